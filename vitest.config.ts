@@ -1,0 +1,12 @@
+import { defineConfig } from "vitest/config";
+
+export default defineConfig({
+  // Without this, Vite loads graphql's ES module beside the CommonJS one that Apollo Server uses.
+  resolve: { alias: [{ find: /^graphql$/, replacement: "graphql/index.js" }] },
+  test: {
+    include: ["test/**/*.test.ts"],
+    exclude: ["**/node_modules/**", "test/browser/**", "test/system/**"],
+    testTimeout: 120_000,
+    hookTimeout: 120_000,
+  },
+});
