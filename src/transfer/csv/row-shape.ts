@@ -1,0 +1,75 @@
+import type { Layout } from "./layout.js";
+import type { RawRecord } from "./records.js";
+
+const TOTAL = /^(?:(?:grand |sub)?totals?|sum|summe|gesamt(?:summe|ergebnis)?|totaal|totale):?$/i;
+
+/** Judges whether a row's cells line up with the header. It observes every row before it judges any. */
+export class RowShape {
+  rowCount = 0;
+  private readonly namedWidth: number;
+  private readonly unnamedInUse = new Set<number>();
+  private narrowest = Infinity;
+  private last: RawRecord | undefined;
+  private writesEmptyCells = false;
+  /** The first of the one-cell rows that end the file, if they stand out from the table. */
+  private footerRow: number | undefined;
+
+  constructor(private readonly layout: Layout) {
+    this.namedWidth = layout.headers.findLastIndex(Boolean) + 1;
+  }
+
+  observe(record: RawRecord): void {
+    const { row, cells } = record;
+    this.rowCount++;
+    this.narrowest = Math.min(this.narrowest, cells.length);
+    for (let index = 0; index < this.namedWidth; index++) {
+      if (cells[index] && this.layout.headers[index] === "") this.unnamedInUse.add(index);
+    }
+    if (cells.length > 1 || this.namedWidth === 1) this.footerRow = undefined;
+    else if (this.standsOut(record)) this.footerRow ??= row;
+    this.writesEmptyCells ||= cells.at(-1) === "";
+    this.last = record;
+  }
+
+  /** Columns that hold values but have no header. */
+  unnamedColumns(): string[] {
+    return [...this.unnamedInUse].sort((a, b) => a - b).map((index) => `(column ${index + 1})`);
+  }
+
+  fault({ row, cells }: RawRecord): string | undefined {
+    const { headers, delimiter } = this.layout;
+    // A surplus cell that is empty may still have been pushed there, unless every row ends in one.
+    const allowed = this.rowCount > 1 ? Math.max(headers.length, this.narrowest) : headers.length;
+    if (cells.length > allowed || cells.findLastIndex(Boolean) >= this.namedWidth) {
+      return `This row has ${cells.length} cells, but the header names ${this.namedWidth}. Put a value that holds ${JSON.stringify(delimiter)} in double quotes, or give the column a header.`;
+    }
+    if (this.footerRow !== undefined && row >= this.footerRow) {
+      return "This row looks like a note below the table. Remove it, or give it all its cells.";
+    }
+    if (row === this.last?.row && this.rowCount > 1 && isTotal(cells)) {
+      return "This row looks like a total. Remove it or, if it is a record, move it above another row.";
+    }
+    if (cells.length === 1 && this.namedWidth > 2 && this.splitsOtherwise(cells[0] ?? "")) {
+      return `This row is not split by ${JSON.stringify(delimiter)} as the header is. Use one separator throughout.`;
+    }
+    if (this.namedWidth > 1 && headers.every((header, index) => header === (cells[index] ?? ""))) {
+      return "This row repeats the header. Remove it.";
+    }
+    return undefined;
+  }
+
+  private standsOut({ row, cells }: RawRecord): boolean {
+    if (!this.last) return false;
+    const isApart = row > this.last.row + 1;
+    return isApart || (this.writesEmptyCells && this.namedWidth > 2) || !/[\p{L}\p{N}]/u.test(cells[0] ?? "");
+  }
+
+  private splitsOtherwise(text: string): boolean {
+    return [",", ";", "\t", "|"].some((sign) => text.split(sign).length >= this.namedWidth);
+  }
+}
+
+function isTotal(cells: string[]): boolean {
+  const [label = "", ...figures] = cells.filter(Boolean);
+  return TOTAL.test(label) && figures.length > 0 && figures.every((figure) => !/\p{L}{4}/u.test(figure));
+}
