@@ -125,7 +125,7 @@ function filled(cells: string[]): number {
 function areTitles(above: Line[], line: Line, headers: string[], delimiter: string): boolean {
   const width = filled(headers);
   if (width > 1) return above.every(({ text }) => filled(split(text, delimiter)) < width);
-  return above.length <= 1 || above.at(-1)?.row !== line.row - 1;
+  return above.length <= 1 || above.at(-1)?.row !== line.row - 1 || above.every(({ text }) => /^#|: /.test(text));
 }
 
 function split(text: string, delimiter: string): string[] {

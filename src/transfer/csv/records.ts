@@ -32,7 +32,8 @@ export function parserOptions(delimiter: string): Options {
 
 /** Collects records as they are parsed, which saves a promise and an info object for each. */
 class RecordCollector extends Parser {
-  records: RawRecord[] = [];
+  private readonly records: RawRecord[] = [];
+  private recordCount = 0;
 
   constructor(private readonly start: TableStart) {
     super(parserOptions(start.delimiter));
@@ -41,12 +42,15 @@ class RecordCollector extends Parser {
   }
 
   get nextRow(): number {
-    return this.start.headerRow + this.info.records + this.info.empty_lines;
+    return this.start.headerRow + this.recordCount + this.info.empty_lines;
   }
 
   override push(cells: string[] | null): boolean {
     if (cells === null) return super.push(null);
-    if (this.info.records > 1) this.records.push({ row: this.nextRow - 1, cells });
+    // The parser builds an Error for each record that is not as wide as the first, which triples the time for a
+    // ragged file. While its count is 0, it takes every record for the first.
+    (this.info as { records: number }).records = 0;
+    if (++this.recordCount > 1) this.records.push({ row: this.nextRow - 1, cells });
     return true;
   }
 

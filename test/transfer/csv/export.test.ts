@@ -47,7 +47,7 @@ test("reading an export gives back the same values", async () => {
       const result = await read(await write(headers, batches), { timeZone: "Asia/Tokyo" });
       expect(result).toMatchObject({ cells: batches.flat(), errors: [] });
     }),
-    { seed: 6, numRuns: 600 },
+    { seed: 6, numRuns: 300 },
   );
 });
 

@@ -46,6 +46,7 @@ describe("files as people save them", () => {
     ["macintosh", "Müller"],
     ["cp850", "Größe"],
     ["shift_jis", "株式会社山田"],
+    ["shift_jis", "替看表ィギサア"],
   ])("%s is not taken for Windows-1252", async (encoding, name) => {
     const bytes = iconv.encode(`name\n${name}\n`, encoding);
     expect((await read(bytes)).refusal).toEqual([problem(null, null, /option encoding/)]);
@@ -55,6 +56,10 @@ describe("files as people save them", () => {
   test("a single column keeps its commas and quotes", async () => {
     const { cells } = await read('Name\nAcme, Inc.\n"Smith, Jones"\n5" disks; more\nStatus, Account\n');
     expect(cells.flat()).toEqual(["Acme, Inc.", "Smith, Jones", '5" disks; more', "Status, Account"]);
+  });
+
+  test("a single column may have notes above it", async () => {
+    expect((await read("# Exported today\nSource: CRM\nname\nAcme\n")).rows).toEqual([{ row: 4, cells: ["Acme"] }]);
   });
 
   test("rows are numbered as a spreadsheet shows them, in bounded batches", async () => {
