@@ -1,0 +1,38 @@
+import { GraphiQL } from "graphiql";
+import "graphiql/style.css";
+import { type ReactElement, useSyncExternalStore } from "react";
+import { createRoot } from "react-dom/client";
+import { fetcher } from "./fetcher.js";
+import "./main.css";
+import { tabProps } from "./tabs.js";
+import { carriedToken } from "./token.js";
+
+Object.assign(globalThis, {
+  MonacoEnvironment: {
+    getWorker(_id: string, label: string): Worker {
+      const name = label === "json" || label === "graphql" ? label : "editor";
+      return new Worker(new URL(`${name}.worker.js`, import.meta.url));
+    },
+  },
+});
+
+function TokenStatus(): ReactElement {
+  const token = useSyncExternalStore(carriedToken.subscribe, carriedToken.get);
+  const hint = token
+    ? "Every request carries the token of your last login, unless you type an Authorization header."
+    : "Run a login that selects token, and later requests will carry it.";
+  return (
+    <span className="token-status" data-in-use={token !== null} role="status" title={hint}>
+      {token ? "Token in use" : "No token"}
+      {token && <button onClick={() => carriedToken.set(null)}>Forget</button>}
+    </span>
+  );
+}
+
+createRoot(document.getElementById("graphiql")!).render(
+  <GraphiQL fetcher={fetcher} {...tabProps(document.getElementById("default-tabs")!.textContent)}>
+    <GraphiQL.Logo>
+      <TokenStatus />
+    </GraphiQL.Logo>
+  </GraphiQL>,
+);
