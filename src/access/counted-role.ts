@@ -1,0 +1,59 @@
+import type { Action, FieldAction, RoleGrants, SecuredEntity, WorkflowAction } from "./grants.js";
+import { higher, type Level } from "./levels.js";
+import { type Scope, upTo } from "./scope.js";
+
+/** One role's levels as they count in one organization. */
+export class CountedRole {
+  private readonly levels = new Map<string, Level>();
+
+  constructor(
+    readonly grants: RoleGrants,
+    private readonly onlyGlobalCounts: boolean,
+  ) {
+    for (const { entity, field, action, level } of grants.permissions) {
+      this.levels.set(key("entity", entity, field, action), level);
+    }
+    for (const { workflow, transition, action, level } of grants.workflowPermissions) {
+      this.levels.set(key("workflow", workflow, transition, action), level);
+    }
+  }
+
+  entityLevel(entity: string, action: Action): Level {
+    return this.grants.isAdministrator ? "GLOBAL" : (this.counted(key("entity", entity, null, action)) ?? "NONE");
+  }
+
+  /** Undefined where the role is silent. */
+  fieldLevel(entity: string, field: string, action: FieldAction): Level | undefined {
+    return this.counted(key("entity", entity, field, action));
+  }
+
+  workflowLevel(workflow: string, action: WorkflowAction): Level {
+    return this.grants.isAdministrator ? "GLOBAL" : (this.counted(key("workflow", workflow, null, action)) ?? "NONE");
+  }
+
+  /** Undefined where the role is silent. */
+  transitionLevel(workflow: string, transition: string): Level | undefined {
+    return this.counted(key("workflow", workflow, transition, "PERFORM"));
+  }
+
+  /** The records that this role alone opens for the action: its level and, for View, what is shared. */
+  opens(entity: SecuredEntity, action: Action): Scope {
+    const level = this.entityLevel(entity.name, action);
+    const seesShares = action === "VIEW" && level !== "NONE" && entity.actions.includes("SHARE");
+    return { level, ifShared: seesShares ? higher(level, "ORGANIZATION") : level, ifOwn: level };
+  }
+
+  opensField(entity: SecuredEntity, field: string, action: FieldAction): Scope {
+    const level = this.fieldLevel(entity.name, field, action);
+    return level === undefined ? this.opens(entity, action) : upTo(level);
+  }
+
+  private counted(name: string): Level | undefined {
+    const level = this.levels.get(name);
+    return level !== undefined && level !== "GLOBAL" && this.onlyGlobalCounts ? "NONE" : level;
+  }
+}
+
+function key(kind: string, subject: string, part: string | null | undefined, action: string): string {
+  return `${kind}\0${subject}\0${part ?? ""}\0${action}`;
+}

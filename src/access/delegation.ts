@@ -1,0 +1,50 @@
+import { countsIn, type RoleGrants, type Securables } from "./grants.js";
+import { firstExcess } from "./holdings.js";
+import { Policy } from "./policy.js";
+
+export interface Place {
+  id: string;
+  isGlobal: boolean;
+}
+
+export interface Delegator {
+  roles: readonly RoleGrants[];
+  /** Where the delegator can log in. Elsewhere only their Global levels reach anything. */
+  organizationIds: readonly string[];
+}
+
+/** What `roles` hold beyond the delegator in any of the given organizations. */
+export function excessIn(
+  places: readonly Place[],
+  roles: readonly RoleGrants[],
+  delegator: Delegator,
+  securables: Securables,
+): string | undefined {
+  for (const { id, isGlobal } of places) {
+    const candidate = policyIn(roles, id, isGlobal);
+    const isMember = delegator.organizationIds.includes(id);
+    const holder = isMember ? policyIn(delegator.roles, id, isGlobal) : policyIn(delegator.roles, null, true);
+    const excess = firstExcess(candidate, holder, securables);
+    if (excess) return excess;
+  }
+  return undefined;
+}
+
+/**
+ * What `roles` hold beyond the delegator in an organization yet to come. A role without a limit counts there, so only
+ * the delegator's roles without a limit can stand behind it.
+ */
+export function excessAnywhere(
+  roles: readonly RoleGrants[],
+  delegator: Delegator,
+  securables: Securables,
+): string | undefined {
+  return firstExcess(policyIn(roles, null, false), policyIn(delegator.roles, null, false), securables);
+}
+
+export function policyIn(roles: readonly RoleGrants[], organizationId: string | null, onlyGlobal: boolean): Policy {
+  return new Policy(
+    roles.filter((role) => countsIn(role, organizationId)),
+    onlyGlobal,
+  );
+}

@@ -1,0 +1,85 @@
+import type { Level, Ownership } from "./levels.js";
+
+export const ACTIONS = ["VIEW", "CREATE", "EDIT", "DELETE", "ASSIGN", "SHARE", "CONFIGURE"] as const;
+export type Action = (typeof ACTIONS)[number];
+export type FieldAction = Extract<Action, "VIEW" | "CREATE" | "EDIT">;
+
+export const WORKFLOW_ACTIONS = ["VIEW", "PERFORM"] as const;
+export type WorkflowAction = (typeof WORKFLOW_ACTIONS)[number];
+
+export const CAPABILITIES = [
+  "MANAGE_ENTITIES",
+  "MANAGE_WORKFLOWS",
+  "MANAGE_PASSWORDS",
+  "MANAGE_API_KEYS",
+  "UPDATE_OWN_PROFILE",
+  "UPDATE_OWN_SETTINGS",
+  "IMPORT_RECORDS",
+  "EXPORT_RECORDS",
+  "INSPECT_ACCESS",
+  "VIEW_AUDIT",
+] as const;
+export type Capability = (typeof CAPABILITIES)[number];
+
+export interface Permission {
+  entity: string;
+  field?: string | null;
+  action: Action;
+  level: Level;
+}
+
+export interface WorkflowPermission {
+  workflow: string;
+  transition?: string | null;
+  action: WorkflowAction;
+  level: Level;
+}
+
+export interface Grants {
+  permissions: readonly Permission[];
+  workflowPermissions: readonly WorkflowPermission[];
+  capabilities: readonly Capability[];
+}
+
+export interface RoleGrants extends Grants {
+  id: string;
+  name: string;
+  /** Holds everything at Global, whatever the lists say. */
+  isAdministrator: boolean;
+  onlyInOrganizationId: string | null;
+}
+
+/** What the core needs to know of a field. */
+export interface SecuredField {
+  name: string;
+  /** The actions for which a role may give the field a level of its own. */
+  actions: readonly FieldAction[];
+  /** What changing it takes: Edit; Edit or, on one's own record, UPDATE_OWN_PROFILE; Configure; or it is fixed. */
+  changedBy: "edit" | "profile" | "configure" | "nobody";
+}
+
+/** What the core needs to know of an entity. */
+export interface SecuredEntity {
+  name: string;
+  ownership: Ownership;
+  actions: readonly Action[];
+  securedFields: readonly SecuredField[];
+  /** Set where some records are the viewer's own, which can always be viewed. */
+  own?: "user" | "roles" | "organizations" | "units";
+}
+
+export interface SecuredWorkflow {
+  name: string;
+  entity: string;
+  transitions: readonly { name: string }[];
+}
+
+/** Everything that a role can hold a level on. */
+export interface Securables {
+  entities: readonly SecuredEntity[];
+  workflows: readonly SecuredWorkflow[];
+}
+
+export function countsIn(role: RoleGrants, organizationId: string | null): boolean {
+  return role.onlyInOrganizationId === null || role.onlyInOrganizationId === organizationId;
+}

@@ -1,0 +1,79 @@
+import { type Grants, type Permission, type Securables, WORKFLOW_ACTIONS, type WorkflowPermission } from "./grants.js";
+import { inWords } from "./levels.js";
+import type { Policy } from "./policy.js";
+import { covers, type Scope } from "./scope.js";
+
+type Subject = Omit<Permission, "level"> | Omit<WorkflowPermission, "level">;
+
+interface Holding {
+  subject: Subject;
+  scope(policy: Policy): Scope;
+  /** Whether a list of the policy's permissions needs an entry for this. */
+  isListed(policy: Policy): boolean;
+}
+
+/** Every single thing that a role can hold a level on. */
+function* holdings({ entities, workflows }: Securables): Generator<Holding> {
+  const aboveNone = (subject: Subject, scope: Holding["scope"]): Holding => ({
+    subject,
+    scope,
+    isListed: (policy) => scope(policy).level !== "NONE",
+  });
+  for (const entity of entities) {
+    for (const action of entity.actions) {
+      yield aboveNone({ entity: entity.name, field: null, action }, (policy) => policy.granted(entity, action));
+    }
+    for (const { name, actions } of entity.securedFields) {
+      for (const action of actions) {
+        yield {
+          subject: { entity: entity.name, field: name, action },
+          scope: (policy) => policy.grantedField(entity, name, action),
+          isListed: (policy) => policy.mentionsField(entity, name, action),
+        };
+      }
+    }
+  }
+  for (const { name: workflow, transitions } of workflows) {
+    for (const action of WORKFLOW_ACTIONS) {
+      yield aboveNone({ workflow, transition: null, action }, (policy) => policy.grantedWorkflow(workflow, action));
+    }
+    for (const { name } of transitions) {
+      yield {
+        subject: { workflow, transition: name, action: "PERFORM" },
+        scope: (policy) => policy.grantedTransition(workflow, name),
+        isListed: (policy) => policy.roles.some((role) => role.transitionLevel(workflow, name) !== undefined),
+      };
+    }
+  }
+}
+
+/** A policy's roles merged into one list. */
+export function mergedGrants(policy: Policy, securables: Securables): Grants {
+  const listed = [...holdings(securables)]
+    .filter((holding) => holding.isListed(policy))
+    .map((holding) => ({ ...holding.subject, level: holding.scope(policy).level }));
+  return {
+    permissions: listed.filter((entry) => "entity" in entry),
+    workflowPermissions: listed.filter((entry) => "workflow" in entry),
+    capabilities: policy.capabilities,
+  };
+}
+
+/** In words, the first thing that `candidate` holds beyond `holder`; undefined if there is none. */
+export function firstExcess(candidate: Policy, holder: Policy, securables: Securables): string | undefined {
+  if (holder.isAdministrator) return undefined;
+  // Only this role holds entities and workflows that do not exist yet.
+  if (candidate.isAdministrator) return "the Administrator role";
+  const capability = candidate.capabilities.find((name) => !holder.has(name));
+  if (capability) return `the capability ${capability}`;
+  for (const holding of holdings(securables)) {
+    const scope = holding.scope(candidate);
+    if (!covers(holding.scope(holder), scope)) return `${describe(holding.subject)} at ${inWords(scope.level)} level`;
+  }
+  return undefined;
+}
+
+export function describe(subject: Subject): string {
+  const names = "entity" in subject ? [subject.entity, subject.field] : [subject.workflow, subject.transition];
+  return `${inWords(subject.action)} on ${names.filter(Boolean).join(".")}`;
+}
