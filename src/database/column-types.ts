@@ -1,0 +1,18 @@
+import pg from "pg";
+
+const POSTGRES_TIMESTAMP = /^(.+) (\d\d:\d\d:\d\d)(?:\.(\d+))?([+-]\d\d)(:\d\d)?(?::(\d\d))?$/;
+
+/** ISO 8601 in UTC. It stays text, because a Date would drop the microseconds that cursors depend on. */
+export function isoTimestamp(text: string): string {
+  const [, day, time, fraction = "", hours = "", minutes, seconds] = POSTGRES_TIMESTAMP.exec(text) ?? [];
+  if (!day) return text;
+  const digits = fraction.padEnd(3, "0");
+  if (hours === "+00" && !minutes) return `${day}T${time}.${digits}Z`;
+  const extra = Number(seconds ?? 0) * (hours.startsWith("-") ? -1000 : 1000);
+  const moment = new Date(Date.parse(`${day}T${time}${hours}${minutes ?? ":00"}`) - extra);
+  return `${moment.toISOString().slice(0, 19)}.${digits}Z`;
+}
+
+export const columnTypes = new pg.TypeOverrides();
+columnTypes.setTypeParser(pg.types.builtins.TIMESTAMPTZ, isoTimestamp);
+columnTypes.setTypeParser(pg.types.builtins.DATE, (text) => text);

@@ -1,0 +1,155 @@
+import { Migration } from "@mikro-orm/migrations";
+
+/** Memberships, assignments, grants and definitions, and the triggers that keep caches from going stale. */
+export class Access extends Migration {
+  override up(): void {
+    this.addSql(TABLES);
+    this.addSql(VERSIONS);
+    this.addSql(UNIT_PATHS);
+  }
+}
+
+const TABLES = `
+  create table memberships (
+    user_id uuid not null references users on delete cascade,
+    organization_id uuid not null references organizations on delete cascade,
+    created_at timestamptz not null default clock_timestamp(),
+    primary key (user_id, organization_id)
+  );
+  create index on memberships (organization_id, user_id);
+
+  create table user_units (
+    user_id uuid not null,
+    unit_id uuid not null references business_units,
+    organization_id uuid not null,
+    primary key (user_id, unit_id),
+    foreign key (user_id, organization_id) references memberships on delete cascade
+  );
+  create index on user_units (unit_id, user_id);
+
+  create table user_roles (
+    user_id uuid not null references users on delete cascade,
+    role_id uuid not null references roles,
+    primary key (user_id, role_id)
+  );
+  create index on user_roles (role_id, user_id);
+
+  create table role_grants (
+    role_id uuid primary key references roles on delete cascade,
+    is_administrator boolean not null default false,
+    permissions jsonb not null default '[]',
+    workflow_permissions jsonb not null default '[]',
+    capabilities jsonb not null default '[]'
+  );
+  create unique index on role_grants (is_administrator) where is_administrator;
+
+  create table custom_entities (
+    tag text primary key,
+    name text not null unique,
+    description text not null,
+    ownership text not null,
+    fields jsonb not null
+  );
+
+  create table workflows (
+    id uuid primary key,
+    name text not null unique,
+    entity text not null,
+    steps jsonb not null,
+    transitions jsonb not null
+  );`;
+
+const raisesVersion = (events: string, table: string, raise = "raise_access_version"): string =>
+  `create trigger raise_version after ${events} on ${table} execute function ${raise}();`;
+
+// Versions come from a sequence, so one that was rolled back is never used again.
+const VERSIONS = `
+  create sequence access_versions;
+  create table access_state (
+    only_row boolean primary key default true check (only_row),
+    version bigint not null default nextval('access_versions'),
+    definitions_version bigint not null default nextval('access_versions')
+  );
+  insert into access_state default values;
+
+  create function raise_access_version() returns trigger language plpgsql as $$
+  begin
+    update access_state set version = default;
+    return null;
+  end $$;
+
+  create function raise_definitions_version() returns trigger language plpgsql as $$
+  begin
+    update access_state set definitions_version = default;
+    return null;
+  end $$;
+
+  ${raisesVersion("update of enabled, username", "users")}
+  ${raisesVersion("update of enabled", "organizations")}
+  ${raisesVersion("insert or update of owner_id", "business_units")}
+  ${raisesVersion("update of name, only_in_organization_id", "roles")}
+  ${raisesVersion("insert or update or delete", "role_grants")}
+  ${raisesVersion("insert or update or delete", "memberships")}
+  ${raisesVersion("insert or update or delete", "user_units")}
+  ${raisesVersion("insert or update or delete", "user_roles")}
+  ${raisesVersion("insert or update or delete", "custom_entities", "raise_definitions_version")}
+  ${raisesVersion("insert or update or delete", "workflows", "raise_definitions_version")}`;
+
+// `path` lists a unit's ancestors from the top, then the unit. `stamp` changes whenever anything at or below it does.
+const UNIT_PATHS = `
+  create table unit_paths (
+    unit_id uuid primary key references business_units on delete cascade,
+    path uuid[] not null,
+    stamp bigint not null default nextval('access_versions')
+  );
+
+  create function stamp_units_above(units uuid[]) returns void language sql as $$
+    update unit_paths set stamp = default
+    where unit_id = any(array(select distinct unnest(path) from unit_paths where unit_id = any(units)))
+  $$;
+
+  create function add_unit_paths() returns trigger language plpgsql as $$
+  begin
+    with recursive paths(id, path) as (
+      select n.id, p.path || n.id from added n left join unit_paths p on p.unit_id = n.owner_id
+      where n.owner_id is null or p.unit_id is not null
+      union all
+      select c.id, paths.path || c.id
+      from paths cross join lateral (select id from business_units where owner_id = paths.id offset 0) c
+    )
+    insert into unit_paths (unit_id, path) select * from paths;
+    perform stamp_units_above(array(select owner_id from added except select id from added));
+    return null;
+  end $$;
+  create trigger add_paths after insert on business_units
+    referencing new table as added execute function add_unit_paths();
+
+  create function move_unit_paths() returns trigger language plpgsql as $$
+  declare
+    above uuid[] := (select path from unit_paths where unit_id = new.owner_id);
+  begin
+    if new.id = any(above) then
+      raise exception 'A business unit cannot move under itself.';
+    end if;
+    with recursive paths(id, path) as (
+      select new.id, above || new.id
+      union all
+      select c.id, paths.path || c.id
+      from paths cross join lateral (select id from business_units where owner_id = paths.id offset 0) c
+    )
+    update unit_paths set path = paths.path from paths where unit_id = paths.id;
+    perform stamp_units_above(array[old.owner_id, new.owner_id]);
+    return null;
+  end $$;
+  create trigger move_paths after update of owner_id on business_units
+    for each row when (old.owner_id is distinct from new.owner_id) execute function move_unit_paths();
+
+  create function stamp_assignments() returns trigger language plpgsql as $$
+  begin
+    perform stamp_units_above(array(select distinct unit_id from changed));
+    return null;
+  end $$;
+  create trigger stamp_added after insert on user_units
+    referencing new table as changed execute function stamp_assignments();
+  create trigger stamp_removed after delete on user_units
+    referencing old table as changed execute function stamp_assignments();`;

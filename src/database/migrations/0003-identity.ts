@@ -1,0 +1,27 @@
+import { Migration } from "@mikro-orm/migrations";
+
+/** Secrets stand apart from the tables of records, and only as hashes. */
+export class Identity extends Migration {
+  override up(): void {
+    this.addSql(`
+      create table passwords (
+        user_id uuid primary key references users on delete cascade,
+        hash text not null
+      );
+
+      create table logins (
+        id uuid primary key default gen_random_uuid(),
+        user_id uuid not null references users on delete cascade,
+        created_at timestamptz not null default now(),
+        expires_at timestamptz not null
+      );
+      create index on logins (user_id);
+
+      create table tokens (
+        hash bytea primary key,
+        login_id uuid not null references logins on delete cascade,
+        organization_id uuid not null references organizations on delete cascade
+      );
+      create index on tokens (login_id);`);
+  }
+}

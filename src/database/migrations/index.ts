@@ -1,0 +1,13 @@
+import type { NamedMigration } from "../migrate.js";
+import { Entities } from "./0001-entities.js";
+import { Access } from "./0002-access.js";
+import { Identity } from "./0003-identity.js";
+import { History } from "./0004-history.js";
+
+/** A released migration is never edited or renamed. Add to the end. */
+export const MIGRATIONS: readonly NamedMigration[] = [
+  { name: "ambit-0001-entities", class: Entities },
+  { name: "ambit-0002-access", class: Access },
+  { name: "ambit-0003-identity", class: Identity },
+  { name: "ambit-0004-history", class: History },
+];
