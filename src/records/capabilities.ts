@@ -1,0 +1,8 @@
+import type { Capability } from "../access/grants.js";
+import { forbidden } from "./errors.js";
+import type { Viewer } from "./viewer/viewer.js";
+
+export function requireCapability(viewer: Viewer, capability: Capability): void {
+  if (!viewer.policy.has(capability))
+    throw forbidden(`This takes the capability ${capability}, which your roles lack.`);
+}

@@ -1,0 +1,84 @@
+import type { Securables, SecuredWorkflow } from "../../access/grants.js";
+import { one, type Queryable } from "../../database/database.js";
+import { sql } from "../../database/sql.js";
+import { badInput } from "../errors.js";
+import { isId, tagOf } from "../ids.js";
+import { customEntity, type StoredEntity } from "./custom.js";
+import type { Entity, Field, Link } from "./entity.js";
+
+export interface Transition {
+  name: string;
+  from: string[];
+  to: string;
+}
+
+export interface Workflow extends SecuredWorkflow {
+  /** Keys a record's `steps`, so that a new workflow under an old name starts clean. */
+  id: string;
+  steps: [string, ...string[]];
+  transitions: Transition[];
+}
+
+/** The entities and workflows as they stood at one version. */
+export class Catalog implements Securables {
+  private readonly byName = new Map<string, Entity>();
+  private readonly byTag = new Map<string, Entity>();
+
+  constructor(
+    readonly entities: readonly Entity[],
+    readonly workflows: readonly Workflow[] = [],
+    readonly version = "",
+  ) {
+    for (const entity of entities) {
+      if (this.byName.has(entity.name) || this.byTag.has(entity.tag)) {
+        throw new Error(`The entity ${entity.name} clashes with another entity. Give it another name.`);
+      }
+      this.byName.set(entity.name, entity);
+      this.byTag.set(entity.tag, entity);
+    }
+  }
+
+  static async load(db: Queryable, declared: readonly Entity[]): Promise<Catalog> {
+    const { version, custom, workflows } = await one(
+      db.query<{ version: string; custom: StoredEntity[]; workflows: Workflow[] }>(sql`
+        select definitions_version as version,
+          (select coalesce(jsonb_agg(e order by e.name), '[]') from custom_entities e) as custom,
+          (select coalesce(jsonb_agg(w order by w.name), '[]') from workflows w) as workflows
+        from access_state`),
+    );
+    return new Catalog([...declared, ...custom.map(customEntity)], workflows, version);
+  }
+
+  /** `argument` is where a caller gave the name. */
+  entity(name: string, argument = "entity"): Entity {
+    const entity = this.byName.get(name);
+    if (entity) return entity;
+    const names = [...this.byName.keys()].join(", ");
+    throw badInput(argument, `There is no entity named ${JSON.stringify(name)}. Use one of: ${names}.`);
+  }
+
+  entityOf(id: string): Entity | undefined {
+    return isId(id) ? this.byTag.get(tagOf(id)) : undefined;
+  }
+
+  targetOf(reference: Field | Link): Entity {
+    return this.entity(reference.target ?? "");
+  }
+
+  workflowsOf(entity: Entity): Workflow[] {
+    return this.workflows.filter((workflow) => workflow.entity === entity.name);
+  }
+
+  /** `argument` is where a caller gave the name. */
+  workflow(entity: Entity, name: string, argument: string): Workflow {
+    const workflow = this.workflowsOf(entity).find((candidate) => candidate.name === name);
+    if (workflow) return workflow;
+    throw badInput(argument, `${entity.name} has no workflow named ${JSON.stringify(name)}.`);
+  }
+
+  referencesTo(target: Entity): { entity: Entity; field: Field }[] {
+    return this.entities.flatMap((entity) =>
+      entity.fields.filter((field) => field.target === target.name).map((field) => ({ entity, field })),
+    );
+  }
+}

@@ -1,0 +1,71 @@
+import type { Action, FieldAction } from "../../access/grants.js";
+import { tagForName } from "../ids.js";
+import type { Entity, EntityDeclaration, Field, FieldDeclaration, Link } from "./entity.js";
+
+export const snakeCase = (name: string): string => name.replace(/(?<=[a-z0-9])[A-Z]/g, "_$&").toLowerCase();
+
+/** Names that every record, filter or spreadsheet already uses. */
+export const RESERVED_FIELD_NAMES = [
+  ...["id", "ambitId", "owner", "ownerId", "ownerName", "organization", "organizationId"],
+  ...["createdAt", "updatedAt", "version", "and", "or", "not", "workflowStep"],
+];
+const RESERVED_IN_DECLARED = [
+  ...RESERVED_FIELD_NAMES,
+  "entity",
+  "access",
+  "shares",
+  "workflows",
+  "sharedWith",
+  "steps",
+];
+
+/** Declares a CRM entity. Its queries, mutations, filters, permissions, history and import follow from this. */
+export function defineEntity(declaration: EntityDeclaration): Entity {
+  return defineDeclared(declaration, { kind: "crm" });
+}
+
+export function defineDeclared(
+  declaration: EntityDeclaration,
+  traits: Pick<Entity, "kind" | "own"> & { links?: readonly Link[] },
+): Entity {
+  const fields = Object.entries(declaration.fields).map(([name, field]) => {
+    if (RESERVED_IN_DECLARED.includes(name)) throw new Error(`${declaration.name}.${name}: that name is reserved.`);
+    const inputName = field.type === "REFERENCE" ? `${name}Id` : name;
+    // A reference is cleared when its target is deleted, so its column must take null.
+    const notNull = field.required === true && field.type !== "REFERENCE";
+    return buildField(name, field, { column: snakeCase(inputName), inputName, key: name, notNull });
+  });
+  const storage = { table: snakeCase(declaration.plural), tag: tagForName(declaration.name) };
+  return buildEntity(declaration, { ...traits, ...storage, fields });
+}
+
+export function buildField(
+  name: string,
+  declaration: FieldDeclaration,
+  storage: Pick<Field, "column" | "inputName" | "key" | "notNull">,
+): Field {
+  const changedBy = declaration.changedBy ?? "edit";
+  const actions: FieldAction[] = [];
+  if (declaration.hideable !== false) actions.push("VIEW");
+  if (changedBy !== "configure") actions.push("CREATE");
+  if (changedBy === "edit" || changedBy === "profile") actions.push("EDIT");
+  return { ...declaration, ...storage, name, changedBy, actions };
+}
+
+export function buildEntity(
+  declaration: Omit<EntityDeclaration, "fields">,
+  parts: Pick<Entity, "kind" | "own" | "table" | "tag" | "fields"> & { links?: readonly Link[] },
+): Entity {
+  const { name, plural, description, ownership, title = ["name"], connections = {} } = declaration;
+  const { fields, links = [] } = parts;
+  const actions: Action[] = ["VIEW", "CREATE", "EDIT", "DELETE"];
+  if (ownership === "USER" || ownership === "BUSINESS_UNIT") actions.push("ASSIGN");
+  if (ownership !== "NONE" && parts.kind !== "directory") actions.push("SHARE");
+  if (parts.own === "user") actions.push("CONFIGURE");
+  return {
+    ...parts,
+    ...{ name, plural, description, ownership, connections, actions, links },
+    securedFields: [...fields, ...links],
+    title: title.flatMap((fieldName) => fields.filter((field) => field.name === fieldName)),
+  };
+}

@@ -1,0 +1,107 @@
+import type { SecuredEntity, SecuredField } from "../../access/grants.js";
+import type { Ownership } from "../../access/levels.js";
+
+export const FIELD_TYPES = [
+  "STRING",
+  "TEXT",
+  "INTEGER",
+  "DECIMAL",
+  "BOOLEAN",
+  "DATE",
+  "DATETIME",
+  "SELECT",
+  "REFERENCE",
+] as const;
+export type FieldType = (typeof FIELD_TYPES)[number];
+
+/** Decimals, dates, moments and references are strings. */
+export type Value = string | number | boolean | null;
+
+export interface FieldDeclaration {
+  type: FieldType;
+  description: string;
+  required?: boolean;
+  /** Taken when a new record leaves the field out. */
+  default?: Value;
+  /** For SELECT: the choices. */
+  options?: readonly string[];
+  /** For REFERENCE: the name of the entity. */
+  target?: string;
+  /** For STRING. */
+  format?: "email" | "username" | "locale" | "timeZone";
+  /** For INTEGER. */
+  min?: number;
+  max?: number;
+  /** For STRING: no two records share a value, whatever its letter case. */
+  unique?: boolean;
+  /** False keeps the field visible wherever its record is. */
+  hideable?: boolean;
+  changedBy?: SecuredField["changedBy"];
+}
+
+/** The records of another entity that refer to this one. */
+export interface ConnectionDeclaration {
+  entity: string;
+  /** The reference field of that entity, or `owner`. */
+  via: string;
+  description: string;
+}
+
+export interface EntityDeclaration {
+  /** Singular, in PascalCase. Ids derive from it, so it can never change. */
+  name: string;
+  /** In camelCase. Names the list query and, in snake_case, the table. */
+  plural: string;
+  description: string;
+  ownership: Ownership;
+  fields: Record<string, FieldDeclaration>;
+  /** The fields that together name a record. The last is indexed for ordering. Default: `name`. */
+  title?: readonly string[];
+  connections?: Record<string, ConnectionDeclaration>;
+}
+
+export interface Field extends Omit<FieldDeclaration, "changedBy">, SecuredField {
+  column: string;
+  /** Its name in inputs: `accountId` for the reference `account`. */
+  inputName: string;
+  /** Its name in history entries. A removed custom field's key is never used again. */
+  key: string;
+  notNull: boolean;
+}
+
+/** A list of references, kept in a table of pairs. It lists what the viewer may view, and cannot be hidden. */
+export interface Link extends SecuredField {
+  description: string;
+  inputName: string;
+  target: string;
+  table: string;
+  from: string;
+  to: string;
+}
+
+export interface Entity extends SecuredEntity {
+  /** Directory entities decide access, so they are changed one transaction at a time. */
+  kind: "crm" | "custom" | "directory";
+  plural: string;
+  description: string;
+  table: string;
+  tag: string;
+  fields: readonly Field[];
+  links: readonly Link[];
+  title: readonly Field[];
+  connections: Readonly<Record<string, ConnectionDeclaration>>;
+}
+
+export const fieldOf = (entity: Entity, name: string): Field | undefined =>
+  entity.fields.find((field) => field.name === name);
+
+export const isText = (field: Field): boolean => field.type === "STRING" || field.type === "TEXT";
+export const isNumber = (field: Field): boolean => field.type === "INTEGER" || field.type === "DECIMAL";
+export const isOrderable = (field: Field): boolean => field.type !== "TEXT" && field.type !== "REFERENCE";
+export const isSearched = (field: Field): boolean =>
+  isText(field) && field.format !== "locale" && field.format !== "timeZone";
+
+export const livesInOrganization = (entity: Entity): boolean => entity.ownership !== "NONE";
+export const hasOwnerColumn = (entity: Entity): boolean => entity.actions.includes("ASSIGN");
+export const isShareable = (entity: Entity): boolean => entity.actions.includes("SHARE");
+export const takesWorkflows = (entity: Entity): boolean => entity.kind !== "directory";

@@ -1,0 +1,28 @@
+import { EntitySchema } from "@mikro-orm/core";
+import { Catalog } from "./catalog.js";
+import type { Entity } from "./entity.js";
+import { type Column, columnsOf, indexesOf } from "./table.js";
+
+/** The declared entities as MikroORM sees them, from which it writes the migration for a new or changed entity. */
+export function ormSchemas(entities: readonly Entity[]): EntitySchema[] {
+  const catalog = new Catalog(entities);
+  return entities.map(
+    (entity) =>
+      new EntitySchema<Record<string, unknown>>({
+        name: entity.name,
+        tableName: entity.table,
+        properties: {
+          id: { type: "uuid", primary: true },
+          ...Object.fromEntries(columnsOf(entity, catalog).map((column) => [column.name, property(column)])),
+        },
+        indexes: indexesOf(entity).map(({ name, statement }) => ({ name, expression: statement })),
+      }),
+  );
+}
+
+function property({ name, type, notNull, default: defaultRaw, references }: Column): object {
+  const common = { fieldName: name, nullable: !notNull };
+  if (!references) return { ...common, type: "string", columnType: type, defaultRaw };
+  const { entity, onDelete } = references;
+  return { ...common, kind: "m:1", entity: entity.name, deleteRule: onDelete, updateRule: "no action" };
+}

@@ -1,0 +1,35 @@
+export type ErrorCode =
+  | "UNAUTHENTICATED"
+  | "FORBIDDEN"
+  | "NOT_FOUND"
+  | "BAD_USER_INPUT"
+  | "CONFLICT"
+  | "LIMIT_EXCEEDED"
+  | "RATE_LIMITED"
+  | "UNAVAILABLE";
+
+/** An error whose message is meant for the caller. Any other error is logged, and the caller learns nothing of it. */
+export class AmbitError extends Error {
+  constructor(
+    readonly code: ErrorCode,
+    message: string,
+    /** The argument or input field at fault. */
+    readonly field?: string,
+  ) {
+    super(message);
+  }
+}
+
+export const badInput = (field: string, message: string): AmbitError =>
+  new AmbitError("BAD_USER_INPUT", message, field);
+export const forbidden = (message: string, field?: string): AmbitError => new AmbitError("FORBIDDEN", message, field);
+export const conflict = (message: string, field?: string): AmbitError => new AmbitError("CONFLICT", message, field);
+export const limitExceeded = (message: string, field?: string): AmbitError =>
+  new AmbitError("LIMIT_EXCEEDED", message, field);
+
+/** The same words for what does not exist and for what is hidden. */
+export const notFound = (what: string, field?: string): AmbitError =>
+  new AmbitError("NOT_FOUND", `There is no such ${what}, or you may not view it.`, field);
+
+export const unauthenticated = (): AmbitError =>
+  new AmbitError("UNAUTHENTICATED", "Log in first, and send the token in the header Authorization: Bearer <token>.");

@@ -1,0 +1,20 @@
+export interface RecordLimits {
+  maxPageSize: number;
+  maxFilterDepth: number;
+  /** For each list in a filter or an input, and for the conditions of one filter together. */
+  maxListLength: number;
+  /** For TEXT fields. */
+  maxTextLength: number;
+}
+
+export const DEFAULT_RECORD_LIMITS: RecordLimits = {
+  maxPageSize: 500,
+  maxFilterDepth: 10,
+  maxListLength: 1000,
+  maxTextLength: 65_535,
+};
+
+export const DEFAULT_PAGE_SIZE = 50;
+
+/** Fixed, because STRING fields are indexed and an index entry holds about 2,700 bytes. */
+export const MAX_STRING_LENGTH = 255;

@@ -1,0 +1,90 @@
+import { and, not, type Sql, TRUE } from "../../database/sql.js";
+import type { Value } from "../entities/entity.js";
+import { badInput, limitExceeded } from "../errors.js";
+import { DEFAULT_PAGE_SIZE, type RecordLimits } from "../limits.js";
+import { afterSql, reversed, type SortKey } from "../sql/keyset.js";
+import { decodeCursor, encodeCursor } from "./cursor.js";
+
+export interface PageArgs {
+  first?: number | null;
+  after?: string | null;
+  last?: number | null;
+  before?: string | null;
+}
+
+export interface Page<Node> {
+  nodes: Node[];
+  cursorAt(index: number): string;
+  hasNextPage(): boolean | Promise<boolean>;
+  hasPreviousPage(): boolean | Promise<boolean>;
+}
+
+/** A Relay connection. Each part is fetched only if it is asked for, and once. */
+export interface Connection<Node> {
+  page(): Promise<Page<Node>>;
+  totalCount(): Promise<number>;
+}
+
+/** A row with the keys that `selectKeys` selected. */
+export type KeyedRow = Record<`k${number}`, Value>;
+
+/** The part of an ordered list that `first`, `after`, `last` and `before` ask for. */
+export class Window {
+  /** The order to fetch in: reversed for `last`. */
+  readonly fetchKeys: readonly SortKey[];
+  /** One more than the page holds, to learn whether more follow. */
+  readonly fetchLimit: number;
+  /** The rows between the cursors. */
+  readonly condition: Sql;
+  private readonly backward: boolean;
+  private readonly afterStart?: Sql;
+  private readonly beforeEnd?: Sql;
+
+  constructor(
+    private readonly list: string,
+    private readonly keys: readonly SortKey[],
+    { first, after, last, before }: PageArgs,
+    limits: RecordLimits,
+  ) {
+    if (first != null && last != null) throw badInput("last", "Give first or last, not both.");
+    this.backward = last != null || (first == null && before != null && after == null);
+    const [argument, size] = this.backward ? ["last", last] : ["first", first];
+    if (size != null && size < 0) throw badInput(argument, `${argument} must be 0 or more.`);
+    if (size != null && size > limits.maxPageSize) {
+      throw limitExceeded(
+        `${argument} may be at most ${limits.maxPageSize}. Ask for further pages by cursor.`,
+        argument,
+      );
+    }
+    this.fetchLimit = (size ?? Math.min(DEFAULT_PAGE_SIZE, limits.maxPageSize)) + 1;
+    this.fetchKeys = this.backward ? reversed(keys) : keys;
+    if (after != null) this.afterStart = afterSql(keys, decodeCursor(list, keys, after, "after"));
+    if (before != null) this.beforeEnd = afterSql(reversed(keys), decodeCursor(list, keys, before, "before"));
+    this.condition = and(this.afterStart ?? TRUE, this.beforeEnd ?? TRUE);
+  }
+
+  /** `anyWhere` tells whether the list holds a row that meets a condition. */
+  page<Row extends KeyedRow, Node>(
+    fetched: readonly Row[],
+    toNode: (row: Row) => Node,
+    anyWhere: (condition: Sql, side: "start" | "end") => Promise<boolean>,
+  ): Page<Node> {
+    const hasMore = fetched.length >= this.fetchLimit;
+    const rows = fetched.slice(0, this.fetchLimit - 1);
+    if (this.backward) rows.reverse();
+    const positionAt = (index: number): Value[] => this.keys.map((_, key) => rows[index]?.[`k${key}`] ?? null);
+    const outside = (inside: Sql | undefined, side: "start" | "end"): boolean | Promise<boolean> =>
+      inside ? anyWhere(not(inside), side) : false;
+    return {
+      nodes: rows.map(toNode),
+      cursorAt: (index) => encodeCursor(this.list, this.keys, positionAt(index)),
+      hasNextPage: () => (hasMore && !this.backward) || outside(this.beforeEnd, "end"),
+      hasPreviousPage: () => (hasMore && this.backward) || outside(this.afterStart, "start"),
+    };
+  }
+}
+
+export function once<T>(compute: () => T): () => T {
+  let result: { value: T } | undefined;
+  return () => (result ??= { value: compute() }).value;
+}

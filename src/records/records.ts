@@ -1,0 +1,59 @@
+import { type Database, one, type Queryable } from "../database/database.js";
+import { sql } from "../database/sql.js";
+import type { Entity } from "./entities/entity.js";
+import { unauthenticated } from "./errors.js";
+import { Store, type StoreSettings } from "./store.js";
+import type { Principal, Versions, Viewer } from "./viewer/viewer.js";
+import { VERSION_COLUMNS, Viewers } from "./viewer/viewers.js";
+import { Writer } from "./writes/writer.js";
+
+export type Work<T> = (writer: Writer) => Promise<T>;
+
+/** The one way to records: a store to read with, or a writer inside a transaction. Both take a viewer. */
+export class Records {
+  private readonly viewers: Viewers;
+
+  constructor(
+    readonly database: Database,
+    readonly declared: readonly Entity[],
+    readonly settings: StoreSettings,
+  ) {
+    this.viewers = new Viewers(declared, settings.tuning.maxListedOwners);
+  }
+
+  /** The principal's rights as of now, or as of `versions` if those were just read. Null if they may not log in there. */
+  viewer(principal: Principal, versions?: Versions): Promise<Viewer | null> {
+    return this.viewers.get(this.database, principal, versions);
+  }
+
+  open(viewer: Viewer, db: Queryable = this.database): Store {
+    return new Store(db, viewer, this.settings);
+  }
+
+  /** A transaction for CRM and custom records. */
+  write<T>(viewer: Viewer, work: Work<T>): Promise<T> {
+    return this.database.transaction((db) => Writer.run(this.open(viewer, db), work));
+  }
+
+  /**
+   * A transaction for whatever decides access. These run one at a time across all servers, and the caller's rights are
+   * read again once it is their turn, so no two can pass a check that only one of them should.
+   */
+  administer<T>(principal: Principal, work: Work<T>): Promise<T> {
+    return this.database.transaction(async (db) => {
+      const viewer = await this.viewers.get(db, principal, await lockDirectory(db));
+      if (!viewer) throw unauthenticated();
+      // The lists would miss what this transaction changes in the tree.
+      return Writer.run(this.open({ ...viewer, lists: {} }, db), work);
+    });
+  }
+
+  /** The kind of transaction that the entity's records need. */
+  change<T>(viewer: Viewer, entity: Entity | undefined, work: Work<T>): Promise<T> {
+    return entity?.kind === "directory" ? this.administer(viewer, work) : this.write(viewer, work);
+  }
+}
+
+export function lockDirectory(db: Queryable): Promise<Versions> {
+  return one(db.query<Versions>(sql`select ${VERSION_COLUMNS} from access_state for update`));
+}

@@ -1,0 +1,53 @@
+import { and, FALSE, not, or, raw, type Sql, sql } from "../../database/sql.js";
+import type { FieldType } from "../entities/entity.js";
+import { COLUMN_TYPES } from "../entities/table.js";
+import { badInput } from "../errors.js";
+import { isId } from "../ids.js";
+import { parseTyped } from "../values.js";
+import type { Seen } from "./lens.js";
+
+const EQUALITY = ["eq", "in", "isNull"] as const;
+const TEXTUAL = [...EQUALITY, "contains", "startsWith"] as const;
+const ORDERED = [...EQUALITY, "gt", "gte", "lt", "lte"] as const;
+export type Operator = (typeof TEXTUAL | typeof ORDERED)[number];
+
+export const OPERATORS: Record<FieldType, readonly Operator[]> = {
+  STRING: TEXTUAL,
+  TEXT: TEXTUAL,
+  SELECT: TEXTUAL,
+  INTEGER: ORDERED,
+  DECIMAL: ORDERED,
+  DATE: ORDERED,
+  DATETIME: ORDERED,
+  BOOLEAN: ["eq", "isNull"],
+  REFERENCE: EQUALITY,
+};
+
+const SIGNS = { eq: raw("="), gt: raw(">"), gte: raw(">="), lt: raw("<"), lte: raw("<=") };
+
+export const escapeLike = (text: string): string => text.replace(/[\\%_]/g, "\\$&");
+
+/** One operator of a filter. Where the value is hidden it behaves as null. */
+export function comparisonSql(seen: Seen, type: FieldType, operator: string, operand: unknown, name: string): Sql {
+  const known = OPERATORS[type].find((candidate) => candidate === operator);
+  if (!known) throw badInput(name, `${name} has no operator ${operator}. Use one of: ${OPERATORS[type].join(", ")}.`);
+  // Ignoring it would match every record, which a caller with an unset variable does not expect.
+  if (operand === null) throw badInput(name, `${name}.${known} cannot be null. Leave it out, or use isNull.`);
+  if (known !== "isNull") return and(test(seen.value, type, known, operand, name), seen.visible);
+  if (parseTyped("BOOLEAN", operand, name)) return or(sql`${seen.value} is null`, not(seen.visible));
+  return and(sql`${seen.value} is not null`, seen.visible);
+}
+
+function test(value: Sql, type: FieldType, operator: Exclude<Operator, "isNull">, operand: unknown, name: string): Sql {
+  const cast = raw(COLUMN_TYPES[type]);
+  const canMatch = (parsed: unknown): boolean => type !== "REFERENCE" || isId(parsed);
+  if (operator === "in") {
+    if (!Array.isArray(operand)) throw badInput(name, `${name}.in must be a list.`);
+    const values = operand.map((item) => parseTyped(type, item, name)).filter(canMatch);
+    return values.length > 0 ? sql`${value} = any(${values}::${cast}[])` : FALSE;
+  }
+  const parsed = parseTyped(type, operand, name);
+  if (operator === "contains") return sql`${value} ilike ${`%${escapeLike(String(parsed))}%`}`;
+  if (operator === "startsWith") return sql`${value} ilike ${`${escapeLike(String(parsed))}%`}`;
+  return canMatch(parsed) ? sql`${value} ${SIGNS[operator]} ${parsed}::${cast}` : FALSE;
+}

@@ -1,0 +1,63 @@
+import type { Level } from "../../access/levels.js";
+import { covers, type Scope } from "../../access/scope.js";
+import { and, FALSE, type Sql, sql, TRUE } from "../../database/sql.js";
+import type { Field } from "../entities/entity.js";
+import type { Viewer } from "../viewer/viewer.js";
+import { lowestLevelSql, ownSql, scopeSql, sharedSql, type Use, type Vantage, vantageOf } from "./reach.js";
+import { type Row, type TableRow, tableRow } from "./row.js";
+
+/** A column as the viewer sees it: `value` where `visible` holds, and null elsewhere. */
+export interface Seen {
+  value: Sql;
+  visible: Sql;
+}
+
+export function masked({ value, visible }: Seen): Sql {
+  return visible === TRUE ? value : sql`(case when ${visible} then ${value} end)`;
+}
+
+/** One viewer's scopes as SQL. Every statement about records takes its conditions from here. */
+export class Lens {
+  readonly vantage: Vantage;
+
+  constructor(readonly viewer: Viewer) {
+    this.vantage = vantageOf(viewer);
+  }
+
+  within(scope: Scope, row: Row, use: Use): Sql {
+    return scopeSql(scope, row, this.vantage, use);
+  }
+
+  viewable(row: Row, use: Use): Sql {
+    return this.within(this.viewer.policy.record(row.entity, "VIEW"), row, use);
+  }
+
+  /** Like `within`, for a row already known to be viewable: most scopes then need no test. */
+  alsoWithin(scope: Scope, row: Row, use: Use): Sql {
+    return covers(scope, this.viewer.policy.record(row.entity, "VIEW")) ? TRUE : this.within(scope, row, use);
+  }
+
+  /** A field of a viewable row. For a reference, this says nothing of whether its target is viewable. */
+  field(row: TableRow, field: Field, use: Use): Seen {
+    const scope = this.viewer.policy.field(row.entity, field, "VIEW");
+    return { value: row.column(field.column), visible: this.alsoWithin(scope, row, use) };
+  }
+
+  /** A reference of a viewable row, visible only where its target is viewable too and meets `condition`. */
+  reference(row: TableRow, field: Field, use: Use, condition?: (target: TableRow) => Sql): Seen {
+    const { value, visible } = this.field(row, field, use);
+    const target = tableRow(this.viewer.catalog.targetOf(field), `${row.alias}r`);
+    const wanted = and(this.viewable(target, use), condition?.(target) ?? TRUE);
+    const exists = sql`exists (select from ${target.table} where ${target.id} = ${value} and ${wanted})`;
+    return { value, visible: and(visible, wanted === FALSE ? FALSE : exists) };
+  }
+
+  /** Selects a Standing. Levels that the viewer holds on nothing are skipped, since no decision can turn on them. */
+  standing(row: Row): Sql {
+    const { policy } = this.viewer;
+    const narrow: Level[] = ["USER", "BUSINESS_UNIT", "DIVISION"];
+    const levels = [...narrow.filter((level) => policy.uses(level)), "ORGANIZATION" as const];
+    return sql`${lowestLevelSql(levels, row, this.vantage, "few")} as level,
+      (${sharedSql(row, this.vantage)}) is true as shared, (${ownSql(row, this.vantage)}) is true as own`;
+  }
+}

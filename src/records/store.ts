@@ -1,0 +1,128 @@
+import DataLoader from "dataloader";
+import type { Queryable } from "../database/database.js";
+import { EMPTY, FALSE, identifier, type Sql, sql, uuids } from "../database/sql.js";
+import type { Entity, Link } from "./entities/entity.js";
+import { notFound } from "./errors.js";
+import type { RecordLimits } from "./limits.js";
+import { groupedBy, type ListArgs, Listing, type ParentColumn, type RecordConnection } from "./listing.js";
+import type { Tuning } from "./paging/page-shapes.js";
+import { Lens } from "./sql/lens.js";
+import { projection, type RecordRow } from "./sql/projection.js";
+import { tableRow } from "./sql/row.js";
+import type { Viewer } from "./viewer/viewer.js";
+import { VisibleRecord } from "./visible-record.js";
+
+export interface StoreSettings {
+  limits: RecordLimits;
+  tuning: Tuning;
+}
+
+/**
+ * The door for reading: every statement holds the viewer's scope. A store remembers what it loaded, so it serves one
+ * viewer for one request, mutation or event, and is then dropped.
+ */
+export class Store {
+  readonly lens: Lens;
+  readonly limits: RecordLimits;
+  readonly tuning: Tuning;
+  private readonly loaders = new Map<object, Map<string, DataLoader<string, unknown>>>();
+  private readonly listings = new Map<string, Listing>();
+
+  constructor(
+    readonly db: Queryable,
+    readonly viewer: Viewer,
+    settings: StoreSettings,
+  ) {
+    this.lens = new Lens(viewer);
+    this.limits = settings.limits;
+    this.tuning = settings.tuning;
+  }
+
+  /** Null alike for what does not exist, is hidden, or is not of the expected entity. */
+  find(id: string, expected?: Entity): Promise<VisibleRecord | null> {
+    return this.load(id, expected, "find", EMPTY);
+  }
+
+  /** `argument` is where the caller gave the id. */
+  async require(id: string, expected?: Entity, argument = "id"): Promise<VisibleRecord> {
+    return (await this.find(id, expected)) ?? missing(expected, argument);
+  }
+
+  /** Like `require`, and holds the row until the transaction ends. `update` also keeps new references away. */
+  async lock(
+    id: string,
+    expected?: Entity,
+    strength: "no key update" | "update" = "no key update",
+  ): Promise<VisibleRecord> {
+    const clause =
+      strength === "update" ? sql`order by t.id for update of t` : sql`order by t.id for no key update of t`;
+    return (await this.load(id, expected, strength, clause)) ?? missing(expected, "id");
+  }
+
+  list(entity: Entity, args: ListArgs): RecordConnection {
+    return new Listing(this, entity, args).connection();
+  }
+
+  /** The records whose column holds the parent's id. */
+  children(parent: VisibleRecord, entity: Entity, via: ParentColumn, args: ListArgs): RecordConnection {
+    const key = `${entity.name} ${via.column} ${JSON.stringify(args)}`;
+    let listing = this.listings.get(key);
+    if (!listing) this.listings.set(key, (listing = new Listing(this, entity, args, via)));
+    return listing.connection(parent.id);
+  }
+
+  /** The viewable entries of a link, oldest record first. */
+  linked(record: VisibleRecord, link: Link): Promise<VisibleRecord[]> {
+    return this.batched(link, "linked", record.id, async (ids) => {
+      const row = tableRow(this.viewer.catalog.targetOf(link));
+      const rows = await this.db.query<RecordRow & { parentId: string }>(sql`
+        select l.${identifier(link.from)} as "parentId", ${projection(this.lens, row)}
+        from ${identifier(link.table)} l join ${row.table} on ${row.id} = l.${identifier(link.to)}
+        where l.${identifier(link.from)} = any(${uuids(ids)}) and ${this.lens.viewable(row, "few")}
+        order by ${row.column("created_at")}, ${row.id}`);
+      return groupedBy(ids, rows).map((group) => group.map((found) => new VisibleRecord(this, row.entity, found)));
+    });
+  }
+
+  /** Loads `key` together with the other keys that are asked of the same subject and purpose in this tick. */
+  batched<Result>(
+    subject: object,
+    purpose: string,
+    key: string,
+    loadAll: (keys: readonly string[]) => Promise<Result[]>,
+  ): Promise<Result> {
+    let loaders = this.loaders.get(subject);
+    if (!loaders) this.loaders.set(subject, (loaders = new Map<string, DataLoader<string, unknown>>()));
+    let loader = loaders.get(purpose);
+    if (!loader) loaders.set(purpose, (loader = new DataLoader<string, unknown>(loadAll)));
+    return loader.load(key) as Promise<Result>;
+  }
+
+  /** Drops what was loaded. A write calls this, and so does a long read, to keep its memory flat. */
+  forget(): void {
+    this.loaders.clear();
+    this.listings.clear();
+  }
+
+  private load(id: string, expected: Entity | undefined, purpose: string, clause: Sql): Promise<VisibleRecord | null> {
+    const entity = this.viewer.catalog.entityOf(id);
+    if (!entity || (expected && entity.name !== expected.name)) return Promise.resolve(null);
+    return this.batched(entity, purpose, id, async (ids) => {
+      const row = tableRow(entity);
+      const viewable = this.lens.viewable(row, "few");
+      if (viewable === FALSE) return ids.map(() => null);
+      // `is true` leaves the primary key as the only index worth using.
+      const rows = await this.db.query<RecordRow>(
+        sql`select ${projection(this.lens, row)} from ${row.table}
+          where ${row.id} = any(${uuids(ids)}) and (${viewable}) is true ${clause}`,
+        { prepare: true },
+      );
+      const found = new Map(rows.map((record) => [record.id, new VisibleRecord(this, entity, record)]));
+      return ids.map((wanted) => found.get(wanted) ?? null);
+    });
+  }
+}
+
+function missing(expected: Entity | undefined, argument: string): never {
+  throw notFound(expected?.name ?? "record", argument);
+}

@@ -1,0 +1,64 @@
+import { LRUCache } from "lru-cache";
+import { policyIn } from "../../access/delegation.js";
+import type { RoleGrants } from "../../access/grants.js";
+import type { Policy } from "../../access/policy.js";
+import type { Queryable } from "../../database/database.js";
+import { type Sql, sql, uuid, uuids } from "../../database/sql.js";
+import type { Catalog } from "../entities/catalog.js";
+import type { Principal, Viewer } from "./viewer.js";
+
+/** A JSON array of RoleGrants for the roles `r` that meet the condition. */
+export function roleGrantsSql(condition: Sql): Sql {
+  return sql`(
+    select coalesce(jsonb_agg(jsonb_build_object(
+      'id', r.id, 'name', r.name, 'onlyInOrganizationId', r.only_in_organization_id,
+      'isAdministrator', g.is_administrator, 'permissions', g.permissions,
+      'workflowPermissions', g.workflow_permissions, 'capabilities', g.capabilities) order by r.id), '[]')
+    from roles r join role_grants g on g.role_id = r.id where ${condition})`;
+}
+
+interface ViewerRow extends Pick<
+  Viewer,
+  "username" | "inGlobalOrganization" | "organizationIds" | "unitIds" | "version"
+> {
+  roles: string;
+  reachStamp: string;
+}
+
+/** Keyed by the roles' whole content, so an entry cannot go stale. Many users hold the same roles. */
+const policies = new LRUCache<string, { roles: RoleGrants[]; policy: Policy }>({
+  maxSize: 2_000_000,
+  sizeCalculation: (_, key) => key.length,
+});
+
+/** Null unless the user is an enabled member of that enabled organization. The result has no reach lists. */
+export async function loadViewer(db: Queryable, principal: Principal, catalog: Catalog): Promise<Viewer | null> {
+  const { userId, organizationId, roleIds = null, isConfined = false } = principal;
+  const narrowedTo = roleIds === null ? sql`null::uuid[]` : uuids(roleIds);
+  const held = sql`r.id in (select role_id from user_roles where user_id = u.id)
+    and (${narrowedTo} is null or r.id = any(${narrowedTo}))`;
+  const [row] = await db.query<ViewerRow>(
+    sql`
+      select u.username, o.is_global as "inGlobalOrganization", (select version from access_state),
+        array(select organization_id from memberships where user_id = u.id) as "organizationIds",
+        units.*, ${roleGrantsSql(held)}::text as roles
+      from memberships m
+      join users u on u.id = m.user_id and u.enabled
+      join organizations o on o.id = m.organization_id and o.enabled
+      cross join lateral (
+        select coalesce(array_agg(p.unit_id order by p.unit_id), '{}') as "unitIds",
+          md5(coalesce(string_agg(p.unit_id || ':' || p.stamp, ',' order by p.unit_id), '')) as "reachStamp"
+        from user_units a join unit_paths p on p.unit_id = a.unit_id
+        where a.user_id = u.id and a.organization_id = o.id) units
+      where m.user_id = ${uuid(userId)} and m.organization_id = ${uuid(organizationId)}`,
+    { prepare: true },
+  );
+  if (!row) return null;
+  const key = `${organizationId} ${row.inGlobalOrganization} ${row.roles}`;
+  let rights = policies.get(key);
+  if (!rights) {
+    const roles = JSON.parse(row.roles) as RoleGrants[];
+    policies.set(key, (rights = { roles, policy: policyIn(roles, organizationId, row.inGlobalOrganization) }));
+  }
+  return { ...row, ...rights, userId, organizationId, roleIds, isConfined, catalog, lists: {} };
+}

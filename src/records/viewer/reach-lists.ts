@@ -1,0 +1,61 @@
+import { one, type Queryable } from "../../database/database.js";
+import { type Sql, sql, uuids } from "../../database/sql.js";
+
+/** Ids in PostgreSQL's binary form, which it takes back without parsing. */
+export interface IdList {
+  size: number;
+  array: Sql;
+}
+
+/**
+ * What the Business Unit and Division levels reach, spelled out where that is short. They only make SQL faster: without
+ * a list, the same condition is asked of the unit tree.
+ */
+export interface ReachLists {
+  unitUsers?: IdList;
+  divisionUnits?: IdList;
+  divisionUsers?: IdList;
+}
+
+const ARRAY_HEADER_BYTES = 20;
+const BYTES_PER_ID = 20;
+
+export const bytesOf = ({ unitUsers, divisionUnits, divisionUsers }: ReachLists): number =>
+  [unitUsers, divisionUnits, divisionUsers].reduce((sum, list) => sum + (list?.size ?? 0) * BYTES_PER_ID, 500);
+
+/** Stops at `maxSize` entries a list, so its cost does not grow with the organization. */
+export async function loadReachLists(db: Queryable, unitIds: readonly string[], maxSize: number): Promise<ReachLists> {
+  const units = uuids(unitIds);
+  const limit = sql`${maxSize + 1}::int`;
+  const usersOf = (array: Sql): Sql => sql`(
+    select case when count(*) < ${limit} then array_send(coalesce(array_agg(distinct user_id), '{}')) end
+    from (
+      select a.user_id from unnest(${array}) u(id)
+      cross join lateral (select user_id from user_units where unit_id = u.id offset 0) a limit ${limit}) found)`;
+  const row = await one(
+    db.query<Record<keyof ReachLists, Buffer | null>>(
+      sql`
+        with recursive below(id) as (
+          select unnest(${units})
+          union
+          select c.id from below cross join lateral (select id from business_units where owner_id = below.id offset 0) c
+        ), division as materialized (
+          select case when count(*) < ${limit} then array_agg(id) end as ids from (select id from below limit ${limit}) b
+        )
+        select ${usersOf(units)} as "unitUsers", array_send(ids) as "divisionUnits",
+          case when ids is not null then ${usersOf(sql`ids`)} end as "divisionUsers"
+        from division`,
+      { prepare: true },
+    ),
+  );
+  return {
+    unitUsers: idList(row.unitUsers),
+    divisionUnits: idList(row.divisionUnits),
+    divisionUsers: idList(row.divisionUsers),
+  };
+}
+
+function idList(bytes: Buffer | null): IdList | undefined {
+  if (!bytes) return undefined;
+  return { size: Math.max(0, (bytes.length - ARRAY_HEADER_BYTES) / BYTES_PER_ID), array: sql`${bytes}::uuid[]` };
+}

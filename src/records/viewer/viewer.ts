@@ -1,0 +1,38 @@
+import type { RoleGrants } from "../../access/grants.js";
+import type { Policy } from "../../access/policy.js";
+import type { Catalog } from "../entities/catalog.js";
+import type { ReachLists } from "./reach-lists.js";
+
+/** Who acts, and where: all that a token says. */
+export interface Principal {
+  userId: string;
+  organizationId: string;
+  /** Narrows the user's roles to these. */
+  roleIds?: readonly string[] | null;
+  /** Set where the principal cannot switch to the user's other organizations, and so holds nothing there. */
+  isConfined?: boolean;
+}
+
+/** Raised by triggers, in the transaction of every change that can alter anyone's access. */
+export interface Versions {
+  version: string;
+  definitionsVersion: string;
+}
+
+/** A login context with its rights, as they stood at one version. Immutable, and shared between requests. */
+export interface Viewer extends Principal {
+  username: string;
+  inGlobalOrganization: boolean;
+  /** All that the principal holds, also those that count only in another organization. */
+  roles: readonly RoleGrants[];
+  policy: Policy;
+  /** All memberships. */
+  organizationIds: readonly string[];
+  /** The viewer's units in this organization. */
+  unitIds: readonly string[];
+  /** Changes whenever the units or users at or below `unitIds` do. */
+  reachStamp: string;
+  lists: ReachLists;
+  catalog: Catalog;
+  version: string;
+}

@@ -1,0 +1,59 @@
+import { LRUCache } from "lru-cache";
+import { one, type Queryable } from "../../database/database.js";
+import { raw, sql } from "../../database/sql.js";
+import { Catalog } from "../entities/catalog.js";
+import type { Entity } from "../entities/entity.js";
+import { loadViewer } from "./load-viewer.js";
+import { bytesOf, loadReachLists, type ReachLists } from "./reach-lists.js";
+import type { Principal, Versions, Viewer } from "./viewer.js";
+
+/** Selects Versions from `access_state`. */
+export const VERSION_COLUMNS = raw(`access_state.version, access_state.definitions_version as "definitionsVersion"`);
+
+const MEGABYTE = 2 ** 20;
+
+/**
+ * Caches viewers under the version that each request reads anew. After a change a viewer costs one short query; the
+ * reach lists are read again only where the change lies below the viewer's units.
+ */
+export class Viewers {
+  private catalog?: Catalog;
+  private readonly viewers = new LRUCache<string, Viewer>({
+    max: 5000,
+    maxSize: 16 * MEGABYTE,
+    sizeCalculation: (viewer) => bytesOf(viewer.lists),
+  });
+  private readonly lists = new LRUCache<string, ReachLists>({ maxSize: 16 * MEGABYTE, sizeCalculation: bytesOf });
+
+  constructor(
+    private readonly declared: readonly Entity[],
+    private readonly maxListedOwners: number,
+  ) {}
+
+  /** `db` must hold no uncommitted change to the directory, or that would be cached. */
+  async get(db: Queryable, principal: Principal, known?: Versions): Promise<Viewer | null> {
+    const versions = known ?? (await one(db.query<Versions>(sql`select ${VERSION_COLUMNS} from access_state`)));
+    const { userId, organizationId, roleIds, isConfined = false } = principal;
+    const key = `${userId} ${organizationId} ${isConfined} ${roleIds?.join() ?? "*"}`;
+    const cached = this.viewers.get(key);
+    if (cached?.version === versions.version && cached.catalog.version === versions.definitionsVersion) return cached;
+
+    const loaded = await loadViewer(db, principal, await this.catalogAt(db, versions));
+    if (!loaded) return null;
+    const viewer = { ...loaded, lists: await this.listsOf(db, loaded) };
+    this.viewers.set(key, viewer);
+    return viewer;
+  }
+
+  private async catalogAt(db: Queryable, { definitionsVersion }: Versions): Promise<Catalog> {
+    if (this.catalog?.version === definitionsVersion) return this.catalog;
+    return (this.catalog = await Catalog.load(db, this.declared));
+  }
+
+  private async listsOf(db: Queryable, { policy, unitIds, reachStamp }: Viewer): Promise<ReachLists> {
+    if (unitIds.length === 0 || !(policy.uses("BUSINESS_UNIT") || policy.uses("DIVISION"))) return {};
+    const lists = this.lists.get(reachStamp) ?? (await loadReachLists(db, unitIds, this.maxListedOwners));
+    this.lists.set(reachStamp, lists);
+    return lists;
+  }
+}

@@ -1,0 +1,89 @@
+import type { Action, FieldAction, SecuredField } from "../access/grants.js";
+import { allows, type Scope, type Standing } from "../access/scope.js";
+import type { Workflow } from "./entities/catalog.js";
+import type { Entity, Field, Value } from "./entities/entity.js";
+import type { RecordRow } from "./sql/projection.js";
+import type { Store } from "./store.js";
+
+export interface RecordAccess {
+  actions: Action[];
+  hiddenFields: string[];
+  readOnlyFields: string[];
+}
+
+/** A record as one viewer sees it. It carries its store, so whatever is reached from it is judged for the same viewer. */
+export class VisibleRecord {
+  readonly id: string;
+  readonly organizationId: string | null;
+  readonly ownerId: string | null;
+  readonly ownerName: string | null;
+  readonly createdAt: string;
+  readonly updatedAt: string;
+  readonly version: number;
+
+  constructor(
+    readonly store: Store,
+    readonly entity: Entity,
+    private readonly row: RecordRow,
+  ) {
+    this.id = row.id;
+    this.organizationId = row.organizationId;
+    this.ownerId = row.ownerId;
+    this.ownerName = row.ownerName;
+    this.createdAt = row.createdAt;
+    this.updatedAt = row.updatedAt;
+    this.version = row.version;
+  }
+
+  /** Its level is rounded up to one that this viewer holds. */
+  get standing(): Standing {
+    return this.row;
+  }
+
+  /** Null where the field is hidden. References are read with `reference`. */
+  value(name: string): Value {
+    const index = this.entity.fields.findIndex((field) => field.name === name && field.type !== "REFERENCE");
+    if (index < 0) throw new Error(`${this.entity.name} has no plain field ${name}.`);
+    return this.row[`v${index}`] as Value;
+  }
+
+  /** Null where the field or its target is hidden. */
+  reference(field: Field): Promise<VisibleRecord | null> | null {
+    const id = this.storedValue(field);
+    return typeof id === "string" ? this.store.find(id) : null;
+  }
+
+  /** Null where the field is hidden, but a reference's target may be. For writes and the history; never for an answer. */
+  storedValue(field: Field): Value {
+    return this.row[`v${this.entity.fields.indexOf(field)}`] as Value;
+  }
+
+  /** Undefined where the viewer may not view the workflow on this record. */
+  step(workflow: Workflow): string | undefined {
+    if (!this.isWithin(this.store.viewer.policy.workflow(this.entity, workflow.name, "VIEW"))) return undefined;
+    return this.row.steps?.[workflow.id] ?? workflow.steps[0];
+  }
+
+  isWithin(scope: Scope): boolean {
+    return allows(scope, this.row);
+  }
+
+  can(action: Action): boolean {
+    return this.isWithin(this.store.viewer.policy.record(this.entity, action));
+  }
+
+  canField(field: SecuredField, action: FieldAction): boolean {
+    return this.isWithin(this.store.viewer.policy.field(this.entity, field, action));
+  }
+
+  access(): RecordAccess {
+    const { actions, securedFields } = this.entity;
+    const names = (test: (field: SecuredField) => boolean): string[] =>
+      securedFields.filter(test).map(({ name }) => name);
+    return {
+      actions: actions.filter((action) => action !== "CREATE" && this.can(action)),
+      hiddenFields: names((field) => !this.canField(field, "VIEW")),
+      readOnlyFields: names((field) => this.canField(field, "VIEW") && !this.canField(field, "EDIT")),
+    };
+  }
+}

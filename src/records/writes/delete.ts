@@ -1,0 +1,54 @@
+import { one } from "../../database/database.js";
+import { identifier, join, sql, uuid } from "../../database/sql.js";
+import { type Entity, hasOwnerColumn, type Value } from "../entities/entity.js";
+import type { VisibleRecord } from "../visible-record.js";
+import { type Changes, entryAbout } from "./history.js";
+import { updateAll } from "./update-all.js";
+import { TOUCH } from "./update.js";
+import { requireAction, requireVersion, type Writer } from "./writer.js";
+
+export async function deleteRecord(
+  writer: Writer,
+  entity: Entity,
+  id: string,
+  expected?: number | null,
+): Promise<void> {
+  await applyDelete(writer, await planDelete(writer, entity, id, expected));
+}
+
+export async function planDelete(
+  writer: Writer,
+  entity: Entity,
+  id: string,
+  expectedVersion?: number | null,
+): Promise<VisibleRecord> {
+  const record = await writer.store.lock(id, entity, "update");
+  requireAction(record, "DELETE");
+  requireVersion(record, expectedVersion);
+  return record;
+}
+
+/** Clears the references to the record, in hidden records too. `extra` joins the history entry. */
+export async function applyDelete(writer: Writer, record: VisibleRecord, extra: Changes = {}): Promise<void> {
+  const id = uuid(record.id);
+  for (const { entity, field } of writer.viewer.catalog.referencesTo(record.entity)) {
+    const column = identifier(field.column);
+    await updateAll(writer, entity, {
+      set: sql`${column} = null, ${TOUCH}`,
+      where: sql`t.${column} = ${id}`,
+      kind: "UPDATED",
+      changes: { [field.key]: [record.id, null] },
+    });
+  }
+  const { table, fields } = record.entity;
+  const returned = join([identifier("id"), ...fields.map(({ column }) => identifier(column))]);
+  const last = await one(
+    writer.db.query<Record<string, Value>>(
+      sql`delete from ${identifier(table)} where id = ${id} returning ${returned}`,
+    ),
+  );
+  const changes: Changes = { ...extra };
+  if (hasOwnerColumn(record.entity) && record.ownerId !== null) changes.ownerId = [record.ownerId, null];
+  for (const { key, column } of fields) if (last[column] !== null) changes[key] = [last[column], null];
+  writer.changed(entryAbout(record, "DELETED", { changes }));
+}

@@ -1,0 +1,61 @@
+import type { Queryable } from "../../database/database.js";
+import { jsonb, type Sql, sql, uuid } from "../../database/sql.js";
+import type { VisibleRecord } from "../visible-record.js";
+
+export const HISTORY_KINDS = [
+  "CREATED",
+  "UPDATED",
+  "DELETED",
+  "ASSIGNED",
+  "SHARED",
+  "UNSHARED",
+  "TRANSITIONED",
+  "PASSWORD_CHANGED",
+  "DEFINITION_CHANGED",
+  "API_KEY_CREATED",
+  "API_KEY_REVOKED",
+  "LOGIN",
+  "LOGIN_FAILED",
+  "LOGOUT",
+  "REFUSED",
+] as const;
+export type HistoryKind = (typeof HISTORY_KINDS)[number];
+
+/** Old and new values, by a field's key, a link's name, `ownerId`, or the name of a role's list. */
+export type Changes = Record<string, [old: unknown, new: unknown]>;
+
+export interface HistoryEntry {
+  kind: HistoryKind;
+  entity?: string;
+  recordId?: string;
+  /** Where the record stood after the change or, once deleted, last. */
+  organizationId?: string | null;
+  ownerId?: string | null;
+  changes?: Changes;
+  /** Whatever else the kind needs. Never a field's value, a password or a token. */
+  details?: Record<string, unknown>;
+}
+
+/** Null where nobody is logged in: a failed login, or the command line. */
+export type Actor = { userId: string; username: string; organizationId: string } | null;
+
+export function entryAbout(record: VisibleRecord, kind: HistoryKind, rest?: Partial<HistoryEntry>): HistoryEntry {
+  const { entity, id, organizationId, ownerId } = record;
+  return { kind, entity: entity.name, recordId: id, organizationId, ownerId, ...rest };
+}
+
+/** An insert of the entries that `source` selects: kind, entity, record, organization, owner, changes, details. */
+export function insertHistorySql(actor: Actor, source: Sql): Sql {
+  return sql`
+    insert into history (actor_id, actor_name, actor_organization_id,
+      kind, entity, record_id, organization_id, owner_id, changes, details)
+    select ${uuid(actor?.userId ?? null)}, ${actor?.username ?? null}::text, ${uuid(actor?.organizationId ?? null)}, e.*
+    from (${source}) e`;
+}
+
+export async function writeHistory(db: Queryable, actor: Actor, entries: readonly HistoryEntry[]): Promise<void> {
+  if (entries.length === 0) return;
+  const source = sql`select * from jsonb_to_recordset(${jsonb(entries)}) as entry(
+    kind text, entity text, "recordId" uuid, "organizationId" uuid, "ownerId" uuid, changes jsonb, details jsonb)`;
+  await db.query(insertHistorySql(actor, source), { prepare: true });
+}

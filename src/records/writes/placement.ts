@@ -1,0 +1,113 @@
+import { inWords } from "../../access/levels.js";
+import { allows, type Standing } from "../../access/scope.js";
+import { raw, sql, TRUE, uuid, uuids } from "../../database/sql.js";
+import { type Entity, hasOwnerColumn, livesInOrganization } from "../entities/entity.js";
+import { type AmbitError, badInput, forbidden, notFound } from "../errors.js";
+import { isId } from "../ids.js";
+import { belongsSql } from "../sql/names.js";
+import { NO_ID, NO_IDS, type Row } from "../sql/row.js";
+import type { Store } from "../store.js";
+
+export interface Placement {
+  organizationId: string | null;
+  ownerId: string | null;
+}
+
+export type PlacingAction = "CREATE" | "ASSIGN";
+
+/** Stands for an id that is malformed, so that it takes the same path as one that does not exist. */
+const NOBODY = "00000000-0000-0000-0000-000000000000";
+
+/** Where a new record goes, with the defaults filled in. */
+export async function placementOfNew(store: Store, entity: Entity, given: Partial<Placement>): Promise<Placement> {
+  if (!livesInOrganization(entity)) {
+    const named = (["ownerId", "organizationId"] as const).find((key) => given[key] != null);
+    if (named) throw badInput(named, `${entity.name} has no owner and no organization. Leave ${named} out.`);
+    return { organizationId: null, ownerId: null };
+  }
+  const ownedByOrganization = !hasOwnerColumn(entity);
+  const organizationId = organizationOfNew(store, given.organizationId ?? (ownedByOrganization ? given.ownerId : null));
+  if (ownedByOrganization) {
+    if ((given.ownerId ?? organizationId) === organizationId) return { organizationId, ownerId: organizationId };
+    throw badInput("ownerId", `${entity.name} is owned by its organization. Leave ownerId out.`);
+  }
+  if (given.ownerId != null || entity.kind === "directory") return { organizationId, ownerId: given.ownerId ?? null };
+  return { organizationId, ownerId: await defaultOwner(store, entity, organizationId) };
+}
+
+export function organizationOfNew({ viewer }: Store, named: string | null | undefined): string {
+  if (named != null) return isId(named) ? named : NOBODY;
+  if (!viewer.inGlobalOrganization) return viewer.organizationId;
+  throw badInput("organizationId", "In the global organization, name the organization with organizationId.");
+}
+
+async function defaultOwner(store: Store, entity: Entity, organizationId: string): Promise<string | null> {
+  const { viewer } = store;
+  if (entity.ownership === "USER") return viewer.organizationIds.includes(organizationId) ? viewer.userId : null;
+  return store.batched(viewer, `only unit in ${organizationId}`, "", async () => {
+    const units = await store.db.query<{ id: string }>(sql`
+      select unit_id as id from user_units
+      where user_id = ${uuid(viewer.userId)} and organization_id = ${uuid(organizationId)} limit 2`);
+    return [units.length === 1 ? (units[0]?.id ?? null) : null];
+  });
+}
+
+/** The row to judge for a record that would have this owner. */
+export function placedRow(entity: Entity, action: PlacingAction, place: Pick<Row, "organizationId" | "ownerId">): Row {
+  // A moved unit is judged by its new parent. By its own id, anyone could hang their unit anywhere.
+  const judged = action === "ASSIGN" ? { ...entity, own: undefined } : entity;
+  return { ...place, entity: judged, id: NO_ID, sharedWith: NO_IDS };
+}
+
+interface Verdict extends Standing {
+  organizationExists: boolean;
+  ownerBelongs: boolean;
+}
+
+/** Checks that the action's level reaches a record placed so, and that the place exists. */
+export async function checkPlacement(
+  store: Store,
+  entity: Entity,
+  action: PlacingAction,
+  { organizationId, ownerId }: Placement,
+): Promise<Standing> {
+  const key = JSON.stringify([organizationId, ownerId === null || isId(ownerId) ? ownerId : NOBODY]);
+  const verdict = await store.batched(entity, `placement ${action}`, key, (keys) => judge(store, entity, action, keys));
+  const lacksOwner = ownerId === null && hasOwnerColumn(entity) && entity.kind !== "directory";
+  const isElsewhere = organizationId !== store.viewer.organizationId;
+  // Reach comes first: an owner that does not exist is out of reach too, so the answer tells nothing of hidden ones.
+  if (!allows(store.viewer.policy.granted(entity, action), verdict) && (isElsewhere || !lacksOwner)) {
+    const place = isElsewhere ? "in that organization" : ownerId === null ? "without an owner" : "with that owner";
+    const message = `Your ${inWords(action)} level on ${entity.name} does not reach a record ${place}.`;
+    throw forbidden(message, isElsewhere ? "organizationId" : "ownerId");
+  }
+  if (organizationId !== null && !verdict.organizationExists) throw notFound("Organization", "organizationId");
+  if (lacksOwner) throw badInput("ownerId", `${entity.name} needs an owner here. Name one with ownerId.`);
+  if (ownerId !== null && !verdict.ownerBelongs) throw await strangerError(store, entity, ownerId);
+  return verdict;
+}
+
+async function judge(store: Store, entity: Entity, action: PlacingAction, keys: readonly string[]): Promise<Verdict[]> {
+  const pairs = keys.map((key) => JSON.parse(key) as [string | null, string | null]);
+  const row = placedRow(entity, action, { organizationId: raw("t.organization_id"), ownerId: raw("t.owner_id") });
+  const { ownership } = entity;
+  const belongs =
+    ownership === "USER" || ownership === "BUSINESS_UNIT"
+      ? belongsSql(ownership, row.ownerId, row.organizationId)
+      : TRUE;
+  return store.db.query<Verdict>(
+    sql`
+      select ${store.lens.standing(row)}, ${belongs} as "ownerBelongs",
+        exists (select from organizations o where o.id = t.organization_id) as "organizationExists"
+      from unnest(${uuids(pairs.map(([id]) => id))}, ${uuids(pairs.map(([, id]) => id))})
+        with ordinality t(organization_id, owner_id, position)
+      order by position`,
+    { prepare: true },
+  );
+}
+
+async function strangerError(store: Store, entity: Entity, ownerId: string): Promise<AmbitError> {
+  if (!(await store.find(ownerId))) return notFound("owner", "ownerId");
+  const kind = entity.ownership === "USER" ? "an enabled member" : "a business unit";
+  return badInput("ownerId", `The owner of this ${entity.name} must be ${kind} of its organization.`);
+}

@@ -1,0 +1,33 @@
+import { one } from "../../database/database.js";
+import { type Sql, sql } from "../../database/sql.js";
+import type { Entity } from "../entities/entity.js";
+import { tableRow } from "../sql/row.js";
+import { type Changes, type HistoryKind, insertHistorySql } from "./history.js";
+import type { Writer } from "./writer.js";
+
+export interface BulkUpdate {
+  set: Sql;
+  /** On the row `t`. Nothing is added to it, so it must hold whatever scope applies. */
+  where: Sql;
+  kind: HistoryKind;
+  changes?: Changes;
+  details?: Record<string, unknown>;
+}
+
+/** Makes the same change to any number of rows, with a history entry for each, and gives their number. */
+export async function updateAll(writer: Writer, entity: Entity, update: BulkUpdate): Promise<number> {
+  const row = tableRow(entity);
+  const json = (value: unknown): Sql => sql`${value === undefined ? null : JSON.stringify(value)}::jsonb`;
+  const entries = sql`select ${update.kind}::text, ${entity.name}::text, changed.*, ${json(update.changes)},
+    ${json(update.details)} from changed`;
+  const { count } = await one(
+    writer.db.query<{ count: number }>(sql`
+      with changed(id, organization_id, owner_id) as (
+        update ${row.table} set ${update.set} where ${update.where}
+        returning ${row.id}, ${row.organizationId}, ${row.ownerId}
+      ), noted as (${insertHistorySql(writer.viewer, entries)})
+      select count(*)::int from changed`),
+  );
+  writer.store.forget();
+  return count;
+}

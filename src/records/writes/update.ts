@@ -1,0 +1,88 @@
+import { identifier, join, raw, sql, uuids } from "../../database/sql.js";
+import type { Entity, Field, Value } from "../entities/entity.js";
+import { sameValue } from "../values.js";
+import type { VisibleRecord } from "../visible-record.js";
+import { valueArray } from "./create.js";
+import { checkedValues, checkNamedFields, type FieldInput, isNamed } from "./field-input.js";
+import { type Changes, entryAbout } from "./history.js";
+import { requireAction, requireVersion, type Writer } from "./writer.js";
+
+/** A change that has passed every check. Plans made in the same tick share their statements. */
+export interface UpdatePlan {
+  record: VisibleRecord;
+  /** Only those that differ. */
+  values: Map<Field, Value>;
+  /** For its history entry. A caller adds what it stores beside the row. With none, nothing is written. */
+  changes: Changes;
+}
+
+export interface UpdateOptions {
+  expectedVersion?: number | null;
+  action?: "EDIT" | "CONFIGURE";
+}
+
+export async function updateRecord(
+  writer: Writer,
+  entity: Entity | undefined,
+  id: string,
+  input: FieldInput,
+  options?: UpdateOptions,
+): Promise<void> {
+  const record = await writer.store.lock(id, entity);
+  await applyUpdates(writer, record.entity, [await planUpdate(record, input, options)]);
+}
+
+/** `record` must be locked. Links are checked for their field permission, and otherwise left to the caller. */
+export async function planUpdate(
+  record: VisibleRecord,
+  input: FieldInput,
+  { expectedVersion, action = "EDIT" }: UpdateOptions = {},
+): Promise<UpdatePlan> {
+  const { store, entity } = record;
+  requireAction(record, action);
+  checkNamedFields(store, entity, "EDIT", record.standing, input);
+  requireVersion(record, expectedVersion);
+  const named = entity.fields.filter((field) => isNamed(input, field));
+  const values = await checkedValues(
+    store,
+    record,
+    named.map((field) => [field, input[field.inputName]]),
+  );
+  const changes: Changes = {};
+  for (const [field, value] of values) {
+    // A reference to a hidden record reads as null, so a form that sends that null back must not clear it.
+    const looksEmpty = field.type === "REFERENCE" && value === null && !(await record.reference(field));
+    const old = record.storedValue(field);
+    if (looksEmpty || sameValue(field, old, value)) values.delete(field);
+    else changes[field.key] = [old, value];
+  }
+  return { record, values, changes };
+}
+
+export const changesAnything = ({ changes }: UpdatePlan): boolean => Object.keys(changes).length > 0;
+
+/** The plans must be for different records. */
+export async function applyUpdates(writer: Writer, entity: Entity, all: readonly UpdatePlan[]): Promise<void> {
+  const plans = all.filter(changesAnything);
+  if (plans.length === 0) return;
+  const fields = entity.fields.filter((field) => plans.some(({ values }) => values.has(field)));
+  const arrays = fields.flatMap((field) => [
+    sql`${plans.map(({ values }) => values.has(field))}::boolean[]`,
+    valueArray(field, plans),
+  ]);
+  const names = raw(["id", ...fields.flatMap((_, index) => [`set${index}`, `value${index}`])].join(", "));
+  const assignments = fields.map((field, index) => {
+    const column = identifier(field.column);
+    return sql`${column} = case when ${raw(`given.set${index} then given.value${index}`)} else t.${column} end`;
+  });
+  await writer.db.query(
+    sql`update ${identifier(entity.table)} t set ${join([...assignments, TOUCH])}
+      from unnest(${join([uuids(plans.map(({ record }) => record.id)), ...arrays])}) given(${names})
+      where t.id = given.id`,
+    { prepare: true },
+  );
+  for (const { record, changes } of plans) writer.changed(entryAbout(record, "UPDATED", { changes }));
+}
+
+/** Belongs in the `set` of every change to a row `t`, other than a share. */
+export const TOUCH = raw("updated_at = clock_timestamp(), version = t.version + 1");
