@@ -1,0 +1,89 @@
+import type { Entity } from "../records/entities/entity.js";
+import { unauthenticated } from "../records/errors.js";
+import type { Records, Work } from "../records/records.js";
+import type { Store } from "../records/store.js";
+import type { Viewer } from "../records/viewer/viewer.js";
+import type { VisibleRecord } from "../records/visible-record.js";
+
+/** What a token stands for right now. */
+export interface Session {
+  viewer: Viewer;
+  /** Null for an API key. */
+  loginId: string | null;
+  expiresAt: string;
+}
+
+export type Authenticate = (token: string) => Promise<Session | null>;
+
+export interface Payload {
+  id: string;
+  /** Read after the commit, with the rights that then hold. */
+  record(): Promise<VisibleRecord | null>;
+}
+
+export const bearerToken = (header: string | undefined): string | undefined =>
+  /^Bearer +(\S+) *$/i.exec(header ?? "")?.[1];
+
+/** One request. Its session and store exist once a guard has called `signIn`. */
+export class Context {
+  // Apollo Server copies the context shallowly, so what changes lives one level down.
+  private readonly state: { signingIn?: Promise<void>; current?: { session: Session; store: Store } } = {};
+
+  constructor(
+    readonly records: Records,
+    private readonly authenticate: Authenticate,
+    private readonly token: string | undefined,
+    /** The client's IP address. */
+    readonly address: string,
+  ) {}
+
+  signIn(): Promise<void> {
+    return (this.state.signingIn ??= this.startSession());
+  }
+
+  /** Makes the next operation read the token and the rights anew, with an empty store. */
+  reset(): void {
+    this.state.signingIn = this.state.current = undefined;
+  }
+
+  get session(): Session {
+    return this.signedIn().session;
+  }
+
+  get viewer(): Viewer {
+    return this.session.viewer;
+  }
+
+  get store(): Store {
+    return this.signedIn().store;
+  }
+
+  administer<T>(work: Work<T>): Promise<T> {
+    return this.records.administer(this.viewer, work);
+  }
+
+  /** Runs `work` in the kind of transaction that the entity needs, and gives the payload for the id that it returns. */
+  async change(entity: Entity | undefined, work: Work<string>): Promise<Payload> {
+    const { records, viewer } = this;
+    const id = await records.change(viewer, entity, work);
+    const after = entity?.kind === "directory" ? await records.viewer(viewer) : viewer;
+    const store = after && records.open(after);
+    return { id, record: async () => store && (await store.find(id)) };
+  }
+
+  /** Like `change`, for an existing record. */
+  changeRecord(id: string, work: Work<unknown>): Promise<Payload> {
+    return this.change(this.viewer.catalog.entityOf(id), (writer) => work(writer).then(() => id));
+  }
+
+  private async startSession(): Promise<void> {
+    const session = this.token === undefined ? null : await this.authenticate(this.token);
+    if (!session) throw unauthenticated();
+    this.state.current = { session, store: this.records.open(session.viewer) };
+  }
+
+  private signedIn(): { session: Session; store: Store } {
+    if (!this.state.current) throw unauthenticated();
+    return this.state.current;
+  }
+}

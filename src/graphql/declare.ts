@@ -1,0 +1,115 @@
+import "reflect-metadata";
+import {
+  Arg,
+  type ClassType,
+  createParameterDecorator,
+  Extensions,
+  Field,
+  InputType,
+  InterfaceType,
+  Mutation,
+  ObjectType,
+  Query,
+  registerEnumType,
+  Resolver,
+} from "type-graphql";
+import type { Context } from "./context.js";
+import { Guard, type OperationRule, type Rule } from "./guards.js";
+
+// TypeGraphQL's decorators, applied by function, for the types that derive from an entity's declaration.
+
+export type TypeThunk = NonNullable<Parameters<typeof Query>[0]>;
+
+export interface InputSpec {
+  name: string;
+  type: TypeThunk;
+  description: string;
+  nullable?: boolean;
+}
+
+export interface OutputSpec<Source = never> extends InputSpec {
+  args?: readonly InputSpec[];
+  /** Becomes the field's resolver as it is, with no middleware, which would cost more than the field. Default: the property. */
+  read?: (source: Source, args: never) => unknown;
+  rule?: Rule;
+}
+
+export interface OperationSpec extends InputSpec {
+  kind: "query" | "mutation";
+  rule: OperationRule;
+  args: readonly InputSpec[];
+  resolve: (context: Context, args: never) => unknown;
+}
+
+function classWith(name: string, fields: readonly OutputSpec[]): ClassType {
+  const { [name]: target = class {} } = { [name]: class {} };
+  for (const { name: key, type, description, nullable, args = [], read, rule } of fields) {
+    Field(type, { description, nullable })(target.prototype, key);
+    Extensions({ read, rule })(target.prototype, key);
+    declareArgs(target, key, args, 0);
+  }
+  return target;
+}
+
+function declareArgs(target: ClassType, key: string, args: readonly InputSpec[], offset: number): void {
+  for (const [index, { name, type, description, nullable }] of args.entries()) {
+    Arg(name, type, { description, nullable })(target.prototype, key, offset + index);
+  }
+}
+
+export function objectType<Source>(
+  name: string,
+  description: string,
+  fields: readonly OutputSpec<Source>[],
+  interfaces: ClassType[] = [],
+): ClassType {
+  const target = classWith(name, fields);
+  ObjectType(name, { description, implements: interfaces, simpleResolvers: true })(target);
+  return target;
+}
+
+export function interfaceType<Source>(
+  name: string,
+  description: string,
+  fields: readonly OutputSpec<Source>[],
+  interfaces: ClassType[] = [],
+): ClassType {
+  const target = classWith(name, fields);
+  // Otherwise a schema would take in the entities of every other server in this process.
+  InterfaceType(name, { description, implements: interfaces, autoRegisterImplementations: false })(target);
+  return target;
+}
+
+export function inputType(name: string, description: string, fields: readonly InputSpec[]): ClassType {
+  const target = classWith(name, fields);
+  InputType(name, { description })(target);
+  return target;
+}
+
+/** `values` maps each name to its description. In code an entry is its name, or what `valueOf` gives. */
+export function enumType<Name extends string>(
+  name: string,
+  description: string,
+  values: Record<Name, string>,
+  valueOf: (name: Name) => string = (key) => key,
+): object {
+  const entries = Object.entries(values) as [Name, string][];
+  const target = Object.fromEntries(entries.map(([key]) => [key, valueOf(key)]));
+  const valuesConfig = Object.fromEntries(entries.map(([key, text]) => [key, { description: text }]));
+  registerEnumType(target, { name, description, valuesConfig });
+  return target;
+}
+
+export function resolverFor(name: string, operations: readonly OperationSpec[]): object {
+  const target = classWith(name, []);
+  const prototype = target.prototype as Record<string, unknown>;
+  for (const { kind, name: key, type, description, nullable, rule, args, resolve } of operations) {
+    prototype[key] = (call: { context: Context; args: never }): unknown => resolve(call.context, call.args);
+    createParameterDecorator((call) => call)(prototype, key, 0);
+    declareArgs(target, key, args, 1);
+    Guard(rule)(prototype, key, {});
+    (kind === "query" ? Query : Mutation)(type, { description, nullable })(prototype, key, {});
+  }
+  Resolver()(target);
+  return new target();
+}

@@ -1,0 +1,62 @@
+import { type Entity, type Field, fieldOf } from "../../records/entities/entity.js";
+import type { ListArgs } from "../../records/listing.js";
+import { objectType } from "../declare.js";
+import type { EntityApi, RecordField } from "../feature.js";
+import { entityFilterType, SCALARS } from "./filters.js";
+import { entityConnectionType, entityOrderType, listArgs } from "./lists.js";
+import { payloadFields, RECORD_INTERFACES } from "./record-interface.js";
+import { camelCase, type EntityTypes, typesOf } from "./registry.js";
+
+const rule = "through the store";
+
+/** `added` are the fields that features put on records, such as `shares`. */
+export function declareEntityTypes(api: EntityApi, added: readonly RecordField[]): EntityTypes {
+  const { entity } = api;
+  const fields = [...entity.fields.map(plainField), ...relations(entity), ...(api.fields ?? []), ...added];
+  const record = objectType(entity.name, entity.description, fields, RECORD_INTERFACES);
+  return {
+    record,
+    connection: entityConnectionType(entity),
+    filter: entityFilterType(entity),
+    order: entityOrderType(entity),
+    payload: objectType(`${entity.name}Payload`, `The result of a change to one ${entity.name}.`, [
+      ...payloadFields(camelCase(entity.name), () => record),
+      ...(api.payloadFields ?? []),
+    ]),
+  };
+}
+
+export function describeField({ description, options }: Field): string {
+  return options ? `${description} One of: ${options.join(", ")}.` : description;
+}
+
+function plainField(field: Field): RecordField {
+  const { name, target } = field;
+  const description = describeField(field);
+  if (target !== undefined) {
+    const type = (): object => typesOf(target).record;
+    return { name, description, type, rule, nullable: true, read: (record) => record.reference(field) };
+  }
+  const nullable = field.actions.includes("VIEW") || !field.notNull;
+  return { name, description, nullable, type: () => SCALARS[field.type], read: (record) => record.value(name) };
+}
+
+function relations(entity: Entity): RecordField[] {
+  const links = entity.links.map((link): RecordField => ({
+    ...{ name: link.name, description: link.description, rule },
+    type: () => [typesOf(link.target).record],
+    read: (record) => record.store.linked(record, link),
+  }));
+  const connections = Object.entries(entity.connections).map(
+    ([name, { entity: childName, via, description }]): RecordField => ({
+      ...{ name, description, rule, args: listArgs(childName) },
+      type: () => typesOf(childName).connection,
+      read: (record, args: ListArgs) => {
+        const child = record.store.viewer.catalog.entity(childName);
+        const field = fieldOf(child, via);
+        return record.store.children(record, child, { column: field?.column ?? "owner_id", field }, args);
+      },
+    }),
+  );
+  return [...links, ...connections];
+}

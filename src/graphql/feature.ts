@@ -1,0 +1,44 @@
+import type { FastifyInstance } from "fastify";
+import type { GraphQLSchema } from "graphql";
+import type { Entity } from "../records/entities/entity.js";
+import type { VisibleRecord } from "../records/visible-record.js";
+import type { Writer } from "../records/writes/writer.js";
+import type { Context, Payload } from "./context.js";
+import type { InputSpec, OutputSpec } from "./declare.js";
+
+export type RecordField = OutputSpec<VisibleRecord>;
+
+/** A declared entity, and whatever its API has beyond what follows from the declaration. */
+export interface EntityApi {
+  entity: Entity;
+  fields?: readonly RecordField[];
+  payloadFields?: readonly OutputSpec<Payload>[];
+  createInput?: readonly InputSpec[];
+  updateInput?: readonly InputSpec[];
+  create?: (writer: Writer, input: never) => Promise<string>;
+  update?: (writer: Writer, id: string, input: never, expectedVersion?: number | null) => Promise<void>;
+  remove?: (writer: Writer, id: string, expectedVersion?: number | null) => Promise<void>;
+}
+
+/** What the server gives a feature's routes and background work. */
+export interface Host {
+  app: FastifyInstance;
+  schema: GraphQLSchema;
+  /** `authorization` is the value of that header. */
+  contextFor(authorization: string | undefined, address: string): Context;
+  /** Reaches PostgreSQL itself, past any pooler. */
+  directDatabaseUrl: string;
+}
+
+/** What one folder adds to the server. */
+export interface Feature {
+  entities?: readonly EntityApi[];
+  /** Instances of TypeGraphQL resolver classes. */
+  resolvers?: readonly object[];
+  /** Fields for a record type. `entity` is undefined for CustomRecord, which serves every custom entity. */
+  recordFields?: (entity: Entity | undefined) => readonly RecordField[];
+  /** Called with the fields that all features add to CustomRecord. */
+  declareCustomRecord?: (added: readonly RecordField[]) => void;
+  /** Adds routes, and through Fastify's hooks whatever starts and stops with the server. */
+  attach?: (host: Host) => void | Promise<void>;
+}

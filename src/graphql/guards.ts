@@ -1,0 +1,78 @@
+import { Extensions, type MiddlewareFn, type ResolverData, UseMiddleware } from "type-graphql";
+import type { Capability } from "../access/grants.js";
+import { requireCapability } from "../records/capabilities.js";
+import { AmbitError, type ErrorCode, limitExceeded } from "../records/errors.js";
+import { isId } from "../records/ids.js";
+import { refuseUnstorable } from "../records/values.js";
+import { writeHistory } from "../records/writes/history.js";
+import type { Context } from "./context.js";
+
+export type OperationRule = "public" | "signed in" | Capability;
+export type Rule = OperationRule | "through the store";
+
+/** Anyone may call this operation. */
+export const Public = (): MethodDecorator => Guard("public");
+
+/** This operation takes a valid token. What it reaches is then up to the store. */
+export const SignedIn = (): MethodDecorator => Guard("signed in");
+
+/** This operation takes a valid token and the capability. */
+export const Requires = (capability: Capability): MethodDecorator => Guard(capability);
+
+/** This relation gives only what a store has handed out. */
+export const ThroughStore = (): MethodDecorator & PropertyDecorator =>
+  Extensions({ rule: "through the store" satisfies Rule });
+
+export function Guard(rule: OperationRule): MethodDecorator {
+  return (target, key, descriptor) => {
+    Extensions({ rule })(target, key, descriptor);
+    UseMiddleware(guard(rule))(target, key, descriptor);
+  };
+}
+
+const REFUSALS: readonly ErrorCode[] = ["FORBIDDEN", "NOT_FOUND", "CONFLICT"];
+
+function guard(rule: OperationRule): MiddlewareFn<Context> {
+  return async (call, next): Promise<unknown> => {
+    const { context, args, info } = call;
+    const isMutation = info.parentType === info.schema.getMutationType();
+    if (rule !== "public") await context.signIn();
+    try {
+      if (rule !== "public" && rule !== "signed in") requireCapability(context.viewer, rule);
+      checkArguments(args, "", context.records.settings.limits.maxListLength);
+      return (await next()) as unknown;
+    } catch (error) {
+      const isRefusal = error instanceof AmbitError && REFUSALS.includes(error.code);
+      if (isRefusal && isMutation && rule !== "public") await noteRefusal(call, error);
+      throw error;
+    } finally {
+      // A later mutation of the same request must obey what this one changed.
+      if (isMutation) context.reset();
+    }
+  };
+}
+
+/** A role can list every action of every field of every entity, so its lists are bounded by the body's size alone. */
+const UNBOUNDED_LISTS = ["permissions", "workflowPermissions"];
+
+function checkArguments(value: unknown, name: string, maxListLength: number): void {
+  if (typeof value === "string") refuseUnstorable(value, name);
+  else if (Array.isArray(value)) {
+    if (value.length > maxListLength && !UNBOUNDED_LISTS.includes(name)) {
+      throw limitExceeded(`${name} may hold at most ${maxListLength} entries.`, name);
+    }
+    for (const item of value) checkArguments(item, name, maxListLength);
+  } else if (typeof value === "object" && value !== null) {
+    for (const [key, item] of Object.entries(value)) checkArguments(item, key, maxListLength);
+  }
+}
+
+/** Leaves out the message and the input, which may hold values that a reader of the history may not see. */
+function noteRefusal({ context, args, info }: ResolverData<Context>, { code, field }: AmbitError): Promise<void> {
+  const { viewer, records } = context;
+  const id: unknown = args.id;
+  const entity = isId(id) ? viewer.catalog.entityOf(id) : undefined;
+  const subject = entity && isId(id) ? { entity: entity.name, recordId: id } : {};
+  const details = { operation: info.fieldName, code, field };
+  return writeHistory(records.database, viewer, [{ kind: "REFUSED", ...subject, details }]);
+}

@@ -1,0 +1,81 @@
+import {
+  getNamedType,
+  type GraphQLFieldResolver,
+  type GraphQLNamedType,
+  type GraphQLSchema,
+  isAbstractType,
+  isObjectType,
+} from "graphql";
+import { buildSchemaSync, type ClassType } from "type-graphql";
+import type { VisibleRecord } from "../records/visible-record.js";
+import type { Context } from "./context.js";
+import { resolverFor } from "./declare.js";
+import { entityOperations } from "./entities/operations.js";
+import { RecordResolver } from "./entities/record-resolver.js";
+import { declareEntityTypes } from "./entities/record-type.js";
+import { registerTypes, typeNameOf } from "./entities/registry.js";
+import type { Feature } from "./feature.js";
+
+export function buildApi(features: readonly Feature[]): GraphQLSchema {
+  const apis = features.flatMap((feature) => feature.entities ?? []);
+  const added: NonNullable<Feature["recordFields"]> = (entity) =>
+    features.flatMap((feature) => feature.recordFields?.(entity) ?? []);
+  for (const api of apis) registerTypes(api.entity.name, api.entity, () => declareEntityTypes(api, added(api.entity)));
+  for (const feature of features) feature.declareCustomRecord?.(added(undefined));
+
+  const resolvers = [
+    ...apis.map((api) => resolverFor(`${api.entity.name}Resolver`, entityOperations(api))),
+    ...features.flatMap((feature) => feature.resolvers ?? []),
+  ];
+  const instances = new Map([new RecordResolver(), ...resolvers].map((resolver) => [resolver.constructor, resolver]));
+  const schema = buildSchemaSync({
+    resolvers: [RecordResolver, ...resolvers.map((resolver) => resolver.constructor)],
+    container: { get: (type: ClassType) => instances.get(type) },
+  });
+  finish(schema);
+  refuseUnguarded(schema);
+  return schema;
+}
+
+const ROOT_DESCRIPTIONS: Record<string, string> = {
+  Query: "Reads. Each takes the header `Authorization: Bearer <token>`, and shows only what the viewer may see.",
+  Mutation: "Writes. One that fails changes nothing.",
+  Subscription: "Live updates over graphql-ws. Each event is judged with the subscriber's rights at that moment.",
+};
+
+/** Sets what TypeGraphQL has no option for, or would wrap in a promise. */
+function finish(schema: GraphQLSchema): void {
+  for (const type of Object.values(schema.getTypeMap())) {
+    type.description ??= ROOT_DESCRIPTIONS[type.name];
+    if (isAbstractType(type) && holdsRecords(schema, type)) {
+      type.resolveType = (record: VisibleRecord) => typeNameOf(record.entity);
+    }
+    if (!isObjectType(type)) continue;
+    for (const field of Object.values(type.getFields())) {
+      field.resolve = (field.extensions.read as GraphQLFieldResolver<unknown, Context> | undefined) ?? field.resolve;
+    }
+  }
+}
+
+function holdsRecords(schema: GraphQLSchema, type: GraphQLNamedType): boolean {
+  if (isAbstractType(type)) return schema.getPossibleTypes(type).some((member) => holdsRecords(schema, member));
+  return isObjectType(type) && type.getInterfaces().some(({ name }) => name === "EntityRecord");
+}
+
+/** Closed by default: every operation, and every field that leads to records, must declare its rule. */
+function refuseUnguarded(schema: GraphQLSchema): void {
+  const unguarded = Object.values(schema.getTypeMap())
+    .filter(isObjectType)
+    .flatMap((type) =>
+      Object.values(type.getFields())
+        .filter(({ type: result, extensions: { rule } }) => {
+          if (type.name in ROOT_DESCRIPTIONS) return rule === undefined || rule === "through the store";
+          const target = getNamedType(result);
+          return rule === undefined && (holdsRecords(schema, target) || target.name.endsWith("Connection"));
+        })
+        .map((field) => `${type.name}.${field.name}`),
+    );
+  if (unguarded.length > 0) {
+    throw new Error(`No access rule on ${unguarded.join(", ")}. Add @Public, @SignedIn, @Requires or @ThroughStore.`);
+  }
+}
