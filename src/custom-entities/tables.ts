@@ -1,0 +1,38 @@
+import type { Queryable } from "../database/database.js";
+import { quoted, raw } from "../database/sql.js";
+import { Catalog } from "../records/entities/catalog.js";
+import type { Entity } from "../records/entities/entity.js";
+import { type Column, columnsOf, type Index, indexesOf } from "../records/entities/table.js";
+
+/** Creates or alters a custom entity's table. Every name in these statements is generated. */
+export async function reshapeTable(
+  db: Queryable,
+  catalog: Catalog,
+  before: Entity | null,
+  after: Entity,
+): Promise<void> {
+  const table = quoted(after.table);
+  const known = new Catalog([...catalog.entities.filter(({ tag }) => tag !== after.tag), after]);
+  const [oldColumns, newColumns] = [before ? columnsOf(before, known) : [], columnsOf(after, known)];
+  const [oldIndexes, newIndexes] = [before ? indexesOf(before) : [], indexesOf(after)];
+  const statements = [
+    ...(before ? [] : [`create table ${table} (id uuid primary key)`]),
+    ...without(oldIndexes, newIndexes).map(({ name }) => `drop index ${quoted(name)}`),
+    ...without(oldColumns, newColumns).map(({ name }) => `alter table ${table} drop column ${quoted(name)}`),
+    ...without(newColumns, oldColumns).map((column) => `alter table ${table} add column ${definition(column)}`),
+    ...without(newIndexes, oldIndexes).map(({ statement }) => statement),
+  ];
+  if (statements.length > 0) await db.query(raw(statements.join(";\n")));
+}
+
+function without<Part extends Column | Index>(parts: readonly Part[], others: readonly Part[]): Part[] {
+  return parts.filter(({ name }) => !others.some((other) => other.name === name));
+}
+
+function definition({ name, type, notNull, default: initial, references }: Column): string {
+  const parts = [quoted(name), type];
+  if (notNull) parts.push("not null");
+  if (initial) parts.push(`default ${initial}`);
+  if (references) parts.push(`references ${quoted(references.entity.table)} on delete ${references.onDelete}`);
+  return parts.join(" ");
+}

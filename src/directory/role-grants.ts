@@ -1,0 +1,66 @@
+import type { Grants, RoleGrants } from "../access/grants.js";
+import { mergedGrants } from "../access/holdings.js";
+import { Policy } from "../access/policy.js";
+import type { Queryable } from "../database/database.js";
+import { jsonb, sql, TRUE, uuid, uuids } from "../database/sql.js";
+import type { VisibleRecord } from "../records/visible-record.js";
+import type { Changes } from "../records/writes/history.js";
+import { updateAll } from "../records/writes/update-all.js";
+import { TOUCH } from "../records/writes/update.js";
+import type { Writer } from "../records/writes/writer.js";
+import { loadRoles } from "./delegation.js";
+import { Role } from "./entities/role.js";
+
+export const NO_GRANTS: Grants = { permissions: [], workflowPermissions: [], capabilities: [] };
+export const GRANT_LISTS = ["permissions", "workflowPermissions", "capabilities"] as const;
+
+/** A viewable role's grants. The Administrator's are spelled out. */
+export function grantsOf({ store, id }: VisibleRecord): Promise<RoleGrants> {
+  return store.batched(Role, "grants", id, async (ids) => {
+    const roles = await loadRoles(store.db, sql`r.id = any(${uuids(ids)})`);
+    return ids.map((wanted) => {
+      // It may have been deleted since its record was read.
+      const gone = { ...NO_GRANTS, id: wanted, name: "", isAdministrator: false, onlyInOrganizationId: null };
+      const role = roles.find((candidate) => candidate.id === wanted) ?? gone;
+      return role.isAdministrator
+        ? { ...role, ...mergedGrants(new Policy([role], false), store.viewer.catalog) }
+        : role;
+    });
+  });
+}
+
+export async function storeGrants(db: Queryable, roleId: string, grants: Grants): Promise<void> {
+  const lists = sql`${jsonb(grants.permissions)}, ${jsonb(grants.workflowPermissions)}, ${jsonb(grants.capabilities)}`;
+  await db.query(sql`
+    insert into role_grants (role_id, permissions, workflow_permissions, capabilities) values (${uuid(roleId)}, ${lists})
+    on conflict (role_id) do update set (permissions, workflow_permissions, capabilities) = (${lists})`);
+}
+
+/** The lists that differ in more than their order. */
+export function grantChanges(before: Grants, after: Grants): Changes {
+  const canonical = (list: Grants[keyof Grants]): string =>
+    list
+      .map((entry) => (typeof entry === "string" ? entry : JSON.stringify(entry, Object.keys(entry).sort())))
+      .sort()
+      .join();
+  const changed = GRANT_LISTS.filter((list) => canonical(before[list]) !== canonical(after[list]));
+  return Object.fromEntries(changed.map((list) => [list, [before[list], after[list]]]));
+}
+
+/** Takes the permissions on something that is being removed out of all roles, so that they cannot revive with its name. */
+export async function dropPermissions(
+  writer: Writer,
+  isGone: (permission: Partial<Record<"entity" | "field" | "workflow" | "transition", string | null>>) => boolean,
+): Promise<void> {
+  for (const role of await loadRoles(writer.db, TRUE)) {
+    const kept = {
+      permissions: role.permissions.filter((permission) => !isGone(permission)),
+      workflowPermissions: role.workflowPermissions.filter((permission) => !isGone(permission)),
+      capabilities: role.capabilities,
+    };
+    const changes = grantChanges(role, kept);
+    if (Object.keys(changes).length === 0) continue;
+    await storeGrants(writer.db, role.id, kept);
+    await updateAll(writer, Role, { set: TOUCH, where: sql`t.id = ${uuid(role.id)}`, kind: "UPDATED", changes });
+  }
+}

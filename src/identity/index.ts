@@ -1,0 +1,14 @@
+import type { Authenticate } from "../graphql/context.js";
+import type { Feature } from "../graphql/feature.js";
+import type { Records } from "../records/records.js";
+import type { IdentityConfig } from "./config.js";
+import { Logins } from "./logins.js";
+import { IdentityResolver } from "./resolver.js";
+import { authenticateToken } from "./tokens.js";
+
+export function identity(records: Records, config: IdentityConfig): Feature & { authenticate: Authenticate } {
+  return {
+    resolvers: [new IdentityResolver(new Logins(records, config))],
+    authenticate: (token) => authenticateToken(records, token),
+  };
+}
