@@ -1,0 +1,26 @@
+import { updateUser } from "../../src/directory/users.js";
+import type { Seeding } from "../first-start.js";
+import { PEOPLE } from "./cast.js";
+import { seedDirectory } from "./directory.js";
+import { seedRecords } from "./records.js";
+
+export const DEMO_PASSWORD = "ambit-demo";
+
+export async function seedDemo(seeding: Seeding): Promise<void> {
+  const ids = await seedDirectory(seeding, DEMO_PASSWORD);
+  await seeding.as(seeding.admin, async (writer) => {
+    await seedRecords(writer, ids);
+    for (const { username, places } of PEOPLE) {
+      await updateUser(writer, ids.of(username), { organizationIds: places.map((place) => ids.of(place)) });
+    }
+  });
+}
+
+export function describeLogins(): string {
+  const lines = PEOPLE.map(({ username, role, sees }) => `  ${username.padEnd(8)}${role.padEnd(15)}${sees}`);
+  return [
+    `Log in as any of these, with the password ${DEMO_PASSWORD}:`,
+    ...lines,
+    "  admin   Administrator  Everything (with AMBIT_ADMIN_PASSWORD, if that was set at the demo's first start)",
+  ].join("\n");
+}

@@ -1,0 +1,80 @@
+import type { Queryable } from "../src/database/database.js";
+import { sql } from "../src/database/sql.js";
+import type { GraphiqlTab } from "../src/server/graphiql/routes.js";
+import { DEMO_PASSWORD } from "./demo/index.js";
+
+const logIn = (name: string, username: string, password: string): string => `mutation ${name} {
+  login(username: "${username}", password: "${password}") {
+    token
+    viewer {
+      user { username roles { name } }
+      organization { name }
+      organizations { id name }
+    }
+  }
+}`;
+
+const listAccounts = (name: string): string => `query ${name} {
+  accounts(orderBy: { field: NAME }) {
+    totalCount
+    nodes {
+      name
+      ownerName
+      annualRevenue
+      access { hiddenFields }
+    }
+  }
+}`;
+
+const tab = (comment: string, operation: string): GraphiqlTab => ({
+  query: `${comment.replace(/^/gm, "# ")}\n${operation}\n`,
+});
+
+export const PLAIN_TABS: GraphiqlTab[] = [
+  tab(
+    "Put in the password, and run this with Ctrl-Enter.\nThe other tabs then use the token.",
+    logIn("LogIn", "admin", ""),
+  ),
+  tab("What you may view, and nothing else.", listAccounts("Accounts")),
+];
+
+/** The tabs hold real ids, so that they run as they stand. */
+export async function demoTabs(db: Queryable): Promise<GraphiqlTab[]> {
+  const rows = await db.query<{ name: string; id: string }>(sql`
+    select name, id from organizations where name = 'Second'
+    union all select name, id from accounts where name = 'Dunmore Clinics'
+    union all select username, id from users where username = 'john'`);
+  const idOf = (name: string): string => rows.find((row) => row.name === name)?.id ?? "";
+  return [
+    tab(
+      "Run the tabs from left to right, each with Ctrl-Enter.\nThe token is carried over for you.",
+      logIn("LogInAsJohn", "john", DEMO_PASSWORD),
+    ),
+    tab("John sees his unit's accounts, and revenue only on his own.", listAccounts("Accounts")),
+    tab(
+      "The same user, in another organization.",
+      `mutation Switch {
+  switchOrganization(organizationId: "${idOf("Second")}") {
+    token
+    viewer { organization { name } }
+  }
+}`,
+    ),
+    tab("The same query, another answer.", listAccounts("AccountsAgain")),
+    tab(
+      "Mary is a manager. Log in as her, then run Accounts again.\nAlso try mike, robert, mark and grace.",
+      logIn("LogInAsMary", "mary", DEMO_PASSWORD),
+    ),
+    tab(
+      "Sharing, workflows and a custom entity.",
+      `query Pipeline {
+  accounts { nodes { name shares { granteeName } } }
+  opportunities {
+    aggregates { amount { sum } }
+    nodes { name amount workflows { step availableTransitions } }
+  }
+  customRecords(entity: "Contract") { nodes { values } }
+}`,
+    ),
+  ];
+}

@@ -1,0 +1,3 @@
+import type { Feature } from "../graphql/feature.js";
+
+export const inspection: Feature = {};

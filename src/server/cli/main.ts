@@ -1,0 +1,20 @@
+#!/usr/bin/env node
+import { Command } from "commander";
+import { explainCommands } from "./explain.js";
+import { resetPasswordCommand } from "./reset-password.js";
+import { roleCommands } from "./roles.js";
+import { serveCommand } from "./serve.js";
+import { transferCommands } from "./transfer.js";
+
+const program = new Command("ambit")
+  .description("A GraphQL server for CRM records, with access control on every action and every field.")
+  .addCommand(serveCommand())
+  .addCommand(resetPasswordCommand());
+for (const command of [...transferCommands(), ...roleCommands(), ...explainCommands()]) program.addCommand(command);
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  console.error(`ambit: ${error instanceof Error ? error.message : String(error)}`);
+  process.exitCode = 1;
+}

@@ -1,0 +1,34 @@
+import "reflect-metadata";
+import { apiKeys } from "../api-keys/index.js";
+import { CRM_ENTITIES } from "../crm/index.js";
+import { customEntities } from "../custom-entities/index.js";
+import { directory } from "../directory/index.js";
+import type { Authenticate } from "../graphql/context.js";
+import type { Feature } from "../graphql/feature.js";
+import { history } from "../history/index.js";
+import { identity } from "../identity/index.js";
+import { inspection } from "../inspection/index.js";
+import { live } from "../live/index.js";
+import type { Entity } from "../records/entities/entity.js";
+import type { Records } from "../records/records.js";
+import { roleFiles } from "../role-files/index.js";
+import { sharing } from "../sharing/index.js";
+import { transfer } from "../transfer/index.js";
+import { workflows } from "../workflows/index.js";
+import type { Config } from "./config.js";
+
+export const BUILT_IN_ENTITIES: readonly Entity[] = [
+  ...CRM_ENTITIES,
+  ...(directory.entities ?? []).map(({ entity }) => entity),
+];
+
+export function createFeatures(records: Records, config: Config): { features: Feature[]; authenticate: Authenticate } {
+  const crm = { entities: records.declared.filter(({ kind }) => kind === "crm").map((entity) => ({ entity })) };
+  const logins = identity(records, config);
+  const keys = apiKeys(records, logins.authenticate);
+  const configured = [history, live, transfer].map((feature) => feature(records, config));
+  return {
+    authenticate: keys.authenticate,
+    features: [logins, keys, crm, directory, workflows, sharing, customEntities, inspection, roleFiles, ...configured],
+  };
+}

@@ -1,0 +1,26 @@
+import { mkdtemp, rm } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { startEmbeddedPostgres } from "../database/embedded/index.js";
+import { migrate, missingStatements, type NamedMigration } from "../database/migrate.js";
+import type { Entity } from "../records/entities/entity.js";
+import { ormSchemas } from "../records/entities/orm-schemas.js";
+
+/** What the next migration must do for the tables to match the entities, found on a throwaway database. */
+export async function statementsToAdd(
+  entities: readonly Entity[],
+  migrations: readonly NamedMigration[],
+): Promise<string[]> {
+  const dataDir = await mkdtemp(join(tmpdir(), "ambit-"));
+  try {
+    const postgres = await startEmbeddedPostgres({ dataDir });
+    try {
+      await migrate(postgres.url, migrations);
+      return await missingStatements(postgres.url, ormSchemas(entities));
+    } finally {
+      await postgres.stop();
+    }
+  } finally {
+    await rm(dataDir, { recursive: true, force: true });
+  }
+}

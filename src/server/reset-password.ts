@@ -1,0 +1,43 @@
+import { existsSync } from "node:fs";
+import { Database, type Queryable } from "../database/database.js";
+import { runningEmbeddedUrl, startEmbeddedPostgres } from "../database/embedded/index.js";
+import { sql } from "../database/sql.js";
+import { endLogins, generatePassword, storePassword } from "../identity/passwords.js";
+import { writeHistory } from "../records/writes/history.js";
+import { type Environment, readConfig } from "./config.js";
+import { demoDataDir } from "./start.js";
+
+/** Gives what to tell the operator. */
+export async function resetPassword(environment: Environment, username: string, demo: boolean): Promise<string> {
+  const config = readConfig(environment);
+  const dataDir = demo ? demoDataDir(config) : config.AMBIT_DATA_DIR;
+  const url = (demo ? undefined : config.DATABASE_URL) ?? (await runningEmbeddedUrl(dataDir));
+  if (url === undefined && !existsSync(dataDir)) {
+    throw new Error(`There is no data folder ${dataDir}. Set AMBIT_DATA_DIR or DATABASE_URL as for the server.`);
+  }
+  const server = url === undefined ? await startEmbeddedPostgres({ dataDir }) : { url, stop: () => Promise.resolve() };
+  const database = new Database({ url: server.url });
+  try {
+    return await database.transaction((db) => reset(db, username));
+  } finally {
+    await database.close();
+    await server.stop();
+  }
+}
+
+async function reset(db: Queryable, username: string): Promise<string> {
+  const [user] = await db.query<{ id: string; canLogIn: boolean }>(sql`
+    select u.id, u.enabled and exists (
+      select from memberships m join organizations o on o.id = m.organization_id
+      where m.user_id = u.id and o.enabled) as "canLogIn"
+    from users u where lower(u.username) = lower(${username})`);
+  if (!user) throw new Error(`There is no user named ${JSON.stringify(username)}.`);
+  if (!user.canLogIn) {
+    throw new Error("That user is disabled, or in no enabled organization. Reset the password of an administrator.");
+  }
+  const password = generatePassword();
+  await storePassword(db, user.id, password, "password");
+  await endLogins(db, user.id);
+  await writeHistory(db, null, [{ kind: "PASSWORD_CHANGED", entity: "User", recordId: user.id }]);
+  return `Ended the user's logins, and set a new password. This is shown only once.\nPassword: ${password}`;
+}

@@ -1,0 +1,8 @@
+import { defineConfig } from "vitest/config";
+import base from "./vitest.config.js";
+
+/** The tests that need more than Node: Chromium, PgBouncer, PostgreSQL's client programs, git and the npm registry. */
+export default defineConfig({
+  ...base,
+  test: { ...base.test, include: ["test/{browser,system}/**/*.test.ts"], exclude: [], fileParallelism: false },
+});
