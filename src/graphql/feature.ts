@@ -5,6 +5,7 @@ import type { VisibleRecord } from "../records/visible-record.js";
 import type { Writer } from "../records/writes/writer.js";
 import type { Context, Payload } from "./context.js";
 import type { InputSpec, OutputSpec } from "./declare.js";
+import type { PrepareOperation } from "./limits/operations.js";
 
 export type RecordField = OutputSpec<VisibleRecord>;
 
@@ -26,6 +27,10 @@ export interface Host {
   schema: GraphQLSchema;
   /** `authorization` is the value of that header. */
   contextFor(authorization: string | undefined, address: string): Context;
+  /** Parses and validates an operation, and holds it and its variables to the limits. */
+  prepareOperation: PrepareOperation;
+  /** The most that one GraphQL request may take, on any transport. */
+  maxBodyBytes: number;
   /** Reaches PostgreSQL itself, past any pooler. */
   directDatabaseUrl: string;
 }

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { limitVariables } from "../graphql/limits/config.js";
 import { wholeNumber } from "../graphql/variables.js";
 import { historyVariables } from "../history/config.js";
 import { identityVariables } from "../identity/config.js";
@@ -22,6 +23,7 @@ const variables = z.object({
     .max(MAX_PASSWORD_LENGTH, passwordLength)
     .optional(),
   AMBIT_LOG_LEVEL: z.enum(["silent", "error", "warn", "info", "debug"]).default("info"),
+  ...limitVariables.shape,
   ...identityVariables.shape,
   ...historyVariables.shape,
   ...liveVariables.shape,

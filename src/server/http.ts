@@ -11,6 +11,8 @@ import { sql } from "../database/sql.js";
 import { Context, bearerToken } from "../graphql/context.js";
 import { formatError } from "../graphql/errors.js";
 import type { Host } from "../graphql/feature.js";
+import { limitsOf } from "../graphql/limits/config.js";
+import { operationPreparer } from "../graphql/limits/operations.js";
 import { buildApi } from "../graphql/schema.js";
 import type { Records } from "../records/records.js";
 import type { Config } from "./config.js";
@@ -19,8 +21,10 @@ import { createFeatures } from "./features.js";
 export async function createApp(records: Records, config: Config, directDatabaseUrl: string): Promise<FastifyInstance> {
   const app = Fastify({ logger: { level: config.AMBIT_LOG_LEVEL } });
   const { features, authenticate } = createFeatures(records, config);
+  const schema = buildApi(features);
   const host: Host = {
-    ...{ app, directDatabaseUrl, schema: buildApi(features) },
+    ...{ app, directDatabaseUrl, schema, maxBodyBytes: config.AMBIT_MAX_BODY_BYTES },
+    prepareOperation: operationPreparer(schema, limitsOf(config)),
     contextFor: (authorization, address) => new Context(records, authenticate, bearerToken(authorization), address),
   };
   await serveGraphql(host);

@@ -6,9 +6,9 @@ import { Database } from "../database/database.js";
 import { startEmbeddedPostgres } from "../database/embedded/index.js";
 import { migrate, type NamedMigration } from "../database/migrate.js";
 import { MIGRATIONS } from "../database/migrations/index.js";
+import { limitsOf } from "../graphql/limits/config.js";
 import { generatePassword } from "../identity/passwords.js";
 import type { Entity } from "../records/entities/entity.js";
-import { DEFAULT_RECORD_LIMITS } from "../records/limits.js";
 import { DEFAULT_TUNING, type Tuning } from "../records/paging/page-shapes.js";
 import { Records } from "../records/records.js";
 import { type Config, type Environment, readConfig } from "./config.js";
@@ -62,7 +62,7 @@ export async function start(options: ServerOptions = {}, probes: Probes = {}): P
     const database = new Database({ url, onStatement: probes.onStatement });
     stops.push(() => database.close());
     const records = new Records(database, [...BUILT_IN_ENTITIES, ...(options.entities ?? [])], {
-      limits: DEFAULT_RECORD_LIMITS,
+      limits: limitsOf(config),
       tuning: { ...DEFAULT_TUNING, ...probes.tuning },
     });
     const app = await createApp(records, config, url);

@@ -1,0 +1,67 @@
+import {
+  type DocumentNode,
+  GraphQLError,
+  type GraphQLSchema,
+  Kind,
+  MaxIntrospectionDepthRule,
+  NoFragmentCyclesRule,
+  parse,
+  Source,
+  specifiedRules,
+  TokenKind,
+  validate,
+} from "graphql";
+import type { QueryLimits } from "./limits.js";
+import { checkTokens } from "./nesting.js";
+import { checkRepetition, type Fragments } from "./repetition.js";
+
+export interface ValidDocument {
+  document: DocumentNode;
+  fragments: Fragments;
+  tokens: number;
+}
+
+const MAX_VALIDATION_ERRORS = 20;
+
+/** The rule on the depth of introspection takes exponential time on nested fragments. `Measure` does its job. */
+const RULES = specifiedRules.filter((rule) => rule !== MaxIntrospectionDepthRule);
+
+/** A number or a date that its type cannot hold is bad input, whether it comes as a literal or as a variable. */
+const BAD_VALUE = /^Int cannot represent non 32-bit|^\w+ must be given as a string/;
+
+/** Parses and validates. Throws an AmbitError past a limit. */
+export function readDocument(
+  schema: GraphQLSchema,
+  query: string,
+  limits: QueryLimits,
+): ValidDocument | GraphQLError[] {
+  const source = new Source(query);
+  let tokens: number;
+  let document: DocumentNode;
+  try {
+    tokens = checkTokens(source, limits);
+    document = parse(source);
+  } catch (error) {
+    if (error instanceof GraphQLError) return [withExtensions(error, { code: "GRAPHQL_PARSE_FAILED" })];
+    throw error;
+  }
+  const definitions = document.definitions.filter((definition) => definition.kind === Kind.FRAGMENT_DEFINITION);
+  const fragments = new Map(definitions.map((fragment) => [fragment.name.value, fragment]));
+  const cycles = validate(schema, document, [NoFragmentCyclesRule], { maxErrors: MAX_VALIDATION_ERRORS });
+  if (cycles.length > 0) return cycles.map(classify);
+  checkRepetition(document, fragments, limits.maxTokens);
+  const errors = validate(schema, document, RULES, { maxErrors: MAX_VALIDATION_ERRORS });
+  return errors.length > 0 ? errors.map(classify) : { document, fragments, tokens };
+}
+
+function classify(error: GraphQLError): GraphQLError {
+  if (!BAD_VALUE.test(error.message)) return withExtensions(error, { code: "GRAPHQL_VALIDATION_FAILED" });
+  // The value follows its name and a colon, or earlier entries of the same list.
+  let token = error.nodes?.[0]?.loc?.startToken;
+  while (token?.prev && token.kind !== TokenKind.COLON) token = token.prev;
+  return withExtensions(error, { code: "BAD_USER_INPUT", field: token?.prev?.value });
+}
+
+function withExtensions(error: GraphQLError, extensions: Record<string, unknown>): GraphQLError {
+  return new GraphQLError(error.message, { source: error.source, positions: error.positions, extensions });
+}

@@ -1,0 +1,137 @@
+import {
+  type FieldNode,
+  getNamedType,
+  getNullableType,
+  type GraphQLCompositeType,
+  type GraphQLSchema,
+  isListType,
+  Kind,
+  type NamedTypeNode,
+  type OperationDefinitionNode,
+  type SelectionNode,
+  type SelectionSetNode,
+} from "graphql";
+import { limitExceeded } from "../../records/errors.js";
+import { DEFAULT_PAGE_SIZE } from "../../records/limits.js";
+import type { QueryLimits } from "./limits.js";
+import type { Fragments } from "./repetition.js";
+
+interface Size {
+  depth: number;
+  aliases: number;
+  /** The objects that the answer could hold. */
+  nodes: number;
+  /** The fields of those objects. */
+  values: number;
+}
+
+/** What a list without paging, such as a user's roles, is taken to hold. */
+const PLAIN_LIST_SIZE = 10;
+const VALUES_PER_NODE = 20;
+/** Introspection takes no token, so its lists count at about their real size. */
+const INTROSPECTION_LIST_SIZES: Record<string, number> = { types: 300, args: 2 };
+
+/** Measures a valid operation with its fragments spread, and refuses it at the first limit that it passes. */
+export class Measure {
+  private readonly spreads = new Map<string, Size>();
+
+  constructor(
+    private readonly schema: GraphQLSchema,
+    private readonly fragments: Fragments,
+    private readonly limits: QueryLimits,
+    private readonly variable: (name: string) => unknown,
+  ) {}
+
+  check({ operation, selectionSet }: OperationDefinitionNode): void {
+    const root = this.schema.getRootType(operation);
+    if (!root) return;
+    const { depth, aliases, nodes, values } = this.set(selectionSet, root, undefined);
+    const { maxDepth, maxAliases, maxNodes } = this.limits;
+    if (depth > maxDepth) throw limitExceeded(`Fields may nest at most ${maxDepth} deep, and these nest ${depth}.`);
+    if (aliases > maxAliases) throw limitExceeded(`An operation may use at most ${maxAliases} aliases.`);
+    if (nodes > maxNodes || values > maxNodes * VALUES_PER_NODE) {
+      const most = nodes > maxNodes ? `${maxNodes} nodes` : `${maxNodes * VALUES_PER_NODE} values`;
+      throw limitExceeded(`The answer could hold more than ${most}. Ask for smaller pages with first or last.`);
+    }
+  }
+
+  /** `page` is set where `type` is a connection. */
+  private set({ selections }: SelectionSetNode, type: GraphQLCompositeType, page: number | undefined): Size {
+    const total = { depth: 0, aliases: 0, nodes: 0, values: 0 };
+    for (const selection of selections) {
+      const size = this.selection(selection, type, page);
+      total.depth = Math.max(total.depth, size.depth);
+      total.aliases += size.aliases;
+      total.nodes += size.nodes;
+      total.values += size.values;
+    }
+    return total;
+  }
+
+  private selection(selection: SelectionNode, type: GraphQLCompositeType, page: number | undefined): Size {
+    if (selection.kind === Kind.FIELD) return this.field(selection, type, page);
+    if (selection.kind === Kind.INLINE_FRAGMENT) {
+      return this.set(
+        selection.selectionSet,
+        selection.typeCondition ? this.type(selection.typeCondition) : type,
+        page,
+      );
+    }
+    // Remembered, or fragments that spread one another twice would take exponential time.
+    const key = `${selection.name.value} ${page}`;
+    let size = this.spreads.get(key);
+    if (!size) {
+      const { selectionSet, typeCondition } = this.fragments.get(selection.name.value)!;
+      this.spreads.set(key, (size = this.set(selectionSet, this.type(typeCondition), page)));
+    }
+    return size;
+  }
+
+  private field(node: FieldNode, parent: GraphQLCompositeType, page: number | undefined): Size {
+    const aliases = node.alias ? 1 : 0;
+    if (!node.selectionSet) return { depth: 1, aliases, nodes: 0, values: 1 };
+    const name = node.name.value;
+    const isIntrospection = name === "__schema" || name === "__type";
+    const definition = "getFields" in parent ? parent.getFields()[name] : undefined;
+    const type = definition?.type ?? this.schema.getType(name === "__schema" ? "__Schema" : "__Type")!;
+    const isPaged = definition?.args.some((argument) => argument.name === "first");
+    const ownPage = isPaged ? this.pageSize(node) : undefined;
+    const inner = this.set(node.selectionSet, getNamedType(type) as GraphQLCompositeType, ownPage);
+    const count = isListType(getNullableType(type)) ? (ownPage ?? page ?? plainListSize(parent, name)) : 1;
+    // An edge and its node count as one.
+    const own = name === "node" && parent.name.endsWith("Edge") ? 0 : 1;
+    return {
+      depth: isIntrospection ? 1 : 1 + inner.depth,
+      aliases: aliases + inner.aliases,
+      // An empty page times an overflow to Infinity must not be NaN, which passes every limit.
+      nodes: count && count * (own + inner.nodes),
+      values: 1 + (count && count * inner.values),
+    };
+  }
+
+  private pageSize(node: FieldNode): number {
+    const { maxPageSize } = this.limits;
+    let size: number | undefined;
+    for (const { name, value } of node.arguments ?? []) {
+      if (name.value !== "first" && name.value !== "last") continue;
+      const literal = value.kind === Kind.INT ? Number(value.value) : undefined;
+      const given = value.kind === Kind.VARIABLE ? this.variable(value.name.value) : literal;
+      if (typeof given !== "number") continue;
+      // What is no Int is refused as bad input when the variables are coerced.
+      if (given > maxPageSize && given === (given | 0)) {
+        const message = `${name.value} may be at most ${maxPageSize}. Ask for further pages by cursor.`;
+        throw limitExceeded(message, name.value);
+      }
+      size = Math.max(size ?? 0, Math.min(given, maxPageSize));
+    }
+    return size ?? Math.min(DEFAULT_PAGE_SIZE, maxPageSize);
+  }
+
+  private type({ name }: NamedTypeNode): GraphQLCompositeType {
+    return this.schema.getType(name.value) as GraphQLCompositeType;
+  }
+}
+
+function plainListSize(parent: GraphQLCompositeType, field: string): number {
+  return (parent.name.startsWith("__") ? INTROSPECTION_LIST_SIZES[field] : undefined) ?? PLAIN_LIST_SIZE;
+}
