@@ -1,0 +1,133 @@
+import type { Client } from "../support/client.js";
+import { inputName, lookupName, typeName } from "./names.js";
+import type { Grants, Row, Values, World } from "./world.js";
+
+export interface Create {
+  kind: "create";
+  entity: string;
+  values: Values;
+  ownerId?: string;
+  organizationId?: string;
+  grants?: Grants;
+  password?: string;
+}
+
+/** One mutation, which can be sent to the server and applied to the model. */
+export type Change =
+  | Create
+  | { kind: "update"; id: string; values: Values; grants?: Grants }
+  | { kind: "settings"; id: string; values: Values }
+  | { kind: "delete"; id: string }
+  | { kind: "assign"; id: string; ownerId: string | null }
+  | { kind: "share" | "unshare"; id: string; granteeId: string }
+  | { kind: "transition"; id: string; workflow: string; transition: string };
+
+/** The record that a creation would store, given its owner and organization. */
+export function newRow(world: World, { entity, values, ownerId, organizationId, grants }: Create, id = ""): Row {
+  const { fields, ownershipType } = world.entity(entity);
+  const blank = Object.fromEntries(fields.map(({ name, isList }) => [name, isList ? [] : null]));
+  const defaults = {
+    Organization: { isGlobal: false, enabled: true, locale: "en-US", timeZone: "UTC" },
+    User: { enabled: true, organizations: [organizationId] },
+  }[entity];
+  return {
+    ...{ id, entity, grants, granteeIds: [], steps: {}, values: { ...blank, ...defaults, ...values } },
+    organizationId: organizationId ?? null,
+    ownerId: (ownershipType === "ORGANIZATION" ? organizationId : ownerId) ?? null,
+  };
+}
+
+/** Makes the change in the model, with no check. `id` is for a new record. */
+export function applyChange(world: World, change: Change, id?: string) {
+  if (change.kind === "create") return void world.rows.set(id, newRow(world, change, id));
+  const row = world.row(change.id);
+  switch (change.kind) {
+    case "update":
+      row.grants = change.grants ?? row.grants;
+      Object.assign(row.values, change.values);
+      break;
+    case "settings":
+      Object.assign(row.values, change.values);
+      break;
+    case "assign":
+      row.ownerId = change.ownerId;
+      break;
+    case "share":
+    case "unshare":
+      row.granteeIds = row.granteeIds.filter((granteeId) => granteeId !== change.granteeId);
+      if (change.kind === "share") row.granteeIds.push(change.granteeId);
+      break;
+    case "transition": {
+      const { transitions } = world.workflows.find(({ name }) => name === change.workflow);
+      row.steps[change.workflow] = transitions.find(({ name }) => name === change.transition).to;
+      break;
+    }
+    case "delete":
+      world.rows.delete(row.id);
+      for (const other of world.all()) {
+        other.granteeIds = other.granteeIds.filter((granteeId) => granteeId !== row.id);
+        for (const [name, value] of Object.entries(other.values)) if (value === row.id) other.values[name] = null;
+      }
+  }
+}
+
+function mutationFor(world: World, change: Change) {
+  const entity = world.entity(change.kind === "create" ? change.entity : world.row(change.id).entity);
+  const type = typeName(entity);
+  const id = ["ID!", "id" in change && change.id];
+  const inputOf = (values: Values) => {
+    const named = Object.entries(values).map(([name, value]) => [
+      inputName(entity, world.field(entity.name, name)),
+      value,
+    ]);
+    return entity.isCustom ? { values } : Object.fromEntries(named);
+  };
+  switch (change.kind) {
+    case "create": {
+      const { ownerId, organizationId, grants, password } = change;
+      const input = { ...inputOf(change.values), ...grants, ownerId, organizationId, password };
+      if (entity.isCustom) input.entity = entity.name;
+      return [`create${type}`, { input: [`Create${type}Input!`, input] }, lookupName(entity)];
+    }
+    case "update": {
+      const input = { ...inputOf(change.values), ...change.grants };
+      return [`update${type}`, { id, input: [`Update${type}Input!`, input] }, lookupName(entity)];
+    }
+    case "settings":
+      return ["updateUserSettings", { id, input: ["UserSettingsInput!", change.values] }, "user"];
+    case "delete":
+      return [`delete${type}`, { id }];
+    case "assign":
+      return ["assignRecord", { id, ownerId: ["ID", change.ownerId] }, "record"];
+    case "share":
+    case "unshare":
+      return [`${change.kind}Record`, { id, granteeId: ["ID!", change.granteeId] }, "record"];
+    case "transition": {
+      const names = { workflow: ["String!", change.workflow], transition: ["String!", change.transition] };
+      return ["performTransition", { id, ...names }, "record"];
+    }
+  }
+}
+
+/** Sends the change. The payload's record comes back as `record`, with the fields in `selection`. */
+export async function sendChange(client: Client, world: World, change: Change, selection?: string) {
+  const [name, args, recordField] = mutationFor(world, change) as [string, Record<string, [string, unknown]>, string?];
+  const entries = Object.entries(args);
+  const { data, errors } = await client.send<{ payload: { id: string; record?: unknown } }, object>(
+    `mutation (${entries.map(([key, [type]]) => `$${key}: ${type}`).join()}) {
+      payload: ${name}(${entries.map(([key]) => `${key}: $${key}`).join()}) {
+        id ${selection && recordField ? `record: ${recordField} { ${selection} }` : ""}
+      }
+    }`,
+    Object.fromEntries(entries.map(([key, [, value]]) => [key, value])),
+  );
+  return { ...data?.payload, errors };
+}
+
+/** Makes a change that must succeed, on the server and in the model. Gives the record's id. */
+export async function makeChange(client: Client, world: World, change: Change) {
+  const { id, errors } = await sendChange(client, world, change);
+  if (errors.length > 0) throw new Error(`${JSON.stringify(change)} failed: ${JSON.stringify(errors)}`);
+  applyChange(world, change, id);
+  return id;
+}

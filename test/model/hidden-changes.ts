@@ -1,0 +1,83 @@
+import { isDeepStrictEqual } from "node:util";
+import { applyChange, type Change } from "./changes.js";
+import { RandomChanges } from "./random-changes.js";
+import { plainFields } from "./random-values.js";
+import type { Random } from "./random.js";
+import { Rights } from "./rights.js";
+import { ownerChoices, ownerQuestions, seenRecord, seenValue, visibleRows } from "./sight.js";
+import { isDirectory, type Row, type Value, type World } from "./world.js";
+
+/** A value that the viewer must learn nothing of: it is about to be stored, replaced or deleted. */
+export interface Secret {
+  entity: string;
+  field: string;
+  value: Value;
+}
+
+/** All that the viewer may know. A change that leaves it as it is, is hidden. */
+function knowledge(rights: Rights) {
+  const owners = ownerQuestions(rights).map((q) => ownerChoices(rights, q.entity, q.action, q.organizationId));
+  return [visibleRows(rights).map((row) => seenRecord(rights, row)), owners];
+}
+
+/** Up to `count` changes, to be made in order, none of which the viewer may notice. */
+export function planHiddenChanges({ world: original, userId, organizationId }: Rights, random: Random, count: number) {
+  const rightsIn = (world: World) => new Rights(world, userId, organizationId);
+  const known = knowledge(rightsIn(original));
+  const changes: Change[] = [];
+  const secrets: Secret[] = [];
+  let world = original;
+
+  for (let tries = 0; tries < count * 6 && changes.length < count; tries++) {
+    const change = propose(rightsIn(world), random);
+    if (!change) continue;
+    const next = world.copy();
+    applyChange(next, change, "new");
+    const id = change.kind === "create" ? "new" : change.id;
+    const [before, after] = [world.row(id), next.row(id)];
+    if (isDeepStrictEqual(before, after) || !isDeepStrictEqual(knowledge(rightsIn(next)), known)) continue;
+    // Its real id is not known yet, so no later change can name it.
+    next.rows.delete("new");
+    world = next;
+    changes.push(change);
+    secrets.push(...differences(before, after), ...differences(after, before));
+  }
+  return { changes, secrets };
+}
+
+function differences(row: Row | undefined, other: Row | undefined): Secret[] {
+  return Object.entries(row?.values ?? {})
+    .filter(([field, value]) => value !== null && !isDeepStrictEqual(value, other?.values[field]))
+    .map(([field, value]) => ({ entity: row.entity, field, value }));
+}
+
+/** A change with a fair chance of being hidden. */
+function propose(rights: Rights, random: Random) {
+  const { world } = rights;
+  const changes = new RandomChanges(world, random);
+  const visible = visibleRows(rights);
+  const hidden = world.all().filter((row) => !visible.includes(row));
+  const aim = random.pick(["field", "field", "field", "record", "record", "record", "step", "share", "target"]);
+
+  if (aim === "field") {
+    const blanks = visible.flatMap((row) =>
+      plainFields(world, row.entity)
+        .filter((field) => !rights.canOnField("VIEW", row, field) || (field.target && !seenValue(rights, row, field)))
+        .map((field) => changes.update.bind(changes, row, [field])),
+    );
+    return random.pick(blanks)?.();
+  }
+  if (aim === "step") {
+    const row = random.pick(
+      visible.filter((row) => world.workflowsOf(row.entity).some((w) => !rights.canOnWorkflow("VIEW", row, w))),
+    );
+    return row && changes.transition(row);
+  }
+  if (aim === "share") {
+    const row = random.pick(visible.filter((row) => !isDirectory(row.entity) && !rights.can("SHARE", row)));
+    return row && changes.share(row);
+  }
+  const referredTo = new Set(visible.flatMap(({ values }) => Object.values(values).flat()));
+  const row = random.pick(aim === "target" ? hidden.filter(({ id }) => referredTo.has(id)) : hidden);
+  return row && !row.grants?.isAdministrator ? changes.about(row) : undefined;
+}

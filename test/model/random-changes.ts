@@ -1,0 +1,111 @@
+import type { Change, Create } from "./changes.js";
+import { randomGrants } from "./random-roles.js";
+import { plainFields, randomValues } from "./random-values.js";
+import type { Random } from "./random.js";
+import { actionsOf, isDirectory, linked, type Row, type World } from "./world.js";
+
+const ids = (rows: Row[]) => rows.map(({ id }) => id);
+
+/** Makes up changes that are valid, so that an administrator can make them. Undefined where there is none. */
+export class RandomChanges {
+  constructor(
+    private readonly world: World,
+    private readonly random: Random,
+  ) {}
+
+  /** For CRM and custom entities, and units. */
+  create(entity: string, organizationId = this.random.pick(this.world.all("Organization")).id): Create | undefined {
+    const { world, random } = this;
+    const definition = world.entity(entity);
+    if (definition.ownershipType === "NONE") organizationId = undefined;
+    const ownerId = random.pick(world.possibleOwners(entity, organizationId))?.id;
+    const isRoot = entity === "BusinessUnit" && (!ownerId || random.chance(0.25));
+    if (!ownerId && !isRoot && actionsOf(definition).includes("ASSIGN")) return undefined;
+    const values = randomValues(world, random, definition.fields, organizationId);
+    return { kind: "create", entity, values, organizationId, ownerId: isRoot ? undefined : ownerId };
+  }
+
+  update(
+    row: Row,
+    fields = this.random.sample(plainFields(this.world, row.entity), this.random.between(1, 2)),
+  ): Change {
+    return { kind: "update", id: row.id, values: randomValues(this.world, this.random, fields, row.organizationId) };
+  }
+
+  settings(user: Row): Change {
+    const field = this.world.field("User", this.random.pick(["locale", "timeZone"]));
+    return { kind: "settings", id: user.id, values: randomValues(this.world, this.random, [field]) };
+  }
+
+  assign(row: Row): Change | undefined {
+    const { world, random } = this;
+    const owners = ids(world.possibleOwners(row.entity, row.organizationId)).filter(
+      (id) => id !== row.ownerId && !(row.entity === "BusinessUnit" && world.isWithin(id, row.id)),
+    );
+    const ownerId = random.pick(
+      ["User", "BusinessUnit"].includes(row.entity) && row.ownerId ? [...owners, null] : owners,
+    );
+    return ownerId === undefined ? undefined : { kind: "assign", id: row.id, ownerId };
+  }
+
+  share(row: Row): Change | undefined {
+    const { world, random } = this;
+    if (!actionsOf(world.entity(row.entity)).includes("SHARE")) return undefined;
+    const granteeId = random.pick(
+      ids(world.possibleGrantees(row.organizationId).filter(({ values }) => values.enabled !== false)),
+    );
+    return { kind: row.granteeIds.includes(granteeId) ? "unshare" : "share", id: row.id, granteeId };
+  }
+
+  transition(row: Row): Change | undefined {
+    const workflow = this.random.pick(this.world.workflowsOf(row.entity));
+    const transition = this.random.pick(
+      workflow?.transitions.filter(({ from }) => from.includes(this.world.stepOf(row, workflow))) ?? [],
+    );
+    return transition && { kind: "transition", id: row.id, workflow: workflow.name, transition: transition.name };
+  }
+
+  /** Any change to this record, or a new one beside it. */
+  about(row: Row): Change | undefined {
+    const choices = [() => this.update(row), () => this.assign(row)];
+    if (row.entity === "User") choices.push(() => this.settings(row));
+    if (!isDirectory(row.entity) || row.entity === "BusinessUnit") {
+      choices.push(() => this.create(row.entity, row.organizationId ?? undefined));
+    }
+    if (!isDirectory(row.entity)) {
+      choices.push(
+        () => this.share(row),
+        () => this.transition(row),
+        () => ({ kind: "delete", id: row.id }),
+      );
+    }
+    return this.random.pick(choices)();
+  }
+
+  unitsFor(organizationIds: string[]) {
+    const { world, random } = this;
+    return organizationIds.flatMap((id) => ids(random.sample(world.unitsIn(id), random.pick([0, 1, 1, 1, 2]))));
+  }
+
+  roles() {
+    const roles = this.world.all("Role").filter(({ grants }) => !grants.isAdministrator);
+    return ids(this.random.sample(roles, this.random.pick([1, 1, 2, 2, 3])));
+  }
+
+  /** A change to who reaches what: the tree, a user's units or roles, or a role. */
+  reorganization(user: Row): Change | undefined {
+    const { world, random } = this;
+    const role = world.row(random.pick(linked(user, "roles")));
+    const unit = random.pick(world.all("BusinessUnit"));
+    const update = (id: string, values = {}, grants = undefined): Change => ({ kind: "update", id, values, grants });
+    return random.pick([
+      () => this.assign(unit),
+      () => this.assign(unit),
+      () => update(user.id, { businessUnits: this.unitsFor(linked(user, "organizations")) }),
+      () => update(user.id, { businessUnits: this.unitsFor(linked(user, "organizations")) }),
+      () => update(user.id, { roles: this.roles() }),
+      () => update(role.id, {}, randomGrants(world, random)),
+      () => update(role.id, { onlyInOrganization: random.pick([null, ...linked(user, "organizations")]) }),
+    ])();
+  }
+}

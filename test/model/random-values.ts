@@ -1,0 +1,44 @@
+import type { Random } from "./random.js";
+import type { Field, Value, Values, World } from "./world.js";
+
+// Few values, so that ties are common; and texts that sort alike in every collation.
+const TEXTS = ["Alder", "Birch 5%", "Cedar_oak", "Elm alder", "Fir o'pine", "Larch\\yew", "Maple birch"];
+const BY_NAME = {
+  email: ["ash@example.com", "elm@example.org", "oak@example.com", "yew@example.net"],
+  locale: ["de-CH", "en-GB", "fr-FR"],
+  timeZone: ["Asia/Tokyo", "Europe/Zurich", "UTC"],
+};
+const BY_TYPE = {
+  STRING: TEXTS,
+  TEXT: TEXTS,
+  INTEGER: [0, 7, 9, 10, 100],
+  DECIMAL: ["-3.5", "0", "9.25", "10", "1200.75"],
+  BOOLEAN: [true, false],
+  DATE: ["1999-12-31", "2024-02-29", "2024-03-01", "2031-07-15"],
+  DATETIME: ["1999-12-31T23:59:59.000Z", "2024-02-29T08:00:00.000Z", "2024-02-29T08:00:00.500Z"],
+};
+
+/** What the field may hold in a record of that organization. Without one, references may point anywhere. */
+export function possibleValues(world: World, field: Field, organizationId?: string | null): Value[] {
+  if (field.type !== "REFERENCE") return field.options ?? BY_NAME[field.name] ?? BY_TYPE[field.type];
+  return world
+    .all(field.target)
+    .filter((target) => !organizationId || [null, organizationId].includes(target.organizationId))
+    .map(({ id }) => id);
+}
+
+export function randomValues(world: World, random: Random, fields: Field[], organizationId?: string | null): Values {
+  const valueOf = (field: Field) =>
+    field.required || random.chance(0.8) ? (random.pick(possibleValues(world, field, organizationId)) ?? null) : null;
+  return Object.fromEntries(fields.map((field) => [field.name, valueOf(field)]));
+}
+
+/** The fields that take any value: no unique names, and nothing that decides access. */
+export function plainFields(world: World, entity: string) {
+  const names = {
+    Organization: ["description"],
+    Role: ["description"],
+    User: ["fullName", "email"],
+  }[entity];
+  return world.entity(entity).fields.filter(({ name }) => names?.includes(name) ?? true);
+}

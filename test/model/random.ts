@@ -1,0 +1,42 @@
+import { createHash } from "node:crypto";
+
+/** Repeatable choices: the same seed gives the same sequence. */
+export class Random {
+  private drawn = 0;
+
+  constructor(private readonly seed: string | number) {}
+
+  below(limit: number) {
+    return createHash("sha256").update(`${this.seed}/${this.drawn++}`).digest().readUInt32BE() % limit;
+  }
+
+  between(least: number, most: number) {
+    return least + this.below(most - least + 1);
+  }
+
+  chance(probability: number) {
+    return this.below(1000) < probability * 1000;
+  }
+
+  /** Undefined from an empty list. */
+  pick<T>(choices: readonly T[]) {
+    return choices[this.below(choices.length || 1)];
+  }
+
+  /** Each item with that probability. */
+  some<T>(items: readonly T[], probability: number) {
+    return items.filter(() => this.chance(probability));
+  }
+
+  /** Up to `count` different items, in any order. */
+  sample<T>(items: readonly T[], count: number) {
+    const left = [...items];
+    return Array.from({ length: Math.min(count, left.length) }, () => left.splice(this.below(left.length), 1)[0]);
+  }
+}
+
+/** One seed for each world. TEST_SEED moves the first, and TEST_WORLDS sets how many there are. */
+export function seeds(usualCount: number) {
+  const first = Number(process.env.TEST_SEED ?? 1);
+  return Array.from({ length: Number(process.env.TEST_WORLDS ?? usualCount) }, (_, index) => first + index);
+}

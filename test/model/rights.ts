@@ -1,0 +1,137 @@
+import type { AccessLevel, Action, Capability, WorkflowAction } from "../generated/graphql.js";
+import { actionsOf, type Field, type Grants, linked, type Row, type Workflow, type World } from "./world.js";
+
+/** The level that a role names, if it names one. */
+export function namedLevel(role: Grants, entity: string, action: Action, field: string | null = null) {
+  if (role.isAdministrator) return field ? undefined : "GLOBAL";
+  return role.permissions.find((p) => p.entity === entity && p.action === action && (p.field ?? null) === field)?.level;
+}
+
+export function namedWorkflowLevel(role: Grants, workflow: string, action: WorkflowAction, transition = null) {
+  if (role.isAdministrator) return transition ? undefined : "GLOBAL";
+  return role.workflowPermissions.find(
+    (p) => p.workflow === workflow && p.action === action && (p.transition ?? null) === transition,
+  )?.level;
+}
+
+/**
+ * What one user may do while logged in to one organization: the rules of docs/access-model.md, one record at a time.
+ * It shares no code with the server, so that each checks the other. It follows changes to its world.
+ */
+export class Rights {
+  constructor(
+    readonly world: World,
+    readonly userId: string,
+    readonly organizationId: string,
+  ) {}
+
+  get user() {
+    return this.world.row(this.userId);
+  }
+
+  get roles() {
+    return linked(this.user, "roles")
+      .map((id) => this.world.row(id))
+      .filter((role) => [null, this.organizationId].includes(role.values.onlyInOrganization as string))
+      .map((role) => role.grants);
+  }
+
+  get unitIds() {
+    return linked(this.user, "businessUnits").filter((id) => this.world.row(id).organizationId === this.organizationId);
+  }
+
+  get inGlobalOrganization() {
+    return this.world.row(this.organizationId).values.isGlobal === true;
+  }
+
+  has(capability: Capability) {
+    return this.roles.some((role) => role.isAdministrator || role.capabilities.includes(capability));
+  }
+
+  counted(level: AccessLevel = "NONE") {
+    return this.inGlobalOrganization && level !== "GLOBAL" ? "NONE" : level;
+  }
+
+  reaches(named: AccessLevel | undefined, row: Row) {
+    const level = this.counted(named);
+    if (level === "NONE") return false;
+    if (level === "GLOBAL") return true;
+    if (row.organizationId !== this.organizationId) return false;
+    if (level === "ORGANIZATION" || row.ownerId === this.userId) return true;
+    if (level === "USER") return false;
+    return this.unitsBehind(row).some((unitId) =>
+      this.unitIds.some((own) => (level === "DIVISION" ? this.world.isWithin(unitId, own) : unitId === own)),
+    );
+  }
+
+  private unitsBehind(row: Row) {
+    // A unit that is yet to be created has no id, and stands where its parent does.
+    if (row.entity === "BusinessUnit" && row.id) return [row.id];
+    const owner = this.world.row(row.ownerId);
+    if (!owner) return [];
+    return owner.entity === "User" ? linked(owner, "businessUnits") : [owner.id];
+  }
+
+  isSharedWithViewer(row: Row) {
+    const grantees = [this.userId, this.organizationId, ...this.unitIds];
+    return row.organizationId === this.organizationId && row.granteeIds.some((id) => grantees.includes(id));
+  }
+
+  isAlwaysVisible({ id }: Row) {
+    const { user } = this;
+    return [user.id, ...linked(user, "roles"), ...linked(user, "organizations"), ...this.unitIds].includes(id);
+  }
+
+  private roleAllows(role: Grants, action: Action, row: Row) {
+    const level = namedLevel(role, row.entity, action);
+    if (this.reaches(level, row)) return true;
+    return action === "VIEW" && this.counted(level) !== "NONE" && this.isSharedWithViewer(row);
+  }
+
+  /** Whether the action's level reaches the record, View aside. */
+  levelReaches(action: Action, row: Row) {
+    return this.roles.some((role) => this.roleAllows(role, action, row));
+  }
+
+  can(action: Action, row: Row | undefined) {
+    if (!row || !actionsOf(this.world.entity(row.entity)).includes(action)) return false;
+    if (action === "VIEW") return this.isAlwaysVisible(row) || this.levelReaches("VIEW", row);
+    if (action === "CONFIGURE" && row.id === this.userId) return this.has("UPDATE_OWN_SETTINGS");
+    return (action === "CREATE" || this.can("VIEW", row)) && this.levelReaches(action, row);
+  }
+
+  canOnField(action: "VIEW" | "CREATE" | "EDIT", row: Row, { name }: Field) {
+    if (!this.can(action, row)) return false;
+    const levelIn = (role: Grants) => namedLevel(role, row.entity, action, name);
+    if (this.roles.every((role) => levelIn(role) === undefined)) return true;
+    return this.roles.some((role) =>
+      levelIn(role) === undefined ? this.roleAllows(role, action, row) : this.reaches(levelIn(role), row),
+    );
+  }
+
+  canChange(row: Row, field: Field) {
+    if (!this.canOnField("VIEW", row, field) || (row.entity === "Organization" && field.name === "isGlobal"))
+      return false;
+    if (row.entity === "User" && ["locale", "timeZone"].includes(field.name)) return this.can("CONFIGURE", row);
+    if (row.id === this.userId && ["fullName", "email"].includes(field.name)) return this.has("UPDATE_OWN_PROFILE");
+    return this.canOnField("EDIT", row, field);
+  }
+
+  canOnWorkflow(action: WorkflowAction, row: Row, { name }: Workflow) {
+    return (
+      this.can("VIEW", row) && this.roles.some((role) => this.reaches(namedWorkflowLevel(role, name, action), row))
+    );
+  }
+
+  /** From whichever step. */
+  canPerform(row: Row, workflow: Workflow, transition: string) {
+    const levelIn = (role: Grants) =>
+      namedWorkflowLevel(role, workflow.name, "PERFORM", transition) ??
+      namedWorkflowLevel(role, workflow.name, "PERFORM");
+    return (
+      this.canOnWorkflow("VIEW", row, workflow) &&
+      this.canOnWorkflow("PERFORM", row, workflow) &&
+      this.roles.some((role) => this.reaches(levelIn(role), row))
+    );
+  }
+}

@@ -1,0 +1,130 @@
+import type {
+  AccessLevel,
+  Action,
+  Capability,
+  FirstStartQuery,
+  OwnershipType,
+  PermissionInput,
+  WorkflowPermissionInput,
+} from "../generated/graphql.js";
+
+export type Entity = FirstStartQuery["entities"][number];
+export type Field = Entity["fields"][number];
+export type Workflow = FirstStartQuery["workflows"][number];
+
+/** A reference is an id, and a user's organizations, units and roles are lists of ids. */
+export type Value = string | number | boolean | string[] | null;
+export type Values = Record<string, Value>;
+
+export interface Grants {
+  isAdministrator?: boolean;
+  permissions: PermissionInput[];
+  workflowPermissions: WorkflowPermissionInput[];
+  capabilities: Capability[];
+}
+
+/** A record of any entity, the directory's included. */
+export interface Row {
+  id: string;
+  entity: string;
+  organizationId: string | null;
+  ownerId: string | null;
+  values: Values;
+  granteeIds: string[];
+  /** By workflow, once moved. */
+  steps: Record<string, string>;
+  /** Of a role. */
+  grants?: Grants;
+}
+
+export const LEVELS: AccessLevel[] = ["NONE", "USER", "BUSINESS_UNIT", "DIVISION", "ORGANIZATION", "GLOBAL"];
+
+export const LEVELS_BY_OWNERSHIP: Record<OwnershipType, AccessLevel[]> = {
+  USER: LEVELS,
+  BUSINESS_UNIT: ["NONE", "BUSINESS_UNIT", "DIVISION", "ORGANIZATION", "GLOBAL"],
+  ORGANIZATION: ["NONE", "ORGANIZATION", "GLOBAL"],
+  NONE: ["NONE", "GLOBAL"],
+};
+
+export const isDirectory = (entity: string) => ["Organization", "BusinessUnit", "User", "Role"].includes(entity);
+
+export function actionsOf({ name, ownershipType }: Entity) {
+  const actions: Action[] = ["VIEW", "CREATE", "EDIT", "DELETE"];
+  if (ownershipType === "USER" || ownershipType === "BUSINESS_UNIT") actions.push("ASSIGN");
+  if (ownershipType !== "NONE" && !isDirectory(name)) actions.push("SHARE");
+  if (name === "User") actions.push("CONFIGURE");
+  return actions;
+}
+
+/** The ids in a list field. */
+export const linked = (row: Row, field: string) => (row.values[field] ?? []) as string[];
+
+/** Everything in one database, as plain data. */
+export class World {
+  constructor(
+    public entities: Entity[] = [],
+    public workflows: Workflow[] = [],
+    /** By id, oldest first. */
+    readonly rows = new Map<string, Row>(),
+  ) {}
+
+  copy() {
+    return new World(this.entities, this.workflows, structuredClone(this.rows));
+  }
+
+  entity(name: string) {
+    return this.entities.find((entity) => entity.name === name);
+  }
+
+  field(entity: string, name: string) {
+    return this.entity(entity).fields.find((field) => field.name === name);
+  }
+
+  row(id: unknown) {
+    return this.rows.get(id as string);
+  }
+
+  /** Of one entity, or of every entity. */
+  all(entity?: string) {
+    return [...this.rows.values()].filter((row) => !entity || row.entity === entity);
+  }
+
+  workflowsOf(entity: string) {
+    return this.workflows.filter((workflow) => workflow.entity === entity);
+  }
+
+  stepOf(row: Row, workflow: Workflow) {
+    return row.steps[workflow.name] ?? workflow.steps[0];
+  }
+
+  unitsIn(organizationId: string) {
+    return this.all("BusinessUnit").filter((unit) => unit.organizationId === organizationId);
+  }
+
+  membersOf(organizationId: string) {
+    return this.all("User").filter((user) => linked(user, "organizations").includes(organizationId));
+  }
+
+  /** Who may own a record of this entity in that organization. */
+  possibleOwners(entity: string, organizationId: string) {
+    const { ownershipType } = this.entity(entity);
+    if (ownershipType === "USER") return this.membersOf(organizationId).filter((user) => user.values.enabled);
+    return ownershipType === "BUSINESS_UNIT" ? this.unitsIn(organizationId) : [];
+  }
+
+  possibleGrantees(organizationId: string) {
+    return [this.row(organizationId), ...this.unitsIn(organizationId), ...this.membersOf(organizationId)];
+  }
+
+  /** Whether the unit is `ancestorId` or lies anywhere below it. */
+  isWithin(unitId: string | null, ancestorId: string) {
+    for (let id = unitId; id; id = this.row(id)?.ownerId) if (id === ancestorId) return true;
+    return false;
+  }
+
+  /** What an owner or a grantee is called. */
+  nameOf(id: string | null) {
+    const values = this.row(id)?.values;
+    return (values?.fullName ?? values?.username ?? values?.name ?? null) as string | null;
+  }
+}

@@ -1,0 +1,71 @@
+import { describe, expect, it, onTestFinished } from "vitest";
+import { makeChange } from "../model/changes.js";
+import { planHiddenChanges } from "../model/hidden-changes.js";
+import { randomViewers, randomWorld, type Viewer } from "../model/random-world.js";
+import { Random, seeds } from "../model/random.js";
+import { Rights } from "../model/rights.js";
+import { startTestServer, type TestServer } from "../support/server.js";
+import type { Probe, Scene } from "./probe.js";
+import { Tally } from "./tally.js";
+
+const PROBES = Object.entries<Probe<unknown>>(import.meta.glob("./probes/*.ts", { eager: true, import: "default" }));
+const tally = new Tally();
+
+const comparable = (answer: unknown) =>
+  JSON.parse(
+    JSON.stringify(answer ?? null, (key, value) => (key === "updatedAt" || key === "version" ? undefined : value)),
+  );
+
+async function checkViewer(server: TestServer, { client, rights: live }: Viewer, seed: string) {
+  const world = live.world.copy();
+  const rights = new Rights(world, live.userId, live.organizationId);
+  const { changes, secrets } = planHiddenChanges(rights, new Random(seed), 40);
+  const scene = (file: string, phase: Scene["phase"]): Scene => ({
+    ...{ server, world, client, rights, changes, secrets, phase },
+    random: new Random(`${seed}/${file}`),
+  });
+  const noisy = PROBES.filter(([, probe]) => probe.leavesTraces);
+  const quiet = PROBES.filter(([, probe]) => !probe.leavesTraces);
+  const states = new Map<string, unknown>();
+  const answers = new Map<string, unknown>();
+
+  try {
+    for (const [file, probe] of [...noisy, ...quiet]) {
+      states.set(file, await probe.start?.(scene(file, "before")));
+      answers.set(file, comparable(await probe.ask(scene(file, "before"), states.get(file))));
+    }
+    for (const change of changes) {
+      const isVisible = "id" in change && rights.can("VIEW", world.row(change.id));
+      tally.add(`${change.kind}, ${isVisible ? "visible" : "hidden"} record`);
+      await makeChange(server.admin, live.world, change);
+    }
+    for (const [file, probe] of [...quiet, ...noisy]) {
+      const answer = comparable(await probe.ask(scene(file, "after"), states.get(file)));
+      expect.soft(answer, `${file}, world and viewer ${seed}`).toEqual(answers.get(file));
+    }
+  } finally {
+    for (const [file, probe] of PROBES) if (states.has(file)) await probe.stop?.(states.get(file));
+  }
+}
+
+describe("changing only hidden data changes no answer", () => {
+  it.each(seeds(2))(
+    "in world %i",
+    async (seed) => {
+      const server = await startTestServer();
+      onTestFinished(() => server.stop());
+      const random = new Random(seed);
+      const world = await randomWorld(server, random);
+      const viewers = await randomViewers(server, world, random, 3);
+      for (const [index, viewer] of viewers.entries()) await checkViewer(server, viewer, `${seed}/${index}`);
+    },
+    300_000,
+  );
+
+  it("was tried with every kind of hidden change", () => {
+    tally.expectAtLeast(1, [
+      ...["update", "transition", "share"].map((kind) => `${kind}, visible record`),
+      ...["create", "update", "assign", "delete"].map((kind) => `${kind}, hidden record`),
+    ]);
+  });
+});

@@ -1,0 +1,17 @@
+import { expect } from "vitest";
+
+/** Counts the cases that a property met, since one that meets none cannot fail. */
+export class Tally {
+  private readonly counts: Record<string, number> = {};
+
+  add(name: string, count: number | boolean = 1) {
+    this.counts[name] = (this.counts[name] ?? 0) + Number(count);
+  }
+
+  expectAtLeast(least: number, names: string[]) {
+    expect(
+      names.filter((name) => !(this.counts[name] >= least)),
+      JSON.stringify(this.counts),
+    ).toEqual([]);
+  }
+}
