@@ -8,7 +8,9 @@ import { startTestServer, type TestServer } from "../support/server.js";
 import type { Probe, Scene } from "./probe.js";
 import { Tally } from "./tally.js";
 
-const PROBES = Object.entries<Probe<unknown>>(import.meta.glob("./probes/*.ts", { eager: true, import: "default" }));
+const FILES = import.meta.glob<Probe<unknown>>("./probes/*.ts", { eager: true, import: "default" });
+/** TEST_PROBE picks files by a part of their name. */
+const PROBES = Object.entries(FILES).filter(([file]) => file.includes(process.env.TEST_PROBE ?? ""));
 const tally = new Tally();
 
 const comparable = (answer: unknown) =>
