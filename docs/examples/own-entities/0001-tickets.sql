@@ -1,0 +1,13 @@
+create table "tickets" ("id" uuid not null, "organization_id" uuid not null, "owner_id" uuid not null, "created_at" timestamptz not null default clock_timestamp(), "updated_at" timestamptz not null default clock_timestamp(), "version" integer not null default 1, "shared_with" uuid[] null, "steps" jsonb null, "subject" text not null, "priority" text null, "account_id" uuid null, constraint "tickets_pkey" primary key ("id"));
+create index "tickets_created_at_d87199" on "tickets" ("created_at", id);
+create index "tickets_organization_created_at_23375f" on "tickets" (organization_id, "created_at", id) include (owner_id);
+create index "tickets_owner_created_at_a4a4bc" on "tickets" (owner_id, organization_id, "created_at", id);
+create index "tickets_subject_787105" on "tickets" ("subject", id);
+create index "tickets_organization_subject_aeeb17" on "tickets" (organization_id, "subject", id) include (owner_id);
+create index "tickets_owner_subject_a23fad" on "tickets" (owner_id, organization_id, "subject", id);
+create index "tickets_account_id_43387d" on "tickets" ("account_id", created_at, id) where "account_id" is not null;
+create index "tickets_shared_573005" on "tickets" using gin (shared_with) with (fastupdate = off) where shared_with is not null;
+create index "tickets_search_b71a12" on "tickets" using gin ((coalesce("subject", '')) gin_trgm_ops);
+alter table "tickets" add constraint "tickets_organization_id_foreign" foreign key ("organization_id") references "organizations" ("id") on update no action on delete no action;
+alter table "tickets" add constraint "tickets_owner_id_foreign" foreign key ("owner_id") references "users" ("id") on update no action on delete no action;
+alter table "tickets" add constraint "tickets_account_id_foreign" foreign key ("account_id") references "accounts" ("id") on update no action on delete set null;
