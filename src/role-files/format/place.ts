@@ -1,0 +1,107 @@
+import { isAlias, isMap, isNode, isScalar, isSeq, type Node } from "yaml";
+import type { ParsedYaml } from "./parse.js";
+import { type Problem, problemAt } from "./problems.js";
+import { folded, type Words } from "./words.js";
+
+/** Aliases of aliases let a small file stand for a vast one. */
+const MAX_VALUES = 1_000_000;
+const MAX_MERGE_DEPTH = 50;
+
+interface Reading {
+  yaml: ParsedYaml;
+  problems: Problem[];
+  values: number;
+}
+
+/** A value in the file and its line, with aliases and `<<` resolved. A mistake is noted, and reading goes on. */
+export class Place {
+  private readonly node: Node | undefined;
+
+  private constructor(
+    private readonly reading: Reading,
+    node: unknown,
+    readonly line: number,
+  ) {
+    if (++reading.values > MAX_VALUES) {
+      throw problemAt(line, `With its aliases spelled out, the file has over ${MAX_VALUES} values. Split it.`);
+    }
+    this.node = isAlias(node) ? reading.yaml.targets.get(node) : isNode(node) ? node : undefined;
+  }
+
+  static root(yaml: ParsedYaml, problems: Problem[]): Place {
+    return new Place({ yaml, problems, values: 0 }, yaml.root, yaml.root ? yaml.lineOf(yaml.root) : 1);
+  }
+
+  report(message: string): undefined {
+    this.reading.problems.push({ line: this.line, message });
+  }
+
+  /** Nothing, `~` or `null`. */
+  get isNull(): boolean {
+    return !this.node || /^(~|null|)$/i.test(this.plainText ?? "quoted");
+  }
+
+  get isNullOrNone(): boolean {
+    return this.isNull || folded(this.scalar ?? "") === "none";
+  }
+
+  get isMapping(): boolean {
+    return isMap(this.node);
+  }
+
+  text(expected: string): string | undefined {
+    return this.scalar ?? this.report(`Expected ${expected} here, not a list or a mapping.`);
+  }
+
+  word<Word extends string>(expected: string, words: Words<Word>): Word | undefined {
+    const text = this.text(expected);
+    return text === undefined ? undefined : (words.find(text) ?? this.report(words.whyNot(text)));
+  }
+
+  /** One value alone counts as a list of one. */
+  list(): Place[] {
+    if (isSeq(this.node)) return this.node.items.map((item) => this.at(item));
+    return this.isNullOrNone ? [] : [this];
+  }
+
+  /** The values by the word that their key stands for. Each has the line of its key. */
+  mapping<Key extends string>(example: string, keys: Words<Key>, depth = 0): Map<Key, Place> {
+    const found = new Map<Key, Place>();
+    if (depth > MAX_MERGE_DEPTH) throw problemAt(this.line, `Merges may go ${MAX_MERGE_DEPTH} deep at most.`);
+    if (!isMap(this.node)) {
+      if (!this.isNull) this.report(`Expected lines such as \`${example}\` here.`);
+      return found;
+    }
+    const merged: Place[] = [];
+    for (const pair of this.node.items) {
+      const key = this.at(pair.key);
+      const value = new Place(this.reading, pair.value, key.line);
+      if (key.plainText === "<<") {
+        merged.push(...value.list());
+        continue;
+      }
+      const word = key.word("a name", keys);
+      if (word === undefined) continue;
+      const first = found.get(word);
+      if (first) key.report(`${JSON.stringify(key.scalar)} stands twice, here and on line ${first.line}. Keep one.`);
+      else found.set(word, value);
+    }
+    for (const source of merged) {
+      for (const [word, value] of source.mapping(example, keys, depth + 1)) if (!found.has(word)) found.set(word, value);
+    }
+    return found;
+  }
+
+  private get scalar(): string | undefined {
+    if (!this.node) return "";
+    return isScalar(this.node) ? (this.node.source ?? "") : undefined;
+  }
+
+  private get plainText(): string | undefined {
+    return isScalar(this.node) && this.node.type === "PLAIN" && !this.node.tag ? this.scalar : undefined;
+  }
+
+  private at(node: unknown): Place {
+    return new Place(this.reading, node, isNode(node) ? this.reading.yaml.lineOf(node) : this.line);
+  }
+}

@@ -1,0 +1,63 @@
+import { inWords, type Level } from "../../access/levels.js";
+import { grantDifferences, type GrantDifferences, type LevelChange, NO_GRANTS } from "../client/differences.js";
+import type { NamedOrganization, ServerRole } from "../client/load.js";
+import type { Plan, Save } from "../client/plan.js";
+import type { Effect } from "../client/preview.js";
+import { compareEntries, compareNames, HIDDEN, partOf, type RoleSpec, subjectOf } from "../role-spec.js";
+import { counted, indented, table } from "./text.js";
+
+export function describeSave({ role, before, input, differences }: Save): string[] {
+  const changed = (key: "name" | "description" | "onlyInOrganization"): string =>
+    `${key}: ${before ? `${shown(before[key])} -> ` : ""}${shown(role[key])}`;
+  const lines = [
+    ...(before && input.name !== undefined ? [changed("name")] : []),
+    ...(input.description !== undefined ? [changed("description")] : []),
+    ...(input.onlyInOrganizationId !== undefined ? [changed("onlyInOrganization")] : []),
+    ...describeGrants(differences),
+  ];
+  return [before ? `~ ${role.name}` : `+ ${role.name} (new)`, ...indented(lines)];
+}
+
+export function describeDeletion(role: ServerRole): string[] {
+  return [`- ${role.name} (deleted)`, ...indented(describeGrants(grantDifferences(role, NO_GRANTS)))];
+}
+
+export function describeEffects(effects: readonly Effect[], organizations: readonly NamedOrganization[]): string[] {
+  if (effects.length === 0) return ["Of the users and records that you may view, nobody gains or loses any."];
+  const names = new Map(organizations.map(({ id, name }) => [id, name]));
+  const rows = effects
+    .map((effect) => ({ ...effect, level: "NONE" as const, place: names.get(effect.organizationId) ?? effect.organizationId }))
+    .sort((a, b) => compareNames(a.place, b.place) || compareEntries(a, b))
+    .map((row) => [row.place, row.entity, row.field ?? "", inWords(row.action), row.users, row.gained, row.lost]);
+  return table(["Organization", "Entity", "Field", "Action", "Users", "Gained", "Lost"], rows);
+}
+
+export function describeTotals({ saves, deletions }: Plan, isDone: boolean): string {
+  const created = saves.filter(({ before }) => !before).length;
+  const [create, change, remove] = isDone ? ["created", "changed", "deleted"] : ["to create", "to change", "to delete"];
+  return `${counted(created, "role")} ${create}, ${saves.length - created} ${change}, ${deletions.length} ${remove}.`;
+}
+
+export function describeLeftAlone({ leftAlone }: Plan): string[] {
+  if (leftAlone.length === 0) return [];
+  return [`Not in the file, and left alone (--prune deletes): ${leftAlone.map(({ name }) => name).join(", ")}`];
+}
+
+function shown(value: RoleSpec["description"]): string {
+  return value === HIDDEN ? "(hidden)" : value === null ? "(none)" : JSON.stringify(value);
+}
+
+function describeGrants({ permissions, workflowPermissions, capabilities }: GrantDifferences): string[] {
+  return [
+    ...[...permissions, ...workflowPermissions].map(describeLevel),
+    ...capabilities.map(({ capability, isAdded }) => `capability ${capability}: ${isAdded ? "off -> on" : "on -> off"}`),
+  ];
+}
+
+function describeLevel({ entry, before, after }: LevelChange): string {
+  const part = partOf(entry);
+  const [prefix, parent] = "entity" in entry ? ["", "entity"] : ["workflow ", "workflow"];
+  const words = (level: Level | undefined): string => (level || !part ? inWords(level ?? "NONE") : `(as its ${parent})`);
+  const subject = subjectOf(entry) + (part ? `.${part}` : "");
+  return `${prefix}${subject} ${entry.action.toLowerCase()}: ${words(before)} -> ${words(after)}`;
+}

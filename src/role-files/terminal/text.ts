@@ -1,0 +1,22 @@
+/** What a terminal would obey, or would let change the order or the lines of the text around it. */
+export const UNPRINTABLE = /[\p{Cc}\p{Bidi_Control}\u2028\u2029\uFEFF\uFFFE\uFFFF]/gu;
+
+/** The text on one line, with unprintable characters as the escapes that JSON and YAML share. */
+export function printable(text: string): string {
+  return text.replace(UNPRINTABLE, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`);
+}
+
+export const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? "" : "s"}`;
+
+export const indented = (lines: readonly string[]): string[] => lines.map((line) => line && `  ${line}`);
+
+/** Aligned columns. Numbers stand to the right. */
+export function table(header: readonly string[], rows: readonly (readonly (string | number)[])[]): string[] {
+  const cells = [header, ...rows].map((row) =>
+    row.map((cell) => (typeof cell === "number" ? cell.toLocaleString("en-US") : printable(cell))),
+  );
+  const widths = header.map((_, column) => cells.reduce((most, row) => Math.max(most, row[column]?.length ?? 0), 0));
+  const padded = (cell: string, column: number): string =>
+    typeof rows[0]?.[column] === "number" ? cell.padStart(widths[column] ?? 0) : cell.padEnd(widths[column] ?? 0);
+  return cells.map((row) => row.map(padded).join("  ").trimEnd());
+}
