@@ -7,7 +7,13 @@ import { problemAt } from "./format/problems.js";
 import { readRoleFile } from "./format/read.js";
 import { writeRoleFile } from "./format/write.js";
 import { compareNames, findNamed, HIDDEN, HIDEABLE } from "./role-spec.js";
-import { describeDeletion, describeEffects, describeLeftAlone, describeSave, describeTotals } from "./terminal/changes.js";
+import {
+  describeDeletion,
+  describeEffects,
+  describeLeftAlone,
+  describeSave,
+  describeTotals,
+} from "./terminal/changes.js";
 import { describeRole } from "./terminal/matrix.js";
 import { indented } from "./terminal/text.js";
 
@@ -65,14 +71,21 @@ export async function applyRoleFile(
   if (!changesAnything(plan)) return [NO_CHANGES, ...describeLeftAlone(plan)];
   if (reviewed !== undefined && reviewed.trim().toLowerCase() !== planCode(plan)) {
     const cause = "the file, --prune or a role on the server differs from that diff";
-    throw problemAt(undefined, `The changes are no longer those of plan ${reviewed}: ${cause}. Look at the diff again.`);
+    throw problemAt(
+      undefined,
+      `The changes are no longer those of plan ${reviewed}: ${cause}. Look at the diff again.`,
+    );
   }
   await applyPlan(api, plan);
   const blocks = [...plan.saves.map(describeSave), ...plan.deletions.map(describeDeletion)];
   return [...blocks.flatMap((block) => [...block, ""]), ...describeLeftAlone(plan), describeTotals(plan, true)];
 }
 
-async function compare(api: Api, file: Buffer, prune: boolean): Promise<{ plan: Plan; caller: Caller; server: ServerState }> {
+async function compare(
+  api: Api,
+  file: Buffer,
+  prune: boolean,
+): Promise<{ plan: Plan; caller: Caller; server: ServerState }> {
   const caller = await requireViewOfAllRoles(api);
   const wanted = readRoleFile(file, await loadVocabulary(api, caller));
   const [roles, organizations] = await Promise.all([loadRoles(api), loadOrganizations(api)]);

@@ -117,7 +117,9 @@ function wantedLimit(
   const refuse = (message: string): undefined => report("onlyInOrganization", message);
   if (name === HIDDEN) {
     if (before?.onlyInOrganizationId) return undefined;
-    return refuse("This role is limited to a hidden organization, but has no limit here to keep. Name the organization.");
+    return refuse(
+      "This role is limited to a hidden organization, but has no limit here to keep. Name the organization.",
+    );
   }
   if (name === null) {
     if (before?.onlyInOrganization !== HIDDEN) return null;

@@ -87,7 +87,8 @@ export class Place {
       else found.set(word, value);
     }
     for (const source of merged) {
-      for (const [word, value] of source.mapping(example, keys, depth + 1)) if (!found.has(word)) found.set(word, value);
+      for (const [word, value] of source.mapping(example, keys, depth + 1))
+        if (!found.has(word)) found.set(word, value);
     }
     return found;
   }

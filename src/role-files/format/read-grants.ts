@@ -29,7 +29,11 @@ const actionsOf = (subject: string, actions: readonly Action[]): Words<Action> =
   oneOf(`action on ${subject}`, actions, (action) => action.toLowerCase());
 
 /** For where None and silence mean the same. */
-export function section<Key extends string>(place: Place | undefined, example: string, keys: Words<Key>): Map<Key, Place> {
+export function section<Key extends string>(
+  place: Place | undefined,
+  example: string,
+  keys: Words<Key>,
+): Map<Key, Place> {
   return !place || place.isNullOrNone ? new Map<Key, Place>() : place.mapping(example, keys);
 }
 

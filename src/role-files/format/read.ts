@@ -80,7 +80,10 @@ function readRole(name: string, place: Place, vocabulary: Vocabulary): FileRole 
   }
 
   const grants = canonicalGrants({
-    permissions: noted([...readEntities(keys.get("entities"), vocabulary), ...readFields(keys.get("fields"), vocabulary)]),
+    permissions: noted([
+      ...readEntities(keys.get("entities"), vocabulary),
+      ...readFields(keys.get("fields"), vocabulary),
+    ]),
     workflowPermissions: noted(readWorkflows(keys.get("workflows"), vocabulary)),
     capabilities: noted(readCapabilities(keys.get("capabilities"))),
   });

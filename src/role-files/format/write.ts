@@ -17,7 +17,8 @@ export function writeRoleFile(roles: readonly RoleSpec[]): string {
   );
   visit(document, {
     Scalar(position, node) {
-      if (typeof node.value === "string" && needsQuotes(node.value, position === "key")) node.type = Scalar.QUOTE_DOUBLE;
+      if (typeof node.value === "string" && needsQuotes(node.value, position === "key"))
+        node.type = Scalar.QUOTE_DOUBLE;
     },
   });
   const text = document.toString({ lineWidth: 0, doubleQuotedAsJSON: true, singleQuote: false });

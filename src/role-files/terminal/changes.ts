@@ -26,7 +26,11 @@ export function describeEffects(effects: readonly Effect[], organizations: reado
   if (effects.length === 0) return ["Of the users and records that you may view, nobody gains or loses any."];
   const names = new Map(organizations.map(({ id, name }) => [id, name]));
   const rows = effects
-    .map((effect) => ({ ...effect, level: "NONE" as const, place: names.get(effect.organizationId) ?? effect.organizationId }))
+    .map((effect) => ({
+      ...effect,
+      level: "NONE" as const,
+      place: names.get(effect.organizationId) ?? effect.organizationId,
+    }))
     .sort((a, b) => compareNames(a.place, b.place) || compareEntries(a, b))
     .map((row) => [row.place, row.entity, row.field ?? "", inWords(row.action), row.users, row.gained, row.lost]);
   return table(["Organization", "Entity", "Field", "Action", "Users", "Gained", "Lost"], rows);
@@ -50,14 +54,17 @@ function shown(value: RoleSpec["description"]): string {
 function describeGrants({ permissions, workflowPermissions, capabilities }: GrantDifferences): string[] {
   return [
     ...[...permissions, ...workflowPermissions].map(describeLevel),
-    ...capabilities.map(({ capability, isAdded }) => `capability ${capability}: ${isAdded ? "off -> on" : "on -> off"}`),
+    ...capabilities.map(
+      ({ capability, isAdded }) => `capability ${capability}: ${isAdded ? "off -> on" : "on -> off"}`,
+    ),
   ];
 }
 
 function describeLevel({ entry, before, after }: LevelChange): string {
   const part = partOf(entry);
   const [prefix, parent] = "entity" in entry ? ["", "entity"] : ["workflow ", "workflow"];
-  const words = (level: Level | undefined): string => (level || !part ? inWords(level ?? "NONE") : `(as its ${parent})`);
+  const words = (level: Level | undefined): string =>
+    level || !part ? inWords(level ?? "NONE") : `(as its ${parent})`;
   const subject = subjectOf(entry) + (part ? `.${part}` : "");
   return `${prefix}${subject} ${entry.action.toLowerCase()}: ${words(before)} -> ${words(after)}`;
 }

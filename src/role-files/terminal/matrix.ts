@@ -41,7 +41,9 @@ function entityMatrix({ permissions }: ServerRole, entities: readonly SecuredEnt
     .toSorted((a, b) => compareNames(a.name, b.name))
     .map(({ name, actions }) => [
       name,
-      ...ACTIONS.map((action) => (actions.includes(action) ? (levelIn(permissions, name, null, action) ?? "None") : "-")),
+      ...ACTIONS.map((action) =>
+        actions.includes(action) ? (levelIn(permissions, name, null, action) ?? "None") : "-",
+      ),
     ]);
   return table(["Entity", ...ACTIONS.map(inWords)], rows);
 }
@@ -52,7 +54,8 @@ function fieldMatrix({ permissions }: ServerRole, entities: readonly SecuredEnti
     if (field == null) continue;
     const secured = entities.find(({ name }) => name === entity)?.securedFields.find(({ name }) => name === field);
     const cells = FIELD_ACTIONS.map(
-      (action) => levelIn(permissions, entity, field, action) ?? (secured?.actions.includes(action) ? "(as entity)" : "-"),
+      (action) =>
+        levelIn(permissions, entity, field, action) ?? (secured?.actions.includes(action) ? "(as entity)" : "-"),
     );
     rows.set(`${entity}.${field}`, [`${entity}.${field}`, ...cells]);
   }

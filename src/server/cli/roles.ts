@@ -15,7 +15,8 @@ const commands = (): Promise<typeof import("../../role-files/commands.js")> => i
 
 export function roleCommands(): Command[] {
   const roles = new Command("roles").description("Show roles, and keep them in a YAML file.");
-  const add = (name: string, description: string): Command => withApiOptions(roles.command(name).description(description));
+  const add = (name: string, description: string): Command =>
+    withApiOptions(roles.command(name).description(description));
 
   add("show", "Print a role's levels by entity and action, then its fields, workflows and capabilities.")
     .argument("<role>", "the role's name")
