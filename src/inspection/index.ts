@@ -1,3 +1,36 @@
+import { ID } from "type-graphql";
+import { PAGE_ARGS } from "../graphql/connections.js";
+import { type InputSpec, type OperationSpec, resolverFor } from "../graphql/declare.js";
+import { ActionEnum } from "../graphql/enums.js";
 import type { Feature } from "../graphql/feature.js";
+import type { PageArgs } from "../records/paging/window.js";
+import { holders } from "./holders.js";
+import { previewOperations } from "./preview/operations.js";
+import { type QuestionArgs, questionOf } from "./question.js";
+import { AccessHolderConnection } from "./types.js";
 
-export const inspection: Feature = {};
+const QUESTION_ARGS: InputSpec[] = [
+  { name: "recordId", type: () => ID, description: "A record that the viewer may view." },
+  {
+    ...{ name: "action", type: () => ActionEnum },
+    description: "CREATE asks about a new record with the same owner and organization.",
+  },
+  {
+    ...{ name: "field", type: () => String, nullable: true },
+    description: "Asks about this field of the record, with VIEW, CREATE or EDIT.",
+  },
+];
+
+const whoCanAccess: OperationSpec = {
+  ...{ kind: "query", rule: "INSPECT_ACCESS", name: "whoCanAccess", type: () => AccessHolderConnection },
+  args: [...QUESTION_ARGS, ...PAGE_ARGS],
+  description:
+    "One entry for each user and each organization from which that user has the access, by username. Takes " +
+    "INSPECT_ACCESS, and covers the users and organizations that the viewer may view.",
+  resolve: async ({ records, store }, args: QuestionArgs & PageArgs) =>
+    holders(records, await questionOf(store, args), args),
+};
+
+export const inspection: Feature = {
+  resolvers: [resolverFor("InspectionResolver", [whoCanAccess, ...previewOperations])],
+};

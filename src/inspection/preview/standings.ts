@@ -1,0 +1,70 @@
+import type { Level } from "../../access/levels.js";
+import { jsonb, raw, type Sql, sql } from "../../database/sql.js";
+import type { Entity } from "../../records/entities/entity.js";
+import { lowestLevelSql, type Vantage } from "../../records/sql/reach.js";
+import { NO_ID, type Row, type TableRow, tableRow } from "../../records/sql/row.js";
+import type { Store } from "../../records/store.js";
+import type { Position, TreeChange } from "./change.js";
+
+/** What a count is of, and the distinctions that it must make. */
+export interface Counting {
+  store: Store;
+  entity: Entity;
+  tree?: TreeChange;
+  /** The levels below Organization that some scope turns on, in rising order. */
+  levels: readonly Level[];
+  withShares: boolean;
+}
+
+/** Where records are seen from. With no user: from the units alone. */
+export interface Viewpoint {
+  userId: string | null;
+  organizationId: string;
+  before: Position;
+  after: Position;
+  /** Whose records to count: one owner's, */
+  ownerId?: string;
+  /** or those of the owners `near` enough for a level to reach them, or only of those that are `moved`. */
+  owners?: "near" | "moved";
+}
+
+/** The viewpoints as a table `v`, numbered by `index`. */
+export function viewpointsSql(viewpoints: readonly Viewpoint[]): Sql {
+  const rows = viewpoints.map(({ userId, organizationId, before, after, ownerId, owners }, index) => ({
+    ...{ index, user_id: userId, organization_id: organizationId, owner_id: ownerId, owners },
+    ...{ units_before: before.unitIds, roles_before: before.roleIds, organizations_before: before.organizationIds },
+    ...{ units_after: after.unitIds, roles_after: after.roleIds, organizations_after: after.organizationIds },
+  }));
+  return sql`jsonb_to_recordset(${jsonb(rows)}) v(
+    index int, user_id uuid, organization_id uuid, owner_id uuid, owners text,
+    units_before uuid[], roles_before uuid[], organizations_before uuid[],
+    units_after uuid[], roles_after uuid[], organizations_after uuid[])`;
+}
+
+const vantage = (time: "before" | "after"): Vantage => ({
+  ...{ userId: raw("v.user_id"), organizationId: raw("v.organization_id"), unitIds: raw(`v.units_${time}`) },
+  ...{ roleIds: raw(`v.roles_${time}`), organizationIds: raw(`v.organizations_${time}`), lists: {} },
+});
+
+export const BEFORE = vantage("before");
+export const AFTER = vantage("after");
+
+/** A member who owns nothing and is in no unit. */
+export function anyMemberOf(organizationId: Sql): Vantage {
+  const none = raw("'{}'::uuid[]");
+  return { organizationId, userId: NO_ID, unitIds: none, roleIds: none, organizationIds: none, lists: {} };
+}
+
+/** A unit is reached exactly where a record that it owns is. Taken as its own owner, its row stays as it is in a move. */
+export function countedRow(entity: Entity): TableRow {
+  const row = tableRow(entity);
+  return entity.own === "units" ? { ...row, ownerId: row.id } : row;
+}
+
+/** A table `l` of one row: the lowest levels that reach the row from `v`, `before` and `after`. */
+export function levelsSql({ levels, tree }: Counting, row: Row): Sql {
+  const lowest = (from: Vantage): Sql => lowestLevelSql([...levels, "ORGANIZATION"], row, from, "few");
+  return tree
+    ? sql`lateral (select ${lowest(BEFORE)} as before, (${tree.shadow} select ${lowest(AFTER)}) as after offset 0) l`
+    : sql`lateral (select before, before as after from (select ${lowest(BEFORE)} as before offset 0) same) l`;
+}

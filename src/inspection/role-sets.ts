@@ -1,0 +1,32 @@
+import type { RoleGrants } from "../access/grants.js";
+import type { Queryable } from "../database/database.js";
+import { sql, TRUE } from "../database/sql.js";
+import { loadRoles } from "../directory/delegation.js";
+import { CONTEXT } from "./contexts.js";
+
+/** The members of one organization who hold the same roles, and so have the same policy. */
+export interface RoleSet {
+  /** What `ROLE_SET_KEY` gives for them. */
+  key: string;
+  organizationId: string;
+  isGlobal: boolean;
+  roles: RoleGrants[];
+  members: number;
+}
+
+export const ROLE_SET_KEY = sql`(${CONTEXT.organizationId}::text || ${CONTEXT.roleIds}::text)`;
+
+export async function loadRoleSets(db: Queryable): Promise<RoleSet[]> {
+  const sets = await db.query<Omit<RoleSet, "roles" | "key"> & { roleIds: string[] }>(sql`
+    select o.id as "organizationId", o.is_global as "isGlobal", coalesce(held.ids, '{}') as "roleIds",
+      count(*)::int as members
+    from memberships m join organizations o on o.id = m.organization_id
+    left join (select user_id, array_agg(role_id order by role_id) as ids from user_roles group by 1) held using (user_id)
+    group by o.id, held.ids`);
+  const roles = new Map((await loadRoles(db, TRUE)).map((role) => [role.id, role]));
+  return sets.map(({ roleIds, ...set }) => ({
+    ...set,
+    key: `${set.organizationId}{${roleIds.join()}}`,
+    roles: roleIds.flatMap((id) => roles.get(id) ?? []),
+  }));
+}
