@@ -100,6 +100,13 @@ export function linkChanges({ memberships, assignments, roles }: LinkPlan): Chan
   return Object.fromEntries(changed.map((change) => [change.link.name, [change.before, after(change)]]));
 }
 
+/** For the history of a user who is being deleted. */
+export async function endedLinks(writer: Writer, userId: string): Promise<Changes> {
+  const plan = await planLinks(writer, userId, {});
+  for (const change of [plan.memberships, plan.assignments, plan.roles]) change.removed = change.before;
+  return linkChanges(plan);
+}
+
 export async function applyLinks({ db }: Writer, userId: string, plan: LinkPlan): Promise<void> {
   const user = uuid(userId);
   for (const { link, removed } of [plan.assignments, plan.memberships, plan.roles]) {

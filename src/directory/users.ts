@@ -11,7 +11,7 @@ import { dropSharesWith } from "../sharing/shares.js";
 import { requireAnAdministrator, requireNotOutranked } from "./delegation.js";
 import { User } from "./entities/user.js";
 import { refuseIfOwning } from "./deletion.js";
-import { applyLinks, linkChanges, type LinkInput, planLinks } from "./user-links.js";
+import { applyLinks, endedLinks, linkChanges, type LinkInput, planLinks } from "./user-links.js";
 
 export type CreateUserInput = CreateInput & LinkInput & { password?: string | null };
 
@@ -57,13 +57,17 @@ export async function deleteUser(writer: Writer, id: string, expectedVersion?: n
   await requireNotOutranked(writer, id);
   await refuseIfOwning(user, "Hand them to another owner first, with transferRecords.");
   await dropSharesWith(writer, id);
-  await applyDelete(writer, user);
+  await applyDelete(writer, user, await endedLinks(writer, id));
   await requireAnAdministrator(writer.db);
 }
 
 /** For whatever gives a way to log in as the user: it takes Edit on them, and at least their rights. */
 export async function lockForCredentials(writer: Writer, id: string): Promise<VisibleRecord> {
   const user = await writer.store.lock(id, User);
+  // Otherwise a key could turn itself into a password that outlives it.
+  if (writer.viewer.isConfined && id === writer.viewer.userId) {
+    throw forbidden("An API key cannot change the credentials of its own user. Log in to do this.");
+  }
   if (!user.isWithin(writer.viewer.policy.byLevel(User, "EDIT"))) {
     throw forbidden("Your roles do not give you Edit on this User.");
   }

@@ -31,10 +31,16 @@ export function buildApi(features: readonly Feature[]): GraphQLSchema {
   const schema = buildSchemaSync({
     resolvers: [RecordResolver, ...resolvers.map((resolver) => resolver.constructor)],
     container: { get: (type: ClassType) => instances.get(type) },
+    // TypeGraphQL asks for one, but every subscription here brings its own source.
+    pubSub: { publish: noTopics, subscribe: noTopics },
   });
   finish(schema);
   refuseUnguarded(schema);
   return schema;
+}
+
+function noTopics(): never {
+  throw new Error("A subscription needs a subscribe function.");
 }
 
 const ROOT_DESCRIPTIONS: Record<string, string> = {

@@ -13,6 +13,7 @@ import type { Entity } from "../records/entities/entity.js";
 import type { Records } from "../records/records.js";
 import { roleFiles } from "../role-files/index.js";
 import { sharing } from "../sharing/index.js";
+import { singleSignOn } from "../single-sign-on/index.js";
 import { transfer } from "../transfer/index.js";
 import { workflows } from "../workflows/index.js";
 import type { Config } from "./config.js";
@@ -25,8 +26,8 @@ export const BUILT_IN_ENTITIES: readonly Entity[] = [
 export function createFeatures(records: Records, config: Config): { features: Feature[]; authenticate: Authenticate } {
   const crm = { entities: records.declared.filter(({ kind }) => kind === "crm").map((entity) => ({ entity })) };
   const logins = identity(records, config);
-  const keys = apiKeys(records, logins.authenticate);
-  const configured = [history, live, transfer].map((feature) => feature(records, config));
+  const keys = apiKeys(records, logins.authenticate, config);
+  const configured = [singleSignOn, history, live, transfer].map((feature) => feature(records, config));
   return {
     authenticate: keys.authenticate,
     features: [logins, keys, crm, directory, workflows, sharing, customEntities, inspection, roleFiles, ...configured],

@@ -1,6 +1,7 @@
 import { one } from "../../database/database.js";
 import { identifier, join, sql, uuid } from "../../database/sql.js";
 import { type Entity, hasOwnerColumn, type Value } from "../entities/entity.js";
+import { tableRow } from "../sql/row.js";
 import type { VisibleRecord } from "../visible-record.js";
 import { type Changes, entryAbout } from "./history.js";
 import { updateAll } from "./update-all.js";
@@ -40,15 +41,16 @@ export async function applyDelete(writer: Writer, record: VisibleRecord, extra: 
       changes: { [field.key]: [record.id, null] },
     });
   }
-  const { table, fields } = record.entity;
-  const returned = join([identifier("id"), ...fields.map(({ column }) => identifier(column))]);
+  const { fields } = record.entity;
+  const row = tableRow(record.entity);
+  const returned = join([sql`${row.sharedWith} as shared_with`, ...fields.map(({ column }) => identifier(column))]);
   const last = await one(
-    writer.db.query<Record<string, Value>>(
-      sql`delete from ${identifier(table)} where id = ${id} returning ${returned}`,
-    ),
+    writer.db.query<Record<string, Value>>(sql`delete from ${row.table} where id = ${id} returning ${returned}`),
   );
   const changes: Changes = { ...extra };
   if (hasOwnerColumn(record.entity) && record.ownerId !== null) changes.ownerId = [record.ownerId, null];
   for (const { key, column } of fields) if (last[column] !== null) changes[key] = [last[column], null];
-  writer.changed(entryAbout(record, "DELETED", { changes }));
+  // The history judges a deleted record by where it last stood, shares included.
+  const details = last.shared_with ? { sharedWith: last.shared_with } : undefined;
+  writer.changed(entryAbout(record, "DELETED", { changes, details }));
 }

@@ -1,0 +1,35 @@
+import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { buildSchema, parse, validate } from "graphql";
+import { expect, it } from "vitest";
+
+const schema = buildSchema(readFileSync("schema/schema.graphql", "utf8"));
+const pages = ["README.md", ...readdirSync("docs").flatMap((name) => (name.endsWith(".md") ? `docs/${name}` : []))];
+const matches = (page: string, pattern: RegExp) =>
+  [...readFileSync(page, "utf8").matchAll(pattern)].map((match) => match[1]);
+const anchorsOf = (page: string) =>
+  matches(page, /^#+ (.*)/gm).map((title) =>
+    title
+      .toLowerCase()
+      .replace(/[^\w -]/g, "")
+      .replaceAll(" ", "-"),
+  );
+
+it("shows only operations that the schema accepts", () => {
+  const examples = pages.flatMap((page) => matches(page, /```graphql\n([^`]*)```/g).map((text) => ({ page, text })));
+  expect(examples.length).toBeGreaterThan(10);
+  expect(
+    examples.flatMap(({ page, text }) => validate(schema, parse(text)).map(({ message }) => `${page}: ${message}`)),
+  ).toEqual([]);
+});
+
+it("links only to files and headings that exist", () => {
+  const links = pages.flatMap((page) => matches(page, /\]\((?!https?:)([^)]+)\)/g).map((link) => ({ page, link })));
+  const broken = links.filter(({ page, link }) => {
+    const [path, anchor] = link.split("#");
+    const target = path ? join(dirname(page), path) : page;
+    return !existsSync(target) || (anchor && !anchorsOf(target).includes(anchor));
+  });
+  expect(links.length).toBeGreaterThan(10);
+  expect(broken).toEqual([]);
+});
