@@ -21,6 +21,8 @@ const HistoryKindEnum = enumType<HistoryKind>("HistoryKind", "What a history ent
   DEFINITION_CHANGED: "A custom entity or a workflow was created, changed or deleted.",
   API_KEY_CREATED: "An API key was issued for a user.",
   API_KEY_REVOKED: "An API key was revoked.",
+  IDENTITY_LINKED: "A user was linked to a single sign-on identity.",
+  IDENTITY_UNLINKED: "Such a link was ended.",
   LOGIN: "A user logged in, or switched to another organization.",
   LOGIN_FAILED: "A login was refused.",
   LOGOUT: "A user logged out.",
