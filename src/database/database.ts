@@ -1,6 +1,13 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import pg from "pg";
 import { columnTypes } from "./column-types.js";
-import { compile, raw, type Sql } from "./sql.js";
+import { Connection } from "./connection.js";
+import { DatabaseUnavailable, hasCode } from "./failures.js";
+import { settingsSql } from "./session.js";
+import { compile, type Sql } from "./sql.js";
+import { Transaction } from "./transaction.js";
+
+export { allowLongStatements } from "./transaction.js";
 
 export interface QueryOptions {
   /** For frequent statements whose best plan does not depend on their parameters. */
@@ -15,91 +22,122 @@ export interface Queryable {
 export interface DatabaseOptions {
   url: string;
   poolSize?: number;
+  /** For opening a connection, and for waiting until one is free. */
+  connectTimeoutMs?: number;
+  /** Default: none. */
+  statementTimeoutMs?: number;
   onStatement?: (text: string) => void;
+  /** Called when an idle connection is lost. */
   onError?: (error: Error) => void;
 }
 
 export type TransactionMode = "write" | "snapshot";
 
-const BEGIN: Record<TransactionMode, Sql> = {
-  write: raw("begin isolation level read committed"),
-  snapshot: raw("begin isolation level repeatable read read only"),
+const BEGIN: Record<TransactionMode, string> = {
+  write: "begin isolation level read committed",
+  snapshot: "begin isolation level repeatable read read only",
 };
 /** Each prepared statement takes memory in every PostgreSQL backend, so their number is bounded. */
 const MAX_PREPARED_STATEMENTS = 300;
 const DEADLOCK = "40P01";
-const ATTEMPTS = 3;
+const ATTEMPTS = 4;
+const IDLE_MS = 60_000;
 
 export class Database implements Queryable {
   private readonly pool: pg.Pool;
+  private readonly connections = new Map<pg.PoolClient, Connection>();
   private readonly preparedNames = new Map<string, string>();
+  private readonly connectTimeoutMs: number;
+  private readonly statementTimeoutMs: number;
+  private readonly deadlineMs: number;
 
   constructor(private readonly options: DatabaseOptions) {
+    this.connectTimeoutMs = options.connectTimeoutMs ?? 10_000;
+    this.statementTimeoutMs = options.statementTimeoutMs ?? 0;
+    this.deadlineMs = this.statementTimeoutMs && this.statementTimeoutMs + this.connectTimeoutMs;
     this.pool = new pg.Pool({
       connectionString: options.url,
       max: options.poolSize ?? 10,
+      connectionTimeoutMillis: this.connectTimeoutMs,
+      idleTimeoutMillis: IDLE_MS,
+      keepAlive: true,
+      keepAliveInitialDelayMillis: 10_000,
       types: columnTypes,
       application_name: "ambit",
     });
-    // Without listeners, a lost connection would end the process.
     this.pool.on("error", (error) => options.onError?.(error));
-    this.pool.on("connect", (client) => client.on("error", (error) => options.onError?.(error)));
+    this.pool.on("connect", (client) => this.connections.set(client, new Connection(client)));
+    this.pool.on("remove", (client) => this.connections.delete(client));
   }
 
-  query<Row = Record<string, unknown>>(statement: Sql, options?: QueryOptions): Promise<Row[]> {
-    return this.run(this.pool, statement, options);
+  get usage(): { open: number; idle: number; waiting: number } {
+    return { open: this.pool.totalCount, idle: this.pool.idleCount, waiting: this.pool.waitingCount };
+  }
+
+  async query<Row = Record<string, unknown>>(statement: Sql, options?: QueryOptions): Promise<Row[]> {
+    const connection = await this.acquire();
+    try {
+      // Behind a pooler, settings last only as long as a transaction.
+      if (!connection.traits?.hasSettings) return await this.transact(connection, "write", (db) => db.query(statement));
+      return (await this.send(connection, this.deadlineMs, statement, options)).rows as Row[];
+    } finally {
+      connection.release();
+    }
   }
 
   /** `work` runs again if PostgreSQL picks it as the victim of a deadlock, so it must change nothing but the database. */
   async transaction<T>(work: (db: Queryable) => Promise<T>, mode: TransactionMode = "write"): Promise<T> {
     for (let attempt = 1; ; attempt++) {
+      const connection = await this.acquire();
       try {
-        return await this.attempt(work, mode);
+        return await this.transact(connection, mode, work);
       } catch (error) {
-        if (attempt === ATTEMPTS || !(error instanceof pg.DatabaseError) || error.code !== DEADLOCK) throw error;
+        if (attempt === ATTEMPTS || !hasCode(error, DEADLOCK)) throw error;
+      } finally {
+        connection.release();
       }
+      // Lets the winner take its locks first.
+      await sleep(attempt * (5 + Math.random() * 20));
     }
   }
 
-  close(): Promise<void> {
-    return this.pool.end();
+  /** Waits for the work under way, and after `graceMs` cuts it off, which rolls it back. */
+  async close(graceMs = this.connectTimeoutMs): Promise<void> {
+    const ended = this.pool.end();
+    await Promise.race([ended, sleep(graceMs, undefined, { ref: false })]);
+    for (const connection of this.connections.values()) connection.destroy();
   }
 
-  private async attempt<T>(work: (db: Queryable) => Promise<T>, mode: TransactionMode): Promise<T> {
-    const client = await this.pool.connect();
-    let open = true;
-    let broken = false;
-    let previous: Promise<unknown> = Promise.resolve();
-    const send = <Row>(statement: Sql, options?: QueryOptions): Promise<Row[]> => {
-      const result = previous.then(() => this.run<Row>(client, statement, options));
-      previous = result.catch(() => undefined);
-      return result;
-    };
-    // A late loader must not run on a connection that already serves someone else.
-    const db: Queryable = {
-      query: (statement, options) =>
-        open ? send(statement, options) : Promise.reject(new Error("The transaction has ended.")),
-    };
+  private async acquire(): Promise<Connection> {
+    const client = await this.pool.connect().catch((error: unknown) => Promise.reject(new DatabaseUnavailable(error)));
+    const connection = this.connections.get(client)!;
     try {
-      await send(BEGIN[mode]);
-      const result = await work(db);
-      open = false;
-      await send(raw("commit"));
-      return result;
+      if (!connection.traits) await connection.prepare(this.statementTimeoutMs, this.connectTimeoutMs);
+      return connection;
     } catch (error) {
-      open = false;
-      await send(raw("rollback")).catch(() => (broken = true));
+      connection.release();
       throw error;
-    } finally {
-      client.release(broken);
     }
   }
 
-  private async run<Row>(target: pg.Pool | pg.PoolClient, statement: Sql, options?: QueryOptions): Promise<Row[]> {
+  private transact<T>(connection: Connection, mode: TransactionMode, work: (db: Queryable) => Promise<T>): Promise<T> {
+    const settings = connection.traits?.hasSettings ? "" : `; ${settingsSql(this.statementTimeoutMs, "local")}`;
+    const transaction = new Transaction(this.deadlineMs, (deadlineMs, statement, options) =>
+      this.send(connection, deadlineMs, statement, options),
+    );
+    return transaction.run(BEGIN[mode] + settings, work);
+  }
+
+  private send(
+    connection: Connection,
+    deadlineMs: number,
+    statement: Sql,
+    options?: QueryOptions,
+  ): Promise<pg.QueryResult> {
     const { text, values } = compile(statement);
     this.options.onStatement?.(text);
-    const result = await target.query({ text, values, name: options?.prepare ? this.nameOf(text) : undefined });
-    return result.rows as Row[];
+    const name = options?.prepare && connection.traits?.keepsState ? this.nameOf(text) : undefined;
+    return connection.send(text, deadlineMs, values, name);
   }
 
   private nameOf(text: string): string | undefined {

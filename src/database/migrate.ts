@@ -1,7 +1,9 @@
 import type { Constructor, EntitySchema } from "@mikro-orm/core";
 import { type Migration, Migrator } from "@mikro-orm/migrations";
 import { MikroORM } from "@mikro-orm/postgresql";
+import { setTimeout as sleep } from "node:timers/promises";
 import pg from "pg";
+import { reasonOf } from "./failures.js";
 import { quoted } from "./sql.js";
 
 /** Applied in the order of the list. The name is what the database remembers. */
@@ -14,25 +16,36 @@ const MIGRATION_LOCK = 0x616d626974;
 const OLDEST_POSTGRES = 15;
 
 /** Brings the database up to date. Servers that start together take turns, so each migration runs once. */
-export async function migrate(url: string, migrations: readonly NamedMigration[]): Promise<void> {
-  const lock = new pg.Client({ connectionString: url, connectionTimeoutMillis: 10_000 });
+export async function migrate(url: string, migrations: readonly NamedMigration[], signal?: AbortSignal): Promise<void> {
+  const lock = new pg.Client({ connectionString: url, connectionTimeoutMillis: 10_000, keepAlive: true });
   // A lost connection also fails the migration's own statements, and is reported there.
   lock.on("error", () => undefined);
   await lock.connect();
   try {
-    await refuseOldPostgres(lock);
-    await lock.query("select pg_advisory_lock($1)", [MIGRATION_LOCK]);
+    await refuseUnfit(lock);
+    // Polled, since a waiting statement holds a snapshot, which a concurrent index build would wait for in turn.
+    while ((await lock.query("select where pg_try_advisory_lock($1)", [MIGRATION_LOCK])).rowCount === 0) {
+      await sleep(100, undefined, { signal });
+    }
+    signal?.throwIfAborted();
     await withOrm(url, { migrations }, async ({ migrator }) => {
       const known = new Set(migrations.map(({ name }) => name));
-      const unknown = (await migrator.getExecutedMigrations()).find(({ name }) => !known.has(name));
+      const executed = await migrator.getExecutedMigrations().catch(explain);
+      const unknown = executed.find(({ name }) => !known.has(name));
       if (unknown) {
-        throw new Error(`The database is newer than this server: it has the migration ${unknown.name}. Upgrade Ambit.`);
+        const advice = "Run the version that migrated it, or restore a backup from before.";
+        throw new Error(`The database is newer than this server: it has the migration ${unknown.name}. ${advice}`);
       }
-      await migrator.up();
+      await migrator.up().catch(explain);
     });
   } finally {
     await lock.end();
   }
+}
+
+/** MikroORM puts the whole statement before PostgreSQL's reason. */
+function explain(cause: unknown): never {
+  throw new Error(`Cannot migrate the database: ${reasonOf(cause).split(" - ").at(-1)}`, { cause });
 }
 
 /** The statements that would make the database's tables match `schemas`. Other tables are left alone. */
@@ -46,10 +59,14 @@ export function missingStatements(url: string, schemas: EntitySchema[]): Promise
   });
 }
 
-async function refuseOldPostgres(client: pg.Client): Promise<void> {
-  const { rows } = await client.query<{ server_version: string }>("show server_version");
-  const major = parseInt(rows[0]?.server_version ?? "");
+async function refuseUnfit(client: pg.Client): Promise<void> {
+  const { rows } = await client.query<{ version: string; encoding: string }>(
+    "select current_setting('server_version') as version, current_setting('server_encoding') as encoding",
+  );
+  const { version = "", encoding } = rows[0] ?? {};
+  const major = parseInt(version);
   if (major < OLDEST_POSTGRES) throw new Error(`Ambit needs PostgreSQL ${OLDEST_POSTGRES} or later, not ${major}.`);
+  if (encoding !== "UTF8") throw new Error(`Ambit needs a database with the encoding UTF8, not ${encoding}.`);
 }
 
 async function withOrm<T>(
@@ -58,9 +75,14 @@ async function withOrm<T>(
   work: (orm: MikroORM) => Promise<T>,
 ): Promise<T> {
   const orm = await MikroORM.init({
-    clientUrl: url,
-    // MikroORM's own reading of the URL drops its query, such as sslmode.
+    // Only pg reads the URL. MikroORM would drop its query, such as sslmode, and fail on that of a Unix socket.
+    dbName: new pg.Client(url).database,
     driverOptions: { connection: { connectionString: url } },
+    pool: {
+      // A timeout that is set on the role is meant for requests.
+      afterCreate: (client: pg.Client, done: (error: Error | null, client: pg.Client) => void) =>
+        client.query("set statement_timeout = 0", (error) => done(error, client)),
+    },
     ensureDatabase: false,
     entities: schemas,
     discovery: { warnWhenNoEntities: false },

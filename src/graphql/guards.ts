@@ -1,5 +1,6 @@
 import { Extensions, type MiddlewareFn, type ResolverData, UseMiddleware } from "type-graphql";
 import type { Capability } from "../access/grants.js";
+import { DatabaseUnavailable, OutcomeUnknown } from "../database/failures.js";
 import { requireCapability } from "../records/capabilities.js";
 import { AmbitError, type ErrorCode, limitExceeded } from "../records/errors.js";
 import { isId } from "../records/ids.js";
@@ -44,7 +45,9 @@ function guard(rule: OperationRule): MiddlewareFn<Context> {
     } catch (error) {
       const isRefusal = error instanceof AmbitError && REFUSALS.includes(error.code);
       if (isRefusal && isMutation && rule !== "public") await noteRefusal(call, error);
-      throw error;
+      // A mutation may also read after its commit, and lose the database there.
+      const isUncertain = isMutation && rule !== "public" && error instanceof DatabaseUnavailable;
+      throw isUncertain ? new OutcomeUnknown(error.cause) : error;
     } finally {
       // A later mutation of the same request must obey what this one changed.
       if (isMutation) context.reset();
@@ -63,7 +66,11 @@ function checkArguments(value: unknown, name: string, maxListLength: number): vo
     }
     for (const item of value) checkArguments(item, name, maxListLength);
   } else if (typeof value === "object" && value !== null) {
-    for (const [key, item] of Object.entries(value)) checkArguments(item, key, maxListLength);
+    for (const [key, item] of Object.entries(value)) {
+      // Only the keys of a JSON value can be at fault.
+      refuseUnstorable(key, name);
+      checkArguments(item, key, maxListLength);
+    }
   }
 }
 

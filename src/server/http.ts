@@ -1,15 +1,6 @@
-import { ApolloServer } from "@apollo/server";
-import {
-  ApolloServerPluginCacheControlDisabled,
-  ApolloServerPluginLandingPageDisabled,
-  ApolloServerPluginSchemaReportingDisabled,
-  ApolloServerPluginUsageReportingDisabled,
-} from "@apollo/server/plugin/disabled";
-import { fastifyApolloHandler } from "@as-integrations/fastify";
-import Fastify, { type FastifyInstance } from "fastify";
-import { sql } from "../database/sql.js";
+import cors from "@fastify/cors";
+import Fastify, { type FastifyBaseLogger, type FastifyInstance } from "fastify";
 import { Context, bearerToken } from "../graphql/context.js";
-import { formatError } from "../graphql/errors.js";
 import type { Host } from "../graphql/feature.js";
 import { limitsOf } from "../graphql/limits/config.js";
 import { operationPreparer } from "../graphql/limits/operations.js";
@@ -17,9 +8,55 @@ import { buildApi } from "../graphql/schema.js";
 import type { Records } from "../records/records.js";
 import type { Config } from "./config.js";
 import { createFeatures } from "./features.js";
+import { serveGraphql } from "./graphql-route.js";
+import { serveHealth } from "./health.js";
+import { answerErrors, sendError } from "./http-errors.js";
+import { Metrics } from "./metrics.js";
+import { observeRequests, REQUEST_ID_HEADER, requestIdOf } from "./request-log.js";
 
-export async function createApp(records: Records, config: Config, directDatabaseUrl: string): Promise<FastifyInstance> {
-  const app = Fastify({ logger: { level: config.AMBIT_LOG_LEVEL } });
+/** For receiving a request, which may be a large import on a slow line. */
+const REQUEST_TIMEOUT_MS = 60 * 60 * 1000;
+
+/** A server with no routes yet. */
+export function createApp(config: Config, log: FastifyBaseLogger): FastifyInstance {
+  return Fastify({
+    loggerInstance: log,
+    disableRequestLogging: true,
+    genReqId: requestIdOf,
+    requestIdLogLabel: "requestId",
+    bodyLimit: config.AMBIT_MAX_BODY_BYTES,
+    requestTimeout: REQUEST_TIMEOUT_MS,
+    trustProxy: config.AMBIT_TRUSTED_PROXIES ?? false,
+    // A request that arrives on an open connection during the drain is served, and the connection then closed.
+    return503OnClosing: false,
+    forceCloseConnections: "idle",
+    frameworkErrors: sendError,
+  });
+}
+
+export async function addRoutes(
+  app: FastifyInstance,
+  records: Records,
+  config: Config,
+  directDatabaseUrl: string,
+): Promise<void> {
+  const { AMBIT_METRICS_TOKEN: metricsToken, AMBIT_CORS_ORIGINS: origins } = config;
+  const metrics = metricsToken === undefined ? undefined : new Metrics(records.database);
+  observeRequests(app, metrics);
+  answerErrors(app);
+  app.addHook("onRequest", (_request, reply, done) => {
+    reply.raw.setHeader("cache-control", "no-store").setHeader("x-content-type-options", "nosniff");
+    done();
+  });
+  if (origins) {
+    await app.register(cors, {
+      origin: origins.includes("*") ? "*" : origins,
+      methods: ["GET", "POST"],
+      exposedHeaders: [REQUEST_ID_HEADER, "content-disposition"],
+      maxAge: 7200,
+    });
+  }
+
   const { features, authenticate } = createFeatures(records, config);
   const schema = buildApi(features);
   const host: Host = {
@@ -28,37 +65,7 @@ export async function createApp(records: Records, config: Config, directDatabase
     contextFor: (authorization, address) => new Context(records, authenticate, bearerToken(authorization), address),
   };
   await serveGraphql(host);
-  app.get("/health", async () => {
-    await records.database.query(sql`select 1`);
-    return { status: "ok" };
-  });
+  serveHealth(app, records.database, config.AMBIT_DATABASE_CONNECT_TIMEOUT_MS);
+  if (metricsToken !== undefined) metrics?.serve(app, metricsToken);
   for (const feature of features) await feature.attach?.(host);
-  return app;
-}
-
-async function serveGraphql(host: Host): Promise<void> {
-  const { app, schema } = host;
-  const apollo = new ApolloServer<Context>({
-    schema,
-    introspection: true,
-    includeStacktraceInErrorResponses: false,
-    stopOnTerminationSignals: false,
-    formatError: (formatted, error) => formatError(formatted, error, (err) => app.log.error({ err }, "request failed")),
-    plugins: [
-      // It would wrap every field, and no answer here may be cached.
-      ApolloServerPluginCacheControlDisabled(),
-      ApolloServerPluginLandingPageDisabled(),
-      ApolloServerPluginSchemaReportingDisabled(),
-      ApolloServerPluginUsageReportingDisabled(),
-    ],
-  });
-  await apollo.start();
-  app.addHook("onClose", () => apollo.stop());
-  app.route({
-    url: "/graphql",
-    method: ["GET", "POST"],
-    handler: fastifyApolloHandler(apollo, {
-      context: (request) => Promise.resolve(host.contextFor(request.headers.authorization, request.ip)),
-    }),
-  });
 }

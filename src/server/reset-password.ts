@@ -1,22 +1,16 @@
-import { existsSync } from "node:fs";
 import { Database, type Queryable } from "../database/database.js";
-import { runningEmbeddedUrl, startEmbeddedPostgres } from "../database/embedded/index.js";
 import { sql } from "../database/sql.js";
 import { endLogins, generatePassword, storePassword } from "../identity/passwords.js";
 import { writeHistory } from "../records/writes/history.js";
 import { type Environment, readConfig } from "./config.js";
-import { demoDataDir } from "./start.js";
+import { checkDatabase, joinDatabase } from "./databases.js";
 
 /** Gives what to tell the operator. */
 export async function resetPassword(environment: Environment, username: string, demo: boolean): Promise<string> {
   const config = readConfig(environment);
-  const dataDir = demo ? demoDataDir(config) : config.AMBIT_DATA_DIR;
-  const url = (demo ? undefined : config.DATABASE_URL) ?? (await runningEmbeddedUrl(dataDir));
-  if (url === undefined && !existsSync(dataDir)) {
-    throw new Error(`There is no data folder ${dataDir}. Set AMBIT_DATA_DIR or DATABASE_URL as for the server.`);
-  }
-  const server = url === undefined ? await startEmbeddedPostgres({ dataDir }) : { url, stop: () => Promise.resolve() };
-  const database = new Database({ url: server.url });
+  if (!demo) await checkDatabase(config);
+  const server = await joinDatabase(config, demo);
+  const database = new Database({ url: server.directUrl });
   try {
     return await database.transaction((db) => reset(db, username));
   } finally {
@@ -26,6 +20,8 @@ export async function resetPassword(environment: Environment, username: string, 
 }
 
 async function reset(db: Queryable, username: string): Promise<string> {
+  const isSetUp = (await db.query(sql`select where to_regclass('passwords') is not null`)).length > 0;
+  if (!isSetUp) throw new Error("This database has no users yet. `ambit serve` creates the first.");
   const [user] = await db.query<{ id: string; canLogIn: boolean }>(sql`
     select u.id, u.enabled and exists (
       select from memberships m join organizations o on o.id = m.organization_id

@@ -1,20 +1,19 @@
-import { join } from "node:path";
-import { DEMO_PASSWORD, seedDemo } from "../../seeds/demo/index.js";
 import { demoTabs, PLAIN_TABS } from "../../seeds/graphiql-tabs.js";
-import { seedFirstStart } from "../../seeds/first-start.js";
 import { Database } from "../database/database.js";
-import { startEmbeddedPostgres } from "../database/embedded/index.js";
 import { migrate, type NamedMigration } from "../database/migrate.js";
 import { MIGRATIONS } from "../database/migrations/index.js";
 import { limitsOf } from "../graphql/limits/config.js";
-import { generatePassword } from "../identity/passwords.js";
 import type { Entity } from "../records/entities/entity.js";
 import { DEFAULT_TUNING, type Tuning } from "../records/paging/page-shapes.js";
 import { Records } from "../records/records.js";
-import { type Config, type Environment, readConfig } from "./config.js";
+import { type Environment, readConfig } from "./config.js";
+import { checkDatabase, openDatabase } from "./databases.js";
 import { BUILT_IN_ENTITIES } from "./features.js";
 import { registerGraphiql } from "./graphiql/routes.js";
-import { createApp } from "./http.js";
+import { addRoutes, createApp } from "./http.js";
+import { checkAddress, drainer, isLoopback, listen } from "./listening.js";
+import { createLogger } from "./logs.js";
+import { seed } from "./seeding.js";
 
 export interface ServerOptions {
   /** The settings, by the names of their variables. Default: `process.env`. */
@@ -27,12 +26,15 @@ export interface ServerOptions {
   demo?: boolean;
   /** Called on the first start if AMBIT_ADMIN_PASSWORD is not set. Default: prints it. */
   onGeneratedPassword?: (password: string) => void;
+  /** Gives up a start that is still under way: `start` undoes it, and rejects with the signal's reason. */
+  signal?: AbortSignal;
 }
 
 /** For the project's own tests. */
 export interface Probes {
   tuning?: Partial<Tuning>;
   onStatement?: (text: string) => void;
+  onLog?: (line: string) => void;
 }
 
 export interface RunningServer {
@@ -41,47 +43,73 @@ export interface RunningServer {
   stop(): Promise<void>;
 }
 
-export const demoDataDir = (config: Config): string => join(config.AMBIT_DATA_DIR, "demo");
+type Stop = () => Promise<void>;
+
+/** For work that goes on after its client has left. */
+const LAST_STATEMENTS_MS = 2000;
 
 export async function start(options: ServerOptions = {}, probes: Probes = {}): Promise<RunningServer> {
-  const config = readConfig(options.env ?? process.env);
-  const stops: (() => Promise<void>)[] = [];
-  const stop = async (): Promise<void> => {
-    for (const step of stops.splice(0).reverse()) await step();
-  };
+  const stops: Stop[] = [];
+  let stopped: Promise<void> | undefined;
+  const stop: Stop = () => (stopped ??= stopAll(stops));
   try {
-    let url = options.demo ? undefined : config.DATABASE_URL;
-    if (url === undefined) {
-      const embedded = await startEmbeddedPostgres({
-        dataDir: options.demo ? demoDataDir(config) : config.AMBIT_DATA_DIR,
-      });
-      stops.push(() => embedded.stop());
-      url = embedded.url;
-    }
-    await migrate(url, [...MIGRATIONS, ...(options.migrations ?? [])]);
-    const database = new Database({ url, onStatement: probes.onStatement });
-    stops.push(() => database.close());
-    const records = new Records(database, [...BUILT_IN_ENTITIES, ...(options.entities ?? [])], {
-      limits: limitsOf(config),
-      tuning: { ...DEFAULT_TUNING, ...probes.tuning },
-    });
-    const app = await createApp(records, config, url);
-    stops.push(() => app.close());
-    await seed(records, config, options);
-    await registerGraphiql(app, { tabs: options.demo ? await demoTabs(database) : PLAIN_TABS });
-    return { url: await app.listen({ port: config.PORT, host: config.HOST }), stop };
+    return { url: await startAll(options, probes, (step) => stops.push(step)), stop };
   } catch (error) {
     await stop();
+    options.signal?.throwIfAborted();
     throw error;
   }
 }
 
-async function seed(records: Records, config: Config, options: ServerOptions): Promise<void> {
-  const { demo, onGeneratedPassword = printPassword } = options;
-  const given = config.AMBIT_ADMIN_PASSWORD ?? (demo ? DEMO_PASSWORD : undefined);
-  const password = given ?? generatePassword();
-  const isFirstStart = await seedFirstStart(records, password, demo ? seedDemo : undefined);
-  if (isFirstStart && given === undefined) onGeneratedPassword(password);
+async function startAll(options: ServerOptions, probes: Probes, onStop: (step: Stop) => void): Promise<string> {
+  const { demo = false, signal, onGeneratedPassword = printPassword } = options;
+  const config = readConfig(options.env ?? process.env);
+  const log = createLogger(config.AMBIT_LOG_LEVEL, probes.onLog);
+  await checkAddress(config);
+
+  signal?.throwIfAborted();
+  const postgres = await openDatabase(config, demo, log);
+  onStop(() => postgres.stop());
+  if (!demo) await checkDatabase(config);
+  await migrate(postgres.directUrl, [...MIGRATIONS, ...(options.migrations ?? [])], signal);
+  const database = new Database({
+    url: postgres.url,
+    poolSize: config.AMBIT_DATABASE_POOL_SIZE,
+    connectTimeoutMs: config.AMBIT_DATABASE_CONNECT_TIMEOUT_MS,
+    statementTimeoutMs: config.AMBIT_STATEMENT_TIMEOUT_MS,
+    onStatement: probes.onStatement,
+    onError: (err) => log.warn({ err }, "lost an idle connection to the database"),
+  });
+  onStop(() => database.close(LAST_STATEMENTS_MS));
+  const records = new Records(database, [...BUILT_IN_ENTITIES, ...(options.entities ?? [])], {
+    limits: limitsOf(config),
+    tuning: { ...DEFAULT_TUNING, ...probes.tuning },
+  });
+
+  const app = createApp(config, log);
+  onStop(drainer(app, config.AMBIT_SHUTDOWN_SECONDS * 1000));
+  await addRoutes(app, records, config, postgres.directUrl);
+  signal?.throwIfAborted();
+  const password = await seed(postgres.directUrl, records, config, demo);
+  if (password !== undefined) onGeneratedPassword(password);
+  await registerGraphiql(app, { tabs: demo ? await demoTabs(database) : PLAIN_TABS });
+
+  signal?.throwIfAborted();
+  const url = await listen(app, config);
+  onStop(() => Promise.resolve(log.info("stopping")));
+  if (demo && !isLoopback(config.HOST)) {
+    log.warn(`The demo's passwords are public, and HOST ${config.HOST} opens it to other machines.`);
+  }
+  return url;
+}
+
+/** Last started, first stopped. One that fails does not keep the others running. */
+async function stopAll(stops: Stop[]): Promise<void> {
+  try {
+    await stops.pop()?.();
+  } finally {
+    if (stops.length > 0) await stopAll(stops);
+  }
 }
 
 function printPassword(password: string): void {

@@ -14,6 +14,8 @@ export interface EmbeddedPostgresOptions {
   /** PostgreSQL settings that replace the defaults. The address, port and cluster name cannot be set. */
   settings?: Record<string, string>;
   onLog?: (line: string) => void;
+  /** Called before each attempt to start it again. */
+  onDown?: (reason: string) => void;
 }
 
 export interface EmbeddedPostgres {
@@ -30,7 +32,7 @@ export async function startEmbeddedPostgres(options: EmbeddedPostgresOptions): P
   const account = await chooseAccount();
   const installation = { account, binaries: await prepareBinaries(account), log: onLog };
   const unlock = await claimFolder(dataDir);
-  const supervisor = new Supervisor(installation, clusterFolder(dataDir), settings);
+  const supervisor = new Supervisor(installation, clusterFolder(dataDir), settings, options.onDown);
   let stopped: Promise<void> | undefined;
   const stop = (): Promise<void> => (stopped ??= supervisor.stop().finally(unlock));
   try {

@@ -28,6 +28,7 @@ export class Supervisor {
     private readonly installation: Installation,
     private readonly cluster: string,
     private readonly settings: Record<string, string>,
+    private readonly onDown?: (reason: string) => void,
   ) {}
 
   /** Resolves with the port when the server accepts connections. */
@@ -84,6 +85,7 @@ export class Supervisor {
       failure ??= (await this.server?.ended) ?? "it was shut down";
       if (signal.aborted) return;
       this.installation.log(`PostgreSQL is down (${failure}); starting it again`);
+      this.onDown?.(failure);
       await sleep(Math.min(100 * 2 ** failures, 5000), undefined, { signal }).catch(() => undefined);
       if (signal.aborted) return;
       failure = await this.launch(port).catch((error: Error) => error.message);

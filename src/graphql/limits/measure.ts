@@ -30,10 +30,12 @@ const PLAIN_LIST_SIZE = 10;
 const VALUES_PER_NODE = 20;
 /** Introspection takes no token, so its lists count at about their real size. */
 const INTROSPECTION_LIST_SIZES: Record<string, number> = { types: 300, args: 2 };
+const MAX_INTROSPECTED_VALUES = 2_000_000;
 
 /** Measures a valid operation with its fragments spread, and refuses it at the first limit that it passes. */
 export class Measure {
   private readonly spreads = new Map<string, Size>();
+  private introspected = 0;
 
   constructor(
     private readonly schema: GraphQLSchema,
@@ -100,13 +102,23 @@ export class Measure {
     const count = isListType(getNullableType(type)) ? (ownPage ?? page ?? plainListSize(parent, name)) : 1;
     // An edge and its node count as one.
     const own = name === "node" && parent.name.endsWith("Edge") ? 0 : 1;
+    if (isIntrospection) return this.introspection(inner, aliases);
     return {
-      depth: isIntrospection ? 1 : 1 + inner.depth,
+      depth: 1 + inner.depth,
       aliases: aliases + inner.aliases,
       // An empty page times an overflow to Infinity must not be NaN, which passes every limit.
       nodes: count && count * (own + inner.nodes),
       values: 1 + (count && count * inner.values),
     };
+  }
+
+  /** It has a bound of its own, so that tools still work where the limits are set low. */
+  private introspection(inner: Size, aliases: number): Size {
+    this.introspected += inner.values;
+    if (this.introspected > MAX_INTROSPECTED_VALUES) {
+      throw limitExceeded("The introspection nests or repeats too much. Ask for the schema once.");
+    }
+    return { depth: 1, aliases: aliases + inner.aliases, nodes: 0, values: 1 };
   }
 
   private pageSize(node: FieldNode): number {

@@ -1,0 +1,29 @@
+import pg from "pg";
+
+/** The database could not be reached, or the connection to it was lost. */
+export class DatabaseUnavailable extends Error {
+  constructor(cause: unknown) {
+    super(reasonOf(cause), { cause });
+  }
+}
+
+/** The connection was lost at a point where a change may already have been committed. */
+export class OutcomeUnknown extends DatabaseUnavailable {}
+
+/** Connection failures, a lack of disk, memory or connections, and a server that is stopping or starting. */
+const OUT_OF_SERVICE = /^(08|53[123]|57P|25P03)/;
+
+export function isOutOfService(error: unknown): boolean {
+  if (error instanceof pg.DatabaseError) return OUT_OF_SERVICE.test(error.code ?? "");
+  // pg gives its own deadline neither a class nor a code.
+  return error instanceof Error && error.message === "Query read timeout";
+}
+
+export const hasCode = (error: unknown, ...codes: string[]): boolean =>
+  error instanceof pg.DatabaseError && codes.includes(error.code ?? "");
+
+/** Where a name has several addresses, Node reports their failures in an error without a message. */
+export function reasonOf(error: unknown): string {
+  if (error instanceof AggregateError && !error.message) return reasonOf(error.errors[0]);
+  return error instanceof Error ? error.message : String(error);
+}

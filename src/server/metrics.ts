@@ -1,0 +1,65 @@
+import type { FastifyInstance } from "fastify";
+import { timingSafeEqual } from "node:crypto";
+import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from "prom-client";
+import type { Database } from "../database/database.js";
+import { bearerToken } from "../graphql/context.js";
+import { hashSecret } from "../identity/tokens.js";
+import { AmbitError } from "../records/errors.js";
+
+/** Every label takes its values from the server's own short lists: a client cannot add a series. */
+export class Metrics {
+  private readonly registry = new Registry();
+
+  private readonly durations = new Histogram({
+    name: "ambit_http_request_duration_seconds",
+    help: "How long requests took.",
+    labelNames: ["route", "status"],
+    buckets: [0.002, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10, 60],
+    registers: [this.registry],
+  });
+
+  private readonly errors = new Counter({
+    name: "ambit_request_errors_total",
+    help: "Requests whose answer held an error with this code.",
+    labelNames: ["code"],
+    registers: [this.registry],
+  });
+
+  constructor(database: Database) {
+    collectDefaultMetrics({ register: this.registry });
+    new Gauge({
+      name: "ambit_database_connections",
+      help: "The pool's open connections.",
+      labelNames: ["state"],
+      registers: [this.registry],
+      collect() {
+        const { open, idle } = database.usage;
+        this.set({ state: "busy" }, open - idle);
+        this.set({ state: "idle" }, idle);
+      },
+    });
+    new Gauge({
+      name: "ambit_database_waiting",
+      help: "Statements and transactions that wait for a connection.",
+      registers: [this.registry],
+      collect() {
+        this.set(database.usage.waiting);
+      },
+    });
+  }
+
+  observe(route: string, status: number, ms: number, errors: readonly string[] = []): void {
+    this.durations.observe({ route: route.startsWith("/graphiql/") ? "/graphiql/*" : route, status }, ms / 1000);
+    for (const code of errors) this.errors.inc({ code });
+  }
+
+  serve(app: FastifyInstance, token: string): void {
+    const expected = hashSecret(token);
+    app.get("/metrics", async (request, reply) => {
+      if (!timingSafeEqual(hashSecret(bearerToken(request.headers.authorization) ?? ""), expected)) {
+        throw new AmbitError("UNAUTHENTICATED", "Send the header Authorization: Bearer <AMBIT_METRICS_TOKEN>.");
+      }
+      return reply.type(this.registry.contentType).send(await this.registry.metrics());
+    });
+  }
+}

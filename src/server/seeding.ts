@@ -1,0 +1,22 @@
+import { DEMO_PASSWORD, seedDemo } from "../../seeds/demo/index.js";
+import { seedFirstStart } from "../../seeds/first-start.js";
+import { Database } from "../database/database.js";
+import { generatePassword } from "../identity/passwords.js";
+import { DEFAULT_RECORD_LIMITS } from "../records/limits.js";
+import { Records } from "../records/records.js";
+import type { Config } from "./config.js";
+
+/** Fills an empty database. Gives the administrator's password if it was generated just now. */
+export async function seed(url: string, served: Records, config: Config, demo: boolean): Promise<string | undefined> {
+  // Neither the statement timeout nor limits that were set low may get in the way.
+  const database = new Database({ url });
+  try {
+    const records = new Records(database, served.declared, { ...served.settings, limits: DEFAULT_RECORD_LIMITS });
+    const given = config.AMBIT_ADMIN_PASSWORD ?? (demo ? DEMO_PASSWORD : undefined);
+    const password = given ?? generatePassword();
+    const isFirstStart = await seedFirstStart(records, password, demo ? seedDemo : undefined);
+    return isFirstStart && given === undefined ? password : undefined;
+  } finally {
+    await database.close();
+  }
+}
