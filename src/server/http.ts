@@ -12,7 +12,7 @@ import { serveGraphql } from "./graphql-route.js";
 import { serveHealth } from "./health.js";
 import { answerErrors, sendError } from "./http-errors.js";
 import { Metrics } from "./metrics.js";
-import { observeRequests, REQUEST_ID_HEADER, requestIdOf } from "./request-log.js";
+import { observeRequests, OneLineLog, REQUEST_ID_HEADER, requestIdOf } from "./request-log.js";
 
 /** For receiving a request, which may be a large import on a slow line. */
 const REQUEST_TIMEOUT_MS = 60 * 60 * 1000;
@@ -21,9 +21,8 @@ const REQUEST_TIMEOUT_MS = 60 * 60 * 1000;
 export function createApp(config: Config, log: FastifyBaseLogger): FastifyInstance {
   return Fastify({
     loggerInstance: log,
-    disableRequestLogging: true,
+    logController: new OneLineLog(),
     genReqId: requestIdOf,
-    requestIdLogLabel: "requestId",
     bodyLimit: config.AMBIT_MAX_BODY_BYTES,
     requestTimeout: REQUEST_TIMEOUT_MS,
     trustProxy: config.AMBIT_TRUSTED_PROXIES ?? false,

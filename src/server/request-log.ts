@@ -1,4 +1,4 @@
-import type { FastifyInstance, FastifyRequest } from "fastify";
+import { type FastifyInstance, type FastifyRequest, LogController } from "fastify";
 import { randomUUID } from "node:crypto";
 import type { IncomingMessage } from "node:http";
 import type { Metrics } from "./metrics.js";
@@ -22,14 +22,25 @@ export const REQUEST_ID_HEADER = "x-request-id";
 
 /** Asked for every few seconds, or by the dozen. */
 const QUIET_ROUTES = /^\/(health$|metrics$|graphiql\/)/;
-/** As nginx notes a client that left before the answer. */
-const CLIENT_LEFT = 499;
+/** The connection closed before the answer was complete. nginx uses the same number. */
+const UNFINISHED = 499;
 
 export function requestIdOf({ headers }: IncomingMessage): string {
   const given = headers[REQUEST_ID_HEADER];
   return typeof given === "string" && /^[\w.:=-]{1,100}$/.test(given) && !given.includes("ambit_")
     ? given
     : randomUUID();
+}
+
+/** Fastify's own lines about a request are left out: there would be several, and some hold its URL. */
+export class OneLineLog extends LogController {
+  constructor() {
+    super({ disableRequestLogging: true, requestIdLogLabel: "requestId" });
+  }
+
+  override streamError(error: NodeJS.ErrnoException, request: FastifyRequest): void {
+    if (error.code !== "ERR_STREAM_PREMATURE_CLOSE") request.notes.err ??= error;
+  }
 }
 
 export function observeRequests(app: FastifyInstance, metrics: Metrics | undefined): void {
@@ -41,12 +52,11 @@ export function observeRequests(app: FastifyInstance, metrics: Metrics | undefin
     // Also for an answer that a route writes by itself.
     reply.raw.setHeader(REQUEST_ID_HEADER, request.id);
     reply.raw.once("close", () => {
-      const isSocket = request.headers.upgrade !== undefined && !reply.raw.headersSent;
-      const status = isSocket ? 101 : reply.raw.writableEnded ? reply.statusCode : CLIENT_LEFT;
+      const status = reply.raw.writableEnded ? reply.statusCode : UNFINISHED;
       const ms = performance.now() - started;
       // The route's pattern, since the URL may hold a query, its variables or a filter.
       const route = request.routeOptions.url ?? "unknown";
-      if (!isSocket) metrics?.observe(route, status, ms, request.notes.errors);
+      metrics?.observe(route, status, ms, request.notes.errors);
       const line = { method: request.method, route, status, ms: Math.round(ms * 10) / 10, address, ...request.notes };
       request.log[levelOf(request, route, status)](line, "request");
     });
