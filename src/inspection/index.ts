@@ -4,10 +4,12 @@ import { type InputSpec, type OperationSpec, resolverFor } from "../graphql/decl
 import { ActionEnum } from "../graphql/enums.js";
 import type { Feature } from "../graphql/feature.js";
 import type { PageArgs } from "../records/paging/window.js";
+import { explain } from "./explain/explain.js";
+import type { SubjectArgs } from "./explain/subject.js";
 import { holders } from "./holders.js";
 import { previewOperations } from "./preview/operations.js";
 import { type QuestionArgs, questionOf } from "./question.js";
-import { AccessHolderConnection } from "./types.js";
+import { AccessExplanation, AccessHolderConnection } from "./types.js";
 
 const QUESTION_ARGS: InputSpec[] = [
   { name: "recordId", type: () => ID, description: "A record that the viewer may view." },
@@ -21,6 +23,24 @@ const QUESTION_ARGS: InputSpec[] = [
   },
 ];
 
+const explainAccess: OperationSpec = {
+  ...{ kind: "query", rule: "signed in", name: "explainAccess", type: () => AccessExplanation },
+  args: [
+    ...QUESTION_ARGS,
+    {
+      ...{ name: "userId", type: () => ID, nullable: true },
+      description: "Whom to ask about. Default: the viewer. Another user takes INSPECT_ACCESS, and View on that user.",
+    },
+    {
+      ...{ name: "organizationId", type: () => ID, nullable: true },
+      description: "The organization that the user is taken to be logged in to. Default: the viewer's.",
+    },
+  ],
+  description: "Whether a user may do something with a record or one of its fields, and why.",
+  resolve: ({ records, viewer }, args: QuestionArgs & SubjectArgs) =>
+    records.database.transaction((db) => explain(records.open(viewer, db), args), "snapshot"),
+};
+
 const whoCanAccess: OperationSpec = {
   ...{ kind: "query", rule: "INSPECT_ACCESS", name: "whoCanAccess", type: () => AccessHolderConnection },
   args: [...QUESTION_ARGS, ...PAGE_ARGS],
@@ -32,5 +52,5 @@ const whoCanAccess: OperationSpec = {
 };
 
 export const inspection: Feature = {
-  resolvers: [resolverFor("InspectionResolver", [whoCanAccess, ...previewOperations])],
+  resolvers: [resolverFor("InspectionResolver", [explainAccess, whoCanAccess, ...previewOperations])],
 };
