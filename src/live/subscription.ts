@@ -1,0 +1,136 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import {
+  createSourceEventStream,
+  execute,
+  type ExecutionArgs,
+  type ExecutionResult,
+  TypeInfo,
+  visit,
+  visitWithTypeInfo,
+} from "graphql";
+import type { Context } from "../graphql/context.js";
+import { publicError } from "../records/public-error.js";
+import { type Batch, Feed, type Feeds } from "./feeds.js";
+import type { SubscriptionRoot } from "./resolver.js";
+import type { Turns } from "./turns.js";
+
+export interface Surroundings {
+  feeds: Feeds;
+  turns: Turns;
+  /** A new context, with the token and the rights read anew. Throws if the token no longer works. */
+  signIn(): Promise<Context>;
+  onOverflow(): void;
+  /** Throws if there is no room for it. */
+  onStart(subscription: LiveSubscription): void;
+  onEnd(subscription: LiveSubscription): void;
+}
+
+/** Ends a subscription with the errors that caused it. */
+export class SubscriptionFailure extends Error {
+  constructor(readonly causes: readonly unknown[]) {
+    super("The subscription failed.");
+  }
+}
+
+interface Judged {
+  results: { key: string; result: ExecutionResult }[];
+  isAll: boolean;
+}
+
+/** What a slow client has not taken within this time is judged again. */
+const FRESH_MS = 1000;
+const RETRY_MS = 1000;
+const PASSING_TROUBLE: readonly unknown[] = ["UNAVAILABLE", "CONFLICT"];
+
+/** The results of one subscription. Each is worked out only once the client has taken the earlier ones. */
+export class LiveSubscription implements AsyncIterableIterator<ExecutionResult> {
+  private readonly results = this.run();
+  private feed?: Feed;
+  private isOpen = true;
+
+  constructor(
+    private readonly args: ExecutionArgs,
+    private readonly around: Surroundings,
+  ) {}
+
+  next(): Promise<IteratorResult<ExecutionResult>> {
+    return this.results.next();
+  }
+
+  /** A generator's own `return` would wait for the next event. */
+  return(): Promise<IteratorResult<ExecutionResult>> {
+    this.end();
+    return this.results.return(undefined);
+  }
+
+  [Symbol.asyncIterator](): this {
+    return this;
+  }
+
+  end(): void {
+    this.isOpen = false;
+    this.feed?.end();
+  }
+
+  private async *run(): AsyncGenerator<ExecutionResult> {
+    try {
+      this.around.onStart(this);
+      const feed = await this.openFeed();
+      // The limits hold for one event, so events that hold pages are not worked out together.
+      const atOnce = selectsPages(this.args) ? 1 : Infinity;
+      if (this.isOpen) for await (const batch of feed) yield* this.deliver(batch, atOnce);
+    } catch (error) {
+      throw error instanceof SubscriptionFailure ? error : new SubscriptionFailure([error]);
+    } finally {
+      this.end();
+      this.around.onEnd(this);
+    }
+  }
+
+  private async openFeed(): Promise<Feed> {
+    const rootValue: SubscriptionRoot = { feeds: this.around.feeds };
+    const source = await createSourceEventStream({ ...this.args, rootValue, contextValue: await this.around.signIn() });
+    if (!(source instanceof Feed)) throw new SubscriptionFailure(("errors" in source && source.errors) || []);
+    source.onOverflow = () => this.around.onOverflow();
+    return (this.feed = source);
+  }
+
+  private async *deliver(batch: Batch, atOnce: number): AsyncGenerator<ExecutionResult> {
+    const sent = new Set<string>();
+    while (this.isOpen) {
+      const judged = await this.around.turns.run(() => this.judge(batch, sent, atOnce)).catch(unlessPassing);
+      if (!judged) continue;
+      const staleAt = Date.now() + FRESH_MS;
+      for (const { key, result } of judged.results) {
+        if (!this.isOpen || Date.now() > staleAt) break;
+        sent.add(key);
+        yield result;
+      }
+      if (judged.isAll && judged.results.every(({ key }) => sent.has(key))) return;
+    }
+  }
+
+  private async judge(batch: Batch, sent: ReadonlySet<string>, atOnce: number): Promise<Judged> {
+    if (!this.isOpen) return { results: [], isAll: true };
+    const contextValue = await this.around.signIn();
+    const events = (await batch(contextValue.store)).filter(({ key }) => !sent.has(key));
+    const results = events.slice(0, atOnce).map(async (event) => {
+      return { key: event.key, result: await execute({ ...this.args, rootValue: event, contextValue }) };
+    });
+    return { results: await Promise.all(results), isAll: events.length <= atOnce };
+  }
+}
+
+/** The entries stay in the history, so a batch that meets an outage is read again and nothing is lost. */
+async function unlessPassing(error: unknown): Promise<undefined> {
+  if (!PASSING_TROUBLE.includes(publicError(error)?.code)) throw error;
+  return sleep(RETRY_MS, undefined, { ref: false });
+}
+
+function selectsPages({ schema, document }: ExecutionArgs): boolean {
+  const types = new TypeInfo(schema);
+  let found = false;
+  const Field = (): void => void (found ||= types.getFieldDef()?.args.some(({ name }) => name === "first") ?? false);
+  visit(document, visitWithTypeInfo(types, { Field }));
+  return found;
+}
