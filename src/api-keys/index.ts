@@ -2,11 +2,17 @@ import type { Authenticate } from "../graphql/context.js";
 import type { Feature } from "../graphql/feature.js";
 import type { IdentityConfig } from "../identity/config.js";
 import type { Records } from "../records/records.js";
+import { authenticateKey, KEY_PREFIX } from "./authenticate.js";
+import { ApiKeyResolver } from "./resolver.js";
 
+/** `otherwise` checks whatever is not a key. */
 export function apiKeys(
-  _records: Records,
+  records: Records,
   otherwise: Authenticate,
-  _config?: IdentityConfig,
+  config: IdentityConfig,
 ): Feature & { authenticate: Authenticate } {
-  return { authenticate: otherwise };
+  return {
+    resolvers: [new ApiKeyResolver(config.AMBIT_API_KEY_MAX_DAYS)],
+    authenticate: (token) => (token.startsWith(KEY_PREFIX) ? authenticateKey(records, token) : otherwise(token)),
+  };
 }

@@ -1,5 +1,5 @@
-import { one, type Queryable } from "../database/database.js";
-import { sql, uuid } from "../database/sql.js";
+import { one } from "../database/database.js";
+import { type Sql, sql, uuid } from "../database/sql.js";
 import type { Session } from "../graphql/context.js";
 import { AmbitError, badInput, forbidden, unauthenticated } from "../records/errors.js";
 import { isId } from "../records/ids.js";
@@ -7,6 +7,7 @@ import type { Records } from "../records/records.js";
 import type { Viewer } from "../records/viewer/viewer.js";
 import { type HistoryEntry, type HistoryKind, writeHistory } from "../records/writes/history.js";
 import type { IdentityConfig } from "./config.js";
+import { GuessLimit } from "./guess-limit.js";
 import { endLogins, storePassword, verifyPassword } from "./passwords.js";
 import { issueToken } from "./tokens.js";
 
@@ -14,6 +15,11 @@ export interface Credentials {
   username: string;
   password: string;
   organizationId?: string | null;
+}
+
+export interface PasswordChange {
+  currentPassword: string;
+  newPassword: string;
 }
 
 export interface Login {
@@ -29,32 +35,27 @@ const about = (userId: string, kind: HistoryKind, details?: HistoryEntry["detail
 const refused = (): AmbitError => new AmbitError("UNAUTHENTICATED", "Wrong username, password or organization.");
 
 export class Logins {
+  private readonly limit: GuessLimit;
+
   constructor(
     private readonly records: Records,
     private readonly config: IdentityConfig,
-  ) {}
+  ) {
+    this.limit = new GuessLimit(records.database, config);
+  }
 
   async login({ username, password, organizationId }: Credentials, address: string): Promise<Login> {
-    const { database } = this.records;
-    const [user] = await database.query<{ id: string; hash: string | null }>(sql`
+    const [user] = await this.records.database.query<{ id: string; hash: string | null }>(sql`
       select u.id, p.hash from users u left join passwords p on p.user_id = u.id
       where lower(u.username) = lower(${username})`);
-    const isRight = await verifyPassword(user?.hash, password);
-    const viewer = user && isRight ? await this.viewerIn(user.id, organizationId) : null;
-    if (!user || !viewer) {
-      // An unknown name is not noted: it may be a password typed into the wrong box.
-      const details = { address };
-      await writeHistory(database, null, [
-        user ? about(user.id, "LOGIN_FAILED", details) : { kind: "LOGIN_FAILED", details },
-      ]);
-      throw refused();
-    }
-    return database.transaction(async (db) => {
-      // A password change at the same moment must either end this login or refuse it.
-      const current = sql`select from passwords where user_id = ${uuid(user.id)} and hash = ${user.hash} for share`;
-      if ((await db.query(current)).length === 0) throw refused();
-      return this.start(db, viewer, { address });
-    });
+    // Every refusal counts, or the count would tell that a disabled user's password was right.
+    const viewer = await this.limit.attempt(username, address, async () =>
+      (await verifyPassword(user?.hash, password)) && user ? this.viewerIn(user.id, organizationId) : null,
+    );
+    const login = user && viewer && (await this.start(viewer, address, storedPassword(user.id, user.hash)));
+    if (login) return login;
+    await this.noteFailure(user?.id, address);
+    throw refused();
   }
 
   /** The old token stays valid, and the new one ends with it. */
@@ -77,16 +78,16 @@ export class Logins {
     });
   }
 
-  changePassword(session: Session, currentPassword: string, newPassword: string): Promise<void> {
-    const { userId } = session.viewer;
+  async changePassword(session: Session, { currentPassword, newPassword }: PasswordChange, address: string): Promise<void> {
+    const { userId, username } = session.viewer;
     const loginId = requireLogin(session);
-    return this.records.write(session.viewer, async (writer) => {
-      const [stored] = await writer.db.query<{ hash: string }>(
-        sql`select hash from passwords where user_id = ${uuid(userId)} for update`,
-      );
-      if (!(await verifyPassword(stored?.hash, currentPassword))) {
-        throw badInput("currentPassword", "That is not your current password.");
-      }
+    const [stored] = await this.records.database.query<{ hash: string }>(
+      sql`select hash from passwords where user_id = ${uuid(userId)}`,
+    );
+    const wrong = badInput("currentPassword", "That is not your current password.");
+    if (!(await this.limit.attempt(username, address, () => verifyPassword(stored?.hash, currentPassword)))) throw wrong;
+    await this.records.write(session.viewer, async (writer) => {
+      if ((await writer.db.query(sql`${storedPassword(userId, stored?.hash)} for update`)).length === 0) throw wrong;
       await storePassword(writer.db, userId, newPassword, "newPassword");
       await endLogins(writer.db, userId, loginId);
       writer.changed(about(userId, "PASSWORD_CHANGED"));
@@ -94,7 +95,7 @@ export class Logins {
   }
 
   /** With no organization named: the one that the user's record lives in, or else the oldest membership. */
-  private async viewerIn(userId: string, named: string | null | undefined): Promise<Viewer | null> {
+  async viewerIn(userId: string, named: string | null | undefined): Promise<Viewer | null> {
     if (named != null) return isId(named) ? this.records.viewer({ userId, organizationId: named }) : null;
     const [first] = await this.records.database.query<{ id: string }>(sql`
       select o.id from memberships m
@@ -103,20 +104,39 @@ export class Logins {
     return first ? this.records.viewer({ userId, organizationId: first.id }) : null;
   }
 
-  private async start(db: Queryable, viewer: Viewer, details: HistoryEntry["details"]): Promise<Login> {
+  /**
+   * `credential` selects the row that the user was recognised by. It is locked with the user's, so that a change to
+   * either at the same moment ends this login or refuses it. Null if refused.
+   */
+  start(viewer: Viewer, address: string, credential: Sql): Promise<Login | null> {
     const user = uuid(viewer.userId);
-    await db.query(sql`delete from logins where user_id = ${user} and expires_at <= now()`);
-    const { id, expiresAt } = await one(
-      db.query<{ id: string; expiresAt: string }>(sql`
-        insert into logins (user_id, expires_at) values (${user}, now() + make_interval(secs => ${this.config.AMBIT_LOGIN_SECONDS}))
-        returning id, expires_at as "expiresAt"`),
-    );
-    await writeHistory(db, viewer, [about(viewer.userId, "LOGIN", details)]);
-    return { viewer, expiresAt, token: await issueToken(db, id, viewer.organizationId) };
+    return this.records.database.transaction(async (db) => {
+      for (const row of [sql`select from users where id = ${user} and enabled`, credential]) {
+        if ((await db.query(sql`${row} for share`)).length === 0) return null;
+      }
+      const { id, expiresAt } = await one(
+        db.query<{ id: string; expiresAt: string }>(sql`
+          insert into logins (user_id, expires_at)
+          values (${user}, now() + make_interval(secs => ${this.config.AMBIT_LOGIN_SECONDS}))
+          returning id, expires_at as "expiresAt"`),
+      );
+      await writeHistory(db, viewer, [about(viewer.userId, "LOGIN", { address })]);
+      return { viewer, expiresAt, token: await issueToken(db, id, viewer.organizationId) };
+    });
+  }
+
+  /** An unknown name is not noted: it may be a password typed into the wrong box. */
+  noteFailure(userId: string | undefined, address: string): Promise<void> {
+    const details = { address };
+    const entry: HistoryEntry = userId ? about(userId, "LOGIN_FAILED", details) : { kind: "LOGIN_FAILED", details };
+    return writeHistory(this.records.database, null, [entry]);
   }
 }
 
-function requireLogin({ loginId }: Session): string {
+const storedPassword = (userId: string, hash: string | null | undefined): Sql =>
+  sql`select from passwords where user_id = ${uuid(userId)} and hash = ${hash}`;
+
+export function requireLogin({ loginId }: Session): string {
   if (loginId === null) throw forbidden("This takes a login. An API key cannot do it.");
   return loginId;
 }

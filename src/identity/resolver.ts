@@ -33,7 +33,7 @@ class LoginArgs implements Credentials {
   organizationId?: string | null;
 }
 
-const payload = ({ records }: Context, login: Login): LoginPayload => ({
+export const loginPayload = ({ records }: Context, login: Login): LoginPayload => ({
   ...login,
   viewer: records.open(login.viewer),
 });
@@ -49,9 +49,9 @@ export class IdentityResolver {
   }
 
   @Public()
-  @Mutation(() => LoginPayload, { description: "Logs in by password. Every refusal is the same UNAUTHENTICATED." })
+  @Mutation(() => LoginPayload, { description: "Logs in by password. Every refusal is the same UNAUTHENTICATED; too many give RATE_LIMITED." })
   async login(@Ctx() context: Context, @Args(() => LoginArgs) credentials: LoginArgs): Promise<LoginPayload> {
-    return payload(context, await this.logins.login(credentials, context.address));
+    return loginPayload(context, await this.logins.login(credentials, context.address));
   }
 
   @SignedIn()
@@ -62,7 +62,7 @@ export class IdentityResolver {
     @Ctx() context: Context,
     @Arg("organizationId", () => ID, { description: "One of `viewer.organizations`." }) organizationId: string,
   ): Promise<LoginPayload> {
-    return payload(context, await this.logins.switchOrganization(context.session, organizationId));
+    return loginPayload(context, await this.logins.switchOrganization(context.session, organizationId));
   }
 
   @SignedIn()
@@ -75,11 +75,11 @@ export class IdentityResolver {
   @SignedIn()
   @Mutation(() => Boolean, { description: "Changes the viewer's own password, and ends their other logins." })
   async changePassword(
-    @Ctx() { session }: Context,
+    @Ctx() { session, address }: Context,
     @Arg("currentPassword", () => String, { description: "The password until now." }) currentPassword: string,
     @Arg("newPassword", () => String, { description: "At least 8 characters." }) newPassword: string,
   ): Promise<boolean> {
-    await this.logins.changePassword(session, currentPassword, newPassword);
+    await this.logins.changePassword(session, { currentPassword, newPassword }, address);
     return true;
   }
 }

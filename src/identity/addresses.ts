@@ -1,0 +1,28 @@
+import { isIPv6 } from "node:net";
+
+/** One IPv6 subscriber holds a whole /64, so that counts as one address. */
+export function networkOf(address: string): string {
+  const [bare = ""] = address.split("%");
+  // Some proxies forward the client's port, which changes with every connection.
+  const host = /^\[(.+)\](?::\d+)?$/.exec(bare)?.[1] ?? /^([\d.]+):\d+$/.exec(bare)?.[1] ?? bare;
+  if (!isIPv6(host)) return host;
+  const groups = groupsOf(host);
+  const isMappedIPv4 = groups.slice(0, 6).join(":") === "0:0:0:0:0:ffff";
+  if (!isMappedIPv4) return `${groups.slice(0, 4).join(":")}::/64`;
+  return groups.slice(6).flatMap((group) => [parseInt(group, 16) >> 8, parseInt(group, 16) & 255]).join(".");
+}
+
+function groupsOf(address: string): string[] {
+  // URL gives each address one spelling: lower case, no leading zeros, no dotted part.
+  const halves = new URL(`http://[${address}]`).hostname.slice(1, -1).split("::");
+  const [head = [], tail = []] = halves.map((half) => half.split(":").filter(Boolean));
+  return [...head, ...Array<string>(8 - head.length - tail.length).fill("0"), ...tail];
+}
+
+/** Whether nobody on the way can change what this URL answers. */
+export function isTrustedUrl(text: string): boolean {
+  if (!URL.canParse(text)) return false;
+  const { protocol, hostname, username, password } = new URL(text);
+  const isLoopback = /^(localhost|127(\.\d+){3}|\[::1\])$/.test(hostname);
+  return !username && !password && (protocol === "https:" || (protocol === "http:" && isLoopback));
+}
