@@ -29,7 +29,11 @@ const DEFAULT_DAYS = 90;
 const DAY_MS = 24 * 60 * 60 * 1000;
 
 /** A key holds no more than its user, and `lockKeyHolder` sees to it that the user holds no more than the caller. */
-export async function issueKey(writer: Writer, input: KeyInput, maxDays: number): Promise<{ secret: string; key: KeyRow }> {
+export async function issueKey(
+  writer: Writer,
+  input: KeyInput,
+  maxDays: number,
+): Promise<{ secret: string; key: KeyRow }> {
   const { db, store, viewer } = writer;
   // A key's offspring would outlive its revocation.
   if (viewer.isConfined) throw forbidden("An API key cannot issue keys. Log in to do this.");
@@ -60,7 +64,8 @@ export async function issueKey(writer: Writer, input: KeyInput, maxDays: number)
 function nameOf(input: KeyInput): string {
   const name = input.name.trim();
   if (name === "") throw badInput("name", "name is required. Say what the key is for.");
-  if (name.length > MAX_STRING_LENGTH) throw limitExceeded(`name may hold at most ${MAX_STRING_LENGTH} characters.`, "name");
+  if (name.length > MAX_STRING_LENGTH)
+    throw limitExceeded(`name may hold at most ${MAX_STRING_LENGTH} characters.`, "name");
   return name;
 }
 
@@ -84,6 +89,7 @@ async function rolesOf({ store }: Writer, holder: Viewer, wanted: KeyInput["role
   }
   const narrowed = policyIn(kept, holder.organizationId, holder.inGlobalOrganization);
   const gain = gainByNarrowing(narrowed, holder.policy, holder.catalog);
-  if (gain) throw forbidden(`The key would have ${gain}, which its user lacks. Keep the role that restricts it.`, "roleIds");
+  if (gain)
+    throw forbidden(`The key would have ${gain}, which its user lacks. Keep the role that restricts it.`, "roleIds");
   return kept.map(({ id }) => id);
 }

@@ -25,7 +25,8 @@ export class ApiKeyResolver {
 
   @Requires("MANAGE_API_KEYS")
   @Mutation(() => CreateApiKeyPayload, {
-    description: "Issues a key. Takes a login and MANAGE_API_KEYS; for another user, Edit on them and all that they hold.",
+    description:
+      "Issues a key. Takes a login and MANAGE_API_KEYS; for another user, Edit on them and all that they hold.",
   })
   async createApiKey(
     @Ctx() context: Context,

@@ -9,7 +9,10 @@ export function networkOf(address: string): string {
   const groups = groupsOf(host);
   const isMappedIPv4 = groups.slice(0, 6).join(":") === "0:0:0:0:0:ffff";
   if (!isMappedIPv4) return `${groups.slice(0, 4).join(":")}::/64`;
-  return groups.slice(6).flatMap((group) => [parseInt(group, 16) >> 8, parseInt(group, 16) & 255]).join(".");
+  return groups
+    .slice(6)
+    .flatMap((group) => [parseInt(group, 16) >> 8, parseInt(group, 16) & 255])
+    .join(".");
 }
 
 function groupsOf(address: string): string[] {

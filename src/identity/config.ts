@@ -3,7 +3,19 @@ import { wholeNumber } from "../graphql/variables.js";
 import { isTrustedUrl } from "./addresses.js";
 
 /** Asymmetric only: with a shared secret, whoever can check a token can make one. */
-const ALGORITHMS = ["RS256", "RS384", "RS512", "PS256", "PS384", "PS512", "ES256", "ES384", "ES512", "EdDSA", "Ed25519"];
+const ALGORITHMS = [
+  "RS256",
+  "RS384",
+  "RS512",
+  "PS256",
+  "PS384",
+  "PS512",
+  "ES256",
+  "ES384",
+  "ES512",
+  "EdDSA",
+  "Ed25519",
+];
 
 const list = z.string().transform((text) => text.split(",").map((item) => item.trim()));
 

@@ -27,7 +27,9 @@ export class GuessLimit {
     // Lowered by PostgreSQL, as in the lookup of the user.
     const key = sql`sha256(convert_to(${networkOf(address)}::text || ' ' || lower(${username}), 'UTF8'))`;
     this.refuseAtLimit(
-      await this.db.query<Count>(sql`select ${COUNT} from password_failures f where key = ${key} and expires_at > now()`),
+      await this.db.query<Count>(
+        sql`select ${COUNT} from password_failures f where key = ${key} and expires_at > now()`,
+      ),
     );
     const result = await check();
     this.refuseAtLimit(await this.count(key, result ? 0 : 1));

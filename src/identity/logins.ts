@@ -78,14 +78,19 @@ export class Logins {
     });
   }
 
-  async changePassword(session: Session, { currentPassword, newPassword }: PasswordChange, address: string): Promise<void> {
+  async changePassword(
+    session: Session,
+    { currentPassword, newPassword }: PasswordChange,
+    address: string,
+  ): Promise<void> {
     const { userId, username } = session.viewer;
     const loginId = requireLogin(session);
     const [stored] = await this.records.database.query<{ hash: string }>(
       sql`select hash from passwords where user_id = ${uuid(userId)}`,
     );
     const wrong = badInput("currentPassword", "That is not your current password.");
-    if (!(await this.limit.attempt(username, address, () => verifyPassword(stored?.hash, currentPassword)))) throw wrong;
+    if (!(await this.limit.attempt(username, address, () => verifyPassword(stored?.hash, currentPassword))))
+      throw wrong;
     await this.records.write(session.viewer, async (writer) => {
       if ((await writer.db.query(sql`${storedPassword(userId, stored?.hash)} for update`)).length === 0) throw wrong;
       await storePassword(writer.db, userId, newPassword, "newPassword");

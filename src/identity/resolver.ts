@@ -49,7 +49,9 @@ export class IdentityResolver {
   }
 
   @Public()
-  @Mutation(() => LoginPayload, { description: "Logs in by password. Every refusal is the same UNAUTHENTICATED; too many give RATE_LIMITED." })
+  @Mutation(() => LoginPayload, {
+    description: "Logs in by password. Every refusal is the same UNAUTHENTICATED; too many give RATE_LIMITED.",
+  })
   async login(@Ctx() context: Context, @Args(() => LoginArgs) credentials: LoginArgs): Promise<LoginPayload> {
     return loginPayload(context, await this.logins.login(credentials, context.address));
   }

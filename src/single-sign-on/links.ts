@@ -25,11 +25,17 @@ const COLUMNS = raw(`issuer, subject, created_at as "createdAt"`);
 export async function linkedIdentities(store: Store, userId: string): Promise<LinkedIdentity[]> {
   if (userId !== store.viewer.userId) requireCapability(store.viewer, "MANAGE_PASSWORDS");
   if (!(await store.find(userId, User))) return [];
-  return store.db.query(sql`select ${COLUMNS} from linked_identities where user_id = ${uuid(userId)} order by created_at`);
+  return store.db.query(
+    sql`select ${COLUMNS} from linked_identities where user_id = ${uuid(userId)} order by created_at`,
+  );
 }
 
 /** Linking again changes nothing. Runs under the directory's lock. */
-export async function linkIdentity(writer: Writer, userId: string, { issuer, subject }: Identity): Promise<LinkedIdentity> {
+export async function linkIdentity(
+  writer: Writer,
+  userId: string,
+  { issuer, subject }: Identity,
+): Promise<LinkedIdentity> {
   if (!isTrustedUrl(issuer) || issuer.length > MAX_STRING_LENGTH) {
     throw badInput("issuer", "issuer must be the provider's https URL, exactly as in its tokens.");
   }
