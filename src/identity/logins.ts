@@ -89,8 +89,11 @@ export class Logins {
       sql`select hash from passwords where user_id = ${uuid(userId)}`,
     );
     const wrong = badInput("currentPassword", "That is not your current password.");
-    if (!(await this.limit.attempt(username, address, () => verifyPassword(stored?.hash, currentPassword))))
+    if (!(await this.limit.attempt(username, address, () => verifyPassword(stored?.hash, currentPassword)))) {
+      const details = { operation: "changePassword", code: wrong.code, field: wrong.field };
+      await writeHistory(this.records.database, session.viewer, [about(userId, "REFUSED", details)]);
       throw wrong;
+    }
     await this.records.write(session.viewer, async (writer) => {
       if ((await writer.db.query(sql`${storedPassword(userId, stored?.hash)} for update`)).length === 0) throw wrong;
       await storePassword(writer.db, userId, newPassword, "newPassword");

@@ -7,10 +7,13 @@ import { accountIds, historyOf, issueKey, outcome, state, storedInClear, updateU
 const server = useServer({ env: { AMBIT_API_KEY_MAX_DAYS: "100" } });
 
 const inDays = (days: number) => new Date(Date.now() + days * 86_400_000).toISOString();
-const manager = (lines: string[], input = {}) => server.make.person(lines, input, { capabilities: ["MANAGE_API_KEYS"] });
-const tryIssue = (caller: Client, input = {}) => outcome(caller.send(op.CreateApiKeyDocument, { input: { name: "Sync", ...input } }));
+const manager = (lines: string[], input = {}) =>
+  server.make.person(lines, input, { capabilities: ["MANAGE_API_KEYS"] });
+const tryIssue = (caller: Client, input = {}) =>
+  outcome(caller.send(op.CreateApiKeyDocument, { input: { name: "Sync", ...input } }));
 const listed = async (caller: Client, variables = {}) => (await caller.run(op.ApiKeysDocument, variables)).apiKeys;
-const entitiesOf = async (client: Client) => (await client.run(op.ViewerDocument)).viewer.permissions.map(({ entity }) => entity).sort();
+const entitiesOf = async (client: Client) =>
+  (await client.run(op.ViewerDocument)).viewer.permissions.map(({ entity }) => entity).sort();
 
 describe("a key", () => {
   it("acts as one user in one organization until it is revoked", async () => {
@@ -23,7 +26,10 @@ describe("a key", () => {
     expect(key).toMatchObject({ endsWith: key.token.slice(-4), roles: [{ id: person.roleId }] });
     expect((Date.parse(key.expiresAt) - Date.now()) / 86_400_000).toBeCloseTo(90, 1);
     expect(await accountIds(key)).toEqual([there]);
-    expect((await key.run(op.ViewerDocument)).viewer).toMatchObject({ user: { id: person.id }, organizations: [{ id: other }] });
+    expect((await key.run(op.ViewerDocument)).viewer).toMatchObject({
+      user: { id: person.id },
+      organizations: [{ id: other }],
+    });
     expect(await storedInClear(server, key.token)).toEqual([]);
     await admin.run(op.RevokeApiKeyDocument, { id: key.id });
     expect(await state(key)).toBe("UNAUTHENTICATED");
@@ -49,7 +55,12 @@ describe("a key", () => {
     await server.sql("update api_keys set expires_at = now() where id = $1", [expiring.id]);
     expect([await state(key), await state(expiring)]).toEqual(["ok", "UNAUTHENTICATED"]);
     const states = [];
-    for (const input of [{ enabled: false }, { enabled: true }, { organizationIds: [] }, { organizationIds: [server.mainId] }]) {
+    for (const input of [
+      { enabled: false },
+      { enabled: true },
+      { organizationIds: [] },
+      { organizationIds: [server.mainId] },
+    ]) {
       await updateUser(server, userId, input);
       states.push(await state(key));
     }
@@ -71,7 +82,9 @@ describe("a key", () => {
 describe("a key's roles", () => {
   it("can be narrowed, shrink with the user's, and never grow", async () => {
     const { admin, make } = server;
-    const [accounts, leads, products] = await Promise.all(["Account", "Lead", "Product"].map((name) => make.role([`${name} VIEW GLOBAL`])));
+    const [accounts, leads, products] = await Promise.all(
+      ["Account", "Lead", "Product"].map((name) => make.role([`${name} VIEW GLOBAL`])),
+    );
     const userId = await make.user({ roleIds: [accounts, leads] });
     const keys = [await issueKey(admin, { userId }), await issueKey(admin, { userId, roleIds: [leads] })];
     expect(await Promise.all(keys.map(entitiesOf))).toEqual([["Account", "Lead"], ["Lead"]]);
@@ -85,8 +98,12 @@ describe("a key's roles", () => {
     const person = await manager(["Role VIEW,EDIT GLOBAL", "User VIEW,EDIT GLOBAL"], { roleIds: [wide] });
     const key = await issueKey(person, { roleIds: [person.roleId] });
     const permissions = [{ entity: "Account", action: "VIEW", level: "GLOBAL" } as const];
-    expect(await outcome(key.send(op.UpdateRoleDocument, { id: person.roleId, input: { permissions } }))).toBe("FORBIDDEN");
-    expect(await outcome(key.send(op.UpdateUserDocument, { id: await server.make.user(), input: { roleIds: [wide] } }))).toBe("FORBIDDEN");
+    expect(await outcome(key.send(op.UpdateRoleDocument, { id: person.roleId, input: { permissions } }))).toBe(
+      "FORBIDDEN",
+    );
+    expect(
+      await outcome(key.send(op.UpdateUserDocument, { id: await server.make.user(), input: { roleIds: [wide] } })),
+    ).toBe("FORBIDDEN");
     expect(await accountIds(key)).toEqual([]);
   });
 
@@ -97,7 +114,9 @@ describe("a key's roles", () => {
     const earlier = await issueKey(admin, { userId });
     await updateUser(server, userId, { roleIds: [roleId, restricting] });
     expect(await state(earlier)).toBe("UNAUTHENTICATED");
-    expect(await admin.fail(op.CreateApiKeyDocument, { input: { name: "Peek", userId, roleIds: [roleId] } })).toMatchObject({
+    expect(
+      await admin.fail(op.CreateApiKeyDocument, { input: { name: "Peek", userId, roleIds: [roleId] } }),
+    ).toMatchObject({
       code: "FORBIDDEN",
       message: expect.stringContaining("User.email"),
     });
@@ -110,9 +129,17 @@ describe("whoever manages keys", () => {
   it("needs the capability, and for another user Edit and all that they hold", async () => {
     const { make } = server;
     const userId = await make.user();
-    const [blind, reader, editor] = [await manager([]), await manager(["User VIEW GLOBAL"]), await manager(["User VIEW,EDIT GLOBAL"])];
+    const [blind, reader, editor] = [
+      await manager([]),
+      await manager(["User VIEW GLOBAL"]),
+      await manager(["User VIEW,EDIT GLOBAL"]),
+    ];
     const plain = await make.person(["User VIEW,EDIT GLOBAL"]);
-    expect([await tryIssue(plain), await outcome(plain.send(op.ApiKeysDocument)), await tryIssue(blind)]).toEqual(["FORBIDDEN", "FORBIDDEN", "ok"]);
+    expect([await tryIssue(plain), await outcome(plain.send(op.ApiKeysDocument)), await tryIssue(blind)]).toEqual([
+      "FORBIDDEN",
+      "FORBIDDEN",
+      "ok",
+    ]);
     const expected = ["FORBIDDEN", "NOT_FOUND", "FORBIDDEN", "ok"];
     const key = await issueKey(server.admin, { userId });
     for (const [index, caller] of [plain, blind, reader, editor].entries()) {
@@ -124,8 +151,13 @@ describe("whoever manages keys", () => {
   it("neither makes nor revokes the key of an administrator, or of anyone stronger", async () => {
     const editor = await manager(["User VIEW,EDIT GLOBAL", "Account VIEW USER"]);
     for (const userId of [server.adminId, (await server.make.person(["Account VIEW DIVISION"])).id]) {
-      expect([await tryIssue(editor, { userId }), await tryIssue(editor, { userId, roleIds: [] })]).toEqual(["FORBIDDEN", "FORBIDDEN"]);
-      expect(await outcome(editor.send(op.RevokeApiKeyDocument, await issueKey(server.admin, { userId })))).toBe("FORBIDDEN");
+      expect([await tryIssue(editor, { userId }), await tryIssue(editor, { userId, roleIds: [] })]).toEqual([
+        "FORBIDDEN",
+        "FORBIDDEN",
+      ]);
+      expect(await outcome(editor.send(op.RevokeApiKeyDocument, await issueKey(server.admin, { userId })))).toBe(
+        "FORBIDDEN",
+      );
     }
   });
 
@@ -148,8 +180,13 @@ describe("whoever manages keys", () => {
     await issueKey(admin);
     const first = await listed(caller, { first: 2 });
     expect(first).toMatchObject({ totalCount: 3, nodes: [{ id: keys[2].id }, { id: keys[1].id, roles: [] }] });
-    expect(await listed(caller, { after: first.pageInfo.endCursor })).toMatchObject({ nodes: [{ id: keys[0].id }], pageInfo: { hasNextPage: false } });
-    const counts = [userId, server.adminId, "nonsense"].map(async (userId) => (await listed(caller, { userId })).totalCount);
+    expect(await listed(caller, { after: first.pageInfo.endCursor })).toMatchObject({
+      nodes: [{ id: keys[0].id }],
+      pageInfo: { hasNextPage: false },
+    });
+    const counts = [userId, server.adminId, "nonsense"].map(
+      async (userId) => (await listed(caller, { userId })).totalCount,
+    );
     expect(await Promise.all(counts)).toEqual([2, 0, 0]);
   });
 

@@ -16,11 +16,13 @@ beforeAll(async () => void (second = await join()));
 afterAll(() => second?.stop());
 
 const [WRONG, LIMITED] = ["UNAUTHENTICATED", "RATE_LIMITED"];
-const send = (username: string, password: string, on = server) => on.anonymous.send(op.LoginDocument, { username, password });
+const send = (username: string, password: string, on = server) =>
+  on.anonymous.send(op.LoginDocument, { username, password });
 
 async function inTurn(username: string, passwords: string[]) {
   const outcomes = [];
-  for (const [index, password] of passwords.entries()) outcomes.push(await outcome(send(username, password, index % 2 ? second : server)));
+  for (const [index, password] of passwords.entries())
+    outcomes.push(await outcome(send(username, password, index % 2 ? second : server)));
   return outcomes;
 }
 
@@ -30,10 +32,17 @@ const atOnce = (username: string, password: string) =>
 it("limits a username across servers, whether or not it exists or may log in, and says how long", async () => {
   await server.make.user({ username: "ada", password: PASSWORD });
   await server.make.user({ username: "gone", password: PASSWORD, enabled: false });
-  for (const [username, password] of [["ada", "wrong"], ["nobody", "wrong"], ["gone", PASSWORD]]) {
+  for (const [username, password] of [
+    ["ada", "wrong"],
+    ["nobody", "wrong"],
+    ["gone", PASSWORD],
+  ]) {
     expect(await inTurn(username, [password, password, password, PASSWORD])).toEqual([WRONG, WRONG, WRONG, LIMITED]);
     expect((await send(username.toUpperCase(), PASSWORD)).errors).toEqual([
-      { code: LIMITED, message: expect.stringMatching(/^Too many wrong passwords for this username. Try again in (59|60) minutes.$/) },
+      {
+        code: LIMITED,
+        message: expect.stringMatching(/^Too many wrong passwords for this username. Try again in (59|60) minutes.$/),
+      },
     ]);
   }
   expect(await outcome(send("admin", PASSWORD))).toBe("ok");
@@ -57,15 +66,19 @@ it("answers no more guesses when they come at once", async () => {
 
 it("tries only one guess of many aliases", async () => {
   const { username } = await server.make.person([]);
-  const guesses = ["a", "b", "c", PASSWORD].map((password, index) => `g${index}: login(username: "${username}", password: "${password}") { token }`);
+  const guesses = ["a", "b", "c", PASSWORD].map(
+    (password, index) => `g${index}: login(username: "${username}", password: "${password}") { token }`,
+  );
   const answers = [];
-  for (let round = 0; round < 4; round++) answers.push(await server.anonymous.send(`mutation { ${guesses.join(" ")} }`));
+  for (let round = 0; round < 4; round++)
+    answers.push(await server.anonymous.send(`mutation { ${guesses.join(" ")} }`));
   expect(answers).toMatchObject([WRONG, WRONG, WRONG, LIMITED].map((code) => ({ data: null, errors: [{ code }] })));
 });
 
 it("counts the current password of changePassword together with logins", async () => {
   const person = await server.make.person([]);
-  const change = (currentPassword) => outcome(person.send(op.ChangePasswordDocument, { currentPassword, newPassword: "a new password" }));
+  const change = (currentPassword) =>
+    outcome(person.send(op.ChangePasswordDocument, { currentPassword, newPassword: "a new password" }));
   expect([await change("a"), await change("b")]).toEqual(["BAD_USER_INPUT", "BAD_USER_INPUT"]);
   expect(await inTurn(person.username, ["c", PASSWORD])).toEqual([WRONG, LIMITED]);
   expect(await change(PASSWORD)).toBe(LIMITED);

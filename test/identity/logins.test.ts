@@ -3,15 +3,17 @@ import * as op from "../generated/graphql.js";
 import { Client } from "../support/client.js";
 import { grants, PASSWORD } from "../support/fixtures.js";
 import { startTestServer, useServer } from "../support/server.js";
-import { accountIds, outcome, state, storedInClear, updateUser } from "./support.js";
+import { accountIds, historyOf, outcome, state, storedInClear, updateUser } from "./support.js";
 
 const server = useServer({ env: { AMBIT_LOGIN_SECONDS: "3600" } });
 const NEW_PASSWORD = "another good password";
 
 const placeOf = async (client: Client) => (await client.run(op.ViewerDocument)).viewer.organization.id;
 const logIn = ({ username }, organizationId?: string) => server.anonymous.login(username, PASSWORD, organizationId);
-const tryPassword = ({ username }, password: string) => outcome(server.anonymous.send(op.LoginDocument, { username, password }));
-const setEnabled = (id: string, enabled: boolean) => server.admin.run(op.UpdateOrganizationDocument, { id, input: { enabled } });
+const tryPassword = ({ username }, password: string) =>
+  outcome(server.anonymous.send(op.LoginDocument, { username, password }));
+const setEnabled = (id: string, enabled: boolean) =>
+  server.admin.run(op.UpdateOrganizationDocument, { id, input: { enabled } });
 
 async function switched(client: Client, organizationId: string) {
   const { switchOrganization } = await client.run(op.SwitchOrganizationDocument, { organizationId });
@@ -56,7 +58,9 @@ describe("login", () => {
       ...[closed, await make.organization(), person.id, "nonsense"].map((organizationId) => ({ organizationId })),
     ];
     for (const cause of causes) {
-      expect(await server.anonymous.send(op.LoginDocument, { username: person.username, password: PASSWORD, ...cause })).toEqual({
+      expect(
+        await server.anonymous.send(op.LoginDocument, { username: person.username, password: PASSWORD, ...cause }),
+      ).toEqual({
         data: null,
         errors: [{ code: "UNAUTHENTICATED", message: "Wrong username, password or organization." }],
       });
@@ -87,8 +91,13 @@ describe("login", () => {
     const first = new Client(server.url, login.token);
     const { switchOrganization: second } = await first.run(op.SwitchOrganizationDocument, { organizationId });
     expect(second.expiresAt).toBe(login.expiresAt);
-    const expired = await server.sql("update logins set expires_at = now() where user_id = $1 returning id", [person.id]);
-    expect([await state(first), await state(new Client(server.url, second.token))]).toEqual(["UNAUTHENTICATED", "UNAUTHENTICATED"]);
+    const expired = await server.sql("update logins set expires_at = now() where user_id = $1 returning id", [
+      person.id,
+    ]);
+    expect([await state(first), await state(new Client(server.url, second.token))]).toEqual([
+      "UNAUTHENTICATED",
+      "UNAUTHENTICATED",
+    ]);
 
     const tokens = () => server.sql("select from tokens where login_id = any($1)", [expired.map(({ id }) => id)]);
     expect(await tokens()).toHaveLength(3);
@@ -104,14 +113,20 @@ describe("switchOrganization and logout", () => {
     const [there, secondLogin] = [await switched(person, other), await logIn(person)];
     expect([await placeOf(person), await placeOf(there)]).toEqual([server.mainId, other]);
     await there.run(op.LogoutDocument);
-    expect(await Promise.all([person, there, secondLogin].map(state))).toEqual(["UNAUTHENTICATED", "UNAUTHENTICATED", "ok"]);
+    expect(await Promise.all([person, there, secondLogin].map(state))).toEqual([
+      "UNAUTHENTICATED",
+      "UNAUTHENTICATED",
+      "ok",
+    ]);
   });
 
   it("refuse alike a foreign, a disabled and an unknown organization", async () => {
     const { other, person } = await traveller();
     await setEnabled(other, false);
     const ids = [other, await server.make.organization(), "nonsense"];
-    const errors = await Promise.all(ids.map((organizationId) => person.fail(op.SwitchOrganizationDocument, { organizationId })));
+    const errors = await Promise.all(
+      ids.map((organizationId) => person.fail(op.SwitchOrganizationDocument, { organizationId })),
+    );
     expect(errors).toEqual(ids.map(() => ({ code: "FORBIDDEN", message: errors[0].message })));
   });
 
@@ -126,13 +141,18 @@ describe("a new password", () => {
   it("takes the current one, and ends the user's other logins", async () => {
     const { other, person } = await traveller();
     const [there, secondLogin] = [await switched(person, other), await logIn(person)];
-    const refusal = (currentPassword, newPassword) => person.fail(op.ChangePasswordDocument, { currentPassword, newPassword });
+    const refusal = (currentPassword, newPassword) =>
+      person.fail(op.ChangePasswordDocument, { currentPassword, newPassword });
     expect(await refusal("wrong", NEW_PASSWORD)).toMatchObject({ code: "BAD_USER_INPUT", field: "currentPassword" });
+    expect((await historyOf(server, person.id)).at(-1)).toBe("REFUSED");
     expect(await refusal(PASSWORD, "short")).toMatchObject({ code: "BAD_USER_INPUT", field: "newPassword" });
     expect(await state(secondLogin)).toBe("ok");
     await person.run(op.ChangePasswordDocument, { currentPassword: PASSWORD, newPassword: NEW_PASSWORD });
     expect(await Promise.all([person, there, secondLogin].map(state))).toEqual(["ok", "ok", "UNAUTHENTICATED"]);
-    expect([await tryPassword(person, PASSWORD), await tryPassword(person, NEW_PASSWORD)]).toEqual(["UNAUTHENTICATED", "ok"]);
+    expect([await tryPassword(person, PASSWORD), await tryPassword(person, NEW_PASSWORD)]).toEqual([
+      "UNAUTHENTICATED",
+      "ok",
+    ]);
   });
 
   it("set by an administrator leaves no login by the old one, even one made at that moment", async () => {
@@ -149,7 +169,10 @@ describe("an old token", () => {
     const account = await server.make.record("Account");
     const person = await server.make.person(["Account VIEW USER"]);
     expect(await accountIds(person)).toEqual([]);
-    await server.admin.run(op.UpdateRoleDocument, { id: person.roleId, input: { permissions: grants("Account VIEW ORGANIZATION") } });
+    await server.admin.run(op.UpdateRoleDocument, {
+      id: person.roleId,
+      input: { permissions: grants("Account VIEW ORGANIZATION") },
+    });
     expect(await accountIds(person)).toContain(account);
     await updateUser(server, person.id, { roleIds: [] });
     expect(await accountIds(person)).toEqual([]);

@@ -45,13 +45,22 @@ export async function startProvider() {
         const accountId = (await provider.interactionDetails(request, response)).params.login_hint;
         const grant = new provider.Grant({ accountId, clientId: CLIENT_ID });
         grant.addOIDCScope("openid");
-        await provider.interactionFinished(request, response, { login: { accountId }, consent: { grantId: await grant.save() } });
+        await provider.interactionFinished(request, response, {
+          login: { accountId },
+          consent: { grantId: await grant.save() },
+        });
       };
     },
 
     /** By the authorization code flow. */
     async idToken(subject: string): Promise<string> {
-      const query = { client_id: CLIENT_ID, response_type: "code", scope: "openid", redirect_uri: callback, login_hint: subject };
+      const query = {
+        client_id: CLIENT_ID,
+        response_type: "code",
+        scope: "openid",
+        redirect_uri: callback,
+        login_hint: subject,
+      };
       let next = new URL(`${url}/auth?${new URLSearchParams(query)}`);
       const cookies: string[] = [];
       while (!next.href.startsWith(callback)) {
@@ -63,7 +72,11 @@ export async function startProvider() {
       const response = await fetch(`${url}/token`, {
         method: "POST",
         headers: { authorization: `Basic ${btoa(`${CLIENT_ID}:${encodeURIComponent(CLIENT_SECRET)}`)}` },
-        body: new URLSearchParams({ grant_type: "authorization_code", code: next.searchParams.get("code"), redirect_uri: callback }),
+        body: new URLSearchParams({
+          grant_type: "authorization_code",
+          code: next.searchParams.get("code"),
+          redirect_uri: callback,
+        }),
       });
       return (await response.json()).id_token;
     },

@@ -82,7 +82,9 @@ describe("loginWithJwt", () => {
     const claims = { email: "grace@example.com", email_verified: true, preferred_username: "grace" };
     const errors = [];
     for (const sub of ["grace", "grace@example.com", disabled.subject, (await linkedUser()).subject.toUpperCase()]) {
-      errors.push(await server.anonymous.fail(op.LoginWithJwtDocument, { jwt: await provider.mint({ sub, ...claims }) }));
+      errors.push(
+        await server.anonymous.fail(op.LoginWithJwtDocument, { jwt: await provider.mint({ sub, ...claims }) }),
+      );
     }
     expect(errors).toEqual(Array(4).fill({ code: "UNAUTHENTICATED", message: errors[0].message }));
     expect((await historyOf(server, disabled.id)).at(-1)).toBe("LOGIN_FAILED");
@@ -98,7 +100,10 @@ describe("loginWithJwt", () => {
 
   it("starts while the provider is down, answers UNAVAILABLE, and recovers", async () => {
     const jwt = await provider.idToken((await linkedUser()).subject);
-    const serving = (document: object) => (request, response) => response.end(JSON.stringify(request.url === "/jwks" ? { keys: [{ ...provider.key.jwk, d: undefined }] } : document));
+    const serving = (document: object) => (request, response) =>
+      response.end(
+        JSON.stringify(request.url === "/jwks" ? { keys: [{ ...provider.key.jwk, d: undefined }] } : document),
+      );
     const faults = [
       (request) => request.socket.destroy(),
       (_, response) => response.writeHead(503).end(),
@@ -121,7 +126,9 @@ describe("links", () => {
     const { admin } = server;
     await admin.run(op.LinkIdentityDocument, link);
     const client = await logIn(link.subject);
-    expect(await client.run(op.LinkedIdentitiesDocument, link)).toEqual({ linkedIdentities: [{ issuer: provider.url, subject: link.subject }] });
+    expect(await client.run(op.LinkedIdentitiesDocument, link)).toEqual({
+      linkedIdentities: [{ issuer: provider.url, subject: link.subject }],
+    });
     expect(await outcome(admin.send(op.LinkIdentityDocument, { ...link, id: server.adminId }))).toBe("CONFLICT");
     expect(await outcome(admin.send(op.UnlinkIdentityDocument, { ...link, id: server.adminId }))).toBe("NOT_FOUND");
     await admin.run(op.UnlinkIdentityDocument, link);
@@ -149,7 +156,9 @@ describe("links", () => {
   it("cannot be made by a key for its own user", async () => {
     const key = await issueKey(server.admin);
     expect(await outcome(key.send(op.LinkIdentityDocument, { id: server.adminId, subject: "mine" }))).toBe("FORBIDDEN");
-    expect(await outcome(key.send(op.LinkIdentityDocument, { id: await server.make.user(), subject: "theirs" }))).toBe("ok");
+    expect(await outcome(key.send(op.LinkIdentityDocument, { id: await server.make.user(), subject: "theirs" }))).toBe(
+      "ok",
+    );
   });
 
   it.each([
@@ -157,13 +166,18 @@ describe("links", () => {
     [{ subject: "x".repeat(256) }, "subject"],
     [{ subject: "x", issuer: "id.example.com" }, "issuer"],
   ])("refuse bad input %#", async (input, field) => {
-    expect(await server.admin.fail(op.LinkIdentityDocument, { id: server.adminId, ...input })).toMatchObject({ code: "BAD_USER_INPUT", field });
+    expect(await server.admin.fail(op.LinkIdentityDocument, { id: server.adminId, ...input })).toMatchObject({
+      code: "BAD_USER_INPUT",
+      field,
+    });
   });
 });
 
 describe("settings", () => {
-  it.each([{ AMBIT_OIDC_ISSUER: provider.url }, { AMBIT_OIDC_AUDIENCE: CLIENT_ID }])("refuse half a configuration %#", (half) =>
-    expect(join(half)).rejects.toThrow("Set both AMBIT_OIDC_ISSUER and AMBIT_OIDC_AUDIENCE"));
+  it.each([{ AMBIT_OIDC_ISSUER: provider.url }, { AMBIT_OIDC_AUDIENCE: CLIENT_ID }])(
+    "refuse half a configuration %#",
+    (half) => expect(join(half)).rejects.toThrow("Set both AMBIT_OIDC_ISSUER and AMBIT_OIDC_AUDIENCE"),
+  );
 
   it.each([
     ["AMBIT_OIDC_ISSUER", "http://id.example.com"],

@@ -21,7 +21,9 @@ export async function historyOf({ admin }: TestServer, id: string) {
 /** The secrets that stand anywhere in the database, as text or as bytes. */
 export async function storedInClear(server: TestServer, ...secrets: string[]) {
   const tables = await server.sql("select tablename from pg_tables where schemaname = 'public'");
-  const rows = await server.sql(tables.map(({ tablename }) => `select t::text from "${tablename}" t`).join(" union all "));
+  const rows = await server.sql(
+    tables.map(({ tablename }) => `select t::text from "${tablename}" t`).join(" union all "),
+  );
   const all = JSON.stringify(rows);
   return secrets.filter((secret) => all.includes(secret) || all.includes(Buffer.from(secret).toString("hex")));
 }
