@@ -1,7 +1,7 @@
 import { type Api, refusalOf } from "./client/api.js";
 import { applyPlan } from "./client/apply.js";
 import { type Caller, loadCaller, loadEntities, loadOrganizations, loadRoles, loadVocabulary } from "./client/load.js";
-import { changesAnything, type Plan, planChanges, planCode, type Save, type ServerState } from "./client/plan.js";
+import { changesAnything, type Plan, planChanges, planCode, type Save } from "./client/plan.js";
 import { canAffectRecords, loadEffects } from "./client/preview.js";
 import { problemAt } from "./format/problems.js";
 import { readRoleFile } from "./format/read.js";
@@ -43,13 +43,13 @@ export async function diffRoles(
   file: Buffer,
   { prune = false, preview = true }: { prune?: boolean; preview?: boolean },
 ): Promise<{ lines: string[]; differs: boolean }> {
-  const { plan, caller, server } = await compare(api, file, prune);
+  const { plan, caller } = await compare(api, file, prune);
   if (!changesAnything(plan)) return { lines: [NO_CHANGES, ...describeLeftAlone(plan)], differs: false };
   const mayInspect = caller.capabilities.includes("INSPECT_ACCESS");
   const blocks: string[][] = [];
   for (const save of plan.saves) {
     blocks.push(describeSave(save));
-    if (preview && mayInspect && canAffectRecords(save)) blocks.push(indented(await previewOf(api, save, server)));
+    if (preview && mayInspect && canAffectRecords(save)) blocks.push(indented(await previewOf(api, save)));
   }
   const lines = [...blocks, ...plan.deletions.map(describeDeletion)].flatMap((block) => [...block, ""]);
   if (preview && !mayInspect && plan.saves.some(canAffectRecords)) {
@@ -81,16 +81,12 @@ export async function applyRoleFile(
   return [...blocks.flatMap((block) => [...block, ""]), ...describeLeftAlone(plan), describeTotals(plan, true)];
 }
 
-async function compare(
-  api: Api,
-  file: Buffer,
-  prune: boolean,
-): Promise<{ plan: Plan; caller: Caller; server: ServerState }> {
+async function compare(api: Api, file: Buffer, prune: boolean): Promise<{ plan: Plan; caller: Caller }> {
   const caller = await requireViewOfAllRoles(api);
   const wanted = readRoleFile(file, await loadVocabulary(api, caller));
-  const [roles, organizations] = await Promise.all([loadRoles(api), loadOrganizations(api)]);
-  const server = { roles, organizations };
-  return { plan: planChanges(wanted, server, prune), caller, server };
+  const namesOne = wanted.some(({ onlyInOrganization }) => typeof onlyInOrganization === "string");
+  const [roles, organizations] = await Promise.all([loadRoles(api), namesOne ? loadOrganizations(api) : []]);
+  return { plan: planChanges(wanted, { roles, organizations }, prune), caller };
 }
 
 /** A list of one's own roles would pass for the whole, and every other role for a new one. */
@@ -100,9 +96,9 @@ async function requireViewOfAllRoles(api: Api): Promise<Caller> {
   return caller;
 }
 
-async function previewOf(api: Api, save: Save, { organizations }: ServerState): Promise<string[]> {
+async function previewOf(api: Api, save: Save): Promise<string[]> {
   try {
-    return describeEffects(await loadEffects(api, save), organizations);
+    return describeEffects(await loadEffects(api, save));
   } catch (error) {
     const refusal = refusalOf(error);
     if (refusal?.code !== "FORBIDDEN" && refusal?.code !== "LIMIT_EXCEEDED") throw error;

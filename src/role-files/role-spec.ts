@@ -14,11 +14,14 @@ export interface RoleSpec extends Grants {
 
 export type Entry = Permission | WorkflowPermission;
 
+/** What an entry gives a level for. */
+type Target = Omit<Permission, "level"> | Omit<WorkflowPermission, "level">;
+
 /** The entity or workflow. */
-export const subjectOf = (entry: Entry): string => ("entity" in entry ? entry.entity : entry.workflow);
+export const subjectOf = (entry: Target): string => ("entity" in entry ? entry.entity : entry.workflow);
 
 /** The field or transition; null for an entry on the whole subject. */
-export const partOf = (entry: Entry): string | null => ("entity" in entry ? entry.field : entry.transition) ?? null;
+export const partOf = (entry: Target): string | null => ("entity" in entry ? entry.field : entry.transition) ?? null;
 
 /** Role and organization names are unique in any letter case. */
 export const nameKey = (name: string): string => name.normalize("NFC").toLowerCase();
@@ -37,7 +40,7 @@ export function compareNames(a: string, b: string): number {
 
 const ACTION_ORDER = [...ACTIONS, "PERFORM"];
 
-export function compareEntries(a: Entry, b: Entry): number {
+export function compareEntries(a: Target, b: Target): number {
   return (
     compareNames(subjectOf(a), subjectOf(b)) ||
     compareNames(partOf(a) ?? "", partOf(b) ?? "") ||

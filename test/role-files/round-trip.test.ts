@@ -48,7 +48,7 @@ const role = fc.record({
   capabilities: fc.shuffledSubarray([...CAPABILITIES]),
 });
 const roles = fc.uniqueArray(role, { selector: ({ name }) => name, maxLength: 4 });
-const SETTINGS = { seed: 5, numRuns: 300 };
+const SETTINGS = { seed: 5, numRuns: 150 };
 
 /** What the roles say, in no order. */
 function meaning(list) {

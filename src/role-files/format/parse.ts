@@ -16,6 +16,12 @@ const ADVICE: Partial<Record<YAMLError["code"], string>> = {
   TAG_RESOLVE_FAILED: 'A roles file takes no YAML tags. Put text that starts with "!" in double quotes.',
 };
 
+/** The usual causes of a syntax error that the parser would describe only by their effect. */
+const FOREIGN_TEXT = [
+  [/^<{7} /m, "A merge conflict starts here. Resolve it first."],
+  [/^```/m, "This line is a Markdown code fence. Remove it, and its partner."],
+] as const;
+
 /** Every scalar stays text, so that a role named 007 or `true` keeps its name. */
 export function parseYaml(text: string): ParsedYaml {
   const lineCounter = new LineCounter();
@@ -31,8 +37,10 @@ export function parseYaml(text: string): ParsedYaml {
   if (error) {
     const tab = document.errors.find(({ code }) => code === "TAB_AS_INDENT");
     const { code, pos, message } = tab ?? error;
-    const conflict = text.search(/^<{7} /m);
-    if (conflict >= 0) throw problemAt(lineAt(conflict), "A merge conflict starts here. Resolve it first.");
+    for (const [pattern, advice] of FOREIGN_TEXT) {
+      const offset = text.search(pattern);
+      if (offset >= 0) throw problemAt(lineAt(offset), advice);
+    }
     throw problemAt(lineAt(pos[0]), ADVICE[code] ?? `This is not valid YAML: ${message}.`);
   }
 

@@ -31,8 +31,23 @@ const TOP_LEVEL: Words<string> = { ...FILE_KEYS, find: (text) => (/^x-/i.test(te
 
 /** Throws a RoleFileError with every mistake that it finds. */
 export function readRoleFile(bytes: Buffer, vocabulary: Vocabulary): FileRole[] {
+  const text = decodeFile(bytes);
+  try {
+    return readRoles(text, vocabulary);
+  } catch (error) {
+    if (!(error instanceof RoleFileError)) throw error;
+    // Text pasted from a page brings these along, and no editor shows why the line is wrong.
+    const pasted = text.split("\n").findIndex((line) => /^ *(-|[^#:]*:)?\u00a0/.test(line)) + 1;
+    const isCause = pasted > 0 && error.problems.some(({ line = 0 }) => Math.abs(line - pasted) <= 1);
+    throw isCause
+      ? problemAt(pasted, "This line has a no-break space where YAML needs a plain one. Retype it.")
+      : error;
+  }
+}
+
+function readRoles(text: string, vocabulary: Vocabulary): FileRole[] {
   const problems: Problem[] = [];
-  const root = Place.root(parseYaml(decodeFile(bytes)), problems);
+  const root = Place.root(parseYaml(text), problems);
   if (root.isNull) throw problemAt(1, "The file is empty. Start from what `ambit roles export` writes.");
   const file = root.mapping(`version: ${FORMAT_VERSION}`, TOP_LEVEL);
   if (!root.isMapping) throw new RoleFileError(problems);

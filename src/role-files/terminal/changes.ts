@@ -1,6 +1,6 @@
 import { inWords, type Level } from "../../access/levels.js";
 import { grantDifferences, type GrantDifferences, type LevelChange, NO_GRANTS } from "../client/differences.js";
-import type { NamedOrganization, ServerRole } from "../client/load.js";
+import type { ServerRole } from "../client/load.js";
 import type { Plan, Save } from "../client/plan.js";
 import type { Effect } from "../client/preview.js";
 import { compareEntries, compareNames, HIDDEN, partOf, type RoleSpec, subjectOf } from "../role-spec.js";
@@ -22,17 +22,13 @@ export function describeDeletion(role: ServerRole): string[] {
   return [`- ${role.name} (deleted)`, ...indented(describeGrants(grantDifferences(role, NO_GRANTS)))];
 }
 
-export function describeEffects(effects: readonly Effect[], organizations: readonly NamedOrganization[]): string[] {
+export function describeEffects(effects: readonly Effect[]): string[] {
   if (effects.length === 0) return ["Of the users and records that you may view, nobody gains or loses any."];
-  const names = new Map(organizations.map(({ id, name }) => [id, name]));
   const rows = effects
-    .map((effect) => ({
-      ...effect,
-      level: "NONE" as const,
-      place: names.get(effect.organizationId) ?? effect.organizationId,
-    }))
-    .sort((a, b) => compareNames(a.place, b.place) || compareEntries(a, b))
-    .map((row) => [row.place, row.entity, row.field ?? "", inWords(row.action), row.users, row.gained, row.lost]);
+    .toSorted((a, b) => compareNames(a.organizationName, b.organizationName) || compareEntries(a, b))
+    .map(({ organizationName, entity, field, action, users, gained, lost }) => {
+      return [organizationName, entity, field ?? "", inWords(action), users, gained, lost];
+    });
   return table(["Organization", "Entity", "Field", "Action", "Users", "Gained", "Lost"], rows);
 }
 
