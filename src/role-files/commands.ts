@@ -98,7 +98,9 @@ async function requireViewOfAllRoles(api: Api): Promise<Caller> {
 
 async function previewOf(api: Api, save: Save): Promise<string[]> {
   try {
-    return describeEffects(await loadEffects(api, save));
+    const changesCreate = save.differences.permissions.some(({ entry }) => entry.action === "CREATE");
+    const note = changesCreate ? ["Create is not counted: it concerns records that do not exist yet."] : [];
+    return [...describeEffects(await loadEffects(api, save)), ...note];
   } catch (error) {
     const refusal = refusalOf(error);
     if (refusal?.code !== "FORBIDDEN" && refusal?.code !== "LIMIT_EXCEEDED") throw error;

@@ -35,4 +35,5 @@ it("counts what a capability opens, and says when nobody is affected", async () 
   await server.make.user({ roleIds: [await server.make.role([], { name: "Held" })] });
   expect(await diff("Held: {capabilities: [UPDATE_OWN_PROFILE]}")).toContain("Main|User|Edit|1|1|0");
   expect((await diff("Held: {capabilities: [VIEW_AUDIT]}")).join()).toContain("nobody gains or loses");
+  expect((await diff("Held: {entities: {Lead: {create: User}}}")).join()).toContain("Create is not counted");
 });
