@@ -14,7 +14,7 @@ import type { Viewer } from "../records/viewer/viewer.js";
 import { entryAbout } from "../records/writes/history.js";
 import { requireAction, type Writer } from "../records/writes/writer.js";
 import { KEY_PREFIX } from "./authenticate.js";
-import { KEY_COLUMNS, type KeyRow, lockKeyHolder } from "./keys.js";
+import { historyDetails, KEY_COLUMNS, type KeyRow, lockKeyHolder } from "./keys.js";
 import { gainByNarrowing } from "./narrowing.js";
 
 export interface KeyInput {
@@ -57,7 +57,7 @@ export async function issueKey(
         ${uuids(roleIds)}, ${expiresAt})
       returning ${KEY_COLUMNS}`),
   );
-  writer.changed(entryAbout(user, "API_KEY_CREATED", { details: { apiKeyId: key.id, apiKeyName: name } }));
+  writer.changed(entryAbout(user, "API_KEY_CREATED", { details: historyDetails(key) }));
   return { secret, key };
 }
 

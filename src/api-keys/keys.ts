@@ -9,7 +9,7 @@ import type { SortKey } from "../records/sql/keyset.js";
 import { tableRow } from "../records/sql/row.js";
 import type { Store } from "../records/store.js";
 import type { VisibleRecord } from "../records/visible-record.js";
-import { entryAbout } from "../records/writes/history.js";
+import { entryAbout, type HistoryEntry } from "../records/writes/history.js";
 import type { Writer } from "../records/writes/writer.js";
 
 export interface KeyRow {
@@ -62,6 +62,10 @@ export function listKeys(store: Store, userId: string | null | undefined, args: 
   };
 }
 
+export function historyDetails({ id, name, organizationId }: KeyRow): HistoryEntry["details"] {
+  return { apiKeyId: id, apiKeyName: name, organizationId };
+}
+
 /** Someone who has logged in needs nothing more for their own keys. */
 export function lockKeyHolder(writer: Writer, userId: string): Promise<VisibleRecord> {
   const { viewer, store } = writer;
@@ -76,5 +80,5 @@ export async function revokeKey(writer: Writer, id: string): Promise<void> {
   if (!key) throw notFound("API key", "id");
   const user = await lockKeyHolder(writer, key.userId);
   await writer.db.query(sql`delete from api_keys where id = ${uuid(id)}`);
-  writer.changed(entryAbout(user, "API_KEY_REVOKED", { details: { apiKeyId: id, apiKeyName: key.name } }));
+  writer.changed(entryAbout(user, "API_KEY_REVOKED", { details: historyDetails(key) }));
 }
