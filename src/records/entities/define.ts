@@ -6,7 +6,7 @@ export const snakeCase = (name: string): string => name.replace(/(?<=[a-z0-9])[A
 
 /** Names that every record, filter or spreadsheet already uses. */
 export const RESERVED_FIELD_NAMES = [
-  ...["id", "ambitId", "owner", "ownerId", "ownerName", "organization", "organizationId"],
+  ...["id", "ambitId", "ambitKeep", "owner", "ownerId", "ownerName", "organization", "organizationId"],
   ...["createdAt", "updatedAt", "version", "and", "or", "not", "workflowStep"],
 ];
 const RESERVED_IN_DECLARED = [

@@ -53,6 +53,9 @@ export class ApiClient {
       body: JSON.stringify({ query, variables }),
     }).catch((cause: unknown) => Promise.reject(this.unreachable(cause)));
     const { data, errors: [error] = [] } = (await response.json().catch(() => ({}))) as Answer<Data>;
+    if (error?.extensions?.code === "UNAUTHENTICATED") {
+      throw new ApiError("The server does not accept this token. Log in again, and set AMBIT_TOKEN.", error.extensions);
+    }
     if (error) throw new ApiError(error.message, error.extensions ?? {});
     if (!data) throw new Error(`${this.base.origin} answered with status ${response.status}, and not as Ambit does.`);
     return data;
