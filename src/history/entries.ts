@@ -39,7 +39,19 @@ export interface Entry extends EntryRow {
 }
 
 /** The details that whoever sees the entry may see. Any other stays in the database. */
-export const OPEN_DETAILS = ["granteeId", "workflow", "transition", "address", "operation", "code", "field"] as const;
+export const OPEN_DETAILS = [
+  "granteeId",
+  "workflow",
+  "transition",
+  "address",
+  "operation",
+  "code",
+  "field",
+  "apiKeyId",
+  "apiKeyName",
+  "issuer",
+  "subject",
+] as const;
 
 const NEWEST_FIRST: SortKey[] = [
   { name: "at", value: raw("h.at"), type: "DATETIME", nullable: false, descending: true },

@@ -46,6 +46,10 @@ const DETAILS: Record<(typeof OPEN_DETAILS)[number], string> = {
   operation: "For a refusal: the mutation's name.",
   code: "For a refusal: the error's code.",
   field: "For a refusal: the input at fault.",
+  apiKeyId: "For an API key: its id.",
+  apiKeyName: "For an API key: its name.",
+  issuer: "For a linked identity: who issued it.",
+  subject: "For a linked identity: what its issuer calls the user.",
 };
 
 const HistoryDetails = objectType(

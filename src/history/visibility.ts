@@ -58,7 +58,8 @@ export function seenEntryAbout(lens: Lens, entity: Entity): SeenEntry {
     when h.kind = 'UPDATED' then ${changes.any}
     when h.kind in ('SHARED', 'UNSHARED') then ${shares}
     when h.kind = 'TRANSITIONED' then ${steps}
-    when h.kind in ('API_KEY_CREATED', 'API_KEY_REVOKED') then ${when(policy.has("MANAGE_API_KEYS"))}
+    when h.kind in ('API_KEY_CREATED', 'API_KEY_REVOKED') then ${entity.own === "user" ? visibleKey(lens) : FALSE}
+    when h.kind in ('IDENTITY_LINKED', 'IDENTITY_UNLINKED') then ${when(policy.has("MANAGE_PASSWORDS"))}
     else true end`;
 
   const conditions = [viewable, shares, ...workflows.map(({ visible }) => visible)];
@@ -71,6 +72,13 @@ export function seenEntryAbout(lens: Lens, entity: Entity): SeenEntry {
       : byKind,
     changes: sql`case h.kind when 'TRANSITIONED' then h.changes else ${fields} end`,
   };
+}
+
+/** A key tells of a membership, so its organization must be viewable as well as its user. */
+function visibleKey(lens: Lens): Sql {
+  const { policy, catalog } = lens.viewer;
+  const viewable = viewableSql(lens, catalog.entity("Organization"), raw("(h.details ->> 'organizationId')::uuid"));
+  return and(when(policy.has("MANAGE_API_KEYS")), viewable);
 }
 
 function visibleWithoutRecord(lens: Lens): Sql {

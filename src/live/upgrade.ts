@@ -19,9 +19,10 @@ export function onWebSocketRequest(server: Server, path: string, accept: Upgrade
 function serveWithoutUpgrade(server: Server, request: IncomingMessage, connection: Duplex, head: Buffer): void {
   const { method, url, httpVersion, rawHeaders } = request;
   const headers = rawHeaders.flatMap((name, index) =>
-    index % 2 === 0 && name.toLowerCase() !== "upgrade" ? `${name}: ${rawHeaders[index + 1]}` : [],
+    index % 2 === 0 && !/^(upgrade|connection)$/i.test(name) ? `${name}: ${rawHeaders[index + 1]}` : [],
   );
-  const lines = [`${method} ${url} HTTP/${httpVersion}`, ...headers, "", ""];
+  // Each return to the server adds listeners to the connection, so it is not kept.
+  const lines = [`${method} ${url} HTTP/${httpVersion}`, ...headers, "Connection: close", "", ""];
   connection.unshift(Buffer.concat([Buffer.from(lines.join("\r\n"), "latin1"), head]));
   server.emit("connection", connection);
 }
