@@ -100,10 +100,9 @@ describe("loginWithJwt", () => {
 
   it("starts while the provider is down, answers UNAVAILABLE, and recovers", async () => {
     const jwt = await provider.idToken((await linkedUser()).subject);
+    const { kty, kid, n, e } = provider.key.jwk;
     const serving = (document: object) => (request, response) =>
-      response.end(
-        JSON.stringify(request.url === "/jwks" ? { keys: [{ ...provider.key.jwk, d: undefined }] } : document),
-      );
+      response.end(JSON.stringify(request.url === "/jwks" ? { keys: [{ kty, kid, n, e }] } : document));
     const faults = [
       (request) => request.socket.destroy(),
       (_, response) => response.writeHead(503).end(),
