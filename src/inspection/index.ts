@@ -6,7 +6,7 @@ import type { Feature } from "../graphql/feature.js";
 import type { PageArgs } from "../records/paging/window.js";
 import { explain } from "./explain/explain.js";
 import type { SubjectArgs } from "./explain/subject.js";
-import { holders } from "./holders.js";
+import { holders } from "./holders/holders.js";
 import { previewOperations } from "./preview/operations.js";
 import { type QuestionArgs, questionOf } from "./question.js";
 import { AccessExplanation, AccessHolderConnection } from "./types.js";

@@ -10,7 +10,7 @@ export async function shareReasons(facts: Case, unmet: readonly LevelRequirement
     const message = `${shared}, but a share counts only through a role whose View counts as more than None here.`;
     return [{ code: "SHARE_NEEDS_VIEW", message }];
   }
-  const message = `${shared}, but a share gives View on the record and nothing else, and lifts no level on a field.`;
+  const message = `${shared}, but a share gives only View, and lifts no level on a field.`;
   return [{ code: "SHARE_GIVES_ONLY_VIEW", message }];
 }
 

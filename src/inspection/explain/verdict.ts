@@ -61,7 +61,7 @@ function allowingReasons(facts: Case, levels: readonly LevelRequirement[]): Reas
   }
   if (action === "ASSIGN") {
     const message = "The Assign level must also reach the record with its new owner. ownerChoices lists such owners.";
-    reasons.push({ code: "NEW_OWNER_IN_REACH", message });
+    reasons.push({ code: "NEW_OWNER_MUST_BE_IN_REACH", message });
   }
   return reasons;
 }

@@ -103,7 +103,6 @@ export class Census {
   private async addOwners(counting: Counting, cells: Map<Candidate, Cell[]>): Promise<void> {
     const questions: (Viewpoint & { take(count: LevelCount): void })[] = [];
     const parts = [...cells].map(([{ userId, organizationId, before, after, movement }, own]) => {
-      const seat = { userId: null, organizationId, before, after };
       const owners = movement === "others" ? "moved" : "near";
       const key = [counting.levels, counting.withShares, owners, organizationId, before.unitIds, after.unitIds].join(
         " ",
@@ -113,12 +112,19 @@ export class Census {
         this.nearby.set(key, near);
         const take = (count: LevelCount): unknown =>
           near.push(...cellsOf(count), ...cellsOf(at("ORGANIZATION", count), -1));
-        questions.push({ ...seat, owners, take });
+        questions.push({ userId: null, organizationId, before, after, owners, take });
       }
       if (this.entity.ownership === "USER") {
         questions.push(
-          { ...seat, userId, ownerId: userId, take: (count) => own.push(...cellsOf(count)) },
-          { ...seat, ownerId: userId, take: (count) => own.push(...cellsOf(count, -1)) },
+          { userId, organizationId, before, after, ownerId: userId, take: (count) => own.push(...cellsOf(count)) },
+          {
+            userId: null,
+            organizationId,
+            before,
+            after,
+            ownerId: userId,
+            take: (count) => own.push(...cellsOf(count, -1)),
+          },
         );
       }
       return { own, near };

@@ -35,7 +35,7 @@ export function countByOwner(
   const ownerId = raw("asked.owner_id");
   const pile = { entity, id: ownerId, ownerId, organizationId: raw("v.organization_id"), sharedWith: NO_IDS };
   return store.db.query(sql`
-    with recursive v as materialized (select * from ${viewpointsSql(questions)}),
+    with recursive v as materialized (select * from ${viewpointsSql(counting, questions)}),
     units(index, id) as (
       select index, unnest(units_before || units_after) from v where owners = 'near' and ${usesUnits}
       union

@@ -1,8 +1,16 @@
 import type { Standing } from "../../access/scope.js";
 import { and, not, or, raw, type Sql, sql } from "../../database/sql.js";
 import { ownSql, sharedSql, type Vantage } from "../../records/sql/reach.js";
-import { AFTER, anyMemberOf, BEFORE, countedRow, type Counting, levelsSql } from "./standings.js";
-import { type Viewpoint, viewpointsSql } from "./standings.js";
+import {
+  AFTER,
+  anyMemberOf,
+  BEFORE,
+  countedRow,
+  type Counting,
+  levelsSql,
+  type Viewpoint,
+  viewpointsSql,
+} from "./standings.js";
 
 export interface SingledOut {
   index: number;
@@ -24,7 +32,7 @@ export function countSingledOut(counting: Counting, viewpoints: readonly Viewpoi
   const standing = (level: string, from: Vantage): Sql => sql`jsonb_build_object(
     'level', ${raw(level)}, 'shared', (${sharedSql(row, from)}) is true, 'own', (${ownSql(row, from)}) is true)`;
   return store.db.query(sql`
-    select v.index, s.* from ${viewpointsSql(viewpoints)} cross join lateral (
+    select v.index, s.* from ${viewpointsSql(counting, viewpoints)} cross join lateral (
       select ${standing("l.before", BEFORE)} as before, ${standing("l.after", AFTER)} as after, count(*)::int
       from ${row.table} cross join ${levelsSql(counting, row)}
       where ${singledOut} and (${store.lens.viewable(row, "few")}) is true group by 1, 2) s`);

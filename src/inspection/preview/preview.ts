@@ -27,6 +27,7 @@ const subjectKey = ({ entity, field, action }: AccessChange): string =>
   `${entity} ${field ?? ""} ${ACTIONS.indexOf(action)}`;
 
 const MAX_BATCH = 4000;
+const MIN_MISSING = 3;
 
 /** Who would gain and lose what. A page counts for its own users only, and reads from one snapshot. */
 export function preview(
@@ -74,14 +75,18 @@ async function* changes(store: Store, change: Change, wanted: number, start?: St
   const candidates = new Candidates(store, change);
   const censuses = store.viewer.catalog.entities.map((entity) => [entity, new Census(store, change, entity)] as const);
   let where = start ? from(start, ">=") : TRUE;
-  for (let size = wanted + 1; ; size *= 4) {
-    const limit = Math.min(size, MAX_BATCH);
+  for (let size = wanted, missing = wanted; ;) {
+    const limit = Math.min(size + 1, MAX_BATCH);
     const read = await candidates.read(where, limit);
     const batch = read.slice(0, enoughFor(read, size));
-    yield* await changesOf(batch, censuses);
+    const rows = await changesOf(batch, censuses);
+    yield* rows;
     const last = batch.at(-1);
     if (!last || (batch.length === read.length && read.length < limit)) return;
     where = from([last.username, last.organizationId], ">");
+    // One user too many may mean counting a whole division, so the next batch aims only a little beyond the page.
+    missing = Math.max(missing - rows.length, MIN_MISSING);
+    size = Math.ceil(size * Math.min(4, (1.2 * missing) / rows.length));
   }
 }
 
@@ -111,10 +116,19 @@ async function changesOf(
       for (const subject of subjects.get(entity) ?? []) {
         const { gained, lost } = tally(subject, cells);
         if (gained === 0 && lost === 0) continue;
-        rows.get(candidate)?.push({
-          ...{ userId, username, organizationId, organizationName, gained, lost },
-          ...{ entity: entity.name, field: subject.field, action: subject.action },
-        });
+        const { field, action } = subject;
+        const row = {
+          userId,
+          username,
+          organizationId,
+          organizationName,
+          entity: entity.name,
+          field,
+          action,
+          gained,
+          lost,
+        };
+        rows.get(candidate)?.push(row);
       }
     }
   }

@@ -29,11 +29,20 @@ export interface Viewpoint {
 }
 
 /** The viewpoints as a table `v`, numbered by `index`. */
-export function viewpointsSql(viewpoints: readonly Viewpoint[]): Sql {
+export function viewpointsSql({ entity }: Counting, viewpoints: readonly Viewpoint[]): Sql {
   const rows = viewpoints.map(({ userId, organizationId, before, after, ownerId, owners }, index) => ({
-    ...{ index, user_id: userId, organization_id: organizationId, owner_id: ownerId, owners },
-    ...{ units_before: before.unitIds, roles_before: before.roleIds, organizations_before: before.organizationIds },
-    ...{ units_after: after.unitIds, roles_after: after.roleIds, organizations_after: after.organizationIds },
+    index,
+    user_id: userId,
+    organization_id: organizationId,
+    owner_id: ownerId,
+    owners,
+    units_before: before.unitIds,
+    units_after: after.unitIds,
+    // Only one's own records turn on these.
+    roles_before: entity.own && before.roleIds,
+    roles_after: entity.own && after.roleIds,
+    organizations_before: entity.own && before.organizationIds,
+    organizations_after: entity.own && after.organizationIds,
   }));
   return sql`jsonb_to_recordset(${jsonb(rows)}) v(
     index int, user_id uuid, organization_id uuid, owner_id uuid, owners text,

@@ -49,7 +49,8 @@ async function explain(recordId: string, actionName: string, options: Options): 
 
 /** Names are unique in any letter case. Of those that start alike, the name itself sorts first. */
 async function idOf(client: ApiClient, kind: string, field: string, given?: string): Promise<string | undefined> {
-  if (given === undefined || isId(given)) return given;
+  const wanted = given?.toLowerCase();
+  if (wanted === undefined || isId(given)) return given;
   const { found } = await client.graphql<{ found: { nodes: { id: string; name: string }[] } }>(
     `query ($name: String!) {
       found: ${kind}s(filter: { ${field}: { startsWith: $name } }, orderBy: { field: ${field.toUpperCase()} }) {
@@ -58,7 +59,7 @@ async function idOf(client: ApiClient, kind: string, field: string, given?: stri
     }`,
     { name: given },
   );
-  const match = found.nodes.find(({ name }) => name.toLowerCase() === given.toLowerCase());
+  const match = found.nodes.find(({ name }) => name.toLowerCase() === wanted);
   if (!match) throw new Error(`There is no ${kind} named ${JSON.stringify(given)}, or you may not view it.`);
   return match.id;
 }

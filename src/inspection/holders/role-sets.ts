@@ -1,8 +1,9 @@
-import type { RoleGrants } from "../access/grants.js";
-import type { Queryable } from "../database/database.js";
-import { sql, TRUE } from "../database/sql.js";
-import { loadRoles } from "../directory/delegation.js";
-import { CONTEXT } from "./contexts.js";
+import type { RoleGrants } from "../../access/grants.js";
+import { one, type Queryable } from "../../database/database.js";
+import { sql, TRUE } from "../../database/sql.js";
+import { loadRoles } from "../../directory/delegation.js";
+import type { Records } from "../../records/records.js";
+import { CONTEXT } from "../contexts.js";
 
 /** The members of one organization who hold the same roles, and so have the same policy. */
 export interface RoleSet {
@@ -16,7 +17,19 @@ export interface RoleSet {
 
 export const ROLE_SET_KEY = sql`(${CONTEXT.organizationId}::text || ${CONTEXT.roleIds}::text)`;
 
-export async function loadRoleSets(db: Queryable): Promise<RoleSet[]> {
+const latest = new WeakMap<Records, { version: string; sets: RoleSet[] }>();
+
+/** Kept under the version that every change to roles or memberships raises. `db` must be a snapshot. */
+export async function roleSets(records: Records, db: Queryable): Promise<RoleSet[]> {
+  const { version } = await one(db.query<{ version: string }>(sql`select version from access_state`));
+  const known = latest.get(records);
+  if (known?.version === version) return known.sets;
+  const sets = await loadRoleSets(db);
+  latest.set(records, { version, sets });
+  return sets;
+}
+
+async function loadRoleSets(db: Queryable): Promise<RoleSet[]> {
   const sets = await db.query<Omit<RoleSet, "roles" | "key"> & { roleIds: string[] }>(sql`
     select o.id as "organizationId", o.is_global as "isGlobal", coalesce(held.ids, '{}') as "roleIds",
       count(*)::int as members

@@ -1,0 +1,70 @@
+import { policyIn } from "../../access/delegation.js";
+import { allows, isNothing, type Scope } from "../../access/scope.js";
+import { and, FALSE, join, jsonb, or, raw, type Sql, sql, uuid, uuids } from "../../database/sql.js";
+import { scopeSql } from "../../records/sql/reach.js";
+import type { Store } from "../../records/store.js";
+import { CONTEXT, unitsAboveSql, viewableContext } from "../contexts.js";
+import { type Question, scopeFor, type Target, targetOf } from "../question.js";
+import { ROLE_SET_KEY, type RoleSet } from "./role-sets.js";
+
+type JudgedSet = RoleSet & { scope: Scope };
+
+/** `from` and `where` for those who have the access. The core gives a scope for each set of roles; SQL applies them. */
+export async function listSql(store: Store, all: readonly RoleSet[], question: Question): Promise<Sql> {
+  const target = await targetOf(store, question);
+  // A policy is quicker to build from the one entity's permissions.
+  const trimmed = new Map(
+    [...new Set(all.flatMap(({ roles }) => roles))].map((role) => {
+      const permissions = role.permissions.filter(({ entity }) => entity === question.entity.name);
+      return [role, { ...role, permissions, workflowPermissions: [] }];
+    }),
+  );
+  const judged = (set: RoleSet): JudgedSet => {
+    const roles = set.roles.map((role) => trimmed.get(role) ?? role);
+    return { ...set, scope: scopeFor(policyIn(roles, set.organizationId, set.isGlobal), question) };
+  };
+  const sets = all.map(judged).filter(({ scope }) => !isNothing(scope));
+  return sql`from users u join memberships m on m.user_id = u.id join organizations o on o.id = m.organization_id
+    where u.enabled and o.enabled
+    and ${and(mayHoldSql(target, sets), viewableContext(store.lens), allowedSql(target, sets))}`;
+}
+
+function allowedSql({ row }: Target, sets: readonly JudgedSet[]): Sql {
+  if (sets.length === 0) return FALSE;
+  const nameOf = ({ level, ifShared, ifOwn }: Scope): string => `${level} ${ifShared} ${ifOwn}`;
+  const scopes = new Map(sets.map(({ scope }) => [nameOf(scope), scope]));
+  const names = jsonb(Object.fromEntries(sets.map(({ key, scope }) => [key, nameOf(scope)])));
+  const branches = [...scopes].map(([name, scope]) => sql`when ${name} then ${scopeSql(scope, row, CONTEXT, "few")}`);
+  return sql`case ${names} ->> ${ROLE_SET_KEY} ${join(branches, " ")} end`;
+}
+
+/** Spares judging everyone: whoever has the access has some tie to the record, or roles that need none. */
+function mayHoldSql(target: Target, sets: readonly JudgedSet[]): Sql {
+  const { row, ownerId, granteeIds } = target;
+  const tied = sql`(${uuids([ownerId, ...granteeIds])} || ${row.id})`;
+  const ownerUnits = sql`(array(select unit_id from user_units where user_id = ${uuid(ownerId)}) || ${tied})`;
+  const linked = (table: string, column: string, ids: Sql): Sql =>
+    sql`exists (select from ${raw(table)} where user_id = u.id and ${raw(column)} = any(${ids}))`;
+  return or(
+    linked("user_roles", "role_id", sql`${uuids(widestRoles(target, sets))} || ${row.id}`),
+    linked("user_units", "unit_id", unitsAboveSql(ownerUnits)),
+    row.entity.own === "organizations" ? linked("memberships", "organization_id", tied) : FALSE,
+    sql`u.id = any(${tied})`,
+  );
+}
+
+/** From each set that reaches the record wherever its members stand, the role that the fewest hold. */
+function widestRoles({ organizationId, granteeIds }: Target, sets: readonly JudgedSet[]): string[] {
+  const held = new Map<string, number>();
+  for (const { roles, members } of sets) for (const { id } of roles) held.set(id, (held.get(id) ?? 0) + members);
+  const wide = sets.filter((set) => {
+    const level = set.organizationId === organizationId ? "ORGANIZATION" : "GLOBAL";
+    return allows(set.scope, { level, shared: granteeIds.includes(set.organizationId), own: false });
+  });
+  const rarest = ({ roles }: RoleSet): string[] =>
+    roles
+      .map(({ id }) => id)
+      .sort((a, b) => (held.get(a) ?? 0) - (held.get(b) ?? 0))
+      .slice(0, 1);
+  return [...new Set(wide.flatMap(rarest))];
+}
