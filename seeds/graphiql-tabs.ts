@@ -42,8 +42,9 @@ export const PLAIN_TABS: GraphiqlTab[] = [
 export async function demoTabs(db: Queryable): Promise<GraphiqlTab[]> {
   const rows = await db.query<{ name: string; id: string }>(sql`
     select name, id from organizations where name = 'Second'
-    union all select name, id from accounts where name = 'Dunmore Clinics'
-    union all select username, id from users where username = 'john'`);
+    union all select name, id from accounts where name in ('Birchwood Foods', 'Dunmore Clinics')
+    union all select username, id from users where username = 'john'
+    union all select name, id from business_units where name in ('Main Unit', 'Second Unit')`);
   const idOf = (name: string): string => rows.find((row) => row.name === name)?.id ?? "";
   return [
     tab(
@@ -51,6 +52,16 @@ export async function demoTabs(db: Queryable): Promise<GraphiqlTab[]> {
       logIn("LogInAsJohn", "john", DEMO_PASSWORD),
     ),
     tab("John sees his unit's accounts, and revenue only on his own.", listAccounts("Accounts")),
+    tab(
+      "Why is the revenue of Birchwood Foods hidden? Anyone may ask about themselves.",
+      `query Why {
+  explainAccess(recordId: "${idOf("Birchwood Foods")}", action: VIEW, field: "annualRevenue") {
+    allowed
+    requiredLevel
+    reasons { code message }
+  }
+}`,
+    ),
     tab(
       "The same user, in another organization.",
       `mutation Switch {
@@ -74,6 +85,28 @@ export async function demoTabs(db: Queryable): Promise<GraphiqlTab[]> {
     nodes { name amount workflows { step availableTransitions } }
   }
   customRecords(entity: "Contract") { nodes { values } }
+}`,
+    ),
+    tab("Grace is an auditor: she may ask about others.", logIn("LogInAsGrace", "grace", DEMO_PASSWORD)),
+    tab(
+      "Run this as Grace. Why can't John see Dunmore Clinics, who can,\nand what if he moved to Second Unit? Nothing is saved.",
+      `query WhyWhoWhatIf(
+  $dunmoreClinics: ID! = "${idOf("Dunmore Clinics")}"
+  $john: ID! = "${idOf("john")}"
+  $second: ID! = "${idOf("Second")}"
+  $units: [ID!] = ["${idOf("Main Unit")}", "${idOf("Second Unit")}"]
+) {
+  explainAccess(recordId: $dunmoreClinics, action: VIEW, userId: $john, organizationId: $second) {
+    allowed
+    requiredLevel
+    reasons { code message }
+  }
+  whoCanAccess(recordId: $dunmoreClinics, action: VIEW) {
+    nodes { username organizationName }
+  }
+  previewUserChange(userId: $john, input: { businessUnitIds: $units }) {
+    nodes { username organizationName entity field action gained lost }
+  }
 }`,
     ),
   ];
