@@ -1,5 +1,5 @@
 import { allows, type Standing } from "../../access/scope.js";
-import { identifier, sql, uuid } from "../../database/sql.js";
+import { identifier, sql } from "../../database/sql.js";
 import type { Entity, Field, Link, Value } from "../entities/entity.js";
 import { badInput, conflict, forbidden } from "../errors.js";
 import type { Store } from "../store.js";
@@ -65,9 +65,13 @@ async function checkReference(store: Store, record: Destination, field: Field, i
 }
 
 async function checkUnique(store: Store, { entity, id }: Destination, field: Field, value: string): Promise<void> {
-  const clashes = await store.db.query(
-    sql`select from ${identifier(entity.table)} where lower(${identifier(field.column)}) = lower(${value}) and id <> ${uuid(id)}`,
-    { prepare: true },
-  );
-  if (clashes.length > 0) throw conflict(`That ${field.name} is taken. Choose another.`, field.inputName);
+  const holderId = await store.batched(field, "holder", value, async (values) => {
+    const holders = await store.db.query<{ id: string | null }>(
+      sql`select (select t.id from ${identifier(entity.table)} t where lower(t.${identifier(field.column)}) = lower(given.value))
+        from unnest(${values}::text[]) with ordinality given(value, position) order by given.position`,
+    );
+    return holders.map((holder) => holder.id);
+  });
+  if (holderId !== null && holderId !== id)
+    throw conflict(`That ${field.name} is taken. Choose another.`, field.inputName);
 }

@@ -28,6 +28,8 @@ export interface CsvRow {
   row: number;
   /** One for each of `CsvFile.columns`, in that order. */
   cells: Cell[];
+  /** Set where the row ends before one of those columns: how many cells it has in the file. */
+  width?: number;
 }
 
 /** A row is in `rows` if all of it could be read, and otherwise has one or more `errors`. */
@@ -144,5 +146,7 @@ function addRow(batch: CsvBatch, { row, cells: texts }: RawRecord, columns: Read
     if (!(value instanceof Unreadable)) cells.push(value);
     else batch.errors.push({ row, column: header, message: `${quoted(text ?? "")} ${value.reason}` });
   }
-  if (cells.length === columns.length) batch.rows.push({ row, cells });
+  if (cells.length < columns.length) return;
+  const isShort = texts.length <= (columns.at(-1)?.index ?? 0);
+  batch.rows.push(isShort ? { row, cells, width: texts.length } : { row, cells });
 }
