@@ -4,10 +4,11 @@ import type { Cell } from "./csv/index.js";
 
 export const LIST_SEPARATOR = /[;|\r\n]/;
 
-/** The visible parts of a record's title, or its id where there are none. */
+/** A record's title, or its id where that is empty or partly hidden: half a name may be another record's whole one. */
 export function labelOf(record: VisibleRecord): string {
-  const parts = record.entity.title.flatMap(({ name }) => record.value(name) ?? []);
-  return parts.join(" ").trim() === "" ? record.id : parts.join(" ");
+  const { title } = record.entity;
+  const label = title.flatMap(({ name }) => record.value(name) ?? []).join(" ");
+  return label.trim() !== "" && title.every((field) => record.canField(field, "VIEW")) ? label : record.id;
 }
 
 /** A label that can stand in a list. */
@@ -17,7 +18,7 @@ export function entryOf(record: VisibleRecord): string {
 }
 
 /** A cell as the viewer sees it. An export writes this, and an import takes the same cell for no change. */
-export function seenCell(record: VisibleRecord, column: Column): Cell | Promise<Cell> {
+function seenCell(record: VisibleRecord, column: Column): Cell | Promise<Cell> {
   const { store, organizationId } = record;
   switch (column.kind) {
     case "id":

@@ -2,9 +2,7 @@ import type { Catalog } from "../records/entities/catalog.js";
 import { type Entity, type Field, hasOwnerColumn, type Link, livesInOrganization } from "../records/entities/entity.js";
 import { AmbitError } from "../records/errors.js";
 import { type CsvField, ID_HEADER, normalizeHeader } from "./csv/index.js";
-
-/** In an export, lists the row's empty cells that may stand for something hidden. An import leaves those alone. */
-export const KEEP_HEADER = "ambitKeep";
+import { KEEP_HEADER } from "./keep.js";
 
 /** What a column of a file can stand for. Its `name` is its header in an export. */
 export type Column = CsvField & {

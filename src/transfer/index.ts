@@ -5,6 +5,7 @@ import { addExportRoute } from "./http/export-route.js";
 import { failureOf } from "./http/failures.js";
 import { addImportRoute } from "./http/import-route.js";
 import { Slots } from "./http/slots.js";
+import { isForm } from "./http/upload.js";
 
 export function transfer(records: Records, config: TransferConfig): Feature {
   return {
@@ -14,6 +15,11 @@ export function transfer(records: Records, config: TransferConfig): Feature {
         // The body stays unread until the caller is known, and is a file whatever type it claims.
         app.removeAllContentTypeParsers();
         app.addContentTypeParser("*", (_request, _body, parsed) => parsed(null));
+        app.addHook("onRequest", ({ raw: { headers } }, _reply, next) => {
+          // Fastify would refuse a malformed one.
+          if (!isForm(headers)) delete headers["content-type"];
+          next();
+        });
         app.setErrorHandler((error, request, reply) => {
           const { status, headers, body } = failureOf(error, request.log);
           return reply.code(status).headers(headers).send(body);

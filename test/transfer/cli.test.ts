@@ -23,8 +23,15 @@ afterEach(() => rm(folder, { recursive: true }));
 it("imports with options, and exports again", async () => {
   await writeFile(file, "Company;Annual revenue;Notes\nAcme;1.234;x\nBolt;2;y");
   const args = ["import", "Account", file, "--map", "Company=name", "--decimal", "comma"];
-  expect(await run(...args, "--dry-run")).toMatchObject({ status: 0, stdout: expect.stringMatching(/^Would create 2/) });
-  expect(await run(...args)).toEqual({ status: 0, stdout: "Created 2, updated 0.\nIgnored columns: Notes\n", stderr: "" });
+  expect(await run(...args, "--dry-run")).toMatchObject({
+    status: 0,
+    stdout: expect.stringMatching(/^Would create 2/),
+  });
+  expect(await run(...args)).toEqual({
+    status: 0,
+    stdout: "Created 2, updated 0.\nIgnored columns: Notes\n",
+    stderr: "",
+  });
   const printed = await run("export", "Account", "--filter", '{"annualRevenue": {"gt": 1000}}');
   expect(printed.stdout.trim().split("\r\n").slice(1)).toEqual([expect.stringContaining(",Acme,,,1234,")]);
   expect(await run("export", "Account", "-o", file, "--search", "acme")).toEqual({ status: 0, stdout: "", stderr: "" });

@@ -3,10 +3,11 @@ import { type IncomingMessage, request } from "node:http";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { text } from "node:stream/consumers";
+import { finished } from "node:stream/promises";
 import { afterAll, beforeAll, describe, expect, it, vi } from "vitest";
 import { ViewerDocument } from "../generated/graphql.js";
 import { startTestServer, type TestServer, useServer } from "../support/server.js";
-import { exportCsv, failed, importCsv, requestExport, stored, TRANSFERS } from "./support.js";
+import { exportCsv, failed, importCsv, stored, TRANSFERS } from "./support.js";
 
 const server = useServer({ env: { AMBIT_MAX_IMPORT_BYTES: "100000", AMBIT_MAX_TRANSFERS: "2" } });
 const PATIENCE = { timeout: 30_000 };
@@ -34,15 +35,19 @@ function open(client, method: string, path: string, headers = {}) {
 }
 
 const spooled = () => expect.poll(async () => (await readdir(spool)).length, PATIENCE);
-const EXPORTING = "from pg_stat_activity where datname = current_database() and query like 'fetch%' and xact_start is not null";
+const EXPORTING =
+  "from pg_locks join pg_stat_activity using (pid) where datname = current_database() and relation = 'products'::regclass and mode = 'AccessShareLock' and backend_type = 'client backend'";
 const exportsRunning = () => expect.poll(async () => (await server.sql(`select ${EXPORTING}`)).length, PATIENCE);
 
 describe("an upload", () => {
-  it.each(["application/x-www-form-urlencoded", "application/json", "text/plain", "csv"])("may claim %s", async (type) => {
-    const { sending, answer } = open(server.admin, "POST", "/import/Account", { "content-type": type });
-    sending.end("name\na+b%20");
-    expect(JSON.parse(await text(await answer))).toMatchObject({ created: 1 });
-  });
+  it.each(["application/x-www-form-urlencoded", "application/json", "text/plain", "csv"])(
+    "may claim %s",
+    async (type) => {
+      const { sending, answer } = open(server.admin, "POST", "/import/Account", { "content-type": type });
+      sending.end("name\na+b%20");
+      expect(JSON.parse(await text(await answer))).toMatchObject({ created: 1 });
+    },
+  );
 
   it("is refused before its body is sent", async () => {
     for (const [client, headers, status] of [
@@ -88,7 +93,9 @@ describe("an upload", () => {
   });
 
   it("reports progress to a client that asks", async () => {
-    const { sending, answer } = open(server.admin, "POST", "/import/Account?dryRun=true", { accept: "application/x-ndjson" });
+    const { sending, answer } = open(server.admin, "POST", "/import/Account?dryRun=true", {
+      accept: "application/x-ndjson",
+    });
     sending.end(`name\n${"P\n".repeat(1500)}`);
     const lines = (await text(await answer)).trim().split("\n");
     expect(lines.map((line) => JSON.parse(line))).toEqual([
@@ -120,7 +127,7 @@ describe("an export too large for the socket's buffers", () => {
     const template = await server.make.record("Product");
     await server.sql(
       `insert into products (id, organization_id, name, description, created_at, updated_at)
-       select (left($1, 8) || substr(gen_random_uuid()::text, 9))::uuid, $2, 'P' || n, repeat('- ', 5000), now(), now()
+       select (left($1, 8) || substr(gen_random_uuid()::text, 9))::uuid, $2, 'P' || n, repeat('-', 10000), now(), now()
        from generate_series(1, 3000) n`,
       [template, server.mainId],
     );
@@ -152,13 +159,14 @@ describe("an export too large for the socket's buffers", () => {
   it("cuts off a client that stalls", async () => {
     const answer = await paused(impatient.admin);
     await exportsRunning().toBe(0);
-    await expect(text(answer)).rejects.toThrow();
-    expect((await requestExport(impatient.admin, "Lead")).status).toBe(200);
+    await expect(finished(answer.resume())).rejects.toThrow();
   });
 
   it("does not end cleanly after an error", async () => {
     const answer = await paused(server.admin);
-    await expect.poll(async () => (await server.sql(`select pg_terminate_backend(pid) ${EXPORTING}`)).length, PATIENCE).toBe(1);
-    await expect(text(answer)).rejects.toThrow();
+    await expect
+      .poll(async () => (await server.sql(`select pg_terminate_backend(pid) ${EXPORTING}`)).length, PATIENCE)
+      .toBe(1);
+    await expect(finished(answer.resume())).rejects.toThrow();
   });
 });

@@ -42,7 +42,9 @@ it("changes users under the rules of updateUser", async () => {
     ...{ roles: "Sales Rep", businessUnits: "", owner: "Berlin", locale: "de-DE" },
   });
   expect(await send("User", `ambitId,enabled\n${admin.ambitId},no`)).toEqual(refused([2, null, /no administrator/]));
-  expect(await send("User", "username\ncy\nCY\nAnn")).toEqual(refused([3, "username", /taken/], [4, "username", /taken/]));
+  expect(await send("User", "username\ncy\nCY\nAnn")).toEqual(
+    refused([3, "username", /taken/], [4, "username", /taken/]),
+  );
 });
 
 it("lets nobody hand out more than they hold", async () => {
@@ -53,6 +55,15 @@ it("lets nobody hand out more than they hold", async () => {
   expect(await importCsv(clerk, "User", `ambitId,email\n${server.adminId},me@example.com`)).toEqual(
     refused([2, "email", /holds more/]),
   );
+});
+
+it("removes only those entries of a list that its export showed", async () => {
+  const clerk = await server.make.person(["User VIEW ORGANIZATION"], {}, TRANSFERS);
+  const hidden = await server.make.role([], { name: "Unseen" });
+  const id = await server.make.user({ username: "eve", roleIds: [clerk.roleId, hidden] });
+  const { text, rows } = await exportCsv(clerk, "User", { filter: { id: { eq: id } } });
+  expect(await send("User", text.replace(`,${rows[0].roles},`, ",,"))).toMatchObject(stored(0, 1));
+  expect((await byName("User", "username")).eve.roles).toBe("Unseen");
 });
 
 it("refuses moves that together make a circle", async () => {

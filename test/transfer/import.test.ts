@@ -1,9 +1,17 @@
 import { describe, expect, it } from "vitest";
+import { reshapeTable } from "../../src/custom-entities/tables.js";
+import { compile } from "../../src/database/sql.js";
+import { Catalog } from "../../src/records/entities/catalog.js";
+import { defineEntity } from "../../src/records/entities/define.js";
 import { CreateEntityDocument, CustomRecordsDocument, UpdateUserSettingsDocument } from "../generated/graphql.js";
 import { useServer } from "../support/server.js";
 import { exportCsv, failed, fingerprint, importCsv, named, refused, stored } from "./support.js";
 
-const server = useServer();
+const Code = defineEntity({
+  ...{ name: "Code", plural: "codes", description: "A name that stands once.", ownership: "NONE" },
+  fields: { name: { type: "STRING", unique: true, description: "The name." } },
+});
+const server = useServer({ entities: [Code] });
 const send = (entity, file, query?) => importCsv(server.admin, entity, file, query);
 const rowsOf = async (entity, query?) => (await exportCsv(server.admin, entity, query)).rows;
 
@@ -16,7 +24,9 @@ describe("creating", () => {
       { name: "A1", annualRevenue: "1234.50", employees: "12", organization: expect.stringMatching(/\w/) },
       { name: "A2", annualRevenue: "", employees: "" },
     ]);
-    expect(await server.sql("select kind, actor_id, changes from history where record_id = $1", [rows[1].ambitId])).toEqual([
+    expect(
+      await server.sql("select kind, actor_id, changes from history where record_id = $1", [rows[1].ambitId]),
+    ).toEqual([
       { kind: "CREATED", actor_id: server.adminId, changes: { name: [null, "A2"], ownerId: [null, server.adminId] } },
     ]);
   });
@@ -58,8 +68,9 @@ describe("creating", () => {
   });
 
   it("finds a unique name that stands twice, near or far", async () => {
+    await reshapeTable({ query: (statement) => server.sql(compile(statement).text) }, new Catalog([]), null, Code);
     const others = Array.from({ length: 1100 }, (_, index) => `Trade ${index}`);
-    expect(await send("Industry", ["name", "Mining", "MINING", ...others, "mining"])).toEqual(
+    expect(await send("Code", ["name", "Mining", "MINING", ...others, "mining"])).toEqual(
       refused([3, "name", /taken/], [1104, "name", /taken/]),
     );
   });
@@ -142,7 +153,11 @@ describe("updating", () => {
       { name: "K4" },
     ]);
     const kinds = (id) => server.sql("select kind from history where record_id = $1 order by at offset 1", [id]);
-    expect(await Promise.all([changed, same, moved].map(kinds))).toEqual([[{ kind: "UPDATED" }], [], [{ kind: "ASSIGNED" }]]);
+    expect(await Promise.all([changed, same, moved].map(kinds))).toEqual([
+      [{ kind: "UPDATED" }],
+      [],
+      [{ kind: "ASSIGNED" }],
+    ]);
   });
 
   it("refuses an id that is unknown or stands twice, near or far", async () => {
@@ -184,7 +199,11 @@ describe("a custom entity", () => {
 
   it("finds a name ambiguous wherever its second row stands, and refuses a circle", async () => {
     const others = Array.from({ length: 1100 }, () => "filler,,,");
-    expect(await send("Task", [header, "x,,,", "y,x,,", ...others, "x,,,"])).toEqual(refused([3, "parent", /ambiguous/]));
-    expect(await send("Task", [header, "p,q,,", "q,p,,"])).toEqual(refused([2, "parent", /circle/], [3, "parent", /circle/]));
+    expect(await send("Task", [header, "x,,,", "y,x,,", ...others, "x,,,"])).toEqual(
+      refused([3, "parent", /ambiguous/]),
+    );
+    expect(await send("Task", [header, "p,q,,", "q,p,,"])).toEqual(
+      refused([2, "parent", /circle/], [3, "parent", /circle/]),
+    );
   });
 });

@@ -23,10 +23,9 @@ describe("a row", () => {
       refused([2, "phone", /may not set/], [3, "owner", /does not reach/]),
     );
     expect(await importCsv(rep, "Account", "name,phone\nx,")).toMatchObject(stored(1));
-    expect(await server.sql("select entity from history where kind = 'REFUSED' and actor_id = $1 order by at", [rep.id])).toEqual([
-      { entity: "Lead" },
-      { entity: "Account" },
-    ]);
+    expect(
+      await server.sql("select entity from history where kind = 'REFUSED' and actor_id = $1 order by at", [rep.id]),
+    ).toEqual([{ entity: "Lead" }, { entity: "Account" }]);
   });
 
   it("needs Edit or Assign only for what it changes", async () => {
@@ -73,7 +72,11 @@ describe("what is hidden", () => {
   });
 
   it("refuses a right guess as it does a wrong one", async () => {
-    const rep = await person(["Account VIEW,EDIT ORGANIZATION", "Account.phone VIEW NONE", "Account.industry VIEW NONE"]);
+    const rep = await person([
+      "Account VIEW,EDIT ORGANIZATION",
+      "Account.phone VIEW NONE",
+      "Account.industry VIEW NONE",
+    ]);
     const industryId = await server.make.record("Industry", { name: "Guessed" });
     const id = await server.make.record("Account", { phone: "123", industryId });
     for (const [column, right] of Object.entries({ phone: "123", industry: "Guessed" })) {

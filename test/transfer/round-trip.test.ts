@@ -49,7 +49,10 @@ describe("an export holds what its viewer sees, and importing it changes nothing
           checkCells(viewer, name, rows);
           expect(await importCsv(viewer.client, name, bytes), name).toMatchObject(stored(0, 0));
           if (rows.length === 0) continue;
-          const bare = stringify(rows.map((row) => ({ ...row, ambitKeep: "" })), { header: true, quoted: true });
+          const bare = stringify(
+            rows.map((row) => ({ ...row, ambitKeep: "" })),
+            { header: true, quoted: true },
+          );
           expect(await importCsv(viewer.client, name, bare), `${name} without ambitKeep`).toMatchObject(stored(0, 0));
           expect(await importCsv(server.admin, name, bytes), `${name} by another`).toMatchObject(stored(0, 0));
         }
@@ -59,5 +62,6 @@ describe("an export holds what its viewer sees, and importing it changes nothing
     300_000,
   );
 
-  it("was tried with what could go wrong", () => tally.expectAtLeast(1, ["read-only row", "hidden cell", "hidden target"]));
+  it("was tried with what could go wrong", () =>
+    tally.expectAtLeast(1, ["read-only row", "hidden cell", "hidden target"]));
 });

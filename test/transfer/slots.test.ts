@@ -6,7 +6,11 @@ it("turns away whoever waits too long or leaves, and loses no slot to them", asy
   onTestFinished(() => void vi.useRealTimers());
   const slots = new Slots(1, 5);
   const { signal } = new AbortController();
-  const holder = slots.run("a", signal, () => new Promise((_, reject) => setTimeout(reject, 6000, new Error("failed"))));
+  const holder = slots.run(
+    "a",
+    signal,
+    () => new Promise((_, reject) => setTimeout(reject, 6000, new Error("failed"))),
+  );
   const leaving = new AbortController();
   const waiters = [signal, leaving.signal].map((own) => slots.run("b", own, async () => "ran"));
   const outcomes = Promise.allSettled([holder, ...waiters]);

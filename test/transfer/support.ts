@@ -51,6 +51,8 @@ export async function fingerprint(server: TestServer) {
   const tables = await server.sql("select tablename from pg_tables where schemaname = 'public' order by 1");
   const sums = tables
     .filter(({ tablename }) => !/login|token/.test(tablename))
-    .map(({ tablename }) => `(select md5(string_agg(t::text, '' order by t::text)) from "${tablename}" t) "${tablename}"`);
+    .map(
+      ({ tablename }) => `(select md5(string_agg(t::text, '' order by t::text)) from "${tablename}" t) "${tablename}"`,
+    );
   return (await server.sql(`select ${sums.join(", ")}`))[0];
 }

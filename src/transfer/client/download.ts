@@ -1,6 +1,6 @@
 import { randomBytes } from "node:crypto";
 import { createWriteStream, rmSync } from "node:fs";
-import { realpath, rename, stat } from "node:fs/promises";
+import { open, realpath, rename, stat } from "node:fs/promises";
 import { pipeline } from "node:stream/promises";
 import { refusal, type Server, urlWith } from "./server.js";
 
@@ -46,7 +46,10 @@ async function save(chunks: AsyncIterable<Uint8Array>, output: string): Promise<
   };
   for (const signal of SIGNALS) process.once(signal, interrupt);
   try {
-    await pipeline(chunks, createWriteStream(partial, { flags: "wx", mode: existing?.mode }));
+    const handle = await open(partial, "wx", existing?.mode).catch((cause: NodeJS.ErrnoException) => {
+      throw new Error(`Cannot write ${output}: ${cause.code}.`);
+    });
+    await pipeline(chunks, handle.createWriteStream());
     await rename(partial, path);
   } finally {
     for (const signal of SIGNALS) process.off(signal, interrupt);

@@ -4,12 +4,13 @@ import type { Store } from "../../records/store.js";
 import type { Viewer } from "../../records/viewer/viewer.js";
 import type { VisibleRecord } from "../../records/visible-record.js";
 import { seenCells } from "../cells.js";
-import { type Column, columnsOf, KEEP_HEADER } from "../columns.js";
+import { type Column, columnsOf } from "../columns.js";
 import { type Cell, type CsvExportColumn, writeCsv } from "../csv/index.js";
+import { type Keep, KEEP_HEADER, writeKeep } from "../keep.js";
 import { scan } from "./scan.js";
 import type { Selection } from "./selection.js";
 
-/** Whether a column's empty cell may stand for something hidden. It turns on rights alone, never on what is stored. */
+/** Whether a column's cell may leave out something hidden. It turns on rights alone, never on what is stored. */
 type MayHide = (record: VisibleRecord) => boolean;
 
 /** The text of an export. `store` must be on a transaction, which has to last until the text has been read. */
@@ -24,8 +25,16 @@ export async function exportCsv(store: Store, entity: Entity, selection: Selecti
   ];
   const cellsOf = async (record: VisibleRecord): Promise<Cell[]> => {
     const cells = await seenCells(record, columns);
-    const kept = columns.filter((_, index) => cells[index] === null && hiding[index]?.(record));
-    return [...cells, record.createdAt, record.updatedAt, kept.map(({ name }) => name).join(" ") || null];
+    const keep: Keep = new Map();
+    for (const [index, column] of columns.entries()) {
+      if (!hiding[index]?.(record) || (cells[index] !== null && column.kind !== "link")) continue;
+      const shown = column.kind === "link" ? await store.linked(record, column.link) : [];
+      keep.set(
+        column.name,
+        shown.map(({ id }) => id),
+      );
+    }
+    return [...cells, record.createdAt, record.updatedAt, writeKeep(keep)];
   };
   const batches = await scan(store, entity, selection);
   async function* rows(): AsyncGenerator<Cell[][]> {

@@ -1,5 +1,5 @@
 import { mkdtemp, rm, writeFile } from "node:fs/promises";
-import type { IncomingMessage } from "node:http";
+import type { IncomingHttpHeaders, IncomingMessage } from "node:http";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { badInput } from "../../records/errors.js";
@@ -9,11 +9,14 @@ import { ClientGone } from "./service.js";
 
 const DISCARD_MILLISECONDS = 5000;
 
+export const isForm = (headers: IncomingHttpHeaders): boolean =>
+  /^multipart\/.*boundary=/i.test(headers["content-type"] ?? "");
+
 /** Refuses what the headers already show to be wrong. */
 export function checkUpload({ headers }: IncomingMessage, { AMBIT_MAX_IMPORT_BYTES: maxBytes }: TransferConfig): void {
   if (Number(headers["content-length"]) > maxBytes) throw new TooLarge(maxBytes);
   // The lines that frame a form's parts would be read as a title and a record.
-  if (/^multipart\/.*boundary=/i.test(headers["content-type"] ?? "")) {
+  if (isForm(headers)) {
     throw badInput("body", "Send the file's bytes as the body, not as a form: curl --data-binary @FILE.");
   }
 }

@@ -4,9 +4,11 @@ import type { VisibleRecord } from "../../records/visible-record.js";
 import { seenCells } from "../cells.js";
 import type { Column } from "../columns.js";
 import type { Cell, CsvRow } from "../csv/index.js";
+import { readKeep } from "../keep.js";
 import type { Job } from "./job.js";
 
-export type GivenCell = [column: Column, cell: Cell];
+/** `shown` is set for a list that was exported in part: only those entries can be removed. */
+export type GivenCell = [column: Column, cell: Cell, shown?: string[]];
 
 /**
  * The cells of a row that differ from what the viewer sees. A hidden value is seen as empty: an empty cell leaves it
@@ -18,16 +20,16 @@ export async function changedCells(job: Job, record: VisibleRecord, row: CsvRow)
     record,
     columns.map(({ field }) => field),
   );
-  const kept = String(row.cells[columns.findIndex(({ field }) => field.kind === "keep")] ?? "").split(/\s+/);
+  const keep = readKeep(row.cells[columns.findIndex(({ field }) => field.kind === "keep")]);
   return columns.flatMap(({ field: column, index: position }, index): GivenCell[] => {
     const cell = row.cells[index] === "" ? null : (row.cells[index] ?? null);
     if (column.kind === "id" || column.kind === "keep" || isSame(column, cell, seen[index] ?? null)) return [];
-    if (cell === null && (column.kind === "organization" || kept.includes(column.name))) return [];
+    if (cell === null && (column.kind === "organization" || keep.get(column.name)?.length === 0)) return [];
     if (cell === null && position >= (row.width ?? Infinity)) {
       const message = "This row ends before this column. Give it all its cells: an empty one clears the value.";
       throw badInput(column.inputName, message);
     }
-    return cell !== null && cell === formerLabel(job, record, column) ? [] : [[column, cell]];
+    return cell !== null && cell === formerLabel(job, record, column) ? [] : [[column, cell, keep.get(column.name)]];
   });
 }
 

@@ -60,7 +60,7 @@ export class Names {
       if (entries.length <= this.store.limits.maxListLength) return (await Promise.all(entries.map(find))).flat();
       throw badInput(argument, `A cell may list at most ${this.store.limits.maxListLength} entries.`);
     };
-    return [...new Set(await findAll(text.split(LIST_SEPARATOR)))];
+    return findAll(text.split(LIST_SEPARATOR));
   }
 
   /** An id is left to the write's own checks, since an owner need not be viewable. */

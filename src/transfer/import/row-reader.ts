@@ -48,10 +48,11 @@ export class RowReader {
     const input: RowInput = { row: row.row, id: record?.id, organizationId: organizationId ?? undefined, fields: {} };
     const lookups: Promise<unknown>[] = [];
     let hasFailed = false;
-    for (const [column, cell] of given) {
+    for (const givenCell of given) {
+      const [column, cell] = givenCell;
       if (column.kind === "value") input.fields[column.inputName] = chosenOption(column.field, cell);
       if (column.kind !== "reference" && column.kind !== "link" && column.kind !== "owner") continue;
-      const lookup = this.lookUp(column, cell, { record, organizationId }, given).then((found) => {
+      const lookup = this.lookUp(givenCell, { record, organizationId }, given).then((found) => {
         if (column.kind === "owner") input.ownerId = found as RowInput["ownerId"];
         else if (found !== undefined) input.fields[column.inputName] = found;
       });
@@ -91,7 +92,7 @@ export class RowReader {
   }
 
   /** The id or ids that a cell names; undefined where the record has them already. */
-  private async lookUp(column: Column, cell: Cell, subject: Subject, given: GivenCell[]): Promise<unknown> {
+  private async lookUp([column, cell, shown]: GivenCell, subject: Subject, given: GivenCell[]): Promise<unknown> {
     const { store, names } = this;
     const { record, organizationId } = subject;
     const text = cell === null ? null : String(cell);
@@ -108,7 +109,9 @@ export class RowReader {
       const { link, inputName } = column;
       const current = record ? await store.linked(record, link) : [];
       const places = link.target === "BusinessUnit" ? [...here, ...(await this.memberships(subject, given))] : [];
-      const ids = await names.list(store.viewer.catalog.targetOf(link), text ?? "", current, places, inputName);
+      const listed = current.filter(({ id }) => shown?.includes(id) ?? true);
+      const named = await names.list(store.viewer.catalog.targetOf(link), text ?? "", listed, places, inputName);
+      const ids = [...new Set([...named, ...current.flatMap((entry) => (listed.includes(entry) ? [] : entry.id))])];
       return record && ids.length === current.length && current.every(({ id }) => ids.includes(id)) ? undefined : ids;
     }
     const ownerId = text && (await names.owner(text, record ? "ASSIGN" : "CREATE", organizationId ?? ""));
@@ -119,7 +122,7 @@ export class RowReader {
   private async memberships(subject: Subject, given: GivenCell[]): Promise<string[]> {
     const link = this.entity.links.find(({ target }) => target === "Organization");
     const cell = given.find(([column]) => column.kind === "link" && column.link === link);
-    const named = cell && ((await this.lookUp(...cell, subject, given).catch(() => [])) as string[] | undefined);
+    const named = cell && ((await this.lookUp(cell, subject, given).catch(() => [])) as string[] | undefined);
     if (named || !link || !subject.record) return named ?? [];
     return (await this.store.linked(subject.record, link)).map(({ id }) => id);
   }

@@ -1,0 +1,45 @@
+import { stringify } from "csv-stringify/sync";
+import { exportCsv, importCsv, requestExport } from "../../transfer/support.js";
+import type { Probe, Scene } from "../probe.js";
+
+async function exported({ client, rights }: Scene, entity: string, query = {}) {
+  if (!rights.has("EXPORT_RECORDS")) return (await requestExport(client, entity, query)).json();
+  return (await exportCsv(client, entity, query)).rows;
+}
+
+/** Exports whole, and searched and ordered by what is hidden. */
+async function askExports(scene: Scene, entity: string) {
+  const answers = [await exported(scene, entity)];
+  const secrets = scene.secrets.filter((secret) => secret.entity === entity && secret.value !== null);
+  for (const { field, value } of scene.random.sample(secrets, 2)) {
+    const { type } = scene.world.field(entity, field);
+    const orderBy = type === "TEXT" || type === "REFERENCE" ? [] : [{ field, direction: "DESC" }];
+    answers.push(await exported(scene, entity, { orderBy }), await exported(scene, entity, { search: String(value) }));
+  }
+  return answers;
+}
+
+/** Dry runs whose cells guess at hidden values, and at the names of hidden records. */
+async function askImports({ world, client, secrets, random }: Scene, entity: string) {
+  const ids = random.sample(world.all(entity), 8).map(({ id }) => id);
+  const answers = [];
+  for (const field of world.entity(entity).fields.filter(({ isList }) => !isList)) {
+    const guesses = secrets.filter((secret) =>
+      field.target ? secret.entity === field.target : secret.entity === entity && secret.field === field.name,
+    );
+    if (guesses.length === 0 || ids.length === 0) continue;
+    const rows = ids.map((id) => [id, String(random.pick(guesses).value ?? "")]);
+    answers.push(await importCsv(client, entity, stringify([["ambitId", field.name], ...rows]), { dryRun: "true" }));
+  }
+  return answers;
+}
+
+export default {
+  async ask(scene) {
+    const answers = {};
+    for (const { name } of scene.world.entities.filter(({ name }) => name !== "Role" && name !== "Organization")) {
+      answers[name] = [await askExports(scene, name), await askImports(scene, name)];
+    }
+    return answers;
+  },
+} satisfies Probe;
