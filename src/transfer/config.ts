@@ -7,4 +7,4 @@ export const transferVariables = z.object({
   AMBIT_TRANSFER_WAIT_SECONDS: wholeNumber(60, 1, 86_400),
 });
 
-export type TransferConfig = z.infer<typeof transferVariables>;
+export type TransferConfig = z.infer<typeof transferVariables> & { AMBIT_DATABASE_POOL_SIZE: number };

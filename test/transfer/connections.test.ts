@@ -100,7 +100,7 @@ describe("an upload", () => {
     const lines = (await text(await answer)).trim().split("\n");
     expect(lines.map((line) => JSON.parse(line))).toEqual([
       ...[0, 1000, 1500].map((rowsDone) => ({ rowsDone, rowCount: 1500 })),
-      { status: 200, body: { created: 1500, updated: 0, ignoredColumns: [] } },
+      { created: 1500, updated: 0, ignoredColumns: [] },
     ]);
   });
 });

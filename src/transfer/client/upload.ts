@@ -1,8 +1,7 @@
 import { open } from "node:fs/promises";
 import { createInterface } from "node:readline";
 import { Readable } from "node:stream";
-import type { CsvProblem } from "../csv/index.js";
-import { type ImportEvent, type ImportResult, PROGRESS_TYPE } from "../import/result.js";
+import { type FileErrors, type ImportEvent, type ImportResult, PROGRESS_TYPE } from "../import/result.js";
 import { ProgressBar } from "./progress-bar.js";
 import { printable, refusal, type Server, urlWith } from "./server.js";
 
@@ -27,9 +26,9 @@ export async function upload(server: Server, entity: string, file: string, flags
   ]);
   const bar = new ProgressBar(process.stderr);
   const { status, body } = await send(server, url, file, bar).finally(() => bar.clear());
-  if (status === 422) throw listErrors(body as { errors: CsvProblem[]; total: number });
-  const { created, updated, ignoredColumns } = (body ?? {}) as Partial<ImportResult>;
-  if (status !== 200 || created === undefined || updated === undefined) throw refusal(status, body);
+  const { created, updated, ignoredColumns, errors, total } = (body ?? {}) as Partial<ImportResult & FileErrors>;
+  if (errors && total !== undefined) throw listErrors({ errors, total });
+  if (created === undefined || updated === undefined) throw refusal(status, body);
   console.log(
     dryRun
       ? `Would create ${count(created)} and update ${count(updated)}. Nothing was stored.`
@@ -56,7 +55,7 @@ async function send(server: Server, url: URL, file: string, bar: ProgressBar): P
       headers: size === undefined ? headers : { ...headers, "content-length": String(size) },
     }).catch((cause: unknown) => Promise.reject(server.unreachable(cause)));
     if (response.body && response.headers.get("content-type")?.startsWith(PROGRESS_TYPE)) {
-      return await follow(Readable.fromWeb(response.body), bar);
+      return { status: response.status, body: await follow(Readable.fromWeb(response.body), bar) };
     }
     return { status: response.status, body: await response.json().catch(() => undefined) };
   } finally {
@@ -75,12 +74,13 @@ async function openSource(file: string): Promise<{ source: Readable; size?: numb
   throw new Error(`${file} is a folder. Name a CSV file.`);
 }
 
-async function follow(input: Readable, bar: ProgressBar): Promise<Answer> {
+/** Shows the progress, and gives the last line. */
+async function follow(input: Readable, bar: ProgressBar): Promise<ImportEvent> {
   let cause: unknown;
   try {
     for await (const line of createInterface({ input })) {
       const event = JSON.parse(line) as ImportEvent;
-      if ("status" in event) return event;
+      if (!("rowsDone" in event)) return event;
       bar.show(`${count(event.rowsDone)} of ${count(event.rowCount)} rows`, event.rowsDone, event.rowCount);
     }
   } catch (error) {
@@ -91,7 +91,7 @@ async function follow(input: Readable, bar: ProgressBar): Promise<Answer> {
   });
 }
 
-function listErrors({ errors, total }: { errors: CsvProblem[]; total: number }): Error {
+function listErrors({ errors, total }: FileErrors): Error {
   for (const { row, column, message } of errors) {
     const place = [row === null ? "File" : `Row ${row}`, column].filter(Boolean).join(", ");
     console.error(printable(`${place}: ${message}`));

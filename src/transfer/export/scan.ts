@@ -1,3 +1,4 @@
+import { allowLongStatements } from "../../database/database.js";
 import { and, raw, sql } from "../../database/sql.js";
 import type { Entity } from "../../records/entities/entity.js";
 import { filterSql } from "../../records/sql/filter.js";
@@ -21,6 +22,8 @@ export async function scan(store: Store, entity: Entity, args: Selection): Promi
   const row = tableRow(entity);
   const keys = sortKeys(lens, row, args.orderBy);
   const narrowing = and(filterSql(lens, row, args.filter, limits), searchSql(lens, row, args.search));
+  // The first fetch may have to sort the whole list.
+  await allowLongStatements(db);
   await db.query(sql`set local cursor_tuple_fraction = 1`);
   await db.query(sql`declare exported no scroll cursor for
     select ${projection(lens, row)}, ${selectKeys(keys)} from ${row.table}

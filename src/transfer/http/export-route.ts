@@ -58,8 +58,6 @@ class Download {
     const headers = {
       "content-type": "text/csv; charset=utf-8",
       "content-disposition": `attachment; filename="${encodeURIComponent(entity.name)}.csv"`,
-      "cache-control": "no-store",
-      "x-content-type-options": "nosniff",
     };
     void this.reply.headers(headers).send(this.body);
   }

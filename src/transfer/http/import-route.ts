@@ -1,10 +1,19 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from "fastify";
 import { PassThrough } from "node:stream";
+import { INTERNAL_ERROR } from "../../graphql/errors.js";
+import { publicError } from "../../records/public-error.js";
 import { transferredEntity } from "../columns.js";
+import { CsvInputError } from "../csv/index.js";
 import { importFile, type ImportRequest } from "../import/import-file.js";
 import { IMPORT_OPTION_NAMES, MAP_PREFIX, readImportOptions } from "../import/options.js";
-import { type ImportEvent, type ImportProgress, type ImportResult, PROGRESS_TYPE } from "../import/result.js";
-import { failureOf } from "./failures.js";
+import { ImportRefused } from "../import/problems.js";
+import {
+  type FileErrors,
+  type ImportEvent,
+  type ImportProgress,
+  type ImportResult,
+  PROGRESS_TYPE,
+} from "../import/result.js";
 import { admit, readQuery, type Service, whileConnected } from "./service.js";
 import { checkUpload, discardUpload, withUpload } from "./upload.js";
 
@@ -16,12 +25,12 @@ export function addImportRoute(app: FastifyInstance, service: Service): void {
     try {
       const result = await receive(service, request, whileConnected(reply), (progress) => events?.send(progress));
       if (!events?.hasStarted) return result;
-      events.end({ status: 200, body: result });
+      events.end(result);
     } catch (error) {
       discardUpload(request.raw);
-      if (!events?.hasStarted) throw error;
-      const { status, body } = failureOf(error, request.log);
-      events.end({ status, body });
+      if (events?.hasStarted) events.end(lastEvent(error, request));
+      else if (error instanceof CsvInputError) return reply.code(422).send(fileErrors(error));
+      else throw error;
     }
     return reply;
   });
@@ -45,6 +54,19 @@ async function receive(
   return slots.run(viewer.userId, signal, () =>
     withUpload(request.raw, config, async (path) => importFile(records, await check(), path)),
   );
+}
+
+function fileErrors(error: CsvInputError): FileErrors {
+  return { errors: error.errors, total: error instanceof ImportRefused ? error.total : error.errors.length };
+}
+
+/** The body that the error would have had, were the answer not already under way. */
+function lastEvent(error: unknown, request: Upload): ImportEvent {
+  if (error instanceof CsvInputError) return fileErrors(error);
+  const known = publicError(error);
+  if (known) return { errors: [{ message: known.message, extensions: { code: known.code } }] };
+  request.log.error({ err: error }, "import failed");
+  return { errors: [INTERNAL_ERROR] };
 }
 
 /** One line of JSON for each event. The answer starts with the first. */

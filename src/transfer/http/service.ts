@@ -24,12 +24,9 @@ export async function admit({ host }: Service, request: FastifyRequest, capabili
   return context.viewer;
 }
 
-/** The client left, or stalled and was cut off. There is nobody to answer. */
-export class ClientGone extends Error {}
-
 export function whileConnected({ raw }: FastifyReply): AbortSignal {
   const controller = new AbortController();
-  const abort = (): void => controller.abort(new ClientGone("The client went away."));
+  const abort = (): void => controller.abort(badInput("body", "The client went away."));
   if (raw.destroyed) abort();
   else raw.once("close", abort);
   return controller.signal;

@@ -2,19 +2,21 @@ import { mkdtemp, rm, writeFile } from "node:fs/promises";
 import type { IncomingHttpHeaders, IncomingMessage } from "node:http";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { badInput } from "../../records/errors.js";
+import { AmbitError, badInput, limitExceeded } from "../../records/errors.js";
 import type { TransferConfig } from "../config.js";
-import { TooLarge } from "./failures.js";
-import { ClientGone } from "./service.js";
 
 const DISCARD_MILLISECONDS = 5000;
+
+const brokeOff = (): AmbitError => badInput("body", "The upload broke off.");
+const tooLarge = (maxBytes: number): AmbitError =>
+  limitExceeded(`A file may hold at most ${maxBytes} bytes (AMBIT_MAX_IMPORT_BYTES). Split it.`);
 
 export const isForm = (headers: IncomingHttpHeaders): boolean =>
   /^multipart\/.*boundary=/i.test(headers["content-type"] ?? "");
 
 /** Refuses what the headers already show to be wrong. */
 export function checkUpload({ headers }: IncomingMessage, { AMBIT_MAX_IMPORT_BYTES: maxBytes }: TransferConfig): void {
-  if (Number(headers["content-length"]) > maxBytes) throw new TooLarge(maxBytes);
+  if (Number(headers["content-length"]) > maxBytes) throw tooLarge(maxBytes);
   // The lines that frame a form's parts would be read as a title and a record.
   if (isForm(headers)) {
     throw badInput("body", "Send the file's bytes as the body, not as a form: curl --data-binary @FILE.");
@@ -43,16 +45,16 @@ async function* chunksOf(request: IncomingMessage, config: TransferConfig): Asyn
   try {
     for await (const chunk of request.iterator({ destroyOnReturn: false }) as AsyncIterable<Buffer>) {
       size += chunk.length;
-      if (size > config.AMBIT_MAX_IMPORT_BYTES) throw new TooLarge(config.AMBIT_MAX_IMPORT_BYTES);
+      if (size > config.AMBIT_MAX_IMPORT_BYTES) throw tooLarge(config.AMBIT_MAX_IMPORT_BYTES);
       stall.refresh();
       yield chunk;
     }
   } catch (error) {
-    throw error instanceof TooLarge ? error : new ClientGone("The upload broke off.");
+    throw error instanceof AmbitError ? error : brokeOff();
   } finally {
     clearTimeout(stall);
   }
-  if (!request.complete) throw new ClientGone("The upload broke off.");
+  if (!request.complete) throw brokeOff();
 }
 
 /** Closing on a client that is still sending would cost it the answer, so the rest is dropped for a moment first. */

@@ -1,8 +1,16 @@
+import type { CsvProblem } from "../csv/index.js";
+
 export interface ImportResult {
   created: number;
   /** Records that changed. A row that says what its record already holds is not counted. */
   updated: number;
   ignoredColumns: string[];
+}
+
+export interface FileErrors {
+  /** The first of them. */
+  errors: CsvProblem[];
+  total: number;
 }
 
 export interface ImportProgress {
@@ -13,4 +21,5 @@ export interface ImportProgress {
 /** A client that accepts this type gets a line of progress for each batch, and a last line with the answer. */
 export const PROGRESS_TYPE = "application/x-ndjson";
 
-export type ImportEvent = ImportProgress | { status: number; body: object };
+export type ImportEvent =
+  ImportProgress | ImportResult | FileErrors | { errors: { message: string; extensions: object }[] };

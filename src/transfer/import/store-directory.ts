@@ -33,10 +33,12 @@ async function storeUser({ writer, entity, counts }: Job, input: RowInput): Prom
   const settings = Object.entries(input.fields).filter(([name]) => isSetting(name));
   const fields = Object.entries(input.fields).filter(([name]) => !isSetting(name));
 
+  const before = input.id && (await writer.store.lock(input.id, entity));
   const id = input.id ?? (await createUser(writer, { ...Object.fromEntries(fields), ownerId, organizationId }));
   if (input.id && fields.length > 0) await updateUser(writer, id, Object.fromEntries(fields));
   if (settings.length > 0)
     await updateRecord(writer, entity, id, Object.fromEntries(settings), { action: "CONFIGURE" });
   if (input.id && ownerId !== undefined) await assignRecord(writer, id, ownerId);
-  counts[input.id ? "updated" : "created"]++;
+  if (!before) counts.created++;
+  else if ((await writer.store.find(id))?.version !== before.version) counts.updated++;
 }
