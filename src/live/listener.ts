@@ -67,7 +67,7 @@ export class Listener {
   private async listen(onReady: () => void): Promise<void> {
     const client = new pg.Client({
       ...{ connectionString: this.url, application_name: "ambit live updates" },
-      ...{ connectionTimeoutMillis: RENEWAL_MS, query_timeout: RENEWAL_MS, lock_timeout: RENEWAL_MS / 2 },
+      ...{ connectionTimeoutMillis: RENEWAL_MS, query_timeout: RENEWAL_MS },
     });
     const ended = new AbortController();
     const { signal } = ended;
@@ -87,7 +87,7 @@ export class Listener {
     });
     try {
       await step(client.connect());
-      await step(client.query("listen ambit_history"));
+      await step(client.query(`set lock_timeout = ${RENEWAL_MS / 2}; listen ambit_history`));
       let renewedAt = Date.now();
       await step(client.query(DEMAND));
       await step(client.query("select await_unannounced_writes()"));

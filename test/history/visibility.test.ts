@@ -64,6 +64,14 @@ describe("records", () => {
     expect(await kinds(reader, id)).toEqual(["CREATED", "SHARED", "ASSIGNED"]);
   });
 
+  it("keeps a deleted record's entries for those with whom it was shared", async () => {
+    const reader = await auditor(server, ["Account VIEW USER"]);
+    const id = await server.make.record("Account");
+    await server.admin.run(api.ShareRecordDocument, { id, granteeId: reader.id });
+    await remove(id);
+    expect(await kinds(reader, id)).toEqual(["CREATED", "DELETED"]);
+  });
+
   it("shows steps only with View on their workflow", async () => {
     const transitions = [{ name: "go", from: ["a"], to: "b" }];
     await server.admin.run(api.CreateWorkflowDocument, {
@@ -204,6 +212,25 @@ describe("other entries", () => {
     expect(await failures("GLOBAL")).toMatchObject([
       { actorId: null, recordId: null, details: { address: "127.0.0.1" } },
     ]);
+  });
+
+  it("shows keys and linked identities with their capabilities, and no key of a hidden organization", async () => {
+    const { admin, mainId, make } = server;
+    const organizationIds = [mainId, await make.organization()];
+    const id = await make.user({ organizationIds, roleIds: [await make.role([])] });
+    for (const [index, organizationId] of organizationIds.entries()) {
+      await admin.run(api.CreateApiKeyDocument, { input: { name: `key ${index}`, userId: id, organizationId } });
+    }
+    await admin.run(api.LinkIdentityDocument, { id, issuer: "https://issuer.example", subject: "someone" });
+    const told = async (reader) =>
+      (await entries(reader, { recordId: { eq: id } }))
+        .slice(1)
+        .map(({ details }) => details.apiKeyName ?? details.subject);
+    const holderOf = (...capabilities: api.Capability[]) => auditor(server, ["User VIEW ORGANIZATION"], capabilities);
+    expect(await told(admin)).toEqual(["key 0", "key 1", "someone"]);
+    expect(await told(await holderOf())).toEqual([]);
+    expect(await told(await holderOf("MANAGE_API_KEYS"))).toEqual(["key 0"]);
+    expect(await told(await holderOf("MANAGE_PASSWORDS"))).toEqual(["someone"]);
   });
 
   it("shows definitions with the capability that manages them", async () => {

@@ -170,6 +170,20 @@ describe("events", () => {
     expect(await watch.brief()).toEqual([["REMOVED", model]]);
   });
 
+  it("resume with a SYNC after the database was down", async () => {
+    const quiet = await startTestServer({ env: { AMBIT_LOG_LEVEL: "silent" } });
+    onTestFinished(() => quiet.stop());
+    const watch = await connect(quiet.admin).watch("Account");
+    const name = new URL(quiet.databaseUrl).pathname.slice(1);
+    await server.sql(`alter database ${name} allow_connections false`);
+    await server.sql("select pg_terminate_backend(pid, 5000) from pg_stat_activity where datname = $1", [name]);
+    expect(await connect(quiet.admin).closed).toBe(1013);
+    await server.sql(`alter database ${name} allow_connections true`);
+    expect(await watch.brief()).toEqual([["SYNC", null]]);
+    const id = await quiet.make.record("Account");
+    expect(await watch.brief()).toEqual([["ADDED", id]]);
+  });
+
   it("resume with a SYNC after the connection that listens is lost", async () => {
     const watch = await connect(server.admin, other.url).watch("Account");
     await server.sql(`select pg_terminate_backend(pid) from pg_stat_activity

@@ -1,11 +1,12 @@
 import { once } from "node:events";
 import { request } from "node:http";
 import { text } from "node:stream/consumers";
+import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect, it, onTestFinished } from "vitest";
 import { WebSocket } from "ws";
 import * as api from "../generated/graphql.js";
 import { Client } from "../support/client.js";
-import { PASSWORD } from "../support/fixtures.js";
+import { grants, PASSWORD } from "../support/fixtures.js";
 import { startTestServer, useServer } from "../support/server.js";
 import { connect, PATIENCE, socketUrl } from "./support.js";
 
@@ -55,6 +56,15 @@ describe("a socket closes, with no event flowing, on", () => {
     await live.watch("Account");
     await server.admin.run(api.UpdateOrganizationDocument, { id, input: { enabled: false } });
     expect(await live.closed).toBe(FORBIDDEN);
+  });
+
+  it("revoking its API key", async () => {
+    const { createApiKey } = await server.admin.run(api.CreateApiKeyDocument, { input: { name: "feed" } });
+    const [withKey, withLogin] = [connect(new Client(server.url, createApiKey.secret)), connect(server.admin)];
+    await withKey.watch("Account");
+    await server.admin.run(api.RevokeApiKeyDocument, { id: createApiKey.apiKey.id });
+    expect(await withKey.closed).toBe(FORBIDDEN);
+    await withLogin.watch("Account");
   });
 
   it("expiry", async () => {
@@ -132,6 +142,10 @@ describe("a socket refuses", () => {
 });
 
 describe("a slow client", () => {
+  // Over a megabyte each, so that a few fill the system's buffers.
+  const COPIES = Array.from({ length: 20 }, (_, index) => `d${index}: description`).join(" ");
+  const LARGE_EVENTS = `subscription ($entity: String!) {
+    recordChanged(entity: $entity) { kind recordId record { ... on Account { ${COPIES} } } } }`;
   const isConnected = async (live: ReturnType<typeof connect>) =>
     new Promise((resolve) => live.socket.send('{"type":"pong"}', (error) => resolve(!error)));
 
@@ -145,13 +159,8 @@ describe("a slow client", () => {
   it("is dropped when its backlog passes the bound, and others go on", async () => {
     const { url } = await secondServer({ AMBIT_LIVE_MAX_BACKLOG: "30", AMBIT_LIVE_TIMEOUT_SECONDS: "600" });
     const id = await server.make.record("Account", { description: "x".repeat(60_000) });
-    const copies = Array.from({ length: 20 }, (_, index) => `d${index}: description`).join(" ");
     const slow = connect(server.admin, url);
-    await slow.watch(
-      "Account",
-      id,
-      `subscription ($entity: String!) { recordChanged(entity: $entity) { kind record { ... on Account { ${copies} } } } }`,
-    );
+    await slow.watch("Account", undefined, LARGE_EVENTS);
     const quick = await connect(server.admin, url).watch("Account");
     slow.socket.pause();
     for (let round = 0; round < 60; round++) {
@@ -159,6 +168,29 @@ describe("a slow client", () => {
       await quick.take();
     }
     await expect.poll(() => isConnected(slow), { ...PATIENCE, interval: 200 }).toBe(false);
+  });
+
+  it("gets the rest of a batch with the rights that hold by then", async () => {
+    const { admin, make } = server;
+    const { url } = await secondServer({ AMBIT_LIVE_TIMEOUT_SECONDS: "600" });
+    const [person, from] = [await make.person(["Account VIEW USER"]), await make.user()];
+    const input = { ownerId: from, description: "x".repeat(60_000) };
+    await Promise.all(Array.from({ length: 30 }, () => make.record("Account", input)));
+    const slow = connect(person, url);
+    const [watch, quick] = [
+      await slow.watch("Account", undefined, LARGE_EVENTS),
+      await connect(person, url).watch("Account"),
+    ];
+    slow.socket.pause();
+    await admin.run(api.TransferRecordsDocument, { fromUserId: from, toUserId: person.id });
+    await quick.take(30);
+    const permissions = grants("Account VIEW USER", "Account.description VIEW NONE");
+    await admin.run(api.UpdateRoleDocument, { id: person.roleId, input: { permissions } });
+    await sleep(1100);
+    slow.socket.resume();
+    const events = await watch.take(30);
+    expect(new Set(events.map(({ recordId }) => recordId)).size).toBe(30);
+    expect(events.at(-1).record["d0"]).toBeNull();
   });
 });
 
