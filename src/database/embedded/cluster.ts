@@ -7,7 +7,7 @@ import { type Installation, startProgram } from "./programs.js";
 
 export const role = "ambit";
 export const clusterFolder = (dataDir: string): string => join(dataDir, "postgres");
-const passwordFile = (dataDir: string): string => join(dataDir, "postgres-password");
+export const passwordFile = (dataDir: string): string => join(dataDir, "postgres-password");
 const stagingPrefix = "postgres-initdb-";
 
 export async function readPassword(dataDir: string): Promise<string> {
@@ -74,7 +74,7 @@ async function initdb(
   return ended;
 }
 
-async function flushFolder(folder: string): Promise<void> {
+export async function flushFolder(folder: string): Promise<void> {
   if (process.platform === "win32") return;
   const handle = await open(folder, "r");
   await handle.sync().finally(() => handle.close());

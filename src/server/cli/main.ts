@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import { Command } from "commander";
 import { createRequire } from "node:module";
+import { backupCommand } from "./backup.js";
 import { explainCommands } from "./explain.js";
 import { resetPasswordCommand } from "./reset-password.js";
 import { roleCommands } from "./roles.js";
@@ -15,7 +16,8 @@ const program = new Command("ambit")
   .version(version)
   .showHelpAfterError("See ambit --help.")
   .addCommand(serveCommand())
-  .addCommand(resetPasswordCommand());
+  .addCommand(resetPasswordCommand())
+  .addCommand(backupCommand());
 for (const command of [...transferCommands(), ...roleCommands(), ...explainCommands()]) program.addCommand(command);
 
 try {
