@@ -6,6 +6,7 @@ import { limitsOf } from "../graphql/limits/config.js";
 import type { Entity } from "../records/entities/entity.js";
 import { DEFAULT_TUNING, type Tuning } from "../records/paging/page-shapes.js";
 import { Records } from "../records/records.js";
+import { checkTables } from "./check-tables.js";
 import { type Environment, readConfig } from "./config.js";
 import { checkDatabase, openDatabase } from "./databases.js";
 import { BUILT_IN_ENTITIES } from "./features.js";
@@ -85,6 +86,7 @@ async function startAll(options: ServerOptions, probes: Probes, onStop: (step: S
     limits: limitsOf(config),
     tuning: { ...DEFAULT_TUNING, ...probes.tuning },
   });
+  await checkTables(database, records.declared);
 
   const app = createApp(config, log);
   onStop(drainer(app, config.AMBIT_SHUTDOWN_SECONDS * 1000));

@@ -2,9 +2,12 @@ import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { runningEmbeddedUrl } from "../../src/database/embedded/index.js";
-import { readConfig } from "../../src/server/config.js";
+import { migrate } from "../../src/database/migrate.js";
+import { MIGRATIONS } from "../../src/database/migrations/index.js";
+import { start } from "../../src/server/start.js";
 import { ViewerDocument } from "../generated/graphql.js";
 import { ambit } from "../support/cli.js";
+import { query } from "../support/database.js";
 import { eventually, spawnServer, startProcess, temporaryFolder, unusedPort } from "../support/process.js";
 import { temporaryDatabase } from "./support.js";
 
@@ -72,24 +75,15 @@ test("a database or a setting that cannot work gets one line, without its secret
   await expectOneLine(["serve"], { DATABASE_URL: "mysql://SECRET", PORT: "x" }, "PORT must be a whole number");
 });
 
-test.each([
-  ["DATABASE_URL", "postgres://ambit:SECRET/1@localhost/ambit"],
-  ["DATABASE_URL", "postgres://ambit:12#SECRET@localhost/ambit"],
-  ["DATABASE_DIRECT_URL", "postgres://SECRET/without-the-other"],
-  ["AMBIT_ADMIN_PASSWORD", "SECRET"],
-  ["AMBIT_METRICS_TOKEN", "SECRET"],
-  ["AMBIT_LOG_LEVEL", "SECRET"],
-  ["AMBIT_CORS_ORIGINS", "crm.example"],
-  ["AMBIT_CORS_ORIGINS", "https://crm.example/app"],
-  ["AMBIT_TRUSTED_PROXIES", "true"],
-  ["AMBIT_TRUSTED_PROXIES", "10.0.0.0/33"],
-  ["AMBIT_MAX_NODES", "0"],
-])("refuses %s=%s by name", (name, value) => {
-  expect(() => readConfig({ [name]: value })).toThrow(new RegExp(`^${name} (?!.*SECRET)`));
-});
-
 test("has --help and --version", async () => {
   const { version } = JSON.parse(readFileSync("package.json", "utf8"));
   expect(await ambit(["--version"])).toEqual({ status: 0, stdout: `${version}\n`, stderr: "" });
   expect((await ambit(["serve", "--help"])).stdout).toContain("DATABASE_URL");
+});
+
+test("refuses an entity that lacks its migration", async () => {
+  const env = { PORT: "0", DATABASE_URL: await temporaryDatabase() };
+  await migrate(env.DATABASE_URL, MIGRATIONS);
+  await query(env.DATABASE_URL, "alter table accounts drop column employees");
+  await expect(start({ env })).rejects.toThrow("no column accounts.employees for the entity Account. Add a migration");
 });

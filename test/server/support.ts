@@ -3,9 +3,10 @@ import { type AddressInfo, connect, createServer, type Socket } from "node:net";
 import pg from "pg";
 import { expect, onTestFinished } from "vitest";
 import { type ServerOptions, start } from "../../src/server/start.js";
+import { connect as subscriber } from "../live/support.js";
 import { Client } from "../support/client.js";
 import { createDatabase, query } from "../support/database.js";
-import { PASSWORD } from "../support/fixtures.js";
+import { Fixtures, PASSWORD } from "../support/fixtures.js";
 import { eventually } from "../support/process.js";
 
 export async function temporaryDatabase() {
@@ -67,4 +68,11 @@ export async function faultyLink(databaseUrl: string) {
   onTestFinished(() => void (set("down"), relay.close()));
   const host = `127.0.0.1:${(relay.address() as AddressInfo).port}`;
   return { url: Object.assign(new URL(databaseUrl), { host }).href, set };
+}
+
+/** A change by `writer` reaches a subscriber on another server. */
+export async function expectEventsCross(writer: Client, otherUrl: string) {
+  const watch = await subscriber(writer, otherUrl).watch("Industry");
+  const id = await new Fixtures(writer).record("Industry");
+  expect(await watch.take()).toMatchObject([{ kind: "ADDED", recordId: id }]);
 }
