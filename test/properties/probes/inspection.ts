@@ -1,0 +1,75 @@
+import { isDeepStrictEqual } from "node:util";
+import {
+  ExplainAccessDocument,
+  InspectRoleChangeDocument,
+  InspectUnitMoveDocument,
+  InspectUserChangeDocument,
+  WhoCanAccessDocument,
+} from "../../generated/graphql.js";
+import { randomQuestion } from "../../inspection/support.js";
+import { applyChange } from "../../model/changes.js";
+import { visibleRows } from "../../model/sight.js";
+import { LEVELS_BY_OWNERSHIP, linked, type Row, type World } from "../../model/world.js";
+import type { Probe } from "../probe.js";
+
+/** The units above a record's owner, or above a unit. */
+function ancestry(world: World, id: string) {
+  const row = world.row(id);
+  const owner = row.entity === "BusinessUnit" ? row : world.row(row.ownerId);
+  const units = owner?.entity === "User" ? linked(owner, "businessUnits") : [owner?.id];
+  return units.map((unitId) =>
+    world
+      .all("BusinessUnit")
+      .filter((unit) => world.isWithin(unitId, unit.id))
+      .map((unit) => unit.id),
+  );
+}
+
+/**
+ * Explanations, who has access, and previews. To say how far a record lies from a user is their purpose, and so, with
+ * INSPECT_ACCESS, is to say who it is open to. So they are not asked about records whose place or shares change.
+ */
+export default {
+  async ask({ world, client, rights, changes, random }) {
+    const later = world.copy();
+    for (const change of changes) if (change.kind !== "create") applyChange(later, change);
+    const staysPut = ({ id }: Row) => !later.row(id) || isDeepStrictEqual(ancestry(world, id), ancestry(later, id));
+    const staysOpen = (row: Row) => staysPut(row) && isDeepStrictEqual(row.granteeIds, later.row(row.id)?.granteeIds);
+    const visible = visibleRows(rights);
+    const touched = world.all().filter(({ id }) => changes.some((change) => "id" in change && change.id === id));
+    const answers = [];
+
+    for (const row of [...random.sample(touched, 15), ...random.sample(visible, 5)].filter(staysPut)) {
+      const question = randomQuestion(world, row, random);
+      answers.push(await client.send(ExplainAccessDocument, question));
+      if (!rights.has("INSPECT_ACCESS") || (visible.includes(row) && !staysOpen(row))) continue;
+      answers.push(await client.send(WhoCanAccessDocument, question));
+      answers.push(
+        await client.send(ExplainAccessDocument, { ...question, userId: random.pick(world.all("User")).id }),
+      );
+    }
+    if (!rights.has("INSPECT_ACCESS")) return answers;
+
+    const permissions = world.entities.map(({ name, ownershipType }) => {
+      return { entity: name, action: "VIEW" as const, level: random.pick(LEVELS_BY_OWNERSHIP[ownershipType]) };
+    });
+    const previews = [
+      [InspectRoleChangeDocument, { roleId: random.pick(linked(rights.user, "roles")), input: { permissions } }],
+      [InspectUserChangeDocument, { userId: rights.userId, input: { businessUnitIds: [] } }],
+      [InspectUnitMoveDocument, { businessUnitId: random.pick(visibleRows(rights, "BusinessUnit"))?.id ?? "" }],
+    ] as const;
+    const unsettled = new Set(visible.filter((row) => !staysOpen(row)).map(({ entity }) => entity));
+    for (const [document, variables] of previews) {
+      let after: string;
+      do {
+        const { data, errors } = await client.send(
+          document as typeof InspectUnitMoveDocument,
+          { ...variables, first: 500, after } as never,
+        );
+        answers.push(...errors, ...(data?.preview.nodes ?? []).filter(({ entity }) => !unsettled.has(entity)));
+        after = data?.preview.pageInfo.hasNextPage ? data.preview.pageInfo.endCursor : undefined;
+      } while (after);
+    }
+    return answers;
+  },
+} satisfies Probe;
