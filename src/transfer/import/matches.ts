@@ -37,9 +37,11 @@ export async function matchTitles(
   const here = livesInOrganization(target) ? sql`${row.organizationId} = any(${uuids(organizationIds)})` : TRUE;
   const endings = parts.length > 1 ? names.flatMap(endingsOf) : names;
   const indexed = and(sql`${last.value}::text = any(${endings}::text[])`, last.visible);
+  // `is true` leaves the title's index as the only one worth using, also while a new table has no statistics.
+  const allowed = sql`(${and(here, lens.viewable(row, "few"))}) is true`;
   const spelled = await db.query<Match & { label: string }>(sql`
     select ${label} as label, count(*)::int, min(t.id::text) as id from ${row.table}
-    where ${and(indexed, sql`${label} = any(${names}::text[])`, here, lens.viewable(row, "few"))} group by 1`);
+    where ${and(indexed, sql`${label} = any(${names}::text[])`, allowed)} group by 1`);
   const found = new Map<string, Match>(spelled.map((match) => [match.label, match]));
   const rest = names.filter((name) => !found.has(name));
   const loose = await matchLoosely(db, { from: row.table, label, where: and(here, lens.viewable(row, "scan")) }, rest);
