@@ -14,16 +14,25 @@ export interface Secret {
   value: Value;
 }
 
-/** All that the viewer may know. A change that leaves it as it is, is hidden. */
-function knowledge(rights: Rights) {
-  const owners = ownerQuestions(rights).map((q) => ownerChoices(rights, q.entity, q.action, q.organizationId));
-  return [visibleRows(rights).map((row) => seenRecord(rights, row)), owners];
+/** Whether the viewer knows the same of two worlds that differ by a change to one record. */
+function looksAlike(one: Rights, other: Rights, id: string) {
+  const { entity } = one.world.row(id) ?? other.world.row(id);
+  const knowledge = (rights: Rights) => {
+    // A change to the directory can show anywhere; any other, only in the record and in those that refer to it.
+    const isAffected = (row: Row) => row.id === id || Object.values(one.world.row(row.id)?.values ?? {}).includes(id);
+    const rows = visibleRows(rights).filter((row) => isDirectory(entity) || isAffected(row));
+    const questions = isDirectory(entity) ? ownerQuestions(rights) : [];
+    return [
+      rows.map((row) => seenRecord(rights, row)),
+      questions.map((asked) => ownerChoices(rights, asked.entity, asked.action, asked.organizationId)),
+    ];
+  };
+  return isDeepStrictEqual(knowledge(one), knowledge(other));
 }
 
 /** Up to `count` changes, to be made in order, none of which the viewer may notice. */
 export function planHiddenChanges({ world: original, userId, organizationId }: Rights, random: Random, count: number) {
   const rightsIn = (world: World) => new Rights(world, userId, organizationId);
-  const known = knowledge(rightsIn(original));
   const changes: Change[] = [];
   const secrets: Secret[] = [];
   let world = original;
@@ -35,7 +44,7 @@ export function planHiddenChanges({ world: original, userId, organizationId }: R
     applyChange(next, change, "new");
     const id = change.kind === "create" ? "new" : change.id;
     const [before, after] = [world.row(id), next.row(id)];
-    if (isDeepStrictEqual(before, after) || !isDeepStrictEqual(knowledge(rightsIn(next)), known)) continue;
+    if (isDeepStrictEqual(before, after) || !looksAlike(rightsIn(world), rightsIn(next), id)) continue;
     // Its real id is not known yet, so no later change can name it.
     next.rows.delete("new");
     world = next;

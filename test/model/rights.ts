@@ -97,11 +97,16 @@ export class Rights {
     if (!row || !actionsOf(this.world.entity(row.entity)).includes(action)) return false;
     if (action === "VIEW") return this.isAlwaysVisible(row) || this.levelReaches("VIEW", row);
     if (action === "CONFIGURE" && row.id === this.userId) return this.has("UPDATE_OWN_SETTINGS");
+    if (action === "EDIT" && row.id === this.userId && this.has("UPDATE_OWN_PROFILE")) return true;
     return (action === "CREATE" || this.can("VIEW", row)) && this.levelReaches(action, row);
   }
 
   canOnField(action: "VIEW" | "CREATE" | "EDIT", row: Row, { name }: Field) {
     if (!this.can(action, row)) return false;
+    if (action === "EDIT" && row.id === this.userId) {
+      const isProfile = name === "fullName" || name === "email";
+      if (!(isProfile ? this.has("UPDATE_OWN_PROFILE") : this.levelReaches("EDIT", row))) return false;
+    }
     const levelIn = (role: Grants) => namedLevel(role, row.entity, action, name);
     if (this.roles.every((role) => levelIn(role) === undefined)) return true;
     return this.roles.some((role) =>
@@ -113,7 +118,6 @@ export class Rights {
     if (!this.canOnField("VIEW", row, field) || (row.entity === "Organization" && field.name === "isGlobal"))
       return false;
     if (row.entity === "User" && ["locale", "timeZone"].includes(field.name)) return this.can("CONFIGURE", row);
-    if (row.id === this.userId && ["fullName", "email"].includes(field.name)) return this.has("UPDATE_OWN_PROFILE");
     return this.canOnField("EDIT", row, field);
   }
 

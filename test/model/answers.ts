@@ -1,0 +1,85 @@
+import { type Filter, isSearched, type Operator, type Question } from "./questions.js";
+import type { Rights } from "./rights.js";
+import { seenValue, seenWorkflows, visibleRows } from "./sight.js";
+import type { Field, Row, Value } from "./world.js";
+
+export const isNumeric = ({ type }: Field) => type === "INTEGER" || type === "DECIMAL";
+
+const lower = (text: unknown) => String(text).toLowerCase();
+
+/** Ascending, with nulls last. */
+function compare(field: Field, a: Value, b: Value) {
+  if (a === null || b === null) return Number(a === null) - Number(b === null);
+  if (isNumeric(field)) return Number(a) - Number(b);
+  return Number(lower(a) > lower(b)) - Number(lower(a) < lower(b));
+}
+
+function holds(field: Field, value: Value, operator: Operator, operand) {
+  if (operator === "isNull") return (value === null) === operand;
+  if (value === null) return false;
+  if (operator === "in") return operand.some((choice) => holds(field, value, "eq", choice));
+  if (operator === "contains") return lower(value).includes(lower(operand));
+  if (operator === "startsWith") return lower(value).startsWith(lower(operand));
+  const order = compare(field, value, operand);
+  return { eq: order === 0, gt: order > 0, gte: order >= 0, lt: order < 0, lte: order <= 0 }[operator];
+}
+
+function matches(rights: Rights, row: Row, filter: Filter): boolean {
+  const { world } = rights;
+  switch (filter.kind) {
+    case "and":
+      return filter.parts.every((part) => matches(rights, row, part));
+    case "or":
+      return filter.parts.some((part) => matches(rights, row, part));
+    case "not":
+      return !matches(rights, row, filter.part);
+    case "column":
+      return filter.ids.includes(row[filter.column]);
+    case "step":
+      return seenWorkflows(rights, row).some(
+        ({ workflow, step }) => workflow === filter.workflow && filter.steps.includes(step),
+      );
+    case "related": {
+      const ids = [seenValue(rights, row, world.field(row.entity, filter.field)) ?? []].flat();
+      return ids.some((id) => matches(rights, world.row(id), filter.part));
+    }
+    case "value": {
+      const field = world.field(row.entity, filter.field);
+      return holds(field, seenValue(rights, row, field), filter.operator, filter.operand);
+    }
+  }
+}
+
+function isFound(rights: Rights, row: Row, search: string) {
+  const texts = rights.world
+    .entity(row.entity)
+    .fields.filter(isSearched)
+    .map((field) => lower(seenValue(rights, row, field) ?? ""));
+  return lower(search)
+    .split(" ")
+    .every((word) => texts.some((text) => text.includes(word)));
+}
+
+/** In no particular order. */
+export function matchingRows(rights: Rights, { entity, filter, search }: Question) {
+  return visibleRows(rights, entity).filter(
+    (row) => (!filter || matches(rights, row, filter)) && (!search || isFound(rights, row, search)),
+  );
+}
+
+/** Zero for records that may come in either order. */
+export function compareRows(rights: Rights, { entity, orderBy }: Question, a: Row, b: Row) {
+  for (const { field: name, direction } of orderBy) {
+    const field = rights.world.field(entity, name);
+    const order = compare(field, seenValue(rights, a, field), seenValue(rights, b, field));
+    if (order !== 0) return direction === "ASC" ? order : -order;
+  }
+  return 0;
+}
+
+export function totalsOf(rights: Rights, rows: Row[], field: Field) {
+  const numbers = rows.flatMap((row) => seenValue(rights, row, field) ?? []).map(Number);
+  if (numbers.length === 0) return { sum: null, min: null, max: null, avg: null };
+  const sum = numbers.reduce((total, number) => total + number);
+  return { sum, min: Math.min(...numbers), max: Math.max(...numbers), avg: sum / numbers.length };
+}

@@ -1,0 +1,77 @@
+import type { Change } from "./changes.js";
+import { RandomChanges } from "./random-changes.js";
+import { possibleValues } from "./random-values.js";
+import type { Random } from "./random.js";
+import type { Rights } from "./rights.js";
+import { visibleRows } from "./sight.js";
+import { type Refusal, refusals } from "./verdicts.js";
+import type { Row } from "./world.js";
+
+/** Outcomes to aim for, since blind attempts are nearly all plainly forbidden. */
+const AIMS: ((reasons: Refusal[]) => boolean)[] = [
+  () => true,
+  () => true,
+  (reasons) => reasons.length === 0,
+  (reasons) => reasons.length === 0,
+  (reasons) => reasons.some(({ code, field }) => code === "FORBIDDEN" && field),
+  (reasons) => reasons.length > 0 && reasons.every(({ code }) => code !== "FORBIDDEN" && code !== "NOT_FOUND"),
+];
+
+/** A write for the viewer to try: allowed, forbidden or mistaken. Saving a role is left to delegation.test.ts. */
+export function randomAttempt(rights: Rights, random: Random): Change {
+  const { world } = rights;
+  const changes = new RandomChanges(world, random);
+  const rows = (random.chance(0.85) ? visibleRows(rights) : world.all()).filter(({ entity }) => entity !== "Role");
+  const aim = random.pick(AIMS);
+  for (let tries = 0; ; tries++) {
+    const row = random.chance(0.04) ? rights.user : random.pick(rows);
+    const deletesUnit = row.entity === "BusinessUnit" && random.chance(0.2);
+    const valid: Change = deletesUnit ? { kind: "delete", id: row.id } : changes.about(row);
+    const change = valid && varied(rights, random, row, valid);
+    if (change && (tries > 40 || aim(refusals(rights, change)))) return change;
+  }
+}
+
+function varied(rights: Rights, random: Random, row: Row, change: Change): Change {
+  const { world } = rights;
+  const isMistaken = random.chance(0.2);
+  const anyOwner = () =>
+    random.pick(world.all(world.entity(row.entity).ownershipType === "USER" ? "User" : "BusinessUnit")).id;
+  switch (change.kind) {
+    case "create": {
+      const kept = Object.entries(change.values).filter(
+        ([name]) => world.field(row.entity, name).required || random.chance(0.25),
+      );
+      const ownerId = change.ownerId && isMistaken ? anyOwner() : change.ownerId;
+      return {
+        ...{ ...change, values: Object.fromEntries(kept) },
+        ownerId: random.chance(0.3) ? undefined : ownerId,
+        organizationId: random.chance(0.3) ? undefined : change.organizationId,
+      };
+    }
+    case "update": {
+      // Another's email also depends on who holds more, which delegation.test.ts covers.
+      if (row.entity === "User" && row.id !== rights.userId && "email" in change.values) return undefined;
+      const field = random.pick(
+        world.entity(row.entity).fields.filter(({ target }) => target && !["User", "Role"].includes(row.entity)),
+      );
+      if (!field || !random.chance(0.4)) return change;
+      return {
+        ...change,
+        values: { [field.name]: random.chance(0.3) ? null : (random.pick(possibleValues(world, field)) ?? null) },
+      };
+    }
+    case "assign":
+      return isMistaken ? { ...change, ownerId: anyOwner() } : change;
+    case "share":
+      if (row.granteeIds.length > 0 && random.chance(0.5))
+        return { ...change, kind: "unshare", granteeId: row.granteeIds[0] };
+      return isMistaken ? { ...change, granteeId: random.pick(world.all("BusinessUnit")).id } : change;
+    case "transition": {
+      const { transitions } = world.workflows.find(({ name }) => name === change.workflow);
+      return random.chance(0.4) ? { ...change, transition: random.pick(transitions).name } : change;
+    }
+    default:
+      return change;
+  }
+}

@@ -1,0 +1,124 @@
+import {
+  CloneRoleDocument,
+  CreateOrganizationDocument,
+  CreateRoleDocument,
+  CreateUserDocument,
+  DeleteOrganizationDocument,
+  DeleteRoleDocument,
+  SetPasswordDocument,
+  UpdateRoleDocument,
+  UpdateUserDocument,
+} from "../generated/graphql.js";
+import type { Client, Failure } from "../support/client.js";
+import { PASSWORD, uniqueName } from "../support/fixtures.js";
+import type { Directory } from "./holdings.js";
+import { CAPABILITIES } from "./random-roles.js";
+import type { Random } from "./random.js";
+import { type Grants, LEVELS_BY_OWNERSHIP, type World } from "./world.js";
+
+export interface Move {
+  kind: string;
+  variables: object;
+  send(client: Client): Promise<{ errors: Failure[] }>;
+  /** Set where success lets the caller log in as that user. */
+  takesOver?: string;
+}
+
+const idsOf = (list: { id: string }[]) => list.map(({ id }) => id);
+
+/** The same grants, or one small step beyond them. */
+function stretched(world: World, random: Random, { permissions, workflowPermissions, capabilities }: Grants): Grants {
+  const grants = structuredClone({ permissions, workflowPermissions, capabilities });
+  const raise = (grant, entity: string) => {
+    const levels = LEVELS_BY_OWNERSHIP[world.entity(entity).ownershipType];
+    grant.level = levels[levels.indexOf(grant.level) + 1] ?? grant.level;
+  };
+  const [permission, onWorkflow] = [random.pick(grants.permissions), random.pick(grants.workflowPermissions)];
+  const [limit, onTransition] = [
+    random.pick(grants.permissions.filter((p) => p.field)),
+    random.pick(grants.workflowPermissions.filter((p) => p.transition)),
+  ];
+  random.pick([
+    ...Array(4).fill(() => {}),
+    () => permission && raise(permission, permission.entity),
+    () => onWorkflow && raise(onWorkflow, world.workflows.find(({ name }) => name === onWorkflow.workflow).entity),
+    // Saying less can grant more: the field then follows its entity.
+    () => (grants.permissions = grants.permissions.filter((other) => other !== limit)),
+    () => (grants.workflowPermissions = grants.workflowPermissions.filter((other) => other !== onTransition)),
+    () => (grants.capabilities = [...new Set([...capabilities, random.pick(CAPABILITIES)])]),
+  ])();
+  return grants;
+}
+
+/** An administrative mutation. It spares the caller's login and the role `keptRoleId`, so that the sequence can go on. */
+export function randomMove(
+  world: World,
+  directory: Directory,
+  random: Random,
+  callerId: string,
+  keptRoleId: string,
+): Move {
+  const { users, roles, organizations } = directory;
+  const move = (kind: string, document, variables: object, takesOver?: string): Move => ({
+    ...{ kind, variables, takesOver },
+    send: (client) => client.send(document, variables),
+  });
+  const caller = users.nodes.find(({ id }) => id === callerId);
+  const other = random.pick(users.nodes.filter((user) => user !== caller));
+  const user = random.chance(0.25) ? caller : other;
+  const editable = roles.nodes.filter(({ id }) => id !== keptRoleId);
+  const own = roles.nodes.filter(({ id }) => idsOf(caller.roles).includes(id));
+  const ownEditable = own.filter(({ id }) => id !== keptRoleId);
+  const role = random.pick(random.chance(0.3) && ownEditable.length > 0 ? ownEditable : editable);
+  const organizationId = random.pick(organizations.nodes).id;
+  const limit = random.chance(0.6) ? organizationId : null;
+  const toggled = (list: { id: string }[], id: string) =>
+    idsOf(list).includes(id) ? idsOf(list).filter((held) => held !== id) : [...idsOf(list), id];
+  const updateUser = (kind: string, id: string, input: object, takesOver?: string) =>
+    move(kind, UpdateUserDocument, { id, input }, takesOver);
+
+  return random.pick([
+    () =>
+      move("create role", CreateRoleDocument, {
+        input: { ...stretched(world, random, random.pick(own)), name: uniqueName("Role"), onlyInOrganizationId: limit },
+      }),
+    () =>
+      move("change grants", UpdateRoleDocument, {
+        id: role.id,
+        input: stretched(world, random, random.chance(0.5) ? role : random.pick(own)),
+      }),
+    () => move("limit role", UpdateRoleDocument, { id: role.id, input: { onlyInOrganizationId: limit } }),
+    () => move("clone role", CloneRoleDocument, { id: role.id, name: uniqueName("Role") }),
+    () => updateUser("change roles", user.id, { roleIds: toggled(user.roles, role.id) }),
+    () => updateUser("change roles", other.id, { roleIds: toggled(other.roles, random.pick(own).id) }),
+    () => updateUser("change memberships", other.id, { organizationIds: toggled(other.organizations, organizationId) }),
+    () =>
+      updateUser("change memberships", user.id, {
+        organizationIds: [...new Set([...idsOf(user.organizations), organizationId])],
+      }),
+    () => updateUser("change both", other.id, { organizationIds: [organizationId], roleIds: [role.id] }),
+    () => updateUser("switch user", other.id, { enabled: !other.enabled }),
+    () => updateUser("change email", other.id, { email: `${uniqueName("taken")}@example.com` }, other.id),
+    () => move("set password", SetPasswordDocument, { id: other.id, password: PASSWORD }, other.id),
+    () => {
+      const organizationIds = [
+        ...new Set([organizationId, ...idsOf(random.sample(organizations.nodes, random.below(2)))]),
+      ];
+      const input = {
+        username: uniqueName("user"),
+        organizationId,
+        organizationIds,
+        roleIds: idsOf(random.sample(roles.nodes, random.below(3))),
+      };
+      return move("create user", CreateUserDocument, { input });
+    },
+    () =>
+      random.pick([
+        move("create organization", CreateOrganizationDocument, {
+          input: { name: uniqueName("Org"), isGlobal: random.chance(0.2) },
+        }),
+        move("delete organization", DeleteOrganizationDocument, { id: organizationId }),
+        move("delete role", DeleteRoleDocument, { id: role.id }),
+      ]),
+  ])();
+}

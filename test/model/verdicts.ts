@@ -1,0 +1,117 @@
+import { type Change, type Create, newRow } from "./changes.js";
+import { inputName } from "./names.js";
+import type { Rights } from "./rights.js";
+import { actionsOf, type Field, isDirectory, linked, type Row, type Values } from "./world.js";
+
+export interface Refusal {
+  code: "FORBIDDEN" | "NOT_FOUND" | "BAD_USER_INPUT" | "CONFLICT";
+  /** Where the error must name one. */
+  field?: string;
+}
+
+const unless = (isFine: boolean, ...codes: Refusal["code"][]): Refusal[] =>
+  isFine ? [] : codes.map((code) => ({ code }));
+
+/** Every reason to refuse the change; the server may give any of them. None means that it must succeed. */
+export function refusals(rights: Rights, change: Change): Refusal[] {
+  if (change.kind === "create") return refusalsToCreate(rights, change);
+  const { world } = rights;
+  const row = world.row(change.id);
+  if (!rights.can("VIEW", row)) return [{ code: "NOT_FOUND" }];
+
+  switch (change.kind) {
+    case "update":
+    case "settings": {
+      const onFields = refusalsOfValues(rights, row, change.values, (field) => rights.canChange(row, field));
+      const mayAtAll = rights.can(change.kind === "update" ? "EDIT" : "CONFIGURE", row);
+      return mayAtAll ? onFields : onFields.map(({ code }) => ({ code }));
+    }
+    case "delete":
+      return rights.can("DELETE", row) ? unless(!isInUse(rights, row), "CONFLICT") : [{ code: "FORBIDDEN" }];
+    case "assign": {
+      const isCycle = row.entity === "BusinessUnit" && world.isWithin(change.ownerId, row.id);
+      const reachesAfter = rights.levelReaches("ASSIGN", { ...row, id: "", ownerId: change.ownerId });
+      if (!rights.can("ASSIGN", row) || !reachesAfter) return [{ code: "FORBIDDEN" }];
+      return [...refusalsOfOwner(rights, { ...row, ownerId: change.ownerId }), ...unless(!isCycle, "BAD_USER_INPUT")];
+    }
+    case "share":
+    case "unshare": {
+      if (!rights.can("SHARE", row)) return [{ code: "FORBIDDEN" }];
+      const belongs = world.possibleGrantees(row.organizationId).some(({ id }) => id === change.granteeId);
+      return unless(belongs || change.kind === "unshare", "FORBIDDEN");
+    }
+    case "transition": {
+      const workflow = world.workflows.find(({ name }) => name === change.workflow);
+      if (!rights.canPerform(row, workflow, change.transition)) return [{ code: "FORBIDDEN" }];
+      const { from } = workflow.transitions.find(({ name }) => name === change.transition);
+      return unless(from.includes(world.stepOf(row, workflow)), "CONFLICT");
+    }
+  }
+}
+
+function isInUse({ world }: Rights, row: Row) {
+  const needs = (other: Row) => other.ownerId === row.id || linked(other, "businessUnits").includes(row.id);
+  return row.entity === "BusinessUnit" && world.all().some(needs);
+}
+
+function refusalsToCreate(rights: Rights, change: Create): Refusal[] {
+  const { world } = rights;
+  const row = newRow(world, withDefaults(rights, change));
+  const entity = world.entity(row.entity);
+  const lacksOwner = actionsOf(entity).includes("ASSIGN") && !isDirectory(row.entity) && !row.ownerId;
+  if (lacksOwner || (entity.ownershipType !== "NONE" && !row.organizationId))
+    return unless(false, "BAD_USER_INPUT", "FORBIDDEN");
+  // A default that does not fit counts as a missing owner.
+  const misfits = refusalsOfOwner(rights, row);
+  if (!rights.can("CREATE", row)) return [{ code: "FORBIDDEN" }, ...(change.ownerId ? [] : misfits)];
+  return [
+    ...misfits,
+    ...refusalsOfValues(rights, row, change.values, (field) => rights.canOnField("CREATE", row, field)),
+  ];
+}
+
+function refusalsOfOwner({ world }: Rights, { entity, organizationId, ownerId }: Row) {
+  if (!ownerId || !actionsOf(world.entity(entity)).includes("ASSIGN")) return [];
+  const belongs = world.possibleOwners(entity, organizationId).some(({ id }) => id === ownerId);
+  return unless(belongs, "FORBIDDEN", "BAD_USER_INPUT");
+}
+
+function refusalsOfValues(rights: Rights, row: Row, values: Values, mayWrite: (field: Field) => boolean): Refusal[] {
+  const { world } = rights;
+  const entity = world.entity(row.entity);
+  const named = entity.fields.filter(({ name }) => name in values);
+  const refuse = (code: Refusal["code"], field: Field) => ({ code, field: inputName(entity, field) });
+  // Whatever its value.
+  const forbidden = named.filter((field) => !mayWrite(field));
+  if (forbidden.length > 0) return forbidden.map((field) => refuse("FORBIDDEN", field));
+
+  return named.flatMap((field) => {
+    if (field.type !== "REFERENCE" || values[field.name] === null) return [];
+    const target = world.row(values[field.name]);
+    if (!rights.can("VIEW", target)) return [{ code: "NOT_FOUND" as const }];
+    return [null, row.organizationId].includes(target.organizationId) ? [] : [refuse("BAD_USER_INPUT", field)];
+  });
+}
+
+function withDefaults(rights: Rights, change: Create): Create {
+  const { world, user } = rights;
+  const { ownershipType } = world.entity(change.entity);
+  if (ownershipType === "NONE") return change;
+  const here = world.row(rights.organizationId);
+  const organizationId = change.organizationId ?? (here.values.isGlobal ? undefined : here.id);
+  const units = linked(user, "businessUnits").filter((id) => world.row(id).organizationId === organizationId);
+  const onlyUnit = units.length === 1 && !isDirectory(change.entity) ? units[0] : undefined;
+  return { ...change, organizationId, ownerId: change.ownerId ?? (ownershipType === "USER" ? user.id : onlyUnit) };
+}
+
+/** What an allowed change comes to: defaults are filled in, and a null leaves a hidden target where it is. */
+export function effectOf(rights: Rights, change: Change): Change {
+  if (change.kind === "create") return withDefaults(rights, change);
+  if (change.kind !== "update") return change;
+  const { world } = rights;
+  const keeps = ([name, value]: [string, unknown]) => {
+    const target = world.row(world.row(change.id).values[name]);
+    return value === null && target && !rights.can("VIEW", target);
+  };
+  return { ...change, values: Object.fromEntries(Object.entries(change.values).filter((entry) => !keeps(entry))) };
+}
