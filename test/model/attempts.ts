@@ -3,18 +3,26 @@ import { RandomChanges } from "./random-changes.js";
 import { possibleValues } from "./random-values.js";
 import type { Random } from "./random.js";
 import type { Rights } from "./rights.js";
-import { visibleRows } from "./sight.js";
+import { seenValue, visibleRows } from "./sight.js";
 import { type Refusal, refusals } from "./verdicts.js";
-import type { Row } from "./world.js";
+import { linked, type Row } from "./world.js";
+
+type Aim = (change: Change, reasons: Refusal[]) => boolean;
 
 /** Outcomes to aim for, since blind attempts are nearly all plainly forbidden. */
-const AIMS: ((reasons: Refusal[]) => boolean)[] = [
-  () => true,
-  () => true,
-  (reasons) => reasons.length === 0,
-  (reasons) => reasons.length === 0,
-  (reasons) => reasons.some(({ code, field }) => code === "FORBIDDEN" && field),
-  (reasons) => reasons.length > 0 && reasons.every(({ code }) => code !== "FORBIDDEN" && code !== "NOT_FOUND"),
+const AIMS: Aim[] = [
+  ...["create", "create", "update", "update", "delete", "assign", "share", "transition", "settings"].flatMap(
+    (kind): Aim[] => [
+      (change, reasons) => change.kind === kind && reasons.length === 0,
+      (change, reasons) => change.kind === kind && reasons.length > 0,
+    ],
+  ),
+  ...["NOT_FOUND", "BAD_USER_INPUT", "CONFLICT"].map(
+    (wanted): Aim =>
+      (_, reasons) =>
+        reasons.length > 0 && reasons.every(({ code }) => code === wanted),
+  ),
+  ...Array(3).fill((_, reasons) => reasons.some(({ code, field }) => code === "FORBIDDEN" && field)),
 ];
 
 /** A write for the viewer to try: allowed, forbidden or mistaken. Saving a role is left to delegation.test.ts. */
@@ -28,7 +36,7 @@ export function randomAttempt(rights: Rights, random: Random): Change {
     const deletesUnit = row.entity === "BusinessUnit" && random.chance(0.2);
     const valid: Change = deletesUnit ? { kind: "delete", id: row.id } : changes.about(row);
     const change = valid && varied(rights, random, row, valid);
-    if (change && (tries > 40 || aim(refusals(rights, change)))) return change;
+    if (change && (tries > 100 || aim(change, refusals(rights, change)))) return change;
   }
 }
 
@@ -50,6 +58,7 @@ function varied(rights: Rights, random: Random, row: Row, change: Change): Chang
       };
     }
     case "update": {
+      if (row.entity === "User" && random.chance(0.4)) return withUnitToggled(rights, random, row);
       // Another's email also depends on who holds more, which delegation.test.ts covers.
       if (row.entity === "User" && row.id !== rights.userId && "email" in change.values) return undefined;
       const field = random.pick(
@@ -74,4 +83,13 @@ function varied(rights: Rights, random: Random, row: Row, change: Change): Chang
     default:
       return change;
   }
+}
+
+/** Sends the units that the viewer sees the user in, with one more or one less. */
+function withUnitToggled(rights: Rights, random: Random, user: Row): Change {
+  const { world } = rights;
+  const seen = (seenValue(rights, user, world.field("User", "businessUnits")) ?? []) as string[];
+  const unit = random.pick(linked(user, "organizations").flatMap((id) => world.unitsIn(id)));
+  const businessUnits = seen.includes(unit?.id) ? seen.filter((id) => id !== unit.id) : [...seen, unit?.id];
+  return unit && { kind: "update", id: user.id, values: { businessUnits } };
 }

@@ -59,17 +59,14 @@ export class Rights {
     if (row.organizationId !== this.organizationId) return false;
     if (level === "ORGANIZATION" || row.ownerId === this.userId) return true;
     if (level === "USER") return false;
-    return this.unitsBehind(row).some((unitId) =>
-      this.unitIds.some((own) => (level === "DIVISION" ? this.world.isWithin(unitId, own) : unitId === own)),
-    );
-  }
-
-  private unitsBehind(row: Row) {
-    // A unit that is yet to be created has no id, and stands where its parent does.
-    if (row.entity === "BusinessUnit" && row.id) return [row.id];
+    const isReached = (unitId: string) =>
+      this.unitIds.some((own) => (level === "DIVISION" ? this.world.isWithin(unitId, own) : unitId === own));
+    // A unit is judged by itself, and is in a division when its parent is. A moved one goes by its new parent alone.
+    if (row.entity === "BusinessUnit" && !row.isBeingAssigned) {
+      return this.unitIds.includes(row.id) || (level === "DIVISION" && isReached(row.ownerId));
+    }
     const owner = this.world.row(row.ownerId);
-    if (!owner) return [];
-    return owner.entity === "User" ? linked(owner, "businessUnits") : [owner.id];
+    return owner?.entity === "User" ? linked(owner, "businessUnits").some(isReached) : isReached(row.ownerId);
   }
 
   isSharedWithViewer(row: Row) {

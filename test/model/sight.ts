@@ -71,6 +71,7 @@ export function ownerChoices(rights: Rights, entity: string, action: "CREATE" | 
     values: {},
     granteeIds: [],
     steps: {},
+    isBeingAssigned: action === "ASSIGN",
   });
   return world
     .possibleOwners(entity, organizationId)

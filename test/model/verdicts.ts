@@ -30,7 +30,7 @@ export function refusals(rights: Rights, change: Change): Refusal[] {
       return rights.can("DELETE", row) ? unless(!isInUse(rights, row), "CONFLICT") : [{ code: "FORBIDDEN" }];
     case "assign": {
       const isCycle = row.entity === "BusinessUnit" && world.isWithin(change.ownerId, row.id);
-      const reachesAfter = rights.levelReaches("ASSIGN", { ...row, id: "", ownerId: change.ownerId });
+      const reachesAfter = rights.levelReaches("ASSIGN", { ...row, isBeingAssigned: true, ownerId: change.ownerId });
       if (!rights.can("ASSIGN", row) || !reachesAfter) return [{ code: "FORBIDDEN" }];
       return [...refusalsOfOwner(rights, { ...row, ownerId: change.ownerId }), ...unless(!isCycle, "BAD_USER_INPUT")];
     }
@@ -38,7 +38,7 @@ export function refusals(rights: Rights, change: Change): Refusal[] {
     case "unshare": {
       if (!rights.can("SHARE", row)) return [{ code: "FORBIDDEN" }];
       const belongs = world.possibleGrantees(row.organizationId).some(({ id }) => id === change.granteeId);
-      return unless(belongs || change.kind === "unshare", "FORBIDDEN");
+      return unless(belongs || change.kind === "unshare", strangerCode(rights, change.granteeId));
     }
     case "transition": {
       const workflow = world.workflows.find(({ name }) => name === change.workflow);
@@ -70,10 +70,15 @@ function refusalsToCreate(rights: Rights, change: Create): Refusal[] {
   ];
 }
 
-function refusalsOfOwner({ world }: Rights, { entity, organizationId, ownerId }: Row) {
+/** For an owner or a grantee who does not belong to the record's organization. */
+const strangerCode = (rights: Rights, id: string) =>
+  rights.can("VIEW", rights.world.row(id)) ? "BAD_USER_INPUT" : "NOT_FOUND";
+
+function refusalsOfOwner(rights: Rights, { entity, organizationId, ownerId }: Row) {
+  const { world } = rights;
   if (!ownerId || !actionsOf(world.entity(entity)).includes("ASSIGN")) return [];
   const belongs = world.possibleOwners(entity, organizationId).some(({ id }) => id === ownerId);
-  return unless(belongs, "FORBIDDEN", "BAD_USER_INPUT");
+  return unless(belongs, strangerCode(rights, ownerId));
 }
 
 function refusalsOfValues(rights: Rights, row: Row, values: Values, mayWrite: (field: Field) => boolean): Refusal[] {
@@ -86,11 +91,21 @@ function refusalsOfValues(rights: Rights, row: Row, values: Values, mayWrite: (f
   if (forbidden.length > 0) return forbidden.map((field) => refuse("FORBIDDEN", field));
 
   return named.flatMap((field) => {
+    if (field.isList) return refusalsOfUnits(rights, row, values[field.name] as string[]);
     if (field.type !== "REFERENCE" || values[field.name] === null) return [];
     const target = world.row(values[field.name]);
     if (!rights.can("VIEW", target)) return [{ code: "NOT_FOUND" as const }];
     return [null, row.organizationId].includes(target.organizationId) ? [] : [refuse("BAD_USER_INPUT", field)];
   });
+}
+
+/** Joining or leaving a unit takes Edit on it. */
+function refusalsOfUnits(rights: Rights, user: Row, wanted: string[]) {
+  const can = (action: "VIEW" | "EDIT") => (id: string) => rights.can(action, rights.world.row(id));
+  if (!wanted.every(can("VIEW"))) return unless(false, "NOT_FOUND");
+  const seen = linked(user, "businessUnits").filter(can("VIEW"));
+  const changed = [...wanted, ...seen].filter((id) => wanted.includes(id) !== seen.includes(id));
+  return unless(changed.every(can("EDIT")), "FORBIDDEN");
 }
 
 function withDefaults(rights: Rights, change: Create): Create {
@@ -104,11 +119,15 @@ function withDefaults(rights: Rights, change: Create): Create {
   return { ...change, organizationId, ownerId: change.ownerId ?? (ownershipType === "USER" ? user.id : onlyUnit) };
 }
 
-/** What an allowed change comes to: defaults are filled in, and a null leaves a hidden target where it is. */
+/** What an allowed change comes to: defaults are filled in, and hidden targets stay where they are. */
 export function effectOf(rights: Rights, change: Change): Change {
   if (change.kind === "create") return withDefaults(rights, change);
   if (change.kind !== "update") return change;
   const { world } = rights;
+  if ("businessUnits" in change.values) {
+    const hidden = linked(world.row(change.id), "businessUnits").filter((id) => !rights.can("VIEW", world.row(id)));
+    return { ...change, values: { businessUnits: [...(change.values.businessUnits as string[]), ...hidden] } };
+  }
   const keeps = ([name, value]: [string, unknown]) => {
     const target = world.row(world.row(change.id).values[name]);
     return value === null && target && !rights.can("VIEW", target);

@@ -33,6 +33,8 @@ export interface Row {
   granteeIds: string[];
   /** By workflow, once moved. */
   steps: Record<string, string>;
+  /** On a copy that has the owner whom an assignment would give it. */
+  isBeingAssigned?: boolean;
   /** Of a role. */
   grants?: Grants;
 }

@@ -61,7 +61,7 @@ describe("changing only hidden data changes no answer", () => {
       const viewers = await randomViewers(server, world, random, 3);
       for (const [index, viewer] of viewers.entries()) await checkViewer(server, viewer, `${seed}/${index}`);
     },
-    300_000,
+    600_000,
   );
 
   it("was tried with every kind of hidden change", () => {

@@ -1,0 +1,56 @@
+import { expect } from "vitest";
+import { listName, lookupName } from "../../model/names.js";
+import type { Viewer } from "../../model/random-world.js";
+import type { Random } from "../../model/random.js";
+import { asSeen, selectionOf } from "../../model/reading.js";
+import { seenRecord, visibleRows } from "../../model/sight.js";
+import type { Tally } from "../tally.js";
+
+const byId = (a: { id: string }, b: { id: string }) => (a.id < b.id ? -1 : 1);
+
+/** Each entity's whole list, and some lookups: fields, references, `access`, steps and shares. */
+export async function checkRecords({ client, rights }: Viewer, random: Random, tally: Tally) {
+  const { world } = rights;
+  for (const entity of world.entities) {
+    const rows = random.sample(world.all(entity.name), 4);
+    const lookups = rows.map(
+      ({ id }, index) => `r${index}: ${index % 2 ? "node" : lookupName(entity)}(id: "${id}") { ...All }`,
+    );
+    const data = await client.run<{ list }, object>(`{
+      list: ${listName(entity)}(first: 100 ${entity.isCustom ? `entity: "${entity.name}"` : ""}) { totalCount nodes { ...All } }
+      ${lookups.join(" ")}
+    } fragment All on Node { ${selectionOf(entity)} }`);
+
+    const visible = visibleRows(rights, entity.name);
+    const expected = visible.map((row) => seenRecord(rights, row)).sort(byId);
+    expect(data.list.nodes.map((node) => asSeen(entity, node)).sort(byId), entity.name).toEqual(expected);
+    expect(data.list.totalCount, entity.name).toBe(expected.length);
+    expect(rows.map((_, index) => asSeen(entity, data[`r${index}`]))).toEqual(
+      rows.map((row) => seenRecord(rights, row)),
+    );
+
+    const isPartly = (count: number, total: number) => count > 0 && count < total;
+    tally.add(
+      `partly visible, ownership ${entity.ownershipType}`,
+      isPartly(visible.length, world.all(entity.name).length),
+    );
+    tally.add(
+      "field hidden on some rows",
+      entity.fields.some(({ name }) =>
+        isPartly(expected.filter((seen) => seen.hiddenFields.includes(name)).length, expected.length),
+      ),
+    );
+    tally.add(
+      "visible by share alone",
+      visible.some((row) => !rights.can("VIEW", { ...row, granteeIds: [] })),
+    );
+    tally.add(
+      "shares listed",
+      expected.some(({ shares }) => shares.length > 0),
+    );
+    tally.add(
+      "transition available",
+      expected.some(({ workflows }) => workflows.some((state) => state.availableTransitions.length > 0)),
+    );
+  }
+}

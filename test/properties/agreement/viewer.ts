@@ -1,0 +1,61 @@
+import { expect } from "vitest";
+import { OwnerChoicesInDocument, ViewerGrantsDocument } from "../../generated/graphql.js";
+import { CAPABILITIES } from "../../model/random-roles.js";
+import type { Viewer } from "../../model/random-world.js";
+import type { Random } from "../../model/random.js";
+import { namedLevel, namedWorkflowLevel } from "../../model/rights.js";
+import { ownerChoices, ownerQuestions, seenValue } from "../../model/sight.js";
+import { actionsOf, type Grants, LEVELS, linked } from "../../model/world.js";
+import type { Tally } from "../tally.js";
+
+/** `viewer` must read like one role that holds the highest level of all that count here. */
+export async function checkViewerGrants({ client, rights }: Viewer) {
+  const { world, user } = rights;
+  const { viewer } = await client.run(ViewerGrantsDocument);
+  const expectMerged = (about: string, levelIn: (role: Grants) => (typeof LEVELS)[number] | undefined) => {
+    const highest = Math.max(0, ...rights.roles.map((role) => LEVELS.indexOf(rights.counted(levelIn(role)))));
+    expect(levelIn(viewer) ?? "NONE", about).toBe(LEVELS[highest]);
+  };
+  for (const entity of world.entities) {
+    const { name } = entity;
+    for (const action of actionsOf(entity)) {
+      expectMerged(`${action} ${name}`, (role) => namedLevel(role, name, action));
+      for (const field of entity.fields.filter(({ actions }) => actions.includes(action))) {
+        expectMerged(
+          `${action} ${name}.${field.name}`,
+          (role) => namedLevel(role, name, action, field.name) ?? namedLevel(role, name, action),
+        );
+      }
+    }
+  }
+  for (const { name, transitions } of world.workflows) {
+    for (const action of ["VIEW", "PERFORM"] as const)
+      expectMerged(`${action} ${name}`, (role) => namedWorkflowLevel(role, name, action));
+    for (const transition of transitions) {
+      expectMerged(
+        `${name}.${transition.name}`,
+        (role) =>
+          namedWorkflowLevel(role, name, "PERFORM", transition.name) ?? namedWorkflowLevel(role, name, "PERFORM"),
+      );
+    }
+  }
+  const own = (name: string) => seenValue(rights, user, world.field("User", name));
+  const here = world.row(rights.organizationId).values;
+  expect(viewer.capabilities.toSorted()).toEqual(CAPABILITIES.filter((capability) => rights.has(capability)).sort());
+  expect(viewer.organizations.map(({ id }) => id).sort()).toEqual(linked(user, "organizations").toSorted());
+  expect(viewer.settings).toEqual({
+    locale: own("locale") ?? here.locale,
+    timeZone: own("timeZone") ?? here.timeZone,
+  });
+}
+
+export async function checkOwnerChoices({ client, rights }: Viewer, random: Random, tally: Tally) {
+  for (const question of random.sample(ownerQuestions(rights), 8)) {
+    const { entity, action, organizationId } = question;
+    const expected = ownerChoices(rights, entity, action, organizationId);
+    const { nodes, totalCount } = (await client.run(OwnerChoicesInDocument, question)).ownerChoices;
+    expect(new Set(nodes), JSON.stringify(question)).toEqual(new Set(expected));
+    expect(totalCount).toBe(expected.length);
+    tally.add("owners on offer", expected.length > 0);
+  }
+}
