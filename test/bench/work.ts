@@ -1,0 +1,109 @@
+import { idSql, INDUSTRIES, tradeSql } from "./data/rows.ts";
+import type { Person } from "./data/worlds.ts";
+import { query } from "./support/postgres.ts";
+
+/** One kind of request in both schemas. Aliases give the two answers the same form. */
+export interface Work {
+  name: string;
+  ambit: string;
+  peer: string;
+  /** The variables of successive requests. */
+  variants?: (samples: Samples, contender: number) => object[];
+}
+
+export interface Samples {
+  /** Accounts that the viewer owns. */
+  ids: string[];
+  industries: string[];
+  words: string[];
+  /** In the middle of the alphabet, as this contender writes a cursor. */
+  cursor?: string;
+}
+
+const AMBIT_BY_NAME = "first: 50, orderBy: [{ field: NAME }]";
+const PEER_BY_NAME = "first: 50, orderBy: NAME_ASC";
+const AMBIT_PAGE = "nodes { id name owner { ... on User { id fullName } } } pageInfo { hasNextPage }";
+const PEER_PAGE = "nodes { id name owner: userByOwnerId { id fullName } } pageInfo { hasNextPage }";
+const DETAILS = "id name website phone employees";
+const CONTACTS = "nodes { id firstName lastName email }";
+
+export const FIRST_PAGE: Work = {
+  name: "first page",
+  ambit: `{ accounts(${AMBIT_BY_NAME}) { ${AMBIT_PAGE} } }`,
+  peer: `{ accounts: allAccounts(${PEER_BY_NAME}) { ${PEER_PAGE} } }`,
+};
+
+export const LOOKUP: Work = {
+  name: "one by id",
+  ambit: `query ($id: ID!) { account(id: $id) { ${DETAILS} } }`,
+  peer: `query ($id: UUID!) { account: accountById(id: $id) { ${DETAILS} } }`,
+  variants: ({ ids }) => ids.map((id) => ({ id })),
+};
+
+export const WORK: Work[] = [
+  FIRST_PAGE,
+  {
+    name: "deep page",
+    ambit: `query ($after: String) { accounts(${AMBIT_BY_NAME}, after: $after) { ${AMBIT_PAGE} } }`,
+    peer: `query ($after: Cursor) { accounts: allAccounts(${PEER_BY_NAME}, after: $after) { ${PEER_PAGE} } }`,
+    variants: ({ cursor }) => [{ after: cursor }],
+  },
+  {
+    name: "filter, count",
+    ambit: `query ($id: ID) {
+      accounts(${AMBIT_BY_NAME}, filter: { industryId: { eq: $id } }) { totalCount nodes { id name } } }`,
+    peer: `query ($id: UUID) {
+      accounts: allAccounts(${PEER_BY_NAME}, condition: { industryId: $id }) { totalCount nodes { id name } } }`,
+    variants: ({ industries }) => industries.map((id) => ({ id })),
+  },
+  {
+    name: "search",
+    ambit: `query ($word: String) { accounts(${AMBIT_BY_NAME}, search: $word) { nodes { id name } } }`,
+    peer: `query ($word: String) {
+      accounts: allAccounts(${PEER_BY_NAME}, condition: { search: $word }) { nodes { id name } } }`,
+    variants: ({ words }) => words.map((word) => ({ word })),
+  },
+  {
+    name: "with contacts",
+    ambit: `{ accounts(first: 50) { nodes { id name contacts(first: 5) { ${CONTACTS} } } } }`,
+    peer: `{ accounts: allAccounts(first: 50, orderBy: CREATED_AT_ASC) {
+      nodes { id name contacts: contactsByAccountId(first: 5, orderBy: CREATED_AT_ASC) { ${CONTACTS} } } } }`,
+  },
+  LOOKUP,
+  {
+    name: "update",
+    ambit: `mutation ($id: ID!, $value: Int) {
+      update: updateAccount(id: $id, input: { employees: $value }) { account { id name } } }`,
+    peer: `mutation ($id: UUID!, $value: Int) {
+      update: updateAccountById(input: { id: $id, accountPatch: { employees: $value } }) { account { id name } } }`,
+    // No request sends the value that is already stored, which Ambit would not write.
+    variants: ({ ids }, contender) => [0, 1].flatMap((odd) => ids.map((id) => ({ id, value: contender * 2 + odd }))),
+  },
+  {
+    name: "hidden field",
+    ambit: `{ accounts(${AMBIT_BY_NAME}) { nodes { id name annualRevenue } } }`,
+    peer: `{ accounts: allAccounts(${PEER_BY_NAME}) { nodes { id name annualRevenue: revenue } } }`,
+  },
+];
+
+/** Finds the cursor of one account, so that both contenders go on from the same place. */
+export const CURSOR: Work = {
+  name: "cursor",
+  ambit: `query ($name: String) {
+    accounts(${AMBIT_BY_NAME}, filter: { name: { eq: $name } }) { pageInfo { startCursor } } }`,
+  peer: `query ($name: String) {
+    accounts: allAccounts(${PEER_BY_NAME}, condition: { name: $name }) { pageInfo { startCursor } } }`,
+};
+
+export async function samplesFor(url: string, { user }: Person): Promise<Samples & { middleName: string }> {
+  const owned = `from accounts where owner_id = ${idSql("User", user)}
+    and organization_id = (select id from organizations where name = 'Main')`;
+  const [samples] = await query(
+    url,
+    `select array(select id ${owned} order by id limit 16) as ids,
+      array(select ${idSql("Industry", `n * ${INDUSTRIES / 10}`)} from generate_series(0, 7) n) as industries,
+      array(select ${tradeSql("n * 111 + 30")} from generate_series(0, 7) n) as words,
+      (select percentile_disc(0.5) within group (order by name) ${owned}) as "middleName"`,
+  );
+  return samples;
+}
