@@ -41,6 +41,21 @@ export const uuid = (id: string | null): Sql => sql`${id}::uuid`;
 export const uuids = (ids: readonly (string | null)[]): Sql => sql`${ids}::uuid[]`;
 export const jsonb = (value: unknown): Sql => sql`${JSON.stringify(value)}::jsonb`;
 
+// The next three steer the planner, and change no answer.
+
+/** Hides a `uuid[]` from the planner, which would otherwise plan a prepared statement anew for each one. */
+export const opaque = (ids: Sql): Sql => sql`(select ${ids})::uuid[]`;
+
+/** A condition that is tested row by row, and never served by an index or a join. */
+export const rowByRow = (condition: Sql): Sql =>
+  condition === TRUE || condition === FALSE ? condition : sql`((${condition}) is true)`;
+
+/**
+ * Equality that leaves the column its place in `order by`. Ordered by it first, rows can come only from an index that
+ * starts with it, even where statistics say that all rows hold one value.
+ */
+export const leading = (column: Sql, value: Sql): Sql => sql`${column} = any(array[${value}])`;
+
 export interface Statement {
   text: string;
   values: unknown[];

@@ -1,9 +1,11 @@
+import type { GraphQLResolveInfo } from "graphql";
 import type { Entity } from "../records/entities/entity.js";
 import { unauthenticated } from "../records/errors.js";
 import type { Records, Work } from "../records/records.js";
 import type { Store } from "../records/store.js";
 import type { Viewer } from "../records/viewer/viewer.js";
 import type { VisibleRecord } from "../records/visible-record.js";
+import { wantedBy } from "./wanted.js";
 
 /** What a token stands for right now. */
 export interface Session {
@@ -24,10 +26,16 @@ export interface Payload {
 export const bearerToken = (header: string | undefined): string | undefined =>
   /^Bearer +(\S+) *$/i.exec(header ?? "")?.[1];
 
+interface SignedIn {
+  session: Session;
+  store: Store;
+  leanStore?: Store;
+}
+
 /** One request. Its session and store exist once a guard has called `signIn`. */
 export class Context {
   // Apollo Server copies the context shallowly, so what changes lives one level down.
-  private readonly state: { signingIn?: Promise<void>; current?: { session: Session; store: Store } } = {};
+  private readonly state: { signingIn?: Promise<void>; current?: SignedIn } = {};
 
   constructor(
     readonly records: Records,
@@ -58,6 +66,15 @@ export class Context {
     return this.signedIn().store;
   }
 
+  /** For a resolver that hands its records straight to the query: they hold only what that asks for. */
+  storeFor(info: GraphQLResolveInfo): Store {
+    const wanted = wantedBy(info);
+    if (!wanted) return this.store;
+    const current = this.signedIn();
+    if (current.leanStore?.wanted !== wanted) current.leanStore = this.records.open(this.viewer, undefined, wanted);
+    return current.leanStore;
+  }
+
   administer<T>(work: Work<T>): Promise<T> {
     return this.records.administer(this.viewer, work);
   }
@@ -82,7 +99,7 @@ export class Context {
     this.state.current = { session, store: this.records.open(session.viewer) };
   }
 
-  private signedIn(): { session: Session; store: Store } {
+  private signedIn(): SignedIn {
     if (!this.state.current) throw unauthenticated();
     return this.state.current;
   }

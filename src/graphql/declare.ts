@@ -1,4 +1,5 @@
 import "reflect-metadata";
+import type { GraphQLResolveInfo } from "graphql";
 import {
   Arg,
   type ClassType,
@@ -12,6 +13,7 @@ import {
   Query,
   registerEnumType,
   Resolver,
+  type ResolverData,
 } from "type-graphql";
 import type { Context } from "./context.js";
 import { Guard, type OperationRule, type Rule } from "./guards.js";
@@ -32,20 +34,22 @@ export interface OutputSpec<Source = never> extends InputSpec {
   /** Becomes the field's resolver as it is, with no middleware, which would cost more than the field. Default: the property. */
   read?: (source: Source, args: never) => unknown;
   rule?: Rule;
+  /** On a record: the one field that `read` looks at. Default: the whole record is read, with its standing. */
+  needs?: string;
 }
 
 export interface OperationSpec extends InputSpec {
   kind: "query" | "mutation";
   rule: OperationRule;
   args: readonly InputSpec[];
-  resolve: (context: Context, args: never) => unknown;
+  resolve: (context: Context, args: never, info: GraphQLResolveInfo) => unknown;
 }
 
 function classWith(name: string, fields: readonly OutputSpec[]): ClassType {
   const { [name]: target = class {} } = { [name]: class {} };
-  for (const { name: key, type, description, nullable, args = [], read, rule } of fields) {
+  for (const { name: key, type, description, nullable, args = [], read, rule, needs } of fields) {
     Field(type, { description, nullable })(target.prototype, key);
-    Extensions({ read, rule })(target.prototype, key);
+    Extensions({ read, rule, needs })(target.prototype, key);
     declareArgs(target, key, args, 0);
   }
   return target;
@@ -104,7 +108,7 @@ export function resolverFor(name: string, operations: readonly OperationSpec[]):
   const target = classWith(name, []);
   const prototype = target.prototype as Record<string, unknown>;
   for (const { kind, name: key, type, description, nullable, rule, args, resolve } of operations) {
-    prototype[key] = (call: { context: Context; args: never }): unknown => resolve(call.context, call.args);
+    prototype[key] = (call: ResolverData<Context>): unknown => resolve(call.context, call.args as never, call.info);
     createParameterDecorator((call) => call)(prototype, key, 0);
     declareArgs(target, key, args, 1);
     Guard(rule)(prototype, key, {});

@@ -1,13 +1,14 @@
-import { and, EMPTY, type Sql, sql, TRUE, uuids } from "../database/sql.js";
+import { and, EMPTY, join, leading, opaque, or, raw, rowByRow, type Sql, sql, TRUE, uuids } from "../database/sql.js";
 import { type Entity, type Field, fieldOf, isNumber } from "./entities/entity.js";
 import { badInput } from "./errors.js";
-import { fetchPage, type PageRow } from "./paging/page-shapes.js";
-import { type Connection, once, type Page, type PageArgs, Window } from "./paging/window.js";
+import { firstSql, isIndexedOrder, type PageRequest } from "./paging/page-request.js";
+import { fetchPage } from "./paging/page-shapes.js";
+import { type Connection, type KeyedRow, once, type Page, type PageArgs, Window } from "./paging/window.js";
 import { filterSql } from "./sql/filter.js";
-import { byKeys, selectKeys } from "./sql/keyset.js";
+import { byKeys, reversed, selectKeys, type SortKey } from "./sql/keyset.js";
 import { masked } from "./sql/lens.js";
 import { type OrderBy, sortKeys } from "./sql/order.js";
-import { projection } from "./sql/projection.js";
+import { projection, type RecordRow } from "./sql/projection.js";
 import { type TableRow, tableRow } from "./sql/row.js";
 import { searchSql } from "./sql/search.js";
 import type { Store } from "./store.js";
@@ -18,6 +19,8 @@ export interface ListArgs extends PageArgs {
   search?: string | null;
   orderBy?: readonly OrderBy[] | null;
 }
+
+type PageRow = RecordRow & KeyedRow;
 
 export type Aggregate = Record<"sum" | "min" | "max" | "avg", string | null>;
 
@@ -36,6 +39,8 @@ export interface ParentColumn {
 export class Listing {
   private readonly row: TableRow;
   private readonly narrowing: Sql;
+  private readonly isSearch: boolean;
+  private readonly keys: readonly SortKey[];
   private readonly window: Window;
 
   constructor(
@@ -46,8 +51,12 @@ export class Listing {
   ) {
     const { lens, limits } = store;
     this.row = tableRow(entity);
-    this.narrowing = and(filterSql(lens, this.row, args.filter, limits), searchSql(lens, this.row, args.search));
-    this.window = new Window(entity.name, sortKeys(lens, this.row, args.orderBy), args, limits);
+    const filter = filterSql(lens, this.row, args.filter, limits);
+    const search = searchSql(lens, this.row, args.search);
+    this.narrowing = and(filter, search);
+    this.isSearch = search !== TRUE;
+    this.keys = sortKeys(lens, this.row, args.orderBy);
+    this.window = new Window(entity.name, this.keys, args, limits);
   }
 
   /** `parentId` is given exactly where there is a parent column. */
@@ -60,24 +69,46 @@ export class Listing {
   }
 
   private async page(parentId: string): Promise<Page<VisibleRecord>> {
-    const { store, row, window } = this;
-    const request = { row, narrowing: this.narrowing, bounds: window.condition };
-    const rows = this.parent
-      ? await this.each<PageRow>("page", parentId, (where) => {
-          return sql`select ${projection(store.lens, row)}, ${selectKeys(window.fetchKeys)} from ${row.table}
-            where ${and(where, window.condition)} order by ${byKeys(window.fetchKeys)} limit ${window.fetchLimit}`;
+    const { store, row, window, parent } = this;
+    const rows = await (parent
+      ? this.each<PageRow>("page", parentId, (where) => {
+          const { select, bounds, keys, limit } = this.request();
+          return sql`select ${select}, ${selectKeys(keys)} from ${row.table}
+            where ${and(where, bounds)} ${firstSql(keys, limit, row.column(parent.column))}`;
         })
-      : await fetchPage(
-          store.db,
-          store.lens,
-          { ...request, keys: window.fetchKeys, limit: window.fetchLimit },
-          store.tuning,
-        );
-    const anyWhere = async (condition: Sql, side: string): Promise<boolean> => {
-      const probe = (where: Sql): Sql => sql`select from ${row.table} where ${and(where, condition)} limit 1`;
-      return (await this.each(side, parentId, probe)).length > 0;
+      : fetchPage<PageRow>(store.db, store.lens, this.request(), store.tuning));
+    return window.page(
+      rows,
+      (found) => new VisibleRecord(store, this.entity, found),
+      (condition, side) => this.anyWhere(condition, side, parentId),
+    );
+  }
+
+  private request(): PageRequest {
+    const { store, row, narrowing, isSearch, window } = this;
+    const select = projection(store.lens, row, store.wanted);
+    return {
+      row,
+      select,
+      narrowing,
+      isSearch,
+      bounds: window.condition,
+      keys: window.fetchKeys,
+      limit: window.fetchLimit,
     };
-    return window.page(rows, (found) => new VisibleRecord(store, this.entity, found), anyWhere);
+  }
+
+  /** Whether a row lies outside the window on that side. If one does, the list's outermost row does. */
+  private async anyWhere(isOutside: Sql, side: "start" | "end", parentId: string): Promise<boolean> {
+    const { store, row, narrowing } = this;
+    const keys = side === "start" ? this.keys : reversed(this.keys);
+    const outermost = { row, select: sql`${isOutside} as outside`, narrowing, bounds: TRUE, keys, limit: 1 };
+    if (!this.parent && narrowing === TRUE && isIndexedOrder(outermost)) {
+      const [found] = await fetchPage<{ outside: boolean }>(store.db, store.lens, outermost, store.tuning);
+      return found?.outside ?? false;
+    }
+    const probe = (where: Sql): Sql => sql`select from ${row.table} where ${and(where, isOutside)} limit 1`;
+    return (await this.each(side, parentId, probe)).length > 0;
   }
 
   private aggregate(name: string, parentId: string): Promise<Aggregate> {
@@ -87,36 +118,39 @@ export class Listing {
       throw badInput("field", `${JSON.stringify(name)} is not a number field. Use one of: ${names.join(", ")}.`);
     }
     const value = masked(this.store.lens.field(this.row, field, "scan"));
-    const totals = sql`sum(${value})::text as sum, min(${value})::text as min, max(${value})::text as max,
-      trim_scale(round(avg(${value}), 18))::text as avg`;
-    return this.total(`aggregate ${name}`, parentId, totals);
+    const totals = sql`sum(value)::text as sum, min(value)::text as min, max(value)::text as max,
+      trim_scale(round(avg(value), 18))::text as avg`;
+    return this.total(`aggregate ${name}`, parentId, totals, sql`${value} as value`);
   }
 
-  private async total<Row>(part: string, parentId: string, select: Sql): Promise<Row> {
-    const [row] = await this.each<Row>(
-      part,
-      parentId,
-      (where) => sql`select ${select} from ${this.row.table} where ${where}`,
-    );
+  /** `totals` works on the `columns` of every row of the list. */
+  private async total<Row>(part: string, parentId: string, totals: Sql, columns = EMPTY): Promise<Row> {
+    const [row] = await this.each<Row>(part, parentId, (_, parts) => {
+      const rows = parts.map((where) => sql`select ${columns} from ${this.row.table} where ${where}`);
+      return sql`select ${totals} from (${join(rows, " union all ")}) listed`;
+    });
     if (!row) throw new Error("A total always has a row.");
     return row;
   }
 
-  /** The rows of `statement` for one parent. `statement` gets the condition for the rows of the list. */
-  private each<Row>(part: string, parentId: string, statement: (where: Sql) => Sql): Promise<Row[]> {
+  /** The rows of `statement` for one parent. It gets the condition for the rows of the list, whole and in parts. */
+  private each<Row>(part: string, parentId: string, statement: (where: Sql, parts: Sql[]) => Sql): Promise<Row[]> {
     const { store, row, parent } = this;
     return store.batched(this, part, parentId, async (parentIds) => {
-      if (!parent) return [await store.db.query<Row>(statement(and(store.lens.viewable(row, "scan"), this.narrowing)))];
+      if (!parent) {
+        const parts = store.lens.viewableParts(row, this.narrowing);
+        return [await store.db.query<Row>(statement(or(...parts), parts))];
+      }
       const where = and(
-        sql`${row.column(parent.column)} = parent.id`,
+        leading(row.column(parent.column), raw("parent.id")),
         ...(parent.field ? [store.lens.field(row, parent.field, "few").visible] : []),
-        store.lens.viewable(row, "few"),
+        rowByRow(store.lens.viewable(row, "few")),
         this.narrowing,
       );
       const order = part === "page" ? sql`order by ${byKeys(this.window.fetchKeys)}` : EMPTY;
       const rows = await store.db.query<Row & { parentId: string }>(
-        sql`select parent.id as "parentId", found.* from unnest(${uuids(parentIds)}) parent(id),
-          lateral (${statement(where)}) found ${order}`,
+        sql`select parent.id as "parentId", found.* from unnest(${opaque(uuids(parentIds))}) parent(id),
+          lateral (${statement(where, [where])}) found ${order}`,
         { prepare: this.narrowing === TRUE },
       );
       return groupedBy(parentIds, rows);

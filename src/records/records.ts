@@ -2,6 +2,7 @@ import { type Database, one, type Queryable } from "../database/database.js";
 import { sql } from "../database/sql.js";
 import type { Entity } from "./entities/entity.js";
 import { unauthenticated } from "./errors.js";
+import type { Wanted } from "./sql/projection.js";
 import { Store, type StoreSettings } from "./store.js";
 import type { Principal, Versions, Viewer } from "./viewer/viewer.js";
 import { VERSION_COLUMNS, Viewers } from "./viewer/viewers.js";
@@ -18,7 +19,7 @@ export class Records {
     readonly declared: readonly Entity[],
     readonly settings: StoreSettings,
   ) {
-    this.viewers = new Viewers(declared, settings.tuning.maxListedOwners);
+    this.viewers = new Viewers(declared, settings.tuning);
   }
 
   /** The principal's rights as of now, or as of `versions` if those were just read. Null if they may not log in there. */
@@ -26,8 +27,8 @@ export class Records {
     return this.viewers.get(this.database, principal, versions);
   }
 
-  open(viewer: Viewer, db: Queryable = this.database): Store {
-    return new Store(db, viewer, this.settings);
+  open(viewer: Viewer, db: Queryable = this.database, wanted?: Wanted): Store {
+    return new Store(db, viewer, this.settings, wanted);
   }
 
   /** A transaction for CRM and custom records. */

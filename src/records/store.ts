@@ -1,13 +1,13 @@
 import DataLoader from "dataloader";
 import type { Queryable } from "../database/database.js";
-import { EMPTY, FALSE, identifier, type Sql, sql, uuids } from "../database/sql.js";
+import { EMPTY, FALSE, identifier, opaque, rowByRow, type Sql, sql, uuid, uuids } from "../database/sql.js";
 import type { Entity, Link } from "./entities/entity.js";
 import { notFound } from "./errors.js";
 import type { RecordLimits } from "./limits.js";
 import { groupedBy, type ListArgs, Listing, type ParentColumn, type RecordConnection } from "./listing.js";
 import type { Tuning } from "./paging/page-shapes.js";
 import { Lens } from "./sql/lens.js";
-import { projection, type RecordRow } from "./sql/projection.js";
+import { projection, type RecordRow, type Wanted } from "./sql/projection.js";
 import { tableRow } from "./sql/row.js";
 import type { Viewer } from "./viewer/viewer.js";
 import { VisibleRecord } from "./visible-record.js";
@@ -32,6 +32,7 @@ export class Store {
     readonly db: Queryable,
     readonly viewer: Viewer,
     settings: StoreSettings,
+    readonly wanted?: Wanted,
   ) {
     this.lens = new Lens(viewer);
     this.limits = settings.limits;
@@ -76,7 +77,7 @@ export class Store {
     return this.batched(link, "linked", record.id, async (ids) => {
       const row = tableRow(this.viewer.catalog.targetOf(link));
       const rows = await this.db.query<RecordRow & { parentId: string }>(sql`
-        select l.${identifier(link.from)} as "parentId", ${projection(this.lens, row)}
+        select l.${identifier(link.from)} as "parentId", ${projection(this.lens, row, this.wanted)}
         from ${identifier(link.table)} l join ${row.table} on ${row.id} = l.${identifier(link.to)}
         where l.${identifier(link.from)} = any(${uuids(ids)}) and ${this.lens.viewable(row, "few")}
         order by ${row.column("created_at")}, ${row.id}`);
@@ -111,10 +112,10 @@ export class Store {
       const row = tableRow(entity);
       const viewable = this.lens.viewable(row, "few");
       if (viewable === FALSE) return ids.map(() => null);
-      // `is true` leaves the primary key as the only index worth using.
+      const isAsked = ids.length === 1 ? uuid(ids[0] ?? null) : sql`any(${opaque(uuids(ids))})`;
       const rows = await this.db.query<RecordRow>(
-        sql`select ${projection(this.lens, row)} from ${row.table}
-          where ${row.id} = any(${uuids(ids)}) and (${viewable}) is true ${clause}`,
+        sql`select ${projection(this.lens, row, this.wanted)} from ${row.table}
+          where ${row.id} = ${isAsked} and ${rowByRow(viewable)} ${clause}`,
         { prepare: true },
       );
       const found = new Map(rows.map((record) => [record.id, new VisibleRecord(this, entity, record)]));

@@ -11,6 +11,9 @@ export interface RecordAccess {
   readOnlyFields: string[];
 }
 
+/** A name that is put together anew for each value makes reading it several times slower. */
+const COLUMN_NAMES: `v${number}`[] = [];
+
 /** A record as one viewer sees it. It carries its store, so whatever is reached from it is judged for the same viewer. */
 export class VisibleRecord {
   readonly id: string;
@@ -37,6 +40,7 @@ export class VisibleRecord {
 
   /** Its level is rounded up to one that this viewer holds. */
   get standing(): Standing {
+    if (this.store.wanted) throw new Error("This record was read without its standing.");
     return this.row;
   }
 
@@ -44,7 +48,7 @@ export class VisibleRecord {
   value(name: string): Value {
     const index = this.entity.fields.findIndex((field) => field.name === name && field.type !== "REFERENCE");
     if (index < 0) throw new Error(`${this.entity.name} has no plain field ${name}.`);
-    return this.row[`v${index}`] as Value;
+    return this.valueAt(index);
   }
 
   /** Null where the field or its target is hidden. */
@@ -55,7 +59,7 @@ export class VisibleRecord {
 
   /** Null where the field is hidden, but a reference's target may be. For writes and the history; never for an answer. */
   storedValue(field: Field): Value {
-    return this.row[`v${this.entity.fields.indexOf(field)}`] as Value;
+    return this.valueAt(this.entity.fields.indexOf(field));
   }
 
   /** Undefined where the viewer may not view the workflow on this record. */
@@ -65,7 +69,7 @@ export class VisibleRecord {
   }
 
   isWithin(scope: Scope): boolean {
-    return allows(scope, this.row);
+    return allows(scope, this.standing);
   }
 
   can(action: Action): boolean {
@@ -85,5 +89,9 @@ export class VisibleRecord {
       hiddenFields: names((field) => !this.canField(field, "VIEW")),
       readOnlyFields: names((field) => this.canField(field, "VIEW") && !this.canField(field, "EDIT")),
     };
+  }
+
+  private valueAt(index: number): Value {
+    return this.row[(COLUMN_NAMES[index] ??= `v${index}`)] as Value;
   }
 }

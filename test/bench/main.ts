@@ -21,7 +21,13 @@ The data stays in ${DATA_DIR} for the next run. AMBIT_BENCH_DIR names another fo
 
 function readArguments() {
   const text = { type: "string" } as const;
-  const options = { short: { type: "boolean" }, help: { type: "boolean" }, seconds: text, viewer: text, work: text } as const;
+  const options = {
+    short: { type: "boolean" },
+    help: { type: "boolean" },
+    seconds: text,
+    viewer: text,
+    work: text,
+  } as const;
   try {
     const { values, positionals } = parseArgs({ options, allowPositionals: true });
     if (values.help) {

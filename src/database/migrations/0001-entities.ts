@@ -176,8 +176,8 @@ create index leads_owner_created_at_a8ff46 on leads (owner_id, organization_id, 
 create index leads_name_4cca8e on leads (name, id);
 create index leads_organization_name_1ee0b9 on leads (organization_id, name, id) include (owner_id);
 create index leads_owner_name_a316ab on leads (owner_id, organization_id, name, id);
-create index leads_campaign_id_bc2e29 on leads (campaign_id, created_at, id) where campaign_id is not null;
-create index leads_industry_id_9b628e on leads (industry_id, created_at, id) where industry_id is not null;
+create index leads_campaign_id_b15637 on leads (campaign_id, created_at, id) include (organization_id, owner_id) where campaign_id is not null;
+create index leads_industry_id_ad91fe on leads (industry_id, created_at, id) include (organization_id, owner_id) where industry_id is not null;
 create index leads_shared_af6828 on leads using gin (shared_with) with (fastupdate = off) where shared_with is not null;
 create index leads_search_31e115 on leads using gin ((coalesce(name, '') || ' ' || coalesce(company, '') || ' ' || coalesce(email, '') || ' ' || coalesce(phone, '') || ' ' || coalesce(source, '') || ' ' || coalesce(description, '')) gin_trgm_ops);
 
@@ -205,7 +205,7 @@ create index accounts_owner_created_at_7092b4 on accounts (owner_id, organizatio
 create index accounts_name_49751b on accounts (name, id);
 create index accounts_organization_name_490ac1 on accounts (organization_id, name, id) include (owner_id);
 create index accounts_owner_name_597d36 on accounts (owner_id, organization_id, name, id);
-create index accounts_industry_id_67d567 on accounts (industry_id, created_at, id) where industry_id is not null;
+create index accounts_industry_id_e203d2 on accounts (industry_id, created_at, id) include (organization_id, owner_id) where industry_id is not null;
 create index accounts_shared_76a628 on accounts using gin (shared_with) with (fastupdate = off) where shared_with is not null;
 create index accounts_search_fc8405 on accounts using gin ((coalesce(name, '') || ' ' || coalesce(website, '') || ' ' || coalesce(phone, '') || ' ' || coalesce(description, '')) gin_trgm_ops);
 
@@ -235,7 +235,7 @@ create index contacts_owner_created_at_44249b on contacts (owner_id, organizatio
 create index contacts_last_name_040131 on contacts (last_name, id);
 create index contacts_organization_last_name_95a7e6 on contacts (organization_id, last_name, id) include (owner_id);
 create index contacts_owner_last_name_fa730e on contacts (owner_id, organization_id, last_name, id);
-create index contacts_account_id_02eb89 on contacts (account_id, created_at, id) where account_id is not null;
+create index contacts_account_id_147d98 on contacts (account_id, created_at, id) include (organization_id, owner_id) where account_id is not null;
 create index contacts_shared_61b0cc on contacts using gin (shared_with) with (fastupdate = off) where shared_with is not null;
 create index contacts_search_590456 on contacts using gin ((coalesce(first_name, '') || ' ' || coalesce(last_name, '') || ' ' || coalesce(email, '') || ' ' || coalesce(phone, '') || ' ' || coalesce(job_title, '') || ' ' || coalesce(description, '')) gin_trgm_ops);
 
@@ -266,11 +266,11 @@ create index opportunities_owner_created_at_83a9a6 on opportunities (owner_id, o
 create index opportunities_name_5254bd on opportunities (name, id);
 create index opportunities_organization_name_19b29b on opportunities (organization_id, name, id) include (owner_id);
 create index opportunities_owner_name_e89f99 on opportunities (owner_id, organization_id, name, id);
-create index opportunities_account_id_b7c827 on opportunities (account_id, created_at, id) where account_id is not null;
-create index opportunities_contact_id_fdcf5c on opportunities (contact_id, created_at, id) where contact_id is not null;
-create index opportunities_lead_id_b15b8c on opportunities (lead_id, created_at, id) where lead_id is not null;
-create index opportunities_campaign_id_9d9522 on opportunities (campaign_id, created_at, id) where campaign_id is not null;
-create index opportunities_product_id_fb5932 on opportunities (product_id, created_at, id) where product_id is not null;
+create index opportunities_account_id_4ee6b0 on opportunities (account_id, created_at, id) include (organization_id, owner_id) where account_id is not null;
+create index opportunities_contact_id_9380fc on opportunities (contact_id, created_at, id) include (organization_id, owner_id) where contact_id is not null;
+create index opportunities_lead_id_46f36a on opportunities (lead_id, created_at, id) include (organization_id, owner_id) where lead_id is not null;
+create index opportunities_campaign_id_227f6f on opportunities (campaign_id, created_at, id) include (organization_id, owner_id) where campaign_id is not null;
+create index opportunities_product_id_c1d146 on opportunities (product_id, created_at, id) include (organization_id, owner_id) where product_id is not null;
 create index opportunities_shared_c52676 on opportunities using gin (shared_with) with (fastupdate = off) where shared_with is not null;
 create index opportunities_search_0cb8eb on opportunities using gin ((coalesce(name, '') || ' ' || coalesce(description, '')) gin_trgm_ops);
 

@@ -53,12 +53,12 @@ export function entityOperations(api: EntityApi): OperationSpec[] {
     {
       ...{ kind: "query", rule, name: camelCase(name), type: () => record, nullable: true, args: [ID_ARG] },
       description: `One ${name}. Null where there is none, and where the viewer may not view it.`,
-      resolve: ({ store }, { id }: RecordArgs) => store.find(id, entity),
+      resolve: (context, { id }: RecordArgs, info) => context.storeFor(info).find(id, entity),
     },
     {
       ...{ kind: "query", rule, name: entity.plural, type: () => connection, args: listArgs(name) },
       description: `The ${name} records that the viewer may view.`,
-      resolve: ({ store }, args: ListArgs) => store.list(entity, args),
+      resolve: (context, args: ListArgs, info) => context.storeFor(info).list(entity, args),
     },
     {
       ...{ kind: "mutation", rule, name: `create${name}`, type: () => payload, args: [createInput(api)] },

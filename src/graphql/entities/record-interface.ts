@@ -13,6 +13,7 @@ const id: RecordField = {
   name: "id",
   type: () => ID,
   description: "Opaque, and unique across all entities.",
+  needs: "id",
   read: (record) => record.id,
 };
 
@@ -41,12 +42,19 @@ export const EntityRecordInterface = interfaceType<VisibleRecord>(
   "A record of any entity.",
   [
     id,
-    { name: "entity", type: () => String, description: "The name of its entity.", read: ({ entity }) => entity.name },
+    {
+      name: "entity",
+      type: () => String,
+      description: "The name of its entity.",
+      needs: "id",
+      read: ({ entity }) => entity.name,
+    },
     {
       name: "ownerId",
       type: () => ID,
       nullable: true,
       description: "The id of the user, business unit or organization that owns it.",
+      needs: "ownerId",
       read: (record) => record.ownerId,
     },
     {
@@ -54,6 +62,7 @@ export const EntityRecordInterface = interfaceType<VisibleRecord>(
       type: () => String,
       nullable: true,
       description: "Shown with the record, even where the owner's own record is not.",
+      needs: "ownerName",
       read: (record) => record.ownerName,
     },
     {
@@ -62,6 +71,7 @@ export const EntityRecordInterface = interfaceType<VisibleRecord>(
       nullable: true,
       rule,
       description: "Null where the viewer may not view the owner's record.",
+      needs: "ownerId",
       read: readOwner,
     },
     {
@@ -69,6 +79,7 @@ export const EntityRecordInterface = interfaceType<VisibleRecord>(
       type: () => ID,
       nullable: true,
       description: "The id of the organization that it lives in. Null under ownership NONE.",
+      needs: "organizationId",
       read: (record) => record.organizationId,
     },
     {
@@ -77,6 +88,7 @@ export const EntityRecordInterface = interfaceType<VisibleRecord>(
       nullable: true,
       rule,
       description: "Null where the viewer may not view the organization's record.",
+      needs: "organizationId",
       read: ({ store, organizationId }) => (organizationId === null ? null : store.find(organizationId)),
     },
     {
@@ -89,18 +101,21 @@ export const EntityRecordInterface = interfaceType<VisibleRecord>(
       name: "createdAt",
       type: () => DateTimeScalar,
       description: "When it was created.",
+      needs: "createdAt",
       read: (record) => record.createdAt,
     },
     {
       name: "updatedAt",
       type: () => DateTimeScalar,
       description: "When its fields, owner or step last changed.",
+      needs: "updatedAt",
       read: (record) => record.updatedAt,
     },
     {
       name: "version",
       type: () => Int,
       description: "Rises with each such change. Pass it as `expectedVersion`, and nobody's change is overwritten.",
+      needs: "version",
       read: (record) => record.version,
     },
   ],

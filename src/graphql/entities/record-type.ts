@@ -35,21 +35,22 @@ function plainField(field: Field): RecordField {
   const description = describeField(field);
   if (target !== undefined) {
     const type = (): object => typesOf(target).record;
-    return { name, description, type, rule, nullable: true, read: (record) => record.reference(field) };
+    return { name, description, type, rule, nullable: true, needs: name, read: (record) => record.reference(field) };
   }
   const nullable = field.actions.includes("VIEW") || !field.notNull;
-  return { name, description, nullable, type: () => SCALARS[field.type], read: (record) => record.value(name) };
+  const type = (): object => SCALARS[field.type];
+  return { name, description, nullable, type, needs: name, read: (record) => record.value(name) };
 }
 
 function relations(entity: Entity): RecordField[] {
   const links = entity.links.map((link): RecordField => ({
-    ...{ name: link.name, description: link.description, rule },
+    ...{ name: link.name, description: link.description, rule, needs: "id" },
     type: () => [typesOf(link.target).record],
     read: (record) => record.store.linked(record, link),
   }));
   const connections = Object.entries(entity.connections).map(
     ([name, { entity: childName, via, description }]): RecordField => ({
-      ...{ name, description, rule, args: listArgs(childName) },
+      ...{ name, description, rule, needs: "id", args: listArgs(childName) },
       type: () => typesOf(childName).connection,
       read: (record, args: ListArgs) => {
         const child = record.store.viewer.catalog.entity(childName);

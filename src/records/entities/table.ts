@@ -85,6 +85,8 @@ export function indexesOf(entity: Entity): Index[] {
     const name = `${`${entity.table}_${purpose}`.slice(0, 56)}_${hash}`;
     indexes.push({ name, statement: `create ${kind} ${quoted(name)} on ${quoted(entity.table)} ${definition}` });
   };
+  // With these beside a reference, the viewable records that refer to something are counted from the index alone.
+  const placement = hasOwnerColumn(entity) ? " include (organization_id, owner_id)" : "";
   for (const column of indexedOrders(entity)) {
     const order = `${quoted(column)}, id`;
     const owner = hasOwnerColumn(entity) ? " include (owner_id)" : "";
@@ -94,7 +96,9 @@ export function indexesOf(entity: Entity): Index[] {
   }
   for (const field of entity.fields) {
     const column = quoted(field.column);
-    if (field.type === "REFERENCE") add(field.column, `(${column}, created_at, id) where ${column} is not null`);
+    if (field.type === "REFERENCE") {
+      add(field.column, `(${column}, created_at, id)${placement} where ${column} is not null`);
+    }
     if (field.unique) add(`unique_${field.column}`, `(lower(${column}))`, "unique index");
   }
   if (isShareable(entity))

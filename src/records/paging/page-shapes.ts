@@ -1,107 +1,65 @@
 import { atLeast } from "../../access/levels.js";
 import type { Queryable } from "../../database/database.js";
-import { and, FALSE, raw, type Sql, sql, TRUE } from "../../database/sql.js";
+import { and, join, type Sql, sql, TRUE } from "../../database/sql.js";
 import { hasOwnerColumn } from "../entities/entity.js";
-import { indexedOrders } from "../entities/table.js";
-import { byKeys, selectKeys, type SortKey } from "../sql/keyset.js";
+import { selectKeys } from "../sql/keyset.js";
 import type { Lens } from "../sql/lens.js";
-import { projection, type RecordRow } from "../sql/projection.js";
-import { listedOwners, reachSql, sharedSql } from "../sql/reach.js";
-import type { TableRow } from "../sql/row.js";
-import type { IdList } from "../viewer/reach-lists.js";
-import type { KeyedRow } from "./window.js";
+import { listedOwners } from "../sql/owners.js";
+import type { ListSizes } from "../viewer/reach-lists.js";
+import { gatherPage } from "./gathered-page.js";
+import { OwnerPage } from "./owner-page.js";
+import { firstSql, isIndexedOrder, type PageRequest, rowsOfKeysSql } from "./page-request.js";
 
 /** Thresholds that choose between SQL shapes. They change speed, never an answer. */
-export interface Tuning {
-  /** Up to this many owners in reach are cached as a list. */
-  maxListedOwners: number;
+export interface Tuning extends ListSizes {
   /** Up to this many owners, a page merges each owner's first records. Above it, it walks the order first. */
   maxMergedOwners: number;
   /** A walk gives up after this many rows for each row wanted. */
   walkFactor: number;
+  /** Up to this many matches of a filter or a search are gathered and sorted. */
+  maxGathered: number;
 }
 
-export const DEFAULT_TUNING: Tuning = { maxListedOwners: 2500, maxMergedOwners: 64, walkFactor: 200 };
-
-export interface PageRequest {
-  row: TableRow;
-  /** Filter and search. */
-  narrowing: Sql;
-  /** The keyset bounds. */
-  bounds: Sql;
-  keys: readonly SortKey[];
-  limit: number;
-}
-
-export type PageRow = RecordRow & KeyedRow;
+export const DEFAULT_TUNING: Tuning = {
+  maxListedOwners: 2500,
+  maxShortList: 256,
+  maxMergedOwners: 64,
+  walkFactor: 200,
+  maxGathered: 3000,
+};
 
 /** The first viewable rows in the order of the keys, by whichever SQL shape suits the viewer's reach. */
-export async function fetchPage(db: Queryable, lens: Lens, request: PageRequest, tuning: Tuning): Promise<PageRow[]> {
-  const { row, narrowing, keys } = request;
+export async function fetchPage<Row>(db: Queryable, lens: Lens, request: PageRequest, tuning: Tuning): Promise<Row[]> {
+  const { row, narrowing, isSearch, limit } = request;
   const { level } = lens.viewer.policy.record(row.entity, "VIEW");
-  const isIndexed =
-    narrowing === TRUE && keys.length === 2 && indexedOrders(row.entity).includes(keys[0]?.column ?? "");
-  const isByOwner =
-    hasOwnerColumn(row.entity) && !row.entity.own && !atLeast(level, "ORGANIZATION") && level !== "NONE";
-  const shapes = new PageShapes(lens, request);
-  if (!isIndexed || !isByOwner) return db.query(shapes.plain(), { prepare: isIndexed && !row.entity.own });
+  if (!isIndexedOrder(request) || row.entity.own || level === "NONE") return db.query(planned(lens, request));
+  const isByOwner = hasOwnerColumn(row.entity) && !atLeast(level, "ORGANIZATION");
+  const owners = (isByOwner ? listedOwners(level, row, lens.vantage)?.size : undefined) ?? Infinity;
 
-  const owners = listedOwners(level, row, lens.vantage);
-  if (!owners || owners.size > tuning.maxMergedOwners) {
-    const rows = await db.query<PageRow>(shapes.walk(request.limit * tuning.walkFactor), { prepare: true });
-    if (rows.length === request.limit) return rows;
+  if (narrowing !== TRUE) {
+    const mayBeFew = isSearch || owners < Infinity;
+    const gathered = mayBeFew ? await gatherPage<Row>(db, lens, request, tuning.maxGathered) : undefined;
+    return gathered ?? db.query(planned(lens, request));
   }
-  return owners ? db.query(shapes.merge(owners), { prepare: true }) : db.query(shapes.plain());
+  if (!isByOwner) return db.query(alongIndex(lens, request, level === "GLOBAL"), { prepare: true });
+  const page = new OwnerPage(lens, level, request);
+  const statement = owners > tuning.maxMergedOwners ? page.walk(limit * tuning.walkFactor) : page.merge(owners);
+  return db.query(statement, { prepare: true });
 }
 
-class PageShapes {
-  private readonly keys: Sql;
-  private readonly first: Sql;
+/** At Organization and Global, the page is a stretch of one index. */
+function alongIndex(lens: Lens, { row, select, bounds, keys, limit }: PageRequest, isGlobal: boolean): Sql {
+  return sql`select ${select}, ${selectKeys(keys)} from ${row.table} where ${and(lens.viewable(row, "walk"), bounds)}
+    ${firstSql(keys, limit, isGlobal ? undefined : row.organizationId)}`;
+}
 
-  constructor(
-    private readonly lens: Lens,
-    private readonly request: PageRequest,
-  ) {
-    this.keys = selectKeys(request.keys);
-    this.first = sql`order by ${byKeys(request.keys)} limit ${raw(String(request.limit))}`;
-  }
-
-  /** Leaves the plan to PostgreSQL. */
-  plain(): Sql {
-    const { row, narrowing, bounds } = this.request;
-    const where = and(this.lens.viewable(row, "scan"), narrowing, bounds);
-    return sql`select ${projection(this.lens, row)}, ${this.keys} from ${row.table} where ${where} ${this.first}`;
-  }
-
-  /** Goes along the organization's index and tests each owner. Only a full page is the whole answer. */
-  walk(budget: number): Sql {
-    const { row, bounds, keys } = this.request;
-    const { vantage, viewer } = this.lens;
-    const inOrganization = reachSql("ORGANIZATION", row, vantage, "walk");
-    const reach = reachSql(viewer.policy.record(row.entity, "VIEW").level, row, vantage, "walk");
-    const walked = sql`(
-      select ${this.keys}, ${row.organizationId}, ${row.ownerId} from ${row.table}
-      where ${and(inOrganization, bounds)} order by ${byKeys(keys)} limit ${raw(String(budget))})`;
-    const owned = sql`select k0, k1 from ${walked} ${raw(row.alias)} where ${reach} ${this.first}`;
-    return this.withShares(sql`(select count(*) from owned) = ${raw(String(this.request.limit))}`, owned);
-  }
-
-  /** Takes each owner's first records from the owner's index, wherever they sort. */
-  merge(owners: IdList): Sql {
-    const { row, bounds } = this.request;
-    const where = and(sql`${row.ownerId} = o.id`, reachSql("ORGANIZATION", row, this.lens.vantage, "few"), bounds);
-    const each = sql`select ${this.keys} from ${row.table} where ${where} ${this.first}`;
-    return this.withShares(TRUE, sql`select e.* from unnest(${owners.array}) o(id), lateral (${each}) e ${this.first}`);
-  }
-
-  private withShares(isComplete: Sql, owned: Sql): Sql {
-    const { row, bounds } = this.request;
-    const isShared = sharedSql(row, this.lens.vantage);
-    const shared = sql`select ${this.keys} from ${row.table} where ${isShared === FALSE ? FALSE : and(isShared, bounds)}`;
-    return sql`
-      with owned as (${owned}), shared as materialized (${shared}),
-        picked as (select * from owned union (select * from shared ${this.first}) ${this.first})
-      select ${projection(this.lens, row)}, k0, k1 from picked join ${row.table} on ${row.id} = k1
-      where ${isComplete} ${this.first}`;
-  }
+/** Leaves the plan to PostgreSQL. */
+function planned(lens: Lens, request: PageRequest): Sql {
+  const { row, narrowing, bounds, keys, limit } = request;
+  const first = firstSql(keys, limit);
+  const parts = lens.viewableParts(row, and(narrowing, bounds));
+  const firstOf = (columns: Sql, where: Sql): Sql => sql`select ${columns} from ${row.table} where ${where} ${first}`;
+  if (parts.length === 1) return firstOf(sql`${request.select}, ${selectKeys(keys)}`, and(...parts));
+  const each = parts.map((where) => sql`(${firstOf(selectKeys(keys), where)})`);
+  return rowsOfKeysSql(request, sql`${join(each, " union all ")} ${first}`);
 }

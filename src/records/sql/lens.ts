@@ -3,7 +3,7 @@ import { covers, type Scope } from "../../access/scope.js";
 import { and, FALSE, type Sql, sql, TRUE } from "../../database/sql.js";
 import type { Field } from "../entities/entity.js";
 import type { Viewer } from "../viewer/viewer.js";
-import { lowestLevelSql, ownSql, scopeSql, sharedSql, type Use, type Vantage, vantageOf } from "./reach.js";
+import { lowestLevelSql, ownSql, scopeParts, scopeSql, sharedSql, type Use, type Vantage, vantageOf } from "./reach.js";
 import { type Row, type TableRow, tableRow } from "./row.js";
 
 /** A column as the viewer sees it: `value` where `visible` holds, and null elsewhere. */
@@ -18,7 +18,7 @@ export function masked({ value, visible }: Seen): Sql {
 
 /** One viewer's scopes as SQL. Every statement about records takes its conditions from here. */
 export class Lens {
-  readonly vantage: Vantage;
+  readonly vantage: Required<Vantage>;
 
   constructor(readonly viewer: Viewer) {
     this.vantage = vantageOf(viewer);
@@ -30,6 +30,11 @@ export class Lens {
 
   viewable(row: Row, use: Use): Sql {
     return this.within(this.viewer.policy.record(row.entity, "VIEW"), row, use);
+  }
+
+  /** Conditions that share out among them the viewable rows that meet `also`, for a scan. */
+  viewableParts(row: Row, also: Sql): Sql[] {
+    return scopeParts(this.viewer.policy.record(row.entity, "VIEW"), row, this.vantage, also);
   }
 
   /** Like `within`, for a row already known to be viewable: most scopes then need no test. */
@@ -48,6 +53,8 @@ export class Lens {
     const { value, visible } = this.field(row, field, use);
     const target = tableRow(this.viewer.catalog.targetOf(field), `${row.alias}r`);
     const wanted = and(this.viewable(target, use), condition?.(target) ?? TRUE);
+    // The foreign key vouches that the target exists.
+    if (wanted === TRUE) return { value, visible: and(visible, sql`${value} is not null`) };
     const exists = sql`exists (select from ${target.table} where ${target.id} = ${value} and ${wanted})`;
     return { value, visible: and(visible, wanted === FALSE ? FALSE : exists) };
   }

@@ -1,5 +1,5 @@
 import type { Standing } from "../../access/scope.js";
-import { join, raw, type Sql, sql } from "../../database/sql.js";
+import { identifier, join, type Sql, sql } from "../../database/sql.js";
 import { takesWorkflows } from "../entities/entity.js";
 import { type Lens, masked } from "./lens.js";
 import { ownerNameSql } from "./names.js";
@@ -17,15 +17,26 @@ export interface RecordRow extends Standing, Record<`v${number}`, unknown> {
   steps?: Record<string, string> | null;
 }
 
+/**
+ * The names of the fields and system fields that a reader will ask for, on any entity. Records that are read this way
+ * have no others, and no standing.
+ */
+export type Wanted = ReadonlySet<string>;
+
 /** Selects a RecordRow from a viewable row. Hidden values are null before they leave the database. */
-export function projection(lens: Lens, row: TableRow): Sql {
+export function projection(lens: Lens, row: TableRow, wanted?: Wanted): Sql {
   const { entity } = row;
-  return join([
-    sql`${row.id}, ${row.organizationId} as "organizationId", ${row.ownerId} as "ownerId"`,
-    sql`${ownerNameSql(entity.ownership, row.ownerId)} as "ownerName"`,
-    sql`${row.column("created_at")} as "createdAt", ${row.column("updated_at")} as "updatedAt", ${row.column("version")}`,
-    lens.standing(row),
-    ...(takesWorkflows(entity) ? [row.column("steps")] : []),
-    ...entity.fields.map((field, index) => sql`${masked(lens.field(row, field, "few"))} as ${raw(`v${index}`)}`),
-  ]);
+  const columns = [row.id];
+  const add = (name: string, value: () => Sql, as = name): void => {
+    if (!wanted || wanted.has(name)) columns.push(sql`${value()} as ${identifier(as)}`);
+  };
+  add("organizationId", () => row.organizationId);
+  add("ownerId", () => row.ownerId);
+  add("ownerName", () => ownerNameSql(entity.ownership, row.ownerId));
+  add("createdAt", () => row.column("created_at"));
+  add("updatedAt", () => row.column("updated_at"));
+  add("version", () => row.column("version"));
+  entity.fields.forEach((field, index) => add(field.name, () => masked(lens.field(row, field, "few")), `v${index}`));
+  if (!wanted) columns.push(lens.standing(row), ...(takesWorkflows(entity) ? [row.column("steps")] : []));
+  return join(columns);
 }

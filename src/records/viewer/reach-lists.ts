@@ -4,6 +4,8 @@ import { type Sql, sql, uuids } from "../../database/sql.js";
 /** Ids in PostgreSQL's binary form, which it takes back without parsing. */
 export interface IdList {
   size: number;
+  /** Whether it is quick to plan with and to go through. */
+  isShort: boolean;
   array: Sql;
 }
 
@@ -17,16 +19,23 @@ export interface ReachLists {
   divisionUsers?: IdList;
 }
 
+export interface ListSizes {
+  /** Up to this many owners in reach are cached as a list. */
+  maxListedOwners: number;
+  /** Up to this size, a list counts as short. */
+  maxShortList: number;
+}
+
 const ARRAY_HEADER_BYTES = 20;
 const BYTES_PER_ID = 20;
 
 export const bytesOf = ({ unitUsers, divisionUnits, divisionUsers }: ReachLists): number =>
   [unitUsers, divisionUnits, divisionUsers].reduce((sum, list) => sum + (list?.size ?? 0) * BYTES_PER_ID, 500);
 
-/** Stops at `maxSize` entries a list, so its cost does not grow with the organization. */
-export async function loadReachLists(db: Queryable, unitIds: readonly string[], maxSize: number): Promise<ReachLists> {
+/** Stops at `maxListedOwners` entries a list, so its cost does not grow with the organization. */
+export async function loadReachLists(db: Queryable, unitIds: readonly string[], sizes: ListSizes): Promise<ReachLists> {
   const units = uuids(unitIds);
-  const limit = sql`${maxSize + 1}::int`;
+  const limit = sql`${sizes.maxListedOwners + 1}::int`;
   const usersOf = (array: Sql): Sql => sql`(
     select case when count(*) < ${limit} then array_send(coalesce(array_agg(distinct user_id), '{}')) end
     from (
@@ -49,13 +58,14 @@ export async function loadReachLists(db: Queryable, unitIds: readonly string[], 
     ),
   );
   return {
-    unitUsers: idList(row.unitUsers),
-    divisionUnits: idList(row.divisionUnits),
-    divisionUsers: idList(row.divisionUsers),
+    unitUsers: idList(row.unitUsers, sizes),
+    divisionUnits: idList(row.divisionUnits, sizes),
+    divisionUsers: idList(row.divisionUsers, sizes),
   };
 }
 
-function idList(bytes: Buffer | null): IdList | undefined {
+function idList(bytes: Buffer | null, { maxShortList }: ListSizes): IdList | undefined {
   if (!bytes) return undefined;
-  return { size: Math.max(0, (bytes.length - ARRAY_HEADER_BYTES) / BYTES_PER_ID), array: sql`${bytes}::uuid[]` };
+  const size = Math.max(0, (bytes.length - ARRAY_HEADER_BYTES) / BYTES_PER_ID);
+  return { size, isShort: size <= maxShortList, array: sql`${bytes}::uuid[]` };
 }

@@ -4,7 +4,7 @@ import { raw, sql } from "../../database/sql.js";
 import { Catalog } from "../entities/catalog.js";
 import type { Entity } from "../entities/entity.js";
 import { loadViewer } from "./load-viewer.js";
-import { bytesOf, loadReachLists, type ReachLists } from "./reach-lists.js";
+import { bytesOf, type ListSizes, loadReachLists, type ReachLists } from "./reach-lists.js";
 import type { Principal, Versions, Viewer } from "./viewer.js";
 
 /** Selects Versions from `access_state`. */
@@ -27,7 +27,7 @@ export class Viewers {
 
   constructor(
     private readonly declared: readonly Entity[],
-    private readonly maxListedOwners: number,
+    private readonly sizes: ListSizes,
   ) {}
 
   /** `db` must hold no uncommitted change to the directory, or that would be cached. */
@@ -52,7 +52,7 @@ export class Viewers {
 
   private async listsOf(db: Queryable, { policy, unitIds, reachStamp }: Viewer): Promise<ReachLists> {
     if (unitIds.length === 0 || !(policy.uses("BUSINESS_UNIT") || policy.uses("DIVISION"))) return {};
-    const lists = this.lists.get(reachStamp) ?? (await loadReachLists(db, unitIds, this.maxListedOwners));
+    const lists = this.lists.get(reachStamp) ?? (await loadReachLists(db, unitIds, this.sizes));
     this.lists.set(reachStamp, lists);
     return lists;
   }

@@ -19,7 +19,7 @@ const SYLLABLES = `'{al,an,bar,bel,cor,cra,den,dra,el,ex,fen,for,gal,gro,hal,hex
 const word = (n: string) => [1, 40, 1600].map((step) => `(${SYLLABLES})[1 + (${n}) / ${step} % 40]`).join(" || ");
 
 /** The second word of an account's name, which one account in a thousand has. */
-export const tradeSql = (n: string) => `${word(`(${n}) * 61`)} || 'ics'`;
+export const tradeSql = (n: string) => `translate(${word(`(${n}) * 61`)}, 'aeiolnr', 'uoyetms')`;
 
 const MAIN = "(select id from organizations where name = 'Main')";
 const SECOND = idSql("Organization", 2);

@@ -36,6 +36,7 @@ export function graphql(url: string, token: string, query: string, variables?: o
 export const dataOf = async (call: Call) => JSON.parse(String(await send(call))).data;
 
 export async function login(url: string, username: string): Promise<string> {
-  const query = "mutation ($username: String!, $password: String!) { login(username: $username, password: $password) { token } }";
+  const query =
+    "mutation ($username: String!, $password: String!) { login(username: $username, password: $password) { token } }";
   return (await dataOf(graphql(url, "none", query, { username, password: PASSWORD }))).login.token;
 }

@@ -12,7 +12,9 @@ export function printTable(title: string, header: string[], rows: string[][]): v
   const widths = header.map((_, column) => Math.max(3, ...[header, ...rows].map((row) => row[column].length)));
   const line = (cells: string[]) => `| ${cells.map((cell, column) => cell.padEnd(widths[column])).join(" | ")} |`;
   progress("");
-  console.log([`\n### ${title}\n`, ...[header, widths.map((width) => "-".repeat(width)), ...rows].map(line)].join("\n"));
+  console.log(
+    [`\n### ${title}\n`, ...[header, widths.map((width) => "-".repeat(width)), ...rows].map(line)].join("\n"),
+  );
 }
 
 const targets: string[][] = [];
