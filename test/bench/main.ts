@@ -1,6 +1,10 @@
 import { availableParallelism, cpus, totalmem } from "node:os";
 import { parseArgs } from "node:util";
 import { compare } from "./parts/compare.ts";
+import { importRows } from "./parts/import.ts";
+import { inspect } from "./parts/inspect.ts";
+import { pages } from "./parts/pages.ts";
+import { tree } from "./parts/tree.ts";
 import { DATA_DIR, query, startPostgres } from "./support/postgres.ts";
 import { printTargets } from "./support/report.ts";
 
@@ -13,7 +17,7 @@ export interface Run {
   only: { viewer: RegExp; work: RegExp };
 }
 
-const PARTS: Record<string, (run: Run) => Promise<void>> = { compare };
+const PARTS: Record<string, (run: Run) => Promise<void>> = { compare, pages, tree, inspect, import: importRows };
 
 const USAGE = `Usage: npm run bench -- [--short] [--seconds N] [--viewer PATTERN] [--work PATTERN] [PART...]
 Parts: ${Object.keys(PARTS).join(", ")}. Default: all.

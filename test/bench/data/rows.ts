@@ -1,3 +1,4 @@
+import { createHash } from "node:crypto";
 import { tagForName } from "../../../dist/src/records/ids.js";
 import { LAST_DIVISION, LAST_UNIT, type Person, type World } from "./worlds.ts";
 
@@ -8,6 +9,9 @@ export const TRADES = 1000;
 
 export const idSql = (entity: string, n: string | number) =>
   `('${tagForName(entity)}' || left(md5((${n})::text), 24))::uuid`;
+
+export const idOf = (entity: string, n: number) =>
+  tagForName(entity) + createHash("md5").update(String(n)).digest("hex").replace(/(.{4})(.{4})(.{4})(.{12}).*/, "-$1-$2-$3-$4");
 
 const pick = (n: string, seed: number, count: number) =>
   `((hashint8extended(${n}, ${seed}) & 2147483647) % ${count})::int`;
@@ -95,6 +99,11 @@ export function accountsSql(world: World, from: number, to: number): string {
       select n, ${ownerOf("n", world)} as owner, ${word(pick("n", 4, 64_000))} as first, ${pick("n", 5, TRADES)} as trade
       from generate_series(${from}, ${to - 1}) n offset 0) numbers`;
 }
+
+export const importedAccountsSql = (rows: number) => `
+  select n, initcap(first || ' ' || ${tradeSql(pick("n", 5, TRADES))}) as name, first || '.example' as website,
+    '555-' || ${pick("n", 6, 10_000)} as phone, ${pick("n", 7, 1e9)} * 0.01 as annual_revenue, ${pick("n", 8, 5000)} as employees
+  from (select n, ${word(pick("n", 4, 64_000))} as first from generate_series(1, ${rows}) n) numbers`;
 
 /** The oldest sixth of the accounts have six contacts each: five with the account's owner, and one with another. */
 export function contactsSql(world: World, from: number, to: number): string {

@@ -5,7 +5,7 @@ import type { Run } from "../main.ts";
 import { type Seat, startContenders } from "../servers/contenders.ts";
 import { FORMS_BY_LEVEL } from "../servers/policies.ts";
 import { dataOf } from "../support/http.ts";
-import { geometricMean, inTurns, median, Meter, millisecondsOf } from "../support/measure.ts";
+import { geometricMean, inTurns, median, Meter, millisecondsOf, warmUp } from "../support/measure.ts";
 import { progress } from "../support/progress.ts";
 import { figure, percent, printTable, target, times } from "../support/report.ts";
 import { FIRST_PAGE, WORK, type Work } from "../work.ts";
@@ -36,8 +36,7 @@ export async function compare({ serverUrl, records, seconds, only }: Run): Promi
         assert.deepEqual(await dataOf(call), await dataOf(peerCalls[index]), `${person.label}: ${work.name} differs`);
       }
       const meters = { ambit: new Meter(ambitCalls), peer: new Meter(peerCalls), floor: await seat.floor(work) };
-      // The first cell also warms up the servers' compilers.
-      if (cells.length === 0) for (const meter of Object.values(meters)) await meter.turn(3, 8, true);
+      if (forms.length === 1) await warmUp(Object.values(meters), seconds * 4);
       await inTurns(Object.values(meters), seconds);
       cells.push({ person, work, ...meters });
       for (const name of Object.keys(memory)) memory[name] = Math.max(memory[name], contenders[name].memory());

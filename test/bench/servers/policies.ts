@@ -16,6 +16,8 @@ const inTree = (table: string, fence: string) => `exists (
 const FORMS: Record<string, (table: string) => string> = {
   own: () => `${inOrganization} and (${isOwn} or ${isShared})`,
   array: () => `${inOrganization} and (owner_id = any((select peer.owners())::uuid[]) or ${isShared})`,
+  arrays: (table) =>
+    `${inOrganization} and (owner_id = any((select peer.owners())::uuid[]) or id = any(array(select peer.shared_${table}())))`,
   hashed: (table) =>
     `${inOrganization} and (owner_id in (select unnest(peer.owners())) or id in (select peer.shared_${table}()))`,
   exists: (table) => `${inOrganization} and (${isOwn} or ${inTree(table, "")} or ${isShared})`,
@@ -24,11 +26,11 @@ const FORMS: Record<string, (table: string) => string> = {
   global: () => "true",
 };
 
-const TREE_FORMS = ["array", "hashed", "exists", "probe"];
+const TREE_FORMS = ["array", "arrays", "hashed", "exists", "probe"];
 
 /** The forms that are right for a level. The benchmark gives each viewer the fastest. */
 export const FORMS_BY_LEVEL: Record<string, string[]> = {
-  USER: ["own", "array", "hashed"],
+  USER: ["own", "array", "arrays"],
   BUSINESS_UNIT: TREE_FORMS,
   DIVISION: TREE_FORMS,
   ORGANIZATION: ["organization"],

@@ -1,10 +1,11 @@
 import { Agent, request } from "node:http";
+import type { Readable } from "node:stream";
 import { PASSWORD } from "../servers/process.ts";
 
 export interface Call {
   url: string;
   headers?: Record<string, string>;
-  body?: string;
+  body?: string | Readable;
 }
 
 const agent = new Agent({ keepAlive: true, timeout: 4000 });
@@ -21,7 +22,9 @@ export function send({ url, headers, body }: Call): Promise<Buffer> {
         else reject(new Error(`${url} answered ${response.statusCode} to ${body}: ${answer.subarray(0, 1000)}`));
       });
     });
-    outgoing.on("error", reject).end(body);
+    outgoing.on("error", reject);
+    if (typeof body === "object") body.pipe(outgoing);
+    else outgoing.end(body);
   });
 }
 

@@ -58,6 +58,11 @@ export class Meter {
   }
 }
 
+/** Lets V8 compile the server's code, and PostgreSQL settle on its plans. */
+export async function warmUp(meters: Meter[], seconds: number): Promise<void> {
+  for (const meter of meters) await meter.turn(seconds, CONNECTIONS, true);
+}
+
 /** A turn to warm up and three to measure, each meter in turn, so that a slow moment of the machine hits them alike. */
 export async function inTurns(meters: Meter[], seconds: number, connections = CONNECTIONS): Promise<void> {
   for (let round = 0; round <= 3; round++) {
