@@ -34,13 +34,13 @@ const manager = (unitId: string) => server.make.person(["Account VIEW DIVISION"]
 /** Every name in the list, page by page, forward and backward. */
 async function expectNames(client: Client, expected: string[], size = 50) {
   const [forward, backward]: string[][] = [[], []];
-  for (let after: string | undefined, more = true; more; ) {
+  for (let after: string | undefined, more = true; more;) {
     const { accounts } = await client.run(op.AccountsDocument, { orderBy: BY_NAME, first: size, after });
     expect([accounts.totalCount, accounts.pageInfo.hasPreviousPage]).toEqual([expected.length, after !== undefined]);
     forward.push(...accounts.nodes.map(({ name }) => name));
     [after, more] = [accounts.edges.at(-1)?.cursor, accounts.pageInfo.hasNextPage];
   }
-  for (let before: string | undefined, more = true; more; ) {
+  for (let before: string | undefined, more = true; more;) {
     const { accounts } = await client.run(op.AccountsDocument, { orderBy: BY_NAME, last: size, before });
     backward.unshift(...accounts.nodes.map(({ name }) => name));
     [before, more] = [accounts.edges[0]?.cursor, accounts.pageInfo.hasPreviousPage];
@@ -77,7 +77,10 @@ describe("a unit of 150 owners whose records sort after 3,000 others", () => {
 it("reaches the records of more than 65,535 owners", async () => {
   const top = await server.make.unit();
   await staff("many", await server.make.unit({ ownerId: top }), 66_000, 1000);
-  await expectNames(await manager(top), numbers(1000, 66_000, 1000).map((n) => numbered("many", n)));
+  await expectNames(
+    await manager(top),
+    numbers(1000, 66_000, 1000).map((n) => numbered("many", n)),
+  );
 });
 
 it("reaches down a chain of 1,000 units, and follows a cut in it", async () => {
@@ -97,6 +100,13 @@ it("reaches down a chain of 1,000 units, and follows a cut in it", async () => {
   await server.admin.run(op.AssignRecordDocument, { id: units[990].id, ownerId: null });
   await expectNames(top, ["middle 00001"]);
   await expectNames(low, []);
+  // Below a viewer who stands deep for a while, and then near the top again.
+  const cut = await manager(units[990].id);
+  await expectNames(cut, ["deepest 00001"]);
+  await server.admin.run(op.AssignRecordDocument, { id: units[990].id, ownerId: units[989].id });
+  await staff("late", units[995].id, 1);
+  await server.admin.run(op.AssignRecordDocument, { id: units[990].id, ownerId: null });
+  await expectNames(cut, ["deepest 00001", "late 00001"]);
 });
 
 describe("a viewer's cached reach", () => {

@@ -95,17 +95,22 @@ const VERSIONS = `
   ${raisesVersion("insert or update or delete", "custom_entities", "raise_definitions_version")}
   ${raisesVersion("insert or update or delete", "workflows", "raise_definitions_version")}`;
 
-// `path` lists a unit's ancestors from the top, then the unit. `stamp` changes whenever anything at or below it does.
+/** Deeper units share the stamp of their ancestor at this depth, so that a change in a long chain stamps few rows. */
+const STAMPED_DEPTH = 32;
+
+// `path` lists a unit's ancestors from the top, then the unit. The stamp of the unit `stamped_on` changes whenever
+// anything at or below the unit does.
 const UNIT_PATHS = `
   create table unit_paths (
     unit_id uuid primary key references business_units on delete cascade,
     path uuid[] not null,
-    stamp bigint not null default nextval('access_versions')
+    stamp bigint not null default nextval('access_versions'),
+    stamped_on uuid generated always as (path[least(cardinality(path), ${STAMPED_DEPTH})]) stored
   );
 
   create function stamp_units_above(units uuid[]) returns void language sql as $$
     update unit_paths set stamp = default
-    where unit_id = any(array(select distinct unnest(path) from unit_paths where unit_id = any(units)))
+    where unit_id = any(array(select distinct unnest(path[:${STAMPED_DEPTH}]) from unit_paths where unit_id = any(units)))
   $$;
 
   create function add_unit_paths() returns trigger language plpgsql as $$
@@ -137,7 +142,7 @@ const UNIT_PATHS = `
       select c.id, paths.path || c.id
       from paths cross join lateral (select id from business_units where owner_id = paths.id offset 0) c
     )
-    update unit_paths set path = paths.path from paths where unit_id = paths.id;
+    update unit_paths set path = paths.path, stamp = default from paths where unit_id = paths.id;
     perform stamp_units_above(array[old.owner_id, new.owner_id]);
     return null;
   end $$;

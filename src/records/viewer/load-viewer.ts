@@ -47,8 +47,8 @@ export async function loadViewer(db: Queryable, principal: Principal, catalog: C
       join organizations o on o.id = m.organization_id and o.enabled
       cross join lateral (
         select coalesce(array_agg(p.unit_id order by p.unit_id), '{}') as "unitIds",
-          md5(coalesce(string_agg(p.unit_id || ':' || p.stamp, ',' order by p.unit_id), '')) as "reachStamp"
-        from user_units a join unit_paths p on p.unit_id = a.unit_id
+          md5(coalesce(string_agg(p.unit_id || ':' || s.stamp, ',' order by p.unit_id), '')) as "reachStamp"
+        from user_units a join unit_paths p on p.unit_id = a.unit_id join unit_paths s on s.unit_id = p.stamped_on
         where a.user_id = u.id and a.organization_id = o.id) units
       where m.user_id = ${uuid(userId)} and m.organization_id = ${uuid(organizationId)}`,
     { prepare: true },

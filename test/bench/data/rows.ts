@@ -11,7 +11,11 @@ export const idSql = (entity: string, n: string | number) =>
   `('${tagForName(entity)}' || left(md5((${n})::text), 24))::uuid`;
 
 export const idOf = (entity: string, n: number) =>
-  tagForName(entity) + createHash("md5").update(String(n)).digest("hex").replace(/(.{4})(.{4})(.{4})(.{12}).*/, "-$1-$2-$3-$4");
+  tagForName(entity) +
+  createHash("md5")
+    .update(String(n))
+    .digest("hex")
+    .replace(/(.{4})(.{4})(.{4})(.{12}).*/, "-$1-$2-$3-$4");
 
 const pick = (n: string, seed: number, count: number) =>
   `((hashint8extended(${n}, ${seed}) & 2147483647) % ${count})::int`;

@@ -23,14 +23,20 @@ export async function importRows({ serverUrl, records, isShort }: Run): Promise<
   await chmod(folder.path, 0o777);
   const write = async (name: string, columns: string, rows: number) => {
     const file = join(folder.path, `${name}.csv`);
-    await query(url, `copy (select ${columns} from (${importedAccountsSql(rows)}) a) to '${file}' (format csv, header)`);
+    await query(
+      url,
+      `copy (select ${columns} from (${importedAccountsSql(rows)}) a) to '${file}' (format csv, header)`,
+    );
     return file;
   };
   const empty = () => query(url, "truncate accounts, history cascade; checkpoint");
 
   const rows = records / 10;
   const placement = `${idSql("Account", "n")}, (select id from organizations), (select id from users)`;
-  const [copyFile, importFile] = [await write("copy", `${placement}, ${COLUMNS}`, rows), await write("few", COLUMNS, rows)];
+  const [copyFile, importFile] = [
+    await write("copy", `${placement}, ${COLUMNS}`, rows),
+    await write("few", COLUMNS, rows),
+  ];
   const copy = `copy accounts (id, organization_id, owner_id, ${COLUMNS}) from '${copyFile}' (format csv, header)`;
   const [copies, imports] = [[], []];
   for (let round = 0; round < (isShort ? 1 : 3); round++) {

@@ -29,7 +29,12 @@ export async function pages({ serverUrl, records, seconds }: Run): Promise<void>
   }
   progress("First pages and lookups at two sizes");
   const [small, large] = sizes;
-  const all = people.flatMap((_, index) => [small[index].page, large[index].page, small[index].lookup, large[index].lookup]);
+  const all = people.flatMap((_, index) => [
+    small[index].page,
+    large[index].page,
+    small[index].lookup,
+    large[index].lookup,
+  ]);
   await warmUp(all, seconds);
   await inTurns(all, seconds);
 
@@ -42,7 +47,11 @@ export async function pages({ serverUrl, records, seconds }: Run): Promise<void>
   printTable(
     "First pages by reach, and growth from a tenth of the records",
     ["Viewer", "First pages a second", "Cost against Global", "Page slows by", "Lookup slows by"],
-    rows.map(({ label, rate, toGlobal, page, lookup }) => [label, figure(rate), ...[toGlobal, page, lookup].map(times)]),
+    rows.map(({ label, rate, toGlobal, page, lookup }) => [
+      label,
+      figure(rate),
+      ...[toGlobal, page, lookup].map(times),
+    ]),
   );
   const goals = [
     ["A first page within 2x of Global", "toGlobal", 2],

@@ -46,7 +46,8 @@ export async function tree({ serverUrl, isShort, seconds }: Run): Promise<void> 
   const tokens = await Promise.all(people.map(({ user }) => login(ambit.url, `user${user}`)));
   const pageTimes = async () => {
     const each = [];
-    for (const token of tokens) each.push(await millisecondsOf(() => send(graphql(ambit.url, token, FIRST_PAGE.ambit))));
+    for (const token of tokens)
+      each.push(await millisecondsOf(() => send(graphql(ambit.url, token, FIRST_PAGE.ambit))));
     return each;
   };
   const page = await ordinaryPage(ambit.url, seconds);
