@@ -39,10 +39,7 @@ export function contextsFor(asker: Rights, world: World = asker.world) {
 export function modelAllows(rights: Rights, row: Row, action: PermissionInput["action"], fieldName?: string | null) {
   if (!canLogIn(rights)) return false;
   const subject = action === "CREATE" ? { ...row, id: "", granteeIds: [] } : row;
-  if (!fieldName) {
-    const editsProfile = action === "EDIT" && row.id === rights.userId && rights.has("UPDATE_OWN_PROFILE");
-    return editsProfile || rights.can(action, subject);
-  }
+  if (!fieldName) return rights.can(action, subject);
   const field = rights.world.field(row.entity, fieldName);
   if (action === "EDIT") return rights.canChange(row, field);
   if (action === "CREATE" && row.entity === "User" && ["locale", "timeZone"].includes(fieldName)) return false;
