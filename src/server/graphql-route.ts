@@ -13,6 +13,7 @@ import type { Context } from "../graphql/context.js";
 import { formatError, INTERNAL_ERROR } from "../graphql/errors.js";
 import type { Host } from "../graphql/feature.js";
 import { AmbitError } from "../records/errors.js";
+import { sendError } from "./http-errors.js";
 import type { RequestNotes } from "./request-log.js";
 
 type HttpContext = Context & { notes: RequestNotes; refusal?: GraphQLError[] };
@@ -47,10 +48,13 @@ export async function serveGraphql(host: Host): Promise<void> {
   });
   await apollo.start();
   app.addHook("onClose", () => apollo.stop());
-  app.route({
+  app.route<{ Reply: string }>({
     url: "/graphql",
     // Apollo Server refuses all but GET and POST with a 405.
     method: ["GET", "POST", "PUT", "PATCH", "DELETE"],
+    // The integration makes a URL of the Host header, and throws if it is none.
+    errorHandler: (error, request, reply) =>
+      sendError(error.code === "ERR_INVALID_URL" ? { statusCode: 400 } : error, request, reply),
     handler: fastifyApolloHandler(apollo, {
       context: ({ headers, ip, notes }) =>
         Promise.resolve(Object.assign(host.contextFor(headers.authorization, ip), { notes })),

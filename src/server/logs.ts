@@ -20,7 +20,7 @@ export function createLogger(level: string, onLine?: (line: string) => void): Lo
           // Left to themselves, pino and Fastify repeat the error's message outside the serializer.
           const err: unknown = first instanceof Error ? first : (first as { err?: unknown } | undefined)?.err;
           const isRepeated = err instanceof Error && (rest[0] === undefined || rest[0] === err.message);
-          write.apply(this, (isRepeated ? [{ err }, "error"] : [first, ...rest]) as Parameters<typeof write>);
+          write.apply(this, isRepeated ? [{ err }, "error"] : [first, ...rest]);
         },
       },
     },

@@ -1,4 +1,6 @@
 import { auditServer } from "graphql-http";
+import { once } from "node:events";
+import { get } from "node:http";
 import { describe, expect, test } from "vitest";
 import { CreateAccountDocument, LoginDocument } from "../generated/graphql.js";
 import { query } from "../support/database.js";
@@ -27,11 +29,11 @@ describe("as shipped", () => {
   });
 
   test("refuses what a form on another site could send", async () => {
-    const get = await fetch(`${server.url}/graphql?query={__typename}`);
+    const link = await fetch(`${server.url}/graphql?query={__typename}`);
     const text = await post(server.url, { "content-type": "text/plain" });
     const form = await post(server.url, { "content-type": "application/x-www-form-urlencoded" });
-    expect([get.status, text.status, form.status]).toEqual([400, 400, 415]);
-    expect(await get.text()).toContain("Cross-Site Request Forgery");
+    expect([link.status, text.status, form.status]).toEqual([400, 400, 415]);
+    expect(await link.text()).toContain("Cross-Site Request Forgery");
     const headers = { "apollo-require-preflight": "1" };
     expect((await fetch(`${server.url}/graphql?query=mutation{logout}`, { headers })).status).toBe(405);
   });
@@ -49,6 +51,11 @@ describe("as shipped", () => {
       const errors = [{ message: expect.any(String), extensions: { code: "BAD_REQUEST" } }];
       expect([response.status, await response.json()]).toEqual([400, { errors }]);
     }
+  });
+
+  test("calls a Host that is no host a bad request", async () => {
+    const [response] = await once(get(`${server.url}/graphql`, { headers: { host: "a b" } }), "response");
+    expect(response.resume().statusCode).toBe(400);
   });
 
   test("has no metrics", async () => {

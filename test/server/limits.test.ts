@@ -105,6 +105,15 @@ describe("as shipped", () => {
     expect(await post(`"${"x".repeat(2 ** 20)}"`)).toEqual([413, { code: "LIMIT_EXCEEDED" }]);
   });
 
+  test("names no places in a document where finding them would take minutes", async () => {
+    const query = `${"\n".repeat(400_000)}{ accounts(${"first: 1 ".repeat(4000)}) { totalCount } }`;
+    const headers = { "content-type": "application/json" };
+    const response = await fetch(`${server.url}/graphql`, { method: "POST", headers, body: JSON.stringify({ query }) });
+    expect((await response.json()).errors).toEqual([
+      { message: 'There can be only one argument named "first".', extensions: { code: "GRAPHQL_VALIDATION_FAILED" } },
+    ]);
+  });
+
   test("passes what front ends send", async () => {
     await server.anonymous.run(FULL_INTROSPECTION);
     await server.admin.run("{ accounts(first: 500) { nodes { contacts(first: 500) { edges { node { id } } } } } }");

@@ -23,6 +23,9 @@ export interface ValidDocument {
 
 const MAX_VALIDATION_ERRORS = 20;
 
+/** graphql-js reads the text from its start for each place that an error names, so in a huge one errors name none. */
+const MAX_LOCATING_COST = 5_000_000;
+
 /** The rule on the depth of introspection takes exponential time on nested fragments. `Measure` does its job. */
 const RULES = specifiedRules.filter((rule) => rule !== MaxIntrospectionDepthRule);
 
@@ -45,13 +48,20 @@ export function readDocument(
     if (error instanceof GraphQLError) return [withExtensions(error, { code: "GRAPHQL_PARSE_FAILED" })];
     throw error;
   }
-  const definitions = document.definitions.filter((definition) => definition.kind === Kind.FRAGMENT_DEFINITION);
-  const fragments = new Map(definitions.map((fragment) => [fragment.name.value, fragment]));
-  const cycles = validate(schema, document, [NoFragmentCyclesRule], { maxErrors: MAX_VALIDATION_ERRORS });
+  const isCostlyToLocate = tokens * (lineCount(query) + query.length / 100) > MAX_LOCATING_COST;
+  const kept = isCostlyToLocate ? parse(source, { noLocation: true }) : document;
+  const cycles = validate(schema, kept, [NoFragmentCyclesRule], { maxErrors: MAX_VALIDATION_ERRORS });
   if (cycles.length > 0) return cycles.map(classify);
-  checkRepetition(document, fragments, limits.maxTokens);
-  const errors = validate(schema, document, RULES, { maxErrors: MAX_VALIDATION_ERRORS });
-  return errors.length > 0 ? errors.map(classify) : { document, fragments, tokens };
+  checkRepetition(document, fragmentsOf(document), limits.maxTokens);
+  const errors = validate(schema, kept, RULES, { maxErrors: MAX_VALIDATION_ERRORS });
+  return errors.length > 0 ? errors.map(classify) : { document: kept, fragments: fragmentsOf(kept), tokens };
+}
+
+const lineCount = (text: string): number => text.split(/\r\n|[\n\r]/).length;
+
+function fragmentsOf({ definitions }: DocumentNode): Fragments {
+  const fragments = definitions.filter((definition) => definition.kind === Kind.FRAGMENT_DEFINITION);
+  return new Map(fragments.map((fragment) => [fragment.name.value, fragment]));
 }
 
 function classify(error: GraphQLError): GraphQLError {
