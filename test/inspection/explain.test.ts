@@ -2,12 +2,13 @@ import { readFileSync } from "node:fs";
 import { beforeAll, describe, expect, it } from "vitest";
 import { REASON_CODES } from "../../src/inspection/explain/reasons.js";
 import {
+  CreateApiKeyDocument,
   ExplainAccessDocument,
   type ExplainAccessQueryVariables,
   ShareRecordDocument,
   UpdateOrganizationDocument,
 } from "../generated/graphql.js";
-import type { Client } from "../support/client.js";
+import { Client } from "../support/client.js";
 import { useServer } from "../support/server.js";
 
 const server = useServer();
@@ -151,6 +152,22 @@ describe("the asker's own View", () => {
     const hidden = await refusal(plain, { recordId: ids.industry });
     expect(hidden).toMatchObject({ code: "NOT_FOUND", field: "recordId" });
     expect(await refusal(plain, { recordId: "nonsense" })).toEqual(hidden);
+  });
+
+  it("answers for an API key with the key's roles, and only in its organization", async () => {
+    const [narrow, wide] = await Promise.all(
+      [[], ["Account EDIT GLOBAL"]].map((more) => server.make.role(["Account VIEW GLOBAL", ...more])),
+    );
+    const userId = await server.make.user({ roleIds: [narrow, wide], organizationIds: [server.mainId, ids.other] });
+    const { createApiKey } = await server.admin.run(CreateApiKeyDocument, {
+      input: { name: "Reader", userId, roleIds: [narrow] },
+    });
+    const key = new Client(server.url, createApiKey.secret);
+    expect((await explain({ action: "EDIT", userId })).allowed).toBe(true);
+    expect((await explain({ action: "EDIT" }, key)).allowed).toBe(false);
+    expect(await key.fail(ExplainAccessDocument, variables({ organizationId: ids.other }))).toMatchObject({
+      code: "FORBIDDEN",
+    });
   });
 
   it("names no hidden role or unit", async () => {
