@@ -29,7 +29,7 @@ const OPERATORS: Record<Field["type"], Operator[]> = {
 };
 
 export const isSearched = ({ name, type }: Field) =>
-  ["STRING", "TEXT", "SELECT"].includes(type) && !["locale", "timeZone"].includes(name);
+  ["STRING", "TEXT"].includes(type) && !["locale", "timeZone"].includes(name);
 
 /** Makes up questions. Given secrets, it mostly aims at those. */
 export class RandomQuestions {
