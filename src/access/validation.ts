@@ -14,10 +14,12 @@ export function firstGrantProblem(grants: Grants, securables: Securables): Grant
     const seen = new Set<string>();
     for (const [index, entry] of grants[list].entries()) {
       const name = describe(entry);
+      // The words alone would not do: a workflow's name may hold a dot.
+      const key = "entity" in entry ? name : `${entry.workflow}\0${name}`;
       const problem = "entity" in entry ? permissionProblem(entry, securables) : workflowProblem(entry, securables);
-      const message = problem ?? (seen.has(name) ? `${name} is listed twice. List it once.` : undefined);
+      const message = problem ?? (seen.has(key) ? `${name} is listed twice. List it once.` : undefined);
       if (message) return { list, index, message };
-      seen.add(name);
+      seen.add(key);
     }
   }
   return undefined;

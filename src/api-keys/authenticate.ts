@@ -1,10 +1,10 @@
+import { gainByNarrowing } from "../access/narrowing.js";
 import { sql } from "../database/sql.js";
 import type { Session } from "../graphql/context.js";
 import { hashSecret } from "../identity/tokens.js";
 import type { Records } from "../records/records.js";
 import type { Principal, Versions } from "../records/viewer/viewer.js";
 import { VERSION_COLUMNS } from "../records/viewer/viewers.js";
-import { gainByNarrowing } from "./narrowing.js";
 
 export const KEY_PREFIX = "ambit_key_";
 

@@ -1,5 +1,6 @@
 import { policyIn } from "../access/delegation.js";
 import { countsIn } from "../access/grants.js";
+import { gainByNarrowing } from "../access/narrowing.js";
 import { one } from "../database/database.js";
 import { sql, uuid, uuids } from "../database/sql.js";
 import { Organization } from "../directory/entities/organization.js";
@@ -15,7 +16,6 @@ import { entryAbout } from "../records/writes/history.js";
 import { requireAction, type Writer } from "../records/writes/writer.js";
 import { KEY_PREFIX } from "./authenticate.js";
 import { historyDetails, KEY_COLUMNS, type KeyRow, lockKeyHolder } from "./keys.js";
-import { gainByNarrowing } from "./narrowing.js";
 
 export interface KeyInput {
   name: string;

@@ -1,6 +1,7 @@
 import { and, raw, type Sql, sql, TRUE, uuid } from "../database/sql.js";
 import { User } from "../directory/entities/user.js";
 import { lockForCredentials } from "../directory/users.js";
+import { requireCapability } from "../records/capabilities.js";
 import { notFound } from "../records/errors.js";
 import { isId } from "../records/ids.js";
 import { sqlConnection } from "../records/paging/sql-connection.js";
@@ -69,7 +70,9 @@ export function historyDetails({ id, name, organizationId }: KeyRow): HistoryEnt
 /** Someone who has logged in needs nothing more for their own keys. */
 export function lockKeyHolder(writer: Writer, userId: string): Promise<VisibleRecord> {
   const { viewer, store } = writer;
-  return userId === viewer.userId && !viewer.isConfined ? store.lock(userId, User) : lockForCredentials(writer, userId);
+  if (userId !== viewer.userId || viewer.isConfined) return lockForCredentials(writer, userId, "MANAGE_API_KEYS");
+  requireCapability(viewer, "MANAGE_API_KEYS");
+  return store.lock(userId, User);
 }
 
 /** Runs under the directory's lock. */

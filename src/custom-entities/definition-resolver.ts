@@ -4,6 +4,7 @@ import type { Context } from "../graphql/context.js";
 import { describeEntities, EntityDefinition } from "../graphql/entities/definition-types.js";
 import { FieldTypeEnum, OwnershipTypeEnum } from "../graphql/enums.js";
 import { Requires } from "../graphql/guards.js";
+import { redefine } from "../graphql/redefine.js";
 import type { Entity, FieldType } from "../records/entities/entity.js";
 import type { Work } from "../records/records.js";
 import {
@@ -77,7 +78,7 @@ class EntityPayload {
 const CONFIRMATION = { nullable: true, description: "Needed where this deletes data." };
 
 function define(context: Context, work: Work<Entity>): Promise<EntityPayload> {
-  return context.administer(async (writer) => ({
+  return redefine(context, "MANAGE_ENTITIES", async (writer) => ({
     entity: (await describeEntities(writer.db, [await work(writer)]))[0],
   }));
 }
@@ -135,7 +136,7 @@ export class EntityDefinitionResolver {
     @Arg("name", () => String, { description: "The custom entity's name." }) name: string,
     @Arg("confirmDataLoss", () => Boolean, CONFIRMATION) confirmDataLoss?: boolean | null,
   ): Promise<boolean> {
-    await context.administer((writer) => deleteEntity(writer, name, confirmDataLoss ?? false));
+    await redefine(context, "MANAGE_ENTITIES", (writer) => deleteEntity(writer, name, confirmDataLoss ?? false));
     return true;
   }
 }

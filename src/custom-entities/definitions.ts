@@ -100,8 +100,10 @@ export async function deleteEntity(writer: Writer, name: string, confirmed: bool
 async function lockEntity({ db, viewer }: Writer, name: string, argument: string): Promise<StoredEntity> {
   const { kind, table, tag } = viewer.catalog.entity(name, argument);
   if (kind !== "custom") throw badInput(argument, `${name} is built in. Only custom entities can be changed.`);
+  // In the order in which writers take the two.
+  const stored = await one(db.query<StoredEntity>(sql`select * from custom_entities where tag = ${tag} for update`));
   await db.query(sql`lock table ${identifier(table)} in access exclusive mode`);
-  return one(db.query<StoredEntity>(sql`select * from custom_entities where tag = ${tag}`));
+  return stored;
 }
 
 function storedField(entity: StoredEntity, name: string): StoredField {

@@ -19,6 +19,7 @@ import { deleteRecord } from "../records/writes/delete.js";
 import type { FieldInput } from "../records/writes/field-input.js";
 import type { Placement } from "../records/writes/placement.js";
 import { updateRecord } from "../records/writes/update.js";
+import { holdDefinition } from "./hold-definition.js";
 import { type CustomRecordFilter, plainFilter } from "./record-types.js";
 
 const ENTITY_ARG: InputSpec = { name: "entity", type: () => String, description: "The custom entity's name." };
@@ -82,7 +83,10 @@ export const customRecordOperations: OperationSpec[] = [
     description: "Creates a record of a custom entity. Takes Create.",
     resolve: (context, { input: { entity: name, values, ...placement } }: RecordArgs<CustomInput>) => {
       const entity = named(context, name);
-      return context.change(entity, (writer) => createRecord(writer, entity, { ...fieldInput(values), ...placement }));
+      return context.change(entity, async (writer) => {
+        await holdDefinition(writer, entity);
+        return createRecord(writer, entity, { ...fieldInput(values), ...placement });
+      });
     },
   },
   {
@@ -90,9 +94,11 @@ export const customRecordOperations: OperationSpec[] = [
     args: [ID_ARG, { name: "input", type: () => UpdateInput, description: "What to change." }, VERSION_ARG],
     description: "Changes a custom record. Takes Edit on it, and on each field that the input names.",
     resolve: (context, { id, input, expectedVersion }: RecordArgs<CustomInput>) =>
-      context.changeRecord(id, (writer) =>
-        updateRecord(writer, entityOf(context, id), id, fieldInput(input.values), { expectedVersion }),
-      ),
+      context.changeRecord(id, async (writer) => {
+        const entity = entityOf(context, id);
+        await holdDefinition(writer, entity);
+        await updateRecord(writer, entity, id, fieldInput(input.values), { expectedVersion });
+      }),
   },
   {
     ...{ kind: "mutation", rule, name: "deleteCustomRecord", type: () => DeletePayload, args: [ID_ARG, VERSION_ARG] },

@@ -1,5 +1,6 @@
-import { type Delegator, excessAnywhere, excessIn, type Place } from "../access/delegation.js";
+import { type Delegator, excessAnywhere, excessIn, type Place, policyIn } from "../access/delegation.js";
 import type { RoleGrants } from "../access/grants.js";
+import { gainByNarrowing } from "../access/narrowing.js";
 import { one, type Queryable } from "../database/database.js";
 import { type Sql, sql, uuid, uuids } from "../database/sql.js";
 import { conflict, forbidden } from "../records/errors.js";
@@ -25,6 +26,9 @@ export async function loadRoles(db: Queryable, condition: Sql): Promise<RoleGran
 export const rolesOfUser = (db: Queryable, userId: string): Promise<RoleGrants[]> =>
   loadRoles(db, sql`r.id in (select role_id from user_roles where user_id = ${uuid(userId)})`);
 
+const placesWhere = (db: Queryable, where: Sql): Promise<Place[]> =>
+  db.query(sql`select id, is_global as "isGlobal" from organizations o where ${where}`);
+
 /** What the roles hold beyond the caller in the organizations `o` that meet `where`, or that a role is limited to. */
 async function excessWhere(
   { db, viewer }: Caller,
@@ -32,9 +36,7 @@ async function excessWhere(
   where: Sql,
 ): Promise<string | undefined> {
   const limits = uuids(roles.map((role) => role.onlyInOrganizationId));
-  const places = await db.query<Place>(
-    sql`select id, is_global as "isGlobal" from organizations o where o.id = any(${limits}) or ${where}`,
-  );
+  const places = await placesWhere(db, sql`o.id = any(${limits}) or ${where}`);
   return excessIn(places, roles, delegator(viewer), viewer.catalog);
 }
 
@@ -63,25 +65,37 @@ export async function requireMayGiveRoles(
 
 /** A new membership makes the user's roles count in one more place. */
 export async function requireMayAdmit(
-  caller: Caller,
-  userId: string,
+  { db, viewer }: Caller,
+  roleIds: readonly string[],
   organizationIds: readonly string[],
 ): Promise<void> {
-  if (caller.viewer.policy.isAdministrator || organizationIds.length === 0) return;
-  const roles = await rolesOfUser(caller.db, userId);
-  if (await excessWhere(caller, roles, sql`o.id = any(${uuids(organizationIds)})`)) {
+  if (viewer.policy.isAdministrator || roleIds.length === 0 || organizationIds.length === 0) return;
+  const roles = await loadRoles(db, sql`r.id = any(${uuids(roleIds)})`);
+  const places = await placesWhere(db, sql`o.id = any(${uuids(organizationIds)})`);
+  if (excessIn(places, roles, delegator(viewer), viewer.catalog)) {
     throw forbidden("In that organization, this user would hold more than you do.", "organizationIds");
   }
 }
 
 /** For whatever would let the caller act as the user, or lock the user out. */
 export async function requireNotOutranked(caller: Caller, userId: string, field?: string): Promise<void> {
-  if (caller.viewer.policy.isAdministrator) return;
+  const { db, viewer } = caller;
+  if (viewer.policy.isAdministrator || (userId === viewer.userId && !viewer.isConfined)) return;
   const memberships = sql`select organization_id from memberships where user_id = ${uuid(userId)}`;
-  // Someone who is a member nowhere may be admitted again.
-  const where = sql`(o.id in (${memberships}) or not exists (${memberships}))`;
-  if (await excessWhere(caller, await rolesOfUser(caller.db, userId), where)) {
+  // Someone who is a member nowhere may be admitted again, and is judged where their record lives.
+  const home = sql`select organization_id from users where id = ${uuid(userId)} and not exists (${memberships})`;
+  if (await excessWhere(caller, await rolesOfUser(db, userId), sql`o.id in (${memberships} union ${home})`)) {
     throw forbidden("This user holds more than you do. Ask someone who holds at least as much.", field);
+  }
+}
+
+/** Call after a change to the caller's own roles, inside its transaction: even taking away can lift a restriction. */
+export async function requireNoOwnGain({ db, viewer }: Caller, field?: string): Promise<void> {
+  if (viewer.policy.isAdministrator) return;
+  const now = (await rolesOfUser(db, viewer.userId)).filter(({ id }) => viewer.roleIds?.includes(id) ?? true);
+  for (const { id, isGlobal } of await placesWhere(db, sql`o.id = any(${uuids(delegator(viewer).organizationIds)})`)) {
+    const gain = gainByNarrowing(policyIn(now, id, isGlobal), policyIn(viewer.roles, id, isGlobal), viewer.catalog);
+    if (gain) throw forbidden(`This would lift your own restriction of ${gain}. Ask someone else to do it.`, field);
   }
 }
 

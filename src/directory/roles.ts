@@ -9,7 +9,7 @@ import type { FieldInput } from "../records/writes/field-input.js";
 import type { Changes } from "../records/writes/history.js";
 import { applyUpdates, planUpdate } from "../records/writes/update.js";
 import type { Writer } from "../records/writes/writer.js";
-import { requireMaySaveRole } from "./delegation.js";
+import { requireMaySaveRole, requireNoOwnGain } from "./delegation.js";
 import { refuseIfAny } from "./deletion.js";
 import { Role } from "./entities/role.js";
 import { GRANT_LISTS, grantChanges, grantsOf, NO_GRANTS, storeGrants } from "./role-grants.js";
@@ -47,6 +47,7 @@ export async function updateRole(
   Object.assign(plan.changes, changes);
   await applyUpdates(writer, Role, [plan]);
   if (Object.keys(changes).length > 0) await storeGrants(writer.db, id, role);
+  if (writer.viewer.roles.some((held) => held.id === id)) await requireNoOwnGain(writer);
 }
 
 export async function cloneRole(writer: Writer, id: string, name: string): Promise<string> {

@@ -1,8 +1,9 @@
 import { and, not, sql, uuid } from "../database/sql.js";
 import { type Entity, hasOwnerColumn } from "../records/entities/entity.js";
-import { badInput, forbidden } from "../records/errors.js";
+import { AmbitError, badInput, forbidden } from "../records/errors.js";
 import { isId } from "../records/ids.js";
 import { tableRow } from "../records/sql/row.js";
+import { allowLongWork } from "../records/writes/long-work.js";
 import { checkPlacement, organizationOfNew } from "../records/writes/placement.js";
 import { updateAll } from "../records/writes/update-all.js";
 import { TOUCH } from "../records/writes/update.js";
@@ -30,6 +31,7 @@ export async function transferRecords(writer: Writer, transfer: Transfer): Promi
   }
   if (fromUserId === toUserId) throw badInput("toUserId", "Name another user than the one who is leaving.");
   const organizationId = organizationOfNew(writer.store, transfer.organizationId);
+  await allowLongWork(writer);
   const results: Transferred[] = [];
   for (const entity of writer.viewer.catalog.entities) {
     if (!hasOwnerColumn(entity) || entity.ownership !== "USER") continue;
@@ -56,7 +58,10 @@ async function transferEntity(
   );
   if (found?.refused == null) return 0;
   if (found.refused) throw forbidden(`Your Assign level does not reach this user's ${entity.name} records.`);
-  await checkPlacement(store, entity, "ASSIGN", { organizationId, ownerId: toUserId });
+  await checkPlacement(store, entity, "ASSIGN", { organizationId, ownerId: toUserId }).catch((error: unknown) => {
+    const isOwner = error instanceof AmbitError && error.field === "ownerId";
+    throw isOwner ? new AmbitError(error.code, error.message, "toUserId") : error;
+  });
   return updateAll(writer, entity, {
     set: sql`owner_id = ${uuid(toUserId)}, ${TOUCH}`,
     where: and(theirs, assignable),

@@ -62,7 +62,8 @@ export async function planLinks(
 
   if (touched(roles).length > 0) await requireNotOutranked(writer, userId, "roleIds");
   if (memberships.removed.length > 0) await requireNotOutranked(writer, userId, "organizationIds");
-  await requireMayAdmit(writer, userId, memberships.added);
+  const keptRoleIds = roles.before.filter((id) => !roles.removed.includes(id));
+  await requireMayAdmit(writer, keptRoleIds, memberships.added);
   await requireMayGiveRoles(writer, roles.added, organizationIds);
   return { memberships, assignments, roles };
 }

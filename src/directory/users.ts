@@ -1,4 +1,6 @@
+import type { Capability } from "../access/grants.js";
 import { endLogins, storePassword } from "../identity/passwords.js";
+import { requireCapability } from "../records/capabilities.js";
 import { conflict, forbidden } from "../records/errors.js";
 import type { VisibleRecord } from "../records/visible-record.js";
 import { applyCreates, type CreateInput, planCreate } from "../records/writes/create.js";
@@ -8,7 +10,7 @@ import { entryAbout } from "../records/writes/history.js";
 import { applyUpdates, planUpdate } from "../records/writes/update.js";
 import type { Writer } from "../records/writes/writer.js";
 import { dropSharesWith } from "../sharing/shares.js";
-import { requireAnAdministrator, requireNotOutranked } from "./delegation.js";
+import { requireAnAdministrator, requireNoOwnGain, requireNotOutranked } from "./delegation.js";
 import { User } from "./entities/user.js";
 import { refuseIfOwning } from "./deletion.js";
 import { applyLinks, endedLinks, linkChanges, type LinkInput, planLinks } from "./user-links.js";
@@ -47,6 +49,7 @@ export async function updateUser(
   Object.assign(plan.changes, linkChanges(links));
   await applyUpdates(writer, User, [plan]);
   await applyLinks(writer, id, links);
+  if (id === writer.viewer.userId && links.roles.removed.length > 0) await requireNoOwnGain(writer, "roleIds");
   if (input.enabled === false) await endLogins(writer.db, id);
   await requireAnAdministrator(writer.db);
 }
@@ -61,8 +64,10 @@ export async function deleteUser(writer: Writer, id: string, expectedVersion?: n
   await requireAnAdministrator(writer.db);
 }
 
-/** For whatever gives a way to log in as the user: it takes Edit on them, and at least their rights. */
-export async function lockForCredentials(writer: Writer, id: string): Promise<VisibleRecord> {
+/** For whatever gives a way to log in as the user: it takes the capability, Edit on them, and at least their rights. */
+export async function lockForCredentials(writer: Writer, id: string, capability: Capability): Promise<VisibleRecord> {
+  // The guard saw the rights from before the wait for the directory.
+  requireCapability(writer.viewer, capability);
   const user = await writer.store.lock(id, User);
   // Otherwise a key could turn itself into a password that outlives it.
   if (writer.viewer.isConfined && id === writer.viewer.userId) {
@@ -82,7 +87,7 @@ export async function setPassword(
   password: string,
   keptLoginId: string | null,
 ): Promise<void> {
-  const user = await lockForCredentials(writer, id);
+  const user = await lockForCredentials(writer, id, "MANAGE_PASSWORDS");
   await storePassword(writer.db, id, password, "password");
   await endLogins(writer.db, id, keptLoginId);
   writer.changed(entryAbout(user, "PASSWORD_CHANGED"));

@@ -40,7 +40,7 @@ export async function linkIdentity(
     throw badInput("issuer", "issuer must be the provider's https URL, exactly as in its tokens.");
   }
   if (!isSubject(subject)) throw badInput("subject", "subject must be the `sub` claim: 1 to 255 characters.");
-  const user = await lockForCredentials(writer, userId);
+  const user = await lockForCredentials(writer, userId, "MANAGE_PASSWORDS");
   const added = await writer.db.query(sql`
     insert into linked_identities (issuer, subject, user_id) values (${issuer}, ${subject}, ${uuid(userId)})
     on conflict do nothing returning 1`);
@@ -59,7 +59,7 @@ export async function unlinkIdentity(
   { issuer, subject }: Identity,
   keptLoginId: string | null,
 ): Promise<void> {
-  const user = await lockForCredentials(writer, userId);
+  const user = await lockForCredentials(writer, userId, "MANAGE_PASSWORDS");
   const removed = await writer.db.query(sql`
     delete from linked_identities
     where issuer = ${issuer} and subject = ${subject} and user_id = ${uuid(userId)} returning 1`);

@@ -3,6 +3,7 @@ import type { Context, Payload } from "../graphql/context.js";
 import { RecordPayload } from "../graphql/entities/record-interface.js";
 import type { Feature, RecordField } from "../graphql/feature.js";
 import { Requires, SignedIn } from "../graphql/guards.js";
+import { redefine } from "../graphql/redefine.js";
 import { takesWorkflows } from "../records/entities/entity.js";
 import { createWorkflow, deleteWorkflow, updateWorkflow } from "./definitions.js";
 import { performTransition, workflowStates } from "./transitions.js";
@@ -22,7 +23,7 @@ class WorkflowResolver {
     @Ctx() context: Context,
     @Arg("input", () => WorkflowType, { description: "The definition." }) input: WorkflowType,
   ): Promise<WorkflowPayload> {
-    return { workflow: await context.administer((writer) => createWorkflow(writer, input)) };
+    return { workflow: await redefine(context, "MANAGE_WORKFLOWS", (writer) => createWorkflow(writer, input)) };
   }
 
   @Requires("MANAGE_WORKFLOWS")
@@ -34,7 +35,7 @@ class WorkflowResolver {
     @Arg("name", () => String, { description: "The workflow's name." }) name: string,
     @Arg("input", () => UpdateWorkflowInput, { description: "What to change." }) input: UpdateWorkflowInput,
   ): Promise<WorkflowPayload> {
-    return { workflow: await context.administer((writer) => updateWorkflow(writer, name, input)) };
+    return { workflow: await redefine(context, "MANAGE_WORKFLOWS", (writer) => updateWorkflow(writer, name, input)) };
   }
 
   @Requires("MANAGE_WORKFLOWS")
@@ -50,7 +51,7 @@ class WorkflowResolver {
     })
     confirmDataLoss?: boolean | null,
   ): Promise<boolean> {
-    await context.administer((writer) => deleteWorkflow(writer, name, confirmDataLoss ?? false));
+    await redefine(context, "MANAGE_WORKFLOWS", (writer) => deleteWorkflow(writer, name, confirmDataLoss ?? false));
     return true;
   }
 

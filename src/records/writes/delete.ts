@@ -4,6 +4,7 @@ import { type Entity, hasOwnerColumn, type Value } from "../entities/entity.js";
 import { tableRow } from "../sql/row.js";
 import type { VisibleRecord } from "../visible-record.js";
 import { type Changes, entryAbout } from "./history.js";
+import { allowLongWork } from "./long-work.js";
 import { updateAll } from "./update-all.js";
 import { TOUCH } from "./update.js";
 import { requireAction, requireVersion, type Writer } from "./writer.js";
@@ -32,7 +33,9 @@ export async function planDelete(
 /** Clears the references to the record, in hidden records too. `extra` joins the history entry. */
 export async function applyDelete(writer: Writer, record: VisibleRecord, extra: Changes = {}): Promise<void> {
   const id = uuid(record.id);
-  for (const { entity, field } of writer.viewer.catalog.referencesTo(record.entity)) {
+  const references = writer.viewer.catalog.referencesTo(record.entity);
+  if (references.length > 0) await allowLongWork(writer);
+  for (const { entity, field } of references) {
     const column = identifier(field.column);
     await updateAll(writer, entity, {
       set: sql`${column} = null, ${TOUCH}`,

@@ -1,3 +1,4 @@
+import { holdDefinition } from "../../custom-entities/hold-definition.js";
 import { settingsOf } from "../../identity/user-settings.js";
 import type { Entity } from "../../records/entities/entity.js";
 import { badInput } from "../../records/errors.js";
@@ -37,6 +38,7 @@ export async function importFile(records: Records, request: ImportRequest, path:
   const idIndex = file.columns.findIndex(({ field }) => field.kind === "id");
   const counts = await records
     .change(viewer, entity, async (writer) => {
+      await holdDefinition(writer, entity);
       const job: Job = {
         ...{ writer, entity, file, options, signal, idIndex },
         ...{ problems: new Problems(file.columns), formerLabels: new Map(), counts: { created: 0, updated: 0 } },

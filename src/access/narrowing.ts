@@ -1,7 +1,7 @@
-import type { Securables } from "../access/grants.js";
-import { describe } from "../access/holdings.js";
-import type { Policy } from "../access/policy.js";
-import { covers } from "../access/scope.js";
+import type { Securables } from "./grants.js";
+import { describe } from "./holdings.js";
+import type { Policy } from "./policy.js";
+import { covers } from "./scope.js";
 
 /**
  * Fewer roles allow less, with one exception: on one's own records a field is open until some role mentions it. So

@@ -1,0 +1,15 @@
+import type { Capability } from "../access/grants.js";
+import { requireCapability } from "../records/capabilities.js";
+import type { Work } from "../records/records.js";
+import { allowLongWork } from "../records/writes/long-work.js";
+import type { Context } from "./context.js";
+
+/** The transaction for a change to the definition of an entity or a workflow, which may touch all of its records. */
+export function redefine<T>(context: Context, capability: Capability, work: Work<T>): Promise<T> {
+  return context.administer(async (writer) => {
+    // The guard saw the rights from before the wait for the directory.
+    requireCapability(writer.viewer, capability);
+    await allowLongWork(writer);
+    return work(writer);
+  });
+}
