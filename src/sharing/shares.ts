@@ -82,8 +82,9 @@ async function lockForSharing({ store }: Writer, id: string): Promise<VisibleRec
 async function requireGrantee({ store, organizationId }: VisibleRecord, granteeId: string): Promise<void> {
   if (granteeId === organizationId) return;
   const [grantee, organization] = [uuid(isId(granteeId) ? granteeId : null), uuid(organizationId)];
-  const belongs = or(belongsSql("USER", grantee, organization), belongsSql("BUSINESS_UNIT", grantee, organization));
+  const isMember = sql`exists (select from memberships where user_id = ${grantee} and organization_id = ${organization})`;
+  const belongs = or(isMember, belongsSql("BUSINESS_UNIT", grantee, organization));
   if ((await one(store.db.query<{ belongs: boolean }>(sql`select ${belongs} as belongs`))).belongs) return;
   if (!(await store.find(granteeId))) throw notFound("grantee", "granteeId");
-  throw badInput("granteeId", "Share with the record's organization, one of its units, or an enabled member of it.");
+  throw badInput("granteeId", "Share with the record's organization, one of its units, or one of its members.");
 }

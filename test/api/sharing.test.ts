@@ -55,6 +55,12 @@ it("does not stretch a field's own level", async () => {
   expect((await ann.run(op.AccountDocument, { id })).account).toMatchObject({ phone: null, employees: 2 });
 });
 
+it("takes a disabled member, so that the answer tells nothing of a hidden user's state", async () => {
+  const [id, granteeId] = [await server.make.record("Account"), await server.make.user({ enabled: false })];
+  await share(id, granteeId);
+  expect((await server.admin.run(op.AccountSharesDocument, { id })).account.shares).toMatchObject([{ granteeId }]);
+});
+
 it("refuses a grantee from elsewhere, and a record that cannot be shared", async () => {
   const organizationId = await server.make.organization();
   const id = await server.make.record("Account");

@@ -51,9 +51,7 @@ export class RandomChanges {
   share(row: Row): Change | undefined {
     const { world, random } = this;
     if (!actionsOf(world.entity(row.entity)).includes("SHARE")) return undefined;
-    const granteeId = random.pick(
-      ids(world.possibleGrantees(row.organizationId).filter(({ values }) => values.enabled !== false)),
-    );
+    const granteeId = random.pick(ids(world.possibleGrantees(row.organizationId)));
     return { kind: row.granteeIds.includes(granteeId) ? "unshare" : "share", id: row.id, granteeId };
   }
 
