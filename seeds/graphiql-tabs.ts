@@ -26,13 +26,14 @@ const listAccounts = (name: string): string => `query ${name} {
   }
 }`;
 
+/** Wraps the comment to the editor's width. */
 const tab = (comment: string, operation: string): GraphiqlTab => ({
-  query: `${comment.replace(/^/gm, "# ")}\n${operation}\n`,
+  query: `${comment.replace(/(.{1,48})(?: |$)/g, "# $1\n")}${operation}\n`,
 });
 
 export const PLAIN_TABS: GraphiqlTab[] = [
   tab(
-    "Put in the password, and run this with Ctrl-Enter.\nThe other tabs then use the token.",
+    "Put in the password, and run this with Ctrl-Enter. The other tabs then use the token.",
     logIn("LogIn", "admin", ""),
   ),
   tab("What you may view, and nothing else.", listAccounts("Accounts")),
@@ -48,10 +49,13 @@ export async function demoTabs(db: Queryable): Promise<GraphiqlTab[]> {
   const idOf = (name: string): string => rows.find((row) => row.name === name)?.id ?? "";
   return [
     tab(
-      "Run the tabs from left to right, each with Ctrl-Enter.\nThe token is carried over for you.",
+      "Run the tabs from left to right, each with Ctrl-Enter. The token is carried over for you.",
       logIn("LogInAsJohn", "john", DEMO_PASSWORD),
     ),
-    tab("John sees his unit's accounts, and revenue only on his own.", listAccounts("Accounts")),
+    tab(
+      "John sees his unit's accounts, and revenue only on his own. Others see more, or less.",
+      listAccounts("Accounts"),
+    ),
     tab(
       "Why is the revenue of Birchwood Foods hidden? Anyone may ask about themselves.",
       `query Why {
@@ -67,13 +71,16 @@ export async function demoTabs(db: Queryable): Promise<GraphiqlTab[]> {
       `mutation Switch {
   switchOrganization(organizationId: "${idOf("Second")}") {
     token
-    viewer { organization { name } }
+    viewer {
+      organization { name }
+      settings { locale timeZone }
+    }
   }
 }`,
     ),
     tab("The same query, another answer.", listAccounts("AccountsAgain")),
     tab(
-      "Mary is a manager. Log in as her, then run Accounts again.\nAlso try mike, robert, mark and grace.",
+      "Mary is a manager. Log in as her, then run Accounts again. Also try mike, robert, mark and grace.",
       logIn("LogInAsMary", "mary", DEMO_PASSWORD),
     ),
     tab(
@@ -89,7 +96,7 @@ export async function demoTabs(db: Queryable): Promise<GraphiqlTab[]> {
     ),
     tab("Grace is an auditor: she may ask about others.", logIn("LogInAsGrace", "grace", DEMO_PASSWORD)),
     tab(
-      "Run this as Grace. Why can't John see Dunmore Clinics, who can,\nand what if he moved to Second Unit? Nothing is saved.",
+      "Run this as Grace. Why can't John see Dunmore Clinics, who can, and what if he moved to Second Unit? Nothing is saved.",
       `query WhyWhoWhatIf(
   $dunmoreClinics: ID! = "${idOf("Dunmore Clinics")}"
   $john: ID! = "${idOf("john")}"

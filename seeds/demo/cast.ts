@@ -8,6 +8,12 @@ export type Unit = "Main Unit" | "Second Unit" | "Child Unit";
 export type Username = "john" | "mary" | "mike" | "robert" | "mark" | "grace";
 export type RoleName = "Sales Manager" | "Sales Rep" | keyof typeof DEMO_ROLES;
 
+/** Besides Main, which the first start creates. */
+export const ORGANIZATIONS = [
+  { name: "Second", locale: "en-GB", timeZone: "Europe/London" },
+  { name: "Headquarters", isGlobal: true },
+];
+
 /** Parents come first. */
 export const UNITS: { name: Unit; place: Place; parent?: Unit }[] = [
   { name: "Main Unit", place: "Main" },

@@ -5,7 +5,7 @@ import { createRole } from "../../src/directory/roles.js";
 import { createUser } from "../../src/directory/users.js";
 import { createRecord } from "../../src/records/writes/create.js";
 import type { Seeding } from "../first-start.js";
-import { DEMO_ROLES, PEOPLE, UNITS } from "./cast.js";
+import { DEMO_ROLES, ORGANIZATIONS, PEOPLE, UNITS } from "./cast.js";
 
 /** The ids of what has been seeded, by name. */
 export class Ids extends Map<string, string> {
@@ -24,9 +24,8 @@ export async function seedDirectory(seeding: Seeding, password: string): Promise
     ["Sales Manager", seeding.salesManagerRoleId],
     ["Sales Rep", seeding.salesRepRoleId],
   ]);
-  for (const name of ["Second", "Headquarters"]) {
-    ids.set(name, await as(admin, (writer) => createOrganization(writer, { name, isGlobal: name === "Headquarters" })));
-  }
+  for (const input of ORGANIZATIONS)
+    ids.set(input.name, await as(admin, (writer) => createOrganization(writer, input)));
   await as(admin, (writer) =>
     createEntity(writer, {
       ...{ name: "Contract", description: "A signed agreement. This entity was created at run time." },
