@@ -1,8 +1,11 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { buildSchema, parse, validate } from "graphql";
-import { expect, it } from "vitest";
+import { expect, it, onTestFinished } from "vitest";
+import { temporaryFolder } from "./support/process.js";
+import { startTestServer } from "./support/server.js";
 
+const GRAPHQL_BLOCK = /```graphql\n([^`]*)```/g;
 const schema = buildSchema(readFileSync("schema/schema.graphql", "utf8"));
 const pages = ["README.md", ...readdirSync("docs").flatMap((name) => (name.endsWith(".md") ? `docs/${name}` : []))];
 const matches = (page: string, pattern: RegExp) =>
@@ -16,7 +19,7 @@ const anchorsOf = (page: string) =>
   );
 
 it("shows only operations that the schema accepts", () => {
-  const examples = pages.flatMap((page) => matches(page, /```graphql\n([^`]*)```/g).map((text) => ({ page, text })));
+  const examples = pages.flatMap((page) => matches(page, GRAPHQL_BLOCK).map((text) => ({ page, text })));
   expect(examples.length).toBeGreaterThan(10);
   expect(
     examples.flatMap(({ page, text }) => validate(schema, parse(text)).map(({ message }) => `${page}: ${message}`)),
@@ -32,4 +35,14 @@ it("links only to files and headings that exist", () => {
   });
   expect(links.length).toBeGreaterThan(10);
   expect(broken).toEqual([]);
+});
+
+it("runs the examples of docs/api.md on the demo, in their order, and each finds something", async () => {
+  const server = await startTestServer({ demo: true, env: { AMBIT_DATA_DIR: await temporaryFolder() } });
+  onTestFinished(() => server.stop());
+  const examples = matches("docs/api.md", GRAPHQL_BLOCK);
+  expect(examples.length).toBeGreaterThan(5);
+  for (const operation of examples) {
+    expect(JSON.stringify(await server.admin.run(operation)), operation).not.toContain('"nodes":[]');
+  }
 });

@@ -2,8 +2,7 @@
 export const LEVELS = ["NONE", "USER", "BUSINESS_UNIT", "DIVISION", "ORGANIZATION", "GLOBAL"] as const;
 export type Level = (typeof LEVELS)[number];
 
-export const OWNERSHIPS = ["NONE", "USER", "BUSINESS_UNIT", "ORGANIZATION"] as const;
-export type Ownership = (typeof OWNERSHIPS)[number];
+export type Ownership = "NONE" | "USER" | "BUSINESS_UNIT" | "ORGANIZATION";
 
 const RANK: Record<Level, number> = { NONE: 0, USER: 1, BUSINESS_UNIT: 2, DIVISION: 3, ORGANIZATION: 4, GLOBAL: 5 };
 

@@ -1,18 +1,8 @@
 import type { SecuredEntity, SecuredField } from "../../access/grants.js";
 import type { Ownership } from "../../access/levels.js";
 
-export const FIELD_TYPES = [
-  "STRING",
-  "TEXT",
-  "INTEGER",
-  "DECIMAL",
-  "BOOLEAN",
-  "DATE",
-  "DATETIME",
-  "SELECT",
-  "REFERENCE",
-] as const;
-export type FieldType = (typeof FIELD_TYPES)[number];
+export type FieldType =
+  "STRING" | "TEXT" | "INTEGER" | "DECIMAL" | "BOOLEAN" | "DATE" | "DATETIME" | "SELECT" | "REFERENCE";
 
 /** Decimals, dates, moments and references are strings. */
 export type Value = string | number | boolean | null;

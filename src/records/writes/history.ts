@@ -2,26 +2,24 @@ import type { Queryable } from "../../database/database.js";
 import { jsonb, type Sql, sql, uuid } from "../../database/sql.js";
 import type { VisibleRecord } from "../visible-record.js";
 
-export const HISTORY_KINDS = [
-  "CREATED",
-  "UPDATED",
-  "DELETED",
-  "ASSIGNED",
-  "SHARED",
-  "UNSHARED",
-  "TRANSITIONED",
-  "PASSWORD_CHANGED",
-  "DEFINITION_CHANGED",
-  "API_KEY_CREATED",
-  "API_KEY_REVOKED",
-  "IDENTITY_LINKED",
-  "IDENTITY_UNLINKED",
-  "LOGIN",
-  "LOGIN_FAILED",
-  "LOGOUT",
-  "REFUSED",
-] as const;
-export type HistoryKind = (typeof HISTORY_KINDS)[number];
+export type HistoryKind =
+  | "CREATED"
+  | "UPDATED"
+  | "DELETED"
+  | "ASSIGNED"
+  | "SHARED"
+  | "UNSHARED"
+  | "TRANSITIONED"
+  | "PASSWORD_CHANGED"
+  | "DEFINITION_CHANGED"
+  | "API_KEY_CREATED"
+  | "API_KEY_REVOKED"
+  | "IDENTITY_LINKED"
+  | "IDENTITY_UNLINKED"
+  | "LOGIN"
+  | "LOGIN_FAILED"
+  | "LOGOUT"
+  | "REFUSED";
 
 /** Old and new values, by a field's key, a link's name, `ownerId`, or the name of a role's list. */
 export type Changes = Record<string, [old: unknown, new: unknown]>;
