@@ -91,6 +91,11 @@ describe("a socket refuses", () => {
   it.each([
     ["a query", "{ viewer { user { id } } }", { code: "BAD_REQUEST" }],
     ["a mutation", "mutation { logout }", { code: "BAD_REQUEST" }],
+    [
+      "a skipped subscription",
+      'subscription { recordChanged(entity: "Lead") @skip(if: true) { kind } }',
+      { code: "GRAPHQL_VALIDATION_FAILED" },
+    ],
     ["bad syntax", "subscription {", { code: "GRAPHQL_PARSE_FAILED" }],
     [
       "an unknown entity",

@@ -83,6 +83,11 @@ describe("as shipped", () => {
     expect(await server.admin.fail(query, { n: 501 })).toMatchObject({ code: "LIMIT_EXCEEDED", field: "first" });
   });
 
+  test.each(["n", "valueOf", "constructor"])("counts the default of a variable called %s", async (name) => {
+    const first = `(first: $${name})`;
+    await expectRefusal(server, /500000 nodes/, `query ($${name}: Int = 80) { ${tree(first, first, first)} }`, {});
+  });
+
   test("judges the chosen operation, over GET too", async () => {
     const query = "query Small { __typename } query Large { accounts(first: 501) { totalCount } }";
     const ask = async (operationName: string) => {
@@ -149,6 +154,11 @@ describe("as shipped", () => {
   test.each([
     ["{ accounts {", "GRAPHQL_PARSE_FAILED"],
     ["{ nothing }", "GRAPHQL_VALIDATION_FAILED"],
+    [
+      'subscription ($x: Boolean!) { recordChanged(entity: "Lead") @include(if: $x) { kind } }',
+      "GRAPHQL_VALIDATION_FAILED",
+    ],
+    ['subscription { ... @skip(if: 5) { recordChanged(entity: "Lead") { kind } } }', "GRAPHQL_VALIDATION_FAILED"],
     ["{ ...A } fragment A on Query { viewer { ...A } viewer { ...A } }", "GRAPHQL_VALIDATION_FAILED"],
   ])("keeps Apollo's code, and the place, for %s", async (query, code) => {
     const headers = { "content-type": "application/json" };

@@ -10,6 +10,7 @@ import {
   specifiedRules,
   TokenKind,
   validate,
+  type ValidationRule,
 } from "graphql";
 import type { QueryLimits } from "./limits.js";
 import { checkTokens } from "./nesting.js";
@@ -28,6 +29,21 @@ const MAX_LOCATING_COST = 5_000_000;
 
 /** The rule on the depth of introspection takes exponential time on nested fragments. `Measure` does its job. */
 const RULES = specifiedRules.filter((rule) => rule !== MaxIntrospectionDepthRule);
+
+/** graphql-js throws on a condition there: in validation if it is a variable, and on subscribing if it leaves no field. */
+const NoConditionOnSubscriptionRule: ValidationRule = (context) => ({
+  Directive(node) {
+    const { value: name } = node.name;
+    const parent = context.getParentType();
+    if ((name !== "skip" && name !== "include") || !parent || parent !== context.getSchema().getSubscriptionType())
+      return;
+    const message = `The top field of a subscription cannot take @${name}. Subscribe only when you want the events.`;
+    context.reportError(new GraphQLError(message, { nodes: node }));
+  },
+});
+
+/** The later checks rely on these. */
+const EARLY_RULES = [NoFragmentCyclesRule, NoConditionOnSubscriptionRule];
 
 /** A number or a date that its type cannot hold is bad input, whether it comes as a literal or as a variable. */
 const BAD_VALUE = /^Int cannot represent non 32-bit|^\w+ must be given as a string/;
@@ -50,8 +66,8 @@ export function readDocument(
   }
   const isCostlyToLocate = tokens * (lineCount(query) + query.length / 100) > MAX_LOCATING_COST;
   const kept = isCostlyToLocate ? parse(source, { noLocation: true }) : document;
-  const cycles = validate(schema, kept, [NoFragmentCyclesRule], { maxErrors: MAX_VALIDATION_ERRORS });
-  if (cycles.length > 0) return cycles.map(classify);
+  const early = validate(schema, kept, EARLY_RULES, { maxErrors: MAX_VALIDATION_ERRORS });
+  if (early.length > 0) return early.map(classify);
   checkRepetition(document, fragmentsOf(document), limits.maxTokens);
   const errors = validate(schema, kept, RULES, { maxErrors: MAX_VALIDATION_ERRORS });
   return errors.length > 0 ? errors.map(classify) : { document: kept, fragments: fragmentsOf(kept), tokens };

@@ -54,10 +54,13 @@ export function operationPreparer(schema: GraphQLSchema, limits: QueryLimits): P
       return refusal(`This server offers no ${operation.operation}.`, { code: "GRAPHQL_VALIDATION_FAILED" });
     }
     if (variables) checkVariableDepth(variables, limits);
-    if (!cached.passedWith.get(operation)?.every(([name, value]) => variables?.[name] === value)) {
+    // A variable may be called $valueOf.
+    const given = (name: string): unknown =>
+      variables && Object.hasOwn(variables, name) ? variables[name] : undefined;
+    if (!cached.passedWith.get(operation)?.every(([name, value]) => given(name) === value)) {
       const used = new Map<string, unknown>();
       new Measure(schema, cached.fragments, limits, (name) => {
-        const value = variables?.[name];
+        const value = given(name);
         used.set(name, value);
         return value === undefined ? defaultOf(operation, name) : value;
       }).check(operation);
