@@ -4,7 +4,9 @@ import type { DecimalMark } from "./options.js";
 const MAX_LENGTH = 1000;
 const CANONICAL = /^(?:0|-?[1-9]\d*)(?:\.\d+)?$/;
 const PARTS = /^([^\d.,]*)([.,]?\d(?:[\d.,'’\s]*\d)?)(?:e([+-]?\d{1,3}))?(?:[.,][-–]|[.,])?(\D*)$/i;
-const CURRENCY_SIGN = /^(?:[A-Z]{0,3}\p{Sc}|kr\.?|zł|Kč|Ft|円|元)$/u;
+/** Only known letters may precede a sign: in 5 M€, 50 K$ or 3 T€ they multiply the amount. */
+const CURRENCY_SIGN =
+  /^(?:\p{Sc}|(?:A|AR|AUD?|C|CAD?|CL|COL?|EC|HKD?|J|MXN?|N|NT|NZD?|R|RD|S|SGD?|TT|USD?)\$|(?:CN|JP)[¥￥]|(?:E|GB)£|kr\.?|zł|Kč|Ft|円|元)$/u;
 const CURRENCY_CODES = new Set(Intl.supportedValuesOf("currency"));
 
 /** Groups of three, or Indian groups of two before the last three, with one separator throughout. */
@@ -26,6 +28,7 @@ export function readDecimal(text: string, mark: DecimalMark): string | Unreadabl
   const [, before = "", digits, exponent, after = ""] = PARTS.exec(text) ?? [];
   if (digits === undefined) return NOT_A_NUMBER;
   if (after.includes("%")) return new Unreadable("is a percentage. Write the number to store, without the % sign.");
+  if (after.includes("+")) return new Unreadable("is a lower bound. Write the number to store, without the + sign.");
   const signs = (before + after).replace(/[^-−–+()]/g, "");
   const currency = currencyIn(before + after);
   if (!/^(?:[-−–+]|\(\))?$/.test(signs) || (currency !== "" && !isCurrency(currency))) return NOT_A_NUMBER;

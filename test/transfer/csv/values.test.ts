@@ -18,6 +18,8 @@ test.each([
     ["1234", "-1234.50", "-3", "1234567.8", "1000.5", "-4"],
   ],
   ["annualRevenue", ["1.234", "0.125", "EUR 5", "1.5E+3", "25e-4"], ["1.234", "0.125", "5", "1500", "0.0025"]],
+  ["annualRevenue", ["R$ 5", "6 R$"], ["5", "6"]],
+  ["annualRevenue", ["US$5"], ["5"]],
   ["employees", ["1,200", "35,000", "7"], [1200, 35000, 7]],
   ["employees", ["12.0", "1 000", "-3"], [12, 1000, -3]],
   ["active", ["TRUE", "no", "Y", "0", "Wahr", "faux", "x"], [true, false, true, false, true, false, true]],
@@ -60,6 +62,8 @@ test.each([
 
 test.each([
   ["annualRevenue", ["1,23,4", "1.2.3", "5k", "12 34", "--1", "(1", "N/A", "-", "1 2024"], /not a number/],
+  ["annualRevenue", ["5 M€", "50K$", "3 T€", "2 MM$", "1 BN£", "M$ 4", "7 MD€"], /not a number/],
+  ["employees", ["500+", "10 000 +"], /lower bound/],
   ["annualRevenue", ["50%"], /percentage/],
   ["annualRevenue", ["1.23457E+11"], /rounded/],
   ["employees", ["1.5"], /not a whole number/],
