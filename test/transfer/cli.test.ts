@@ -38,6 +38,17 @@ it("imports with options, and exports again", async () => {
   expect(await readFile(file, "utf8")).toBe(printed.stdout);
 });
 
+it("lets no header or name steer the terminal", async () => {
+  await writeFile(file, "name,a\x1b[2J\u202eb\nPlain,x");
+  expect((await run("import", "Account", file)).stdout).toContain("Ignored columns: a\\u001b[2J\\u202eb\n");
+  const name = "a\x9b2J\u202eb";
+  const organizationId = await server.make.organization({ name });
+  const args = ["explain", organizationId, "--organization", organizationId];
+  const [plain, json] = await Promise.all([run(...args), run(...args, "--json")]);
+  for (const { stdout } of [plain, json]) expect(stdout).toContain("a\\u009b2J\\u202eb");
+  expect(JSON.parse(json.stdout).organizationName).toBe(name);
+});
+
 it("lists errors by row, and fails", async () => {
   await writeFile(file, "name,Employees\nAcme,-1");
   expect(await run("import", "Account", file)).toEqual({

@@ -3,6 +3,7 @@ import { type Action, ACTIONS } from "../../access/grants.js";
 import { inWords } from "../../access/levels.js";
 import type { Explanation } from "../../inspection/explain/explain.js";
 import { isId } from "../../records/ids.js";
+import { printable } from "../../role-files/terminal/text.js";
 import { ApiClient, type ApiOptions, withApiOptions } from "./api-client.js";
 
 interface Options extends ApiOptions {
@@ -44,7 +45,10 @@ async function explain(recordId: string, actionName: string, options: Options): 
     userId: await idOf(client, "user", "username", options.user),
     organizationId: await idOf(client, "organization", "name", options.organization),
   });
-  console.log(options.json ? JSON.stringify(explainAccess, null, 2) : inLines(explainAccess, action, options.field));
+  const lines = options.json
+    ? JSON.stringify(explainAccess, null, 2).split("\n")
+    : inLines(explainAccess, action, options.field);
+  console.log(lines.map(printable).join("\n"));
 }
 
 /** Names are unique in any letter case. Of those that start alike, the name itself sorts first. */
@@ -68,13 +72,11 @@ function inLines(
   { allowed, username, organizationName, reasons }: Explanation,
   action: Action,
   field?: string,
-): string {
+): string[] {
   const what = `${inWords(action).toLowerCase()} ${field === undefined ? "" : `${field} of `}this record`;
   const width = Math.max(...reasons.map(({ code }) => code.length));
-  const lines = [
+  return [
     `${allowed ? "Allowed" : "Denied"}: in ${organizationName}, ${username} ${allowed ? "may" : "may not"} ${what}.`,
     ...reasons.map(({ code, message }) => `  ${code.padEnd(width)}  ${message}`),
   ];
-  // Names are users' text, and must not steer the terminal.
-  return lines.map((line) => line.replace(/\p{Cc}/gu, " ")).join("\n");
 }

@@ -1,3 +1,5 @@
+import { printable } from "../../role-files/terminal/text.js";
+
 /** The server, as the command line knows it. */
 export interface Server {
   authorization: string;
@@ -10,9 +12,6 @@ export function urlWith(server: Server, path: string, options: [string, string |
   for (const [name, value] of options) if (value !== undefined) url.searchParams.append(name, value);
   return url;
 }
-
-/** Text from a file or a record must not steer the terminal. */
-export const printable = (text: string): string => text.replace(/\p{Cc}/gu, " ");
 
 export function refusal(status: number, body: unknown): Error {
   const message = (body as { errors?: { message?: string }[] } | undefined)?.errors?.[0]?.message;

@@ -1,9 +1,10 @@
 import { open } from "node:fs/promises";
 import { createInterface } from "node:readline";
 import { Readable } from "node:stream";
+import { printable } from "../../role-files/terminal/text.js";
 import { type FileErrors, type ImportEvent, type ImportResult, PROGRESS_TYPE } from "../import/result.js";
 import { ProgressBar } from "./progress-bar.js";
-import { printable, refusal, type Server, urlWith } from "./server.js";
+import { refusal, type Server, urlWith } from "./server.js";
 
 export type ImportFlags = { dryRun?: boolean; map?: [header: string, field: string][] } & Partial<
   Record<"organizationId" | "dateOrder" | "decimal" | "encoding" | "delimiter", string>
