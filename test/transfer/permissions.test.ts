@@ -1,4 +1,5 @@
 import { describe, expect, it } from "vitest";
+import { CreateEntityDocument } from "../generated/graphql.js";
 import { useServer } from "../support/server.js";
 import { exportCsv, failed, importCsv, named, refused, requestExport, stored, TRANSFERS } from "./support.js";
 
@@ -86,6 +87,24 @@ describe("what is hidden", () => {
         );
       }
     }
+  });
+
+  it("refuses a right guess too where another row renames the guessed record", async () => {
+    const fields = [
+      { name: "name", type: "STRING" as const },
+      { name: "parent", type: "REFERENCE" as const, target: "Topic" },
+    ];
+    await server.admin.run(CreateEntityDocument, { input: { name: "Topic", ownershipType: "USER", fields } });
+    await importCsv(server.admin, "Topic", "name,parent\nright,\nwrong,\nchild,right");
+    const rep = await person(["Topic VIEW,EDIT ORGANIZATION", "Topic.parent VIEW NONE"]);
+    const ids = Object.fromEntries((await exportCsv(rep, "Topic")).rows.map((row) => [row.name, row.ambitId]));
+    const file = (guess) => `ambitId,name,parent\n${ids[guess]},renamed,\n${ids.child},child,${guess}`;
+    for (const guess of ["wrong", "right"]) {
+      expect(await importCsv(rep, "Topic", file(guess), { dryRun: "true" })).toEqual(
+        refused([3, "parent", /may not change/]),
+      );
+    }
+    expect(await importCsv(server.admin, "Topic", file("right"))).toMatchObject(stored(0, 1));
   });
 
   it("is not cleared by an edited export, even if someone who sees it imports that", async () => {
