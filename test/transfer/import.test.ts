@@ -1,3 +1,4 @@
+import { Migration } from "@mikro-orm/migrations";
 import { describe, expect, it } from "vitest";
 import { reshapeTable } from "../../src/custom-entities/tables.js";
 import { compile } from "../../src/database/sql.js";
@@ -11,7 +12,13 @@ const Code = defineEntity({
   ...{ name: "Code", plural: "codes", description: "A name that stands once.", ownership: "NONE" },
   fields: { name: { type: "STRING", unique: true, description: "The name." } },
 });
-const server = useServer({ entities: [Code] });
+class Codes extends Migration {
+  override up() {
+    const query = async (statement) => (this.addSql(compile(statement).text), []);
+    return reshapeTable({ query }, new Catalog([]), null, Code);
+  }
+}
+const server = useServer({ entities: [Code], migrations: [{ name: "codes", class: Codes }] });
 const send = (entity, file, query?) => importCsv(server.admin, entity, file, query);
 const rowsOf = async (entity, query?) => (await exportCsv(server.admin, entity, query)).rows;
 
@@ -68,7 +75,6 @@ describe("creating", () => {
   });
 
   it("finds a unique name that stands twice, near or far", async () => {
-    await reshapeTable({ query: (statement) => server.sql(compile(statement).text) }, new Catalog([]), null, Code);
     const others = Array.from({ length: 1100 }, (_, index) => `Trade ${index}`);
     expect(await send("Code", ["name", "Mining", "MINING", ...others, "mining"])).toEqual(
       refused([3, "name", /taken/], [1104, "name", /taken/]),
