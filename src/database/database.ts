@@ -3,6 +3,7 @@ import pg from "pg";
 import { columnTypes } from "./column-types.js";
 import { Connection } from "./connection.js";
 import { DatabaseUnavailable, hasCode } from "./failures.js";
+import { PreparedNames } from "./prepared-names.js";
 import { settingsSql } from "./session.js";
 import { compile, type Sql } from "./sql.js";
 import { Transaction } from "./transaction.js";
@@ -37,8 +38,6 @@ const BEGIN: Record<TransactionMode, string> = {
   write: "begin isolation level read committed",
   snapshot: "begin isolation level repeatable read read only",
 };
-/** Each prepared statement takes memory in every PostgreSQL backend, so their number is bounded. */
-const MAX_PREPARED_STATEMENTS = 300;
 const DEADLOCK = "40P01";
 const ATTEMPTS = 4;
 const IDLE_MS = 60_000;
@@ -46,7 +45,9 @@ const IDLE_MS = 60_000;
 export class Database implements Queryable {
   private readonly pool: pg.Pool;
   private readonly connections = new Map<pg.PoolClient, Connection>();
-  private readonly preparedNames = new Map<string, string>();
+  private readonly preparedNames = new PreparedNames(() => {
+    for (const connection of this.connections.values()) connection.isSpent = true;
+  });
   private readonly connectTimeoutMs: number;
   private readonly statementTimeoutMs: number;
   private readonly deadlineMs: number;
@@ -136,16 +137,8 @@ export class Database implements Queryable {
   ): Promise<pg.QueryResult> {
     const { text, values } = compile(statement);
     this.options.onStatement?.(text);
-    const name = options?.prepare && connection.traits?.keepsState ? this.nameOf(text) : undefined;
+    const name = options?.prepare && connection.traits?.keepsState ? this.preparedNames.of(text) : undefined;
     return connection.send(text, deadlineMs, values, name);
-  }
-
-  private nameOf(text: string): string | undefined {
-    let name = this.preparedNames.get(text);
-    if (name === undefined && this.preparedNames.size < MAX_PREPARED_STATEMENTS) {
-      this.preparedNames.set(text, (name = `ambit_${this.preparedNames.size}`));
-    }
-    return name;
   }
 }
 

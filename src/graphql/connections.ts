@@ -1,5 +1,6 @@
 import { ArgsType, type ClassType, Field, Int } from "type-graphql";
 import type { Connection, Page, PageArgs } from "../records/paging/window.js";
+import { CURSOR } from "../records/sql/projection.js";
 import { type InputSpec, objectType, type OutputSpec, type TypeThunk } from "./declare.js";
 
 const PAGING = {
@@ -37,6 +38,7 @@ const PageInfo = objectType<Page<unknown>>("PageInfo", "Where a page stands in i
     type: () => String,
     nullable: true,
     description: "The cursor of the first entry, to pass as `before`. Null on an empty page.",
+    needs: CURSOR,
     read: (page) => (page.nodes.length > 0 ? page.cursorAt(0) : null),
   },
   {
@@ -44,6 +46,7 @@ const PageInfo = objectType<Page<unknown>>("PageInfo", "Where a page stands in i
     type: () => String,
     nullable: true,
     description: "The cursor of the last entry, to pass as `after`. Null on an empty page.",
+    needs: CURSOR,
     read: (page) => (page.nodes.length > 0 ? page.cursorAt(page.nodes.length - 1) : null),
   },
 ]);
@@ -52,7 +55,12 @@ const PageInfo = objectType<Page<unknown>>("PageInfo", "Where a page stands in i
 export function connectionType(name: string, node: () => ClassType, extra: readonly OutputSpec[] = []): ClassType {
   const rule = "through the store";
   const edge = objectType(`${name}Edge`, `An entry in a list of ${name}.`, [
-    { name: "cursor", type: () => String, description: "Its place in the list, to pass as `after` or `before`." },
+    {
+      name: "cursor",
+      type: () => String,
+      needs: CURSOR,
+      description: "Its place in the list, to pass as `after` or `before`.",
+    },
     { name: "node", type: node, rule, description: "The entry itself." },
   ]);
   const nodes: TypeThunk = () => [node()];

@@ -2,6 +2,7 @@ import type { GraphQLResolveInfo } from "graphql";
 import type { Entity } from "../records/entities/entity.js";
 import { unauthenticated } from "../records/errors.js";
 import type { Records, Work } from "../records/records.js";
+import type { Wanted } from "../records/sql/projection.js";
 import type { Store } from "../records/store.js";
 import type { Viewer } from "../records/viewer/viewer.js";
 import type { VisibleRecord } from "../records/visible-record.js";
@@ -20,7 +21,7 @@ export type Authenticate = (token: string) => Promise<Session | null>;
 export interface Payload {
   id: string;
   /** Read after the commit, with the rights that then hold. */
-  record(): Promise<VisibleRecord | null>;
+  record(wanted?: Wanted): Promise<VisibleRecord | null>;
 }
 
 export const bearerToken = (header: string | undefined): string | undefined =>
@@ -84,8 +85,7 @@ export class Context {
     const { records, viewer } = this;
     const id = await records.change(viewer, entity, work);
     const after = entity?.kind === "directory" ? await records.viewer(viewer) : viewer;
-    const store = after && records.open(after);
-    return { id, record: async () => store && (await store.find(id)) };
+    return { id, record: async (wanted) => after && (await records.open(after, undefined, wanted).find(id)) };
   }
 
   /** Like `change`, for an existing record. */

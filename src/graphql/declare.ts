@@ -32,9 +32,9 @@ export interface InputSpec {
 export interface OutputSpec<Source = never> extends InputSpec {
   args?: readonly InputSpec[];
   /** Becomes the field's resolver as it is, with no middleware, which would cost more than the field. Default: the property. */
-  read?: (source: Source, args: never) => unknown;
+  read?: (source: Source, args: never, context: Context, info: GraphQLResolveInfo) => unknown;
   rule?: Rule;
-  /** On a record: the one field that `read` looks at. Default: the whole record is read, with its standing. */
+  /** The one field of a record that `read` looks at, or CURSOR. Default: a whole record, with its standing. */
   needs?: string;
 }
 

@@ -1,7 +1,7 @@
 import {
   type GraphQLResolveInfo,
   type GraphQLSchema,
-  isInterfaceType,
+  isObjectType,
   type OperationDefinitionNode,
   visit,
 } from "graphql";
@@ -31,10 +31,11 @@ export function wantedBy({ schema, operation, fragments }: GraphQLResolveInfo): 
 
 function needsOf(schema: GraphQLSchema): Needs {
   const needs: Needs = new Map();
-  const record = schema.getType("EntityRecord");
-  for (const type of isInterfaceType(record) ? schema.getPossibleTypes(record) : []) {
+  for (const type of Object.values(schema.getTypeMap()).filter(isObjectType)) {
+    const isRecord = type.getInterfaces().some(({ name }) => name === "EntityRecord");
     for (const { name, extensions } of Object.values(type.getFields())) {
       const column = typeof extensions.needs === "string" ? extensions.needs : null;
+      if (column === null && !isRecord) continue;
       needs.set(name, needs.has(name) && needs.get(name) !== column ? null : column);
     }
   }

@@ -1,14 +1,14 @@
 import { and, EMPTY, join, leading, opaque, or, raw, rowByRow, type Sql, sql, TRUE, uuids } from "../database/sql.js";
 import { type Entity, type Field, fieldOf, isNumber } from "./entities/entity.js";
 import { badInput } from "./errors.js";
-import { firstSql, isIndexedOrder, type PageRequest } from "./paging/page-request.js";
+import { type Fetched, isIndexedOrder, type PageRequest, rowsSql } from "./paging/page-request.js";
 import { fetchPage } from "./paging/page-shapes.js";
 import { type Connection, type KeyedRow, once, type Page, type PageArgs, Window } from "./paging/window.js";
 import { filterSql } from "./sql/filter.js";
-import { byKeys, reversed, selectKeys, type SortKey } from "./sql/keyset.js";
+import { reversed, type SortKey } from "./sql/keyset.js";
 import { masked } from "./sql/lens.js";
 import { type OrderBy, sortKeys } from "./sql/order.js";
-import { projection, type RecordRow } from "./sql/projection.js";
+import { CURSOR, projection, type RecordRow } from "./sql/projection.js";
 import { type TableRow, tableRow } from "./sql/row.js";
 import { searchSql } from "./sql/search.js";
 import type { Store } from "./store.js";
@@ -42,6 +42,7 @@ export class Listing {
   private readonly isSearch: boolean;
   private readonly keys: readonly SortKey[];
   private readonly window: Window;
+  private fetching?: Promise<Fetched<PageRow>>;
 
   constructor(
     private readonly store: Store,
@@ -63,7 +64,7 @@ export class Listing {
   connection(parentId = ""): RecordConnection {
     return {
       page: once(() => this.page(parentId)),
-      totalCount: async () => (await this.total<{ count: number }>("count", parentId, sql`count(*)::int`)).count,
+      totalCount: () => this.count(parentId),
       aggregate: (name) => this.aggregate(name, parentId),
     };
   }
@@ -71,12 +72,8 @@ export class Listing {
   private async page(parentId: string): Promise<Page<VisibleRecord>> {
     const { store, row, window, parent } = this;
     const rows = await (parent
-      ? this.each<PageRow>("page", parentId, (where) => {
-          const { select, bounds, keys, limit } = this.request();
-          return sql`select ${select}, ${selectKeys(keys)} from ${row.table}
-            where ${and(where, bounds)} ${firstSql(keys, limit, row.column(parent.column))}`;
-        })
-      : fetchPage<PageRow>(store.db, store.lens, this.request(), store.tuning));
+      ? this.each<PageRow>("page", parentId, (where) => rowsSql(this.request(), where, row.column(parent.column)))
+      : (this.fetching = fetchPage(store.db, store.lens, this.request(), store.tuning)).then(({ rows }) => rows));
     return window.page(
       rows,
       (found) => new VisibleRecord(store, this.entity, found),
@@ -90,6 +87,7 @@ export class Listing {
     return {
       row,
       select,
+      withKeys: store.wanted?.has(CURSOR) ?? true,
       narrowing,
       isSearch,
       bounds: window.condition,
@@ -102,13 +100,29 @@ export class Listing {
   private async anyWhere(isOutside: Sql, side: "start" | "end", parentId: string): Promise<boolean> {
     const { store, row, narrowing } = this;
     const keys = side === "start" ? this.keys : reversed(this.keys);
-    const outermost = { row, select: sql`${isOutside} as outside`, narrowing, bounds: TRUE, keys, limit: 1 };
+    const outermost = {
+      row,
+      select: sql`${isOutside} as outside`,
+      withKeys: false,
+      narrowing,
+      bounds: TRUE,
+      keys,
+      limit: 1,
+    };
     if (!this.parent && narrowing === TRUE && isIndexedOrder(outermost)) {
-      const [found] = await fetchPage<{ outside: boolean }>(store.db, store.lens, outermost, store.tuning);
-      return found?.outside ?? false;
+      const { rows } = await fetchPage<{ outside: boolean }>(store.db, store.lens, outermost, store.tuning);
+      return rows[0]?.outside ?? false;
     }
     const probe = (where: Sql): Sql => sql`select from ${row.table} where ${and(where, isOutside)} limit 1`;
     return (await this.each(side, parentId, probe)).length > 0;
+  }
+
+  /** A narrowed page that is asked for in the same tick may count the matches as it finds them. */
+  private async count(parentId: string): Promise<number> {
+    await Promise.resolve();
+    const mayTell = this.narrowing !== TRUE && this.window.condition === TRUE;
+    const told = mayTell ? (await this.fetching)?.count : undefined;
+    return told ?? (await this.total<{ count: number }>("count", parentId, sql`count(*)::int`)).count;
   }
 
   private aggregate(name: string, parentId: string): Promise<Aggregate> {
@@ -147,13 +161,16 @@ export class Listing {
         rowByRow(store.lens.viewable(row, "few")),
         this.narrowing,
       );
-      const order = part === "page" ? sql`order by ${byKeys(this.window.fetchKeys)}` : EMPTY;
-      const rows = await store.db.query<Row & { parentId: string }>(
-        sql`select parent.id as "parentId", found.* from unnest(${opaque(uuids(parentIds))}) parent(id),
-          lateral (${statement(where, [where])}) found ${order}`,
+      // Each parent's rows come together, in the order of its subquery.
+      const rows = await store.db.query<Row & { parent: number }>(
+        sql`select parent.number::int as parent, found.*
+          from unnest(${opaque(uuids(parentIds))}) with ordinality parent(id, number),
+            lateral (${statement(where, [where])}) found`,
         { prepare: this.narrowing === TRUE },
       );
-      return groupedBy(parentIds, rows);
+      const groups = parentIds.map((): Row[] => []);
+      for (const found of rows) groups[found.parent - 1]?.push(found);
+      return groups;
     });
   }
 }

@@ -59,8 +59,7 @@ export const WORK: Work[] = [
   {
     name: "search",
     ambit: `query ($word: String) { accounts(${AMBIT_BY_NAME}, search: $word) { nodes { id name } } }`,
-    peer: `query ($word: String) {
-      accounts: allAccounts(${PEER_BY_NAME}, condition: { search: $word }) { nodes { id name } } }`,
+    peer: `query ($word: String) { accounts: searchAccounts(first: 50, word: $word) { nodes { id name } } }`,
     variants: ({ words }) => words.map((word) => ({ word })),
   },
   {

@@ -5,6 +5,7 @@ import { interfaceType, objectType, type OutputSpec } from "../declare.js";
 import { ActionEnum } from "../enums.js";
 import type { RecordField } from "../feature.js";
 import { DateTimeScalar } from "../scalars.js";
+import { wantedBy } from "../wanted.js";
 import { typesOf } from "./registry.js";
 
 const rule = "through the store";
@@ -130,7 +131,7 @@ export function payloadFields(name: string, type: RecordField["type"]): OutputSp
     {
       ...{ name, type, rule, nullable: true },
       description: "Null where the viewer may not view the record after the change.",
-      read: (payload) => payload.record(),
+      read: (payload, _args, _context, info) => payload.record(wantedBy(info)),
     },
   ];
 }

@@ -1,12 +1,13 @@
-import { raw, type Sql, sql } from "../../database/sql.js";
+import { and, EMPTY, join, raw, type Sql, sql } from "../../database/sql.js";
 import { indexedOrders } from "../entities/table.js";
-import { byKeys, type SortKey } from "../sql/keyset.js";
+import { byKeys, selectKeys, type SortKey } from "../sql/keyset.js";
 import type { TableRow } from "../sql/row.js";
 
 export interface PageRequest {
   row: TableRow;
-  /** What to select beside the keys. */
   select: Sql;
+  /** Whether to select the keys too, as `selectKeys` does. */
+  withKeys: boolean;
   /** Filter and search. */
   narrowing: Sql;
   isSearch?: boolean;
@@ -16,14 +17,21 @@ export interface PageRequest {
   limit: number;
 }
 
+export interface Fetched<Row> {
+  rows: Row[];
+  /** How many rows lie within the bounds, where finding the page has told. */
+  count?: number;
+}
+
 /** A number that the planner should see. */
 export const literal = (count: number): Sql => raw(String(count));
 
 /** Orders by the keys that `selectKeys` selected. `lead` is a column that `leading` holds to one value. */
-export function orderSql(keys: readonly SortKey[], lead?: Sql): Sql {
-  if (!lead) return sql`order by ${byKeys(keys)}`;
-  return sql`order by ${lead}${raw(keys[0]?.descending ? " desc" : "")}, ${byKeys(keys)}`;
-}
+export const orderSql = (keys: readonly SortKey[], lead?: Sql): Sql =>
+  sql`order by ${leadSql(keys, lead)}${byKeys(keys)}`;
+
+const directed = (value: Sql, key?: SortKey): Sql => (key?.descending ? sql`${value} desc` : value);
+const leadSql = (keys: readonly SortKey[], lead?: Sql): Sql => (lead ? sql`${directed(lead, keys[0])}, ` : EMPTY);
 
 export const firstSql = (keys: readonly SortKey[], limit: number, lead?: Sql): Sql =>
   sql`${orderSql(keys, lead)} limit ${literal(limit)}`;
@@ -31,9 +39,15 @@ export const firstSql = (keys: readonly SortKey[], limit: number, lead?: Sql): S
 export const isIndexedOrder = ({ row, keys }: PageRequest): boolean =>
   keys.length === 2 && indexedOrders(row.entity).includes(keys[0]?.column ?? "");
 
+/** The page's rows, straight from the table. `where` must hold the scope and the narrowing. */
+export function rowsSql({ row, select, withKeys, bounds, keys, limit }: PageRequest, where: Sql, lead?: Sql): Sql {
+  return sql`select ${withKeys ? join([select, selectKeys(keys)]) : select} from ${row.table} where ${and(where, bounds)}
+    order by ${leadSql(keys, lead)}${join(keys.map((key) => directed(key.value, key)))} limit ${literal(limit)}`;
+}
+
 /** The page's rows, from a statement that selects their keys. The id is the last key. */
-export function rowsOfKeysSql({ row, select, keys }: PageRequest, picked: Sql): Sql {
-  return sql`select found.*, picked.* from (${picked}) picked, lateral (
+export function rowsOfKeysSql({ row, select, withKeys, keys }: PageRequest, picked: Sql): Sql {
+  return sql`select ${raw(withKeys ? "found.*, picked.*" : "found.*")} from (${picked}) picked, lateral (
     select ${select} from ${row.table} where ${row.id} = ${raw(`picked.k${keys.length - 1}`)} offset 0) found
     ${orderSql(keys)}`;
 }

@@ -1,14 +1,23 @@
 import { atLeast } from "../../access/levels.js";
 import type { Queryable } from "../../database/database.js";
-import { and, join, type Sql, sql, TRUE } from "../../database/sql.js";
+import { and, join, rowByRow, type Sql, sql, TRUE } from "../../database/sql.js";
 import { hasOwnerColumn } from "../entities/entity.js";
 import { selectKeys } from "../sql/keyset.js";
 import type { Lens } from "../sql/lens.js";
 import { listedOwners } from "../sql/owners.js";
+import { reachSql } from "../sql/reach.js";
 import type { ListSizes } from "../viewer/reach-lists.js";
 import { gatherPage } from "./gathered-page.js";
 import { OwnerPage } from "./owner-page.js";
-import { firstSql, isIndexedOrder, type PageRequest, rowsOfKeysSql } from "./page-request.js";
+import {
+  type Fetched,
+  firstSql,
+  isIndexedOrder,
+  literal,
+  type PageRequest,
+  rowsOfKeysSql,
+  rowsSql,
+} from "./page-request.js";
 
 /** Thresholds that choose between SQL shapes. They change speed, never an answer. */
 export interface Tuning extends ListSizes {
@@ -18,6 +27,8 @@ export interface Tuning extends ListSizes {
   walkFactor: number;
   /** Up to this many matches of a filter or a search are gathered and sorted. */
   maxGathered: number;
+  /** Up to this many records in reach are searched one by one, which is quicker than the search index. */
+  maxSearched: number;
 }
 
 export const DEFAULT_TUNING: Tuning = {
@@ -26,40 +37,52 @@ export const DEFAULT_TUNING: Tuning = {
   maxMergedOwners: 64,
   walkFactor: 200,
   maxGathered: 3000,
+  maxSearched: 1500,
 };
 
 /** The first viewable rows in the order of the keys, by whichever SQL shape suits the viewer's reach. */
-export async function fetchPage<Row>(db: Queryable, lens: Lens, request: PageRequest, tuning: Tuning): Promise<Row[]> {
+export async function fetchPage<Row>(
+  db: Queryable,
+  lens: Lens,
+  request: PageRequest,
+  tuning: Tuning,
+): Promise<Fetched<Row>> {
   const { row, narrowing, isSearch, limit } = request;
+  const run = async (statement: Sql, prepare = false): Promise<Fetched<Row>> => ({
+    rows: await db.query(statement, { prepare }),
+  });
   const { level } = lens.viewer.policy.record(row.entity, "VIEW");
-  if (!isIndexedOrder(request) || row.entity.own || level === "NONE") return db.query(planned(lens, request));
+  if (!isIndexedOrder(request) || row.entity.own || level === "NONE") return run(planned(lens, request));
   const isByOwner = hasOwnerColumn(row.entity) && !atLeast(level, "ORGANIZATION");
   const owners = (isByOwner ? listedOwners(level, row, lens.vantage)?.size : undefined) ?? Infinity;
 
   if (narrowing !== TRUE) {
     const mayBeFew = isSearch || owners < Infinity;
-    const gathered = mayBeFew ? await gatherPage<Row>(db, lens, request, tuning.maxGathered) : undefined;
-    return gathered ?? db.query(planned(lens, request));
+    const readsAll =
+      isSearch && owners <= tuning.maxMergedOwners && (await ownsAtMost(db, lens, request, tuning.maxSearched));
+    const toGather = readsAll ? { ...request, narrowing: rowByRow(narrowing) } : request;
+    const gathered = mayBeFew ? await gatherPage<Row>(db, lens, toGather, tuning.maxGathered) : undefined;
+    return gathered ?? run(planned(lens, request));
   }
-  if (!isByOwner) return db.query(alongIndex(lens, request, level === "GLOBAL"), { prepare: true });
+  if (!isByOwner) {
+    // At Organization and Global, the page is a stretch of one index.
+    return run(rowsSql(request, lens.viewable(row, "walk"), level === "GLOBAL" ? undefined : row.organizationId), true);
+  }
   const page = new OwnerPage(lens, level, request);
-  const statement = owners > tuning.maxMergedOwners ? page.walk(limit * tuning.walkFactor) : page.merge(owners);
-  return db.query(statement, { prepare: true });
+  return run(owners > tuning.maxMergedOwners ? page.walk(limit * tuning.walkFactor) : page.merge(owners), true);
 }
 
-/** At Organization and Global, the page is a stretch of one index. */
-function alongIndex(lens: Lens, { row, select, bounds, keys, limit }: PageRequest, isGlobal: boolean): Sql {
-  return sql`select ${select}, ${selectKeys(keys)} from ${row.table} where ${and(lens.viewable(row, "walk"), bounds)}
-    ${firstSql(keys, limit, isGlobal ? undefined : row.organizationId)}`;
+async function ownsAtMost(db: Queryable, lens: Lens, { row }: PageRequest, most: number): Promise<boolean> {
+  const owned = reachSql(lens.viewer.policy.record(row.entity, "VIEW").level, row, lens.vantage, "scan");
+  return (await db.query(sql`select from ${row.table} where ${owned} offset ${literal(most)} limit 1`)).length === 0;
 }
 
 /** Leaves the plan to PostgreSQL. */
 function planned(lens: Lens, request: PageRequest): Sql {
   const { row, narrowing, bounds, keys, limit } = request;
-  const first = firstSql(keys, limit);
   const parts = lens.viewableParts(row, and(narrowing, bounds));
-  const firstOf = (columns: Sql, where: Sql): Sql => sql`select ${columns} from ${row.table} where ${where} ${first}`;
-  if (parts.length === 1) return firstOf(sql`${request.select}, ${selectKeys(keys)}`, and(...parts));
-  const each = parts.map((where) => sql`(${firstOf(selectKeys(keys), where)})`);
+  if (parts.length === 1) return rowsSql({ ...request, bounds: TRUE }, and(...parts));
+  const first = firstSql(keys, limit);
+  const each = parts.map((where) => sql`(select ${selectKeys(keys)} from ${row.table} where ${where} ${first})`);
   return rowsOfKeysSql(request, sql`${join(each, " union all ")} ${first}`);
 }

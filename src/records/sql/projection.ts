@@ -23,6 +23,9 @@ export interface RecordRow extends Standing, Record<`v${number}`, unknown> {
  */
 export type Wanted = ReadonlySet<string>;
 
+/** Is wanted where the reader will ask for cursors. No field can have this name. */
+export const CURSOR = "(cursor)";
+
 /** Selects a RecordRow from a viewable row. Hidden values are null before they leave the database. */
 export function projection(lens: Lens, row: TableRow, wanted?: Wanted): Sql {
   const { entity } = row;

@@ -25,7 +25,10 @@ export function tableRow(entity: Entity, alias = "t"): TableRow {
   const column = (name: string): Sql => raw(`${alias}.${quoted(name)}`);
   const organizationId = livesInOrganization(entity) ? column("organization_id") : NO_ID;
   return {
-    ...{ entity, alias, column, organizationId },
+    entity,
+    alias,
+    column,
+    organizationId,
     table: sql`${identifier(entity.table)} ${raw(alias)}`,
     id: column("id"),
     ownerId: hasOwnerColumn(entity) ? column("owner_id") : organizationId,

@@ -1,4 +1,4 @@
-import { identifier, join, raw, sql, uuids } from "../../database/sql.js";
+import { identifier, join, opaque, raw, sql, uuids } from "../../database/sql.js";
 import type { Entity, Field, Value } from "../entities/entity.js";
 import { sameValue } from "../values.js";
 import type { VisibleRecord } from "../visible-record.js";
@@ -75,9 +75,10 @@ export async function applyUpdates(writer: Writer, entity: Entity, all: readonly
     const column = identifier(field.column);
     return sql`${column} = case when ${raw(`given.set${index} then given.value${index}`)} else t.${column} end`;
   });
+  const ids = uuids(plans.map(({ record }) => record.id));
   await writer.db.query(
     sql`update ${identifier(entity.table)} t set ${join([...assignments, TOUCH])}
-      from unnest(${join([uuids(plans.map(({ record }) => record.id)), ...arrays])}) given(${names})
+      from unnest(${join([plans.length === 1 ? opaque(ids) : ids, ...arrays])}) given(${names})
       where t.id = given.id`,
     { prepare: true },
   );

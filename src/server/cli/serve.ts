@@ -1,5 +1,6 @@
 import { Command } from "commander";
 import { once } from "node:events";
+import { keepHeapSmall } from "./heap.js";
 
 /** npm passes on a Ctrl-C that the terminal has already delivered. */
 const SAME_SIGNAL_MS = 500;
@@ -24,6 +25,9 @@ async function serve({ demo = false }: { demo?: boolean }): Promise<void> {
   const signal = stopSignal();
   // A closed terminal must not end the drain.
   process.stdout.on("error", () => undefined);
+  // graphql-js reads this as it loads, and otherwise makes slow checks that are meant for its developers.
+  process.env.NODE_ENV ??= "production";
+  keepHeapSmall();
   // Loaded here, so that the other commands start at once.
   const { start } = await import("../start.js");
   const { describeLogins } = await import("../../../seeds/demo/index.js");

@@ -3,10 +3,8 @@ import { createServer } from "node:http";
 import pg from "pg";
 import { postgraphile } from "postgraphile";
 import { makePgService } from "postgraphile/adaptors/pg";
-import { TYPES } from "postgraphile/@dataplan/pg";
 import { grafserv } from "postgraphile/grafserv/node";
 import { PostGraphileAmberPreset } from "postgraphile/presets/amber";
-import { addPgTableCondition } from "postgraphile/utils";
 import { FORMS_BY_LEVEL } from "./policies.ts";
 
 // PostGraphile, run as a process of its own. As in Ambit, a token holds no rights: each request looks them up.
@@ -34,15 +32,6 @@ async function settingsFor(headers: Record<string, unknown>) {
   return { role: `peer_${form}`, ...Object.fromEntries(settings) };
 }
 
-const search = addPgTableCondition(
-  { schemaName: "public", tableName: "accounts" },
-  "search",
-  (build) => ({ type: build.graphql.GraphQLString }),
-  (word, { sql, sqlTableAlias: t, sqlValueWithCodec }) =>
-    sql`(coalesce(${t}.name, '') || ' ' || coalesce(${t}.website, '') || ' ' || coalesce(${t}.phone, '') || ' ' ||
-      coalesce(${t}.description, '')) ilike ${sqlValueWithCodec(`%${word}%`, TYPES.text)}`,
-);
-
 /** Keeps the column `id` under its name, as in Ambit's schema. */
 const plainIds = {
   name: "PlainIds",
@@ -55,7 +44,7 @@ const plainIds = {
 
 const instance = postgraphile({
   extends: [PostGraphileAmberPreset],
-  plugins: [search, plainIds],
+  plugins: [plainIds],
   disablePlugins: ["NodePlugin", "PgIndexBehaviorsPlugin"],
   pgServices: [makePgService({ pool, schemas: ["public"], pubsub: false })],
   grafserv: { graphiql: false, websockets: false },

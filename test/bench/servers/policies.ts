@@ -1,4 +1,4 @@
-// Ambit's rules as row-level security, on Ambit's tables and indexes. One policy for all levels could use no owner
+// Ambit's rules as row-level security, on Ambit's tables, with its indexes and one more. One policy for all levels could use no owner
 // index, so each form of the policy has a database role of its own, and the server picks the role for each request.
 
 const setting = (name: string, type: string) => `current_setting('peer.${name}')::${type}`;
@@ -48,6 +48,11 @@ const reaches = (level: string, row: string) => `case ${setting(level, "text")}
 
 const TABLES = ["accounts", "contacts"];
 
+/** PostgreSQL does not trust `coalesce` ahead of a policy, so Ambit's search index is of no use to the peer. */
+const SEARCHED = `(name ${["website", "phone", "description"]
+  .map((column) => `|| ' ' || case when ${column} is null then '' else ${column} end`)
+  .join(" ")})`;
+
 const FUNCTIONS = `
   create function peer.owners() returns uuid[] language plpgsql stable parallel safe as $$
   declare units uuid[] := ${setting("units", "uuid[]")};
@@ -72,6 +77,11 @@ const FUNCTIONS = `
   -- A policy cannot hide a column, so the column is left out of the schema and this stands in for it.
   create or replace function accounts_revenue(a accounts) returns numeric language sql stable as $$
     select case when ${reaches("revenue", "a")} then a.annual_revenue end $$;
+
+  -- The fence keeps the planner from going along the order, which takes a second for a rare word.
+  create or replace function search_accounts(word text) returns setof accounts language sql stable as $$
+    select * from (select * from accounts where ${SEARCHED} ilike '%' || word || '%' offset 0) found
+    order by name, id $$;
 
   -- An update does what Ambit's does: it raises the version and writes the history.
   create function peer.note_update() returns trigger language plpgsql as $$
@@ -100,10 +110,17 @@ export const PEER_SQL = `
   -- Otherwise row-level security would keep a search from using the trigram index.
   alter function texticlike(text, text) leakproof;
   alter function textcat(text, text) leakproof;
+  do $$ begin
+    if to_regclass('peer_search') is null then
+      set local maintenance_work_mem = '512MB';
+      create index peer_search on accounts using gin (${SEARCHED} gin_trgm_ops);
+      analyze accounts;
+    end if;
+  end $$;
 
   ${roleSql("peer")}
   grant usage on schema peer to peer;
-  grant select on accounts, contacts, users, user_units, unit_paths to peer;
+  grant select on accounts, contacts, users, user_units, unit_paths, live_demand to peer;
   grant update (employees) on accounts to peer;
   grant insert on history to peer;
   ${[...TABLES, "users"].map((table) => `alter table ${table} enable row level security;`).join("")}
