@@ -33,8 +33,12 @@ export const SALES_MANAGER = {
   description: "Runs the records of their units, and of the units below.",
   permissions: [
     ...permissions([...SALES_ENTITIES, "Campaign"], {
-      ...{ VIEW: DIVISION, CREATE: DIVISION, EDIT: DIVISION },
-      ...{ DELETE: DIVISION, ASSIGN: DIVISION, SHARE: DIVISION },
+      VIEW: DIVISION,
+      CREATE: DIVISION,
+      EDIT: DIVISION,
+      DELETE: DIVISION,
+      ASSIGN: DIVISION,
+      SHARE: DIVISION,
     }),
     ...permissions(["Product"], { CREATE: "ORGANIZATION", EDIT: "ORGANIZATION" }),
     ...REFERENCE_DATA,

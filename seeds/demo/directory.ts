@@ -28,7 +28,8 @@ export async function seedDirectory(seeding: Seeding, password: string): Promise
     ids.set(input.name, await as(admin, (writer) => createOrganization(writer, input)));
   await as(admin, (writer) =>
     createEntity(writer, {
-      ...{ name: "Contract", description: "A signed agreement. This entity was created at run time." },
+      name: "Contract",
+      description: "A signed agreement. This entity was created at run time.",
       ownershipType: "USER",
       fields: [
         { name: "name", type: "STRING", required: true },
@@ -47,7 +48,10 @@ export async function seedDirectory(seeding: Seeding, password: string): Promise
     }
     for (const { username, fullName, places, units, ownedBy, role } of PEOPLE) {
       const id = await createUser(writer, {
-        ...{ username, fullName, password, email: `${username}@example.com` },
+        username,
+        fullName,
+        password,
+        email: `${username}@example.com`,
         organizationId: ids.of(places[0]),
         ownerId: ownedBy && ids.of(ownedBy),
         organizationIds: [...places, ...(ownedBy ? ["Main"] : [])].map((place) => ids.of(place)),

@@ -48,40 +48,70 @@ export async function seedRecords(writer: Writer, ids: Ids): Promise<void> {
   }
   for (const [index, { name: unit, place }] of UNITS.entries()) {
     await create("Campaign", `${place} campaign`, {
-      ...{ name: ["Spring trade fair", "Partner webinars", "Regional roadshow"][index], budget: 15_000 * (index + 1) },
-      ...{ startDate: inDays(-30), endDate: inDays(60), ownerId: ids.of(unit), organizationId: ids.of(place) },
+      name: ["Spring trade fair", "Partner webinars", "Regional roadshow"][index],
+      budget: 15_000 * (index + 1),
+      startDate: inDays(-30),
+      endDate: inDays(60),
+      ownerId: ids.of(unit),
+      organizationId: ids.of(place),
     });
   }
   for (const [name, place, owner, industry, annualRevenue, contacts] of CUSTOMERS) {
     const placement = { ownerId: ids.of(owner), organizationId: ids.of(place) };
     const accountId = await create("Account", name, {
-      ...{ ...placement, name, annualRevenue, employees: Math.round(annualRevenue / 180_000) },
-      ...{ website: `https://${domainOf(name)}`, phone: nextPhone(), industryId: ids.of(industry) },
+      ...placement,
+      name,
+      annualRevenue,
+      employees: Math.round(annualRevenue / 180_000),
+      website: `https://${domainOf(name)}`,
+      phone: nextPhone(),
+      industryId: ids.of(industry),
     });
     for (const [index, person] of contacts.entries()) {
       const [firstName, lastName] = person.split(" ");
       await create("Contact", person, {
-        ...{ ...placement, firstName, lastName, accountId, email: emailOf(person, name), phone: nextPhone() },
+        ...placement,
+        firstName,
+        lastName,
+        accountId,
+        email: emailOf(person, name),
+        phone: nextPhone(),
         jobTitle: index === 0 ? "Head of Operations" : "Purchasing Manager",
       });
     }
     for (const [deal, , amount, probability, transitions] of DEALS.filter(([, customer]) => customer === name)) {
       const id = await create("Opportunity", deal, {
-        ...{ ...placement, name: deal, amount, probability, accountId, closeDate: inDays(100 - probability) },
-        ...{ contactId: ids.of(contacts[0] ?? ""), productId: ids.of(`${place} product`) },
+        ...placement,
+        name: deal,
+        amount,
+        probability,
+        accountId,
+        closeDate: inDays(100 - probability),
+        contactId: ids.of(contacts[0] ?? ""),
+        productId: ids.of(`${place} product`),
       });
       await move(id, OPPORTUNITY_SALES.name, transitions);
     }
     if (annualRevenue < 20_000_000) continue;
     await create("Contract", `${name} contract`, {
-      ...{ ...placement, name: `${name} master agreement`, account: accountId, value: annualRevenue / 500 },
-      ...{ renewsOn: inDays(300), tier: annualRevenue > 30_000_000 ? "premium" : "standard" },
+      ...placement,
+      name: `${name} master agreement`,
+      account: accountId,
+      value: annualRevenue / 500,
+      renewsOn: inDays(300),
+      tier: annualRevenue > 30_000_000 ? "premium" : "standard",
     });
   }
   for (const [name, company, place, owner, transitions] of PROSPECTS) {
     const id = await create("Lead", name, {
-      ...{ name, company, email: emailOf(name, company), phone: nextPhone(), source: "Event" },
-      ...{ campaignId: ids.of(`${place} campaign`), ownerId: ids.of(owner), organizationId: ids.of(place) },
+      name,
+      company,
+      email: emailOf(name, company),
+      phone: nextPhone(),
+      source: "Event",
+      campaignId: ids.of(`${place} campaign`),
+      ownerId: ids.of(owner),
+      organizationId: ids.of(place),
     });
     await move(id, LEAD_QUALIFICATION.name, transitions);
   }

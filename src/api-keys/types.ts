@@ -12,15 +12,23 @@ const ApiKeyType = objectType<ApiKey>("ApiKey", "A lasting way for a program to 
   { name: "name", type: () => String, description: "What the key is for." },
   { name: "endsWith", type: () => String, description: "The last four characters of its secret." },
   {
-    ...{ name: "user", type: () => typesOf("User").record, rule, description: "Whom it acts as." },
+    name: "user",
+    type: () => typesOf("User").record,
+    rule,
+    description: "Whom it acts as.",
     read: ({ store, userId }) => store.require(userId),
   },
   {
-    ...{ name: "organization", type: () => typesOf("Organization").record, rule, description: "Where it acts." },
+    name: "organization",
+    type: () => typesOf("Organization").record,
+    rule,
+    description: "Where it acts.",
     read: ({ store, organizationId }) => store.require(organizationId),
   },
   {
-    ...{ name: "roles", type: () => [typesOf("Role").record], rule },
+    name: "roles",
+    type: () => [typesOf("Role").record],
+    rule,
     description: "The roles that it was issued with and its user still holds, as far as the viewer may view them.",
     read: async ({ store, roleIds }) => (await Promise.all(roleIds.map((id) => store.find(id)))).filter(Boolean),
   },
@@ -32,7 +40,8 @@ export const ApiKeyConnection = connectionType("ApiKey", () => ApiKeyType);
 
 export const CreateApiKeyPayload = objectType("CreateApiKeyPayload", "A new API key.", [
   {
-    ...{ name: "secret", type: () => String },
+    name: "secret",
+    type: () => String,
     description: "Goes in the header `Authorization: Bearer <secret>`. It is shown only here.",
   },
   { name: "apiKey", type: () => ApiKeyType, description: "The key, as `apiKeys` lists it." },
@@ -42,15 +51,21 @@ export const CreateApiKeyInput = inputType("CreateApiKeyInput", "What a new API 
   { name: "name", type: () => String, description: "What the key is for." },
   { name: "userId", type: () => ID, nullable: true, description: "Whom it acts as. Default: the viewer." },
   {
-    ...{ name: "organizationId", type: () => ID, nullable: true },
+    name: "organizationId",
+    type: () => ID,
+    nullable: true,
     description: "Where it acts. Default: the viewer's organization. Another takes Edit on it.",
   },
   {
-    ...{ name: "roleIds", type: () => [ID], nullable: true },
+    name: "roleIds",
+    type: () => [ID],
+    nullable: true,
     description: "Some of the user's roles. Default: all that they hold now. A key never gains a role.",
   },
   {
-    ...{ name: "expiresAt", type: () => DateTimeScalar, nullable: true },
+    name: "expiresAt",
+    type: () => DateTimeScalar,
+    nullable: true,
     description: "Default: in 90 days. At most 365 days ahead, unless the server is set otherwise.",
   },
 ]);

@@ -61,14 +61,21 @@ const payload = (): object => typesOf(CUSTOM_RECORD).payload;
 
 export const customRecordOperations: OperationSpec[] = [
   {
-    ...{ kind: "query", rule, name: "customRecord", type: () => typesOf(CUSTOM_RECORD).record, nullable: true },
+    kind: "query",
+    rule,
+    name: "customRecord",
+    type: () => typesOf(CUSTOM_RECORD).record,
+    nullable: true,
     args: [ID_ARG],
     description: "One record of a custom entity. Null where there is none, and where the viewer may not view it.",
     resolve: ({ store }, { id }: RecordArgs) =>
       store.viewer.catalog.entityOf(id)?.kind === "custom" ? store.find(id) : null,
   },
   {
-    ...{ kind: "query", rule, name: "customRecords", type: () => typesOf(CUSTOM_RECORD).connection },
+    kind: "query",
+    rule,
+    name: "customRecords",
+    type: () => typesOf(CUSTOM_RECORD).connection,
     args: [ENTITY_ARG, ...listArgs(CUSTOM_RECORD)],
     description:
       "The records of a custom entity that the viewer may view. `orderBy` takes field names, `createdAt` and `updatedAt`.",
@@ -78,7 +85,10 @@ export const customRecordOperations: OperationSpec[] = [
     },
   },
   {
-    ...{ kind: "mutation", rule, name: "createCustomRecord", type: payload },
+    kind: "mutation",
+    rule,
+    name: "createCustomRecord",
+    type: payload,
     args: [{ name: "input", type: () => CreateInput, description: "The new record." }],
     description: "Creates a record of a custom entity. Takes Create.",
     resolve: (context, { input: { entity: name, values, ...placement } }: RecordArgs<CustomInput>) => {
@@ -90,7 +100,10 @@ export const customRecordOperations: OperationSpec[] = [
     },
   },
   {
-    ...{ kind: "mutation", rule, name: "updateCustomRecord", type: payload },
+    kind: "mutation",
+    rule,
+    name: "updateCustomRecord",
+    type: payload,
     args: [ID_ARG, { name: "input", type: () => UpdateInput, description: "What to change." }, VERSION_ARG],
     description: "Changes a custom record. Takes Edit on it, and on each field that the input names.",
     resolve: (context, { id, input, expectedVersion }: RecordArgs<CustomInput>) =>
@@ -101,7 +114,11 @@ export const customRecordOperations: OperationSpec[] = [
       }),
   },
   {
-    ...{ kind: "mutation", rule, name: "deleteCustomRecord", type: () => DeletePayload, args: [ID_ARG, VERSION_ARG] },
+    kind: "mutation",
+    rule,
+    name: "deleteCustomRecord",
+    type: () => DeletePayload,
+    args: [ID_ARG, VERSION_ARG],
     description: "Deletes a custom record. Takes Delete.",
     resolve: (context, { id, expectedVersion }: RecordArgs) =>
       context.changeRecord(id, (writer) => deleteRecord(writer, entityOf(context, id), id, expectedVersion)),

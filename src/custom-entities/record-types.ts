@@ -16,14 +16,18 @@ const CustomFieldFilter = inputType("CustomFieldFilter", "Conditions on one fiel
   { name: "name", type: () => String, description: "The field's name." },
   ...operatorFields([...new Set([...OPERATORS.STRING, ...OPERATORS.DECIMAL])], JsonScalar),
   {
-    ...{ name: "matches", type: () => JsonScalar, nullable: true },
+    name: "matches",
+    type: () => JsonScalar,
+    nullable: true,
     description: 'For a reference: its target is viewable and matches this filter, such as `{name: {eq: "Acme"}}`.',
   },
 ]);
 
 export function declareCustomRecordTypes(added: readonly RecordField[]): EntityTypes {
   const values: RecordField = {
-    ...{ name: "values", type: () => JsonScalar, read: valuesOf },
+    name: "values",
+    type: () => JsonScalar,
+    read: valuesOf,
     description:
       "Every field by name. A reference is an id. A hidden field, and a reference to a hidden record, is null.",
   };
@@ -32,11 +36,9 @@ export function declareCustomRecordTypes(added: readonly RecordField[]): EntityT
     record,
     connection: connectionType(CUSTOM_RECORD, () => record, [
       {
-        ...{
-          name: "aggregate",
-          type: () => DecimalAggregate,
-          description: "Totals of a field over all pages together.",
-        },
+        name: "aggregate",
+        type: () => DecimalAggregate,
+        description: "Totals of a field over all pages together.",
         args: [{ name: "field", type: () => String, description: "The name of an INTEGER or DECIMAL field." }],
         read: (connection: RecordConnection, { field }: { field: string }) => connection.aggregate(field),
       },

@@ -16,7 +16,9 @@ const organizationApi: EntityApi = {
   entity: Organization,
   payloadFields: [
     {
-      ...{ name: "rolesWithGlobalReach", type: () => [typesOf("Role").record], rule },
+      name: "rolesWithGlobalReach",
+      type: () => [typesOf("Role").record],
+      rule,
       description:
         "The viewable roles whose Global level reaches into this organization. Check them after creating it.",
       read: async (payload) => {
@@ -34,7 +36,11 @@ const businessUnitApi: EntityApi = {
   entity: BusinessUnit,
   fields: [
     {
-      ...{ name: "parent", type: () => typesOf("BusinessUnit").record, nullable: true, rule, read: readOwner },
+      name: "parent",
+      type: () => typesOf("BusinessUnit").record,
+      nullable: true,
+      rule,
+      read: readOwner,
       description: "The unit above. Null at the top, and where the viewer may not view it.",
     },
   ],
@@ -45,7 +51,9 @@ const userApi: EntityApi = {
   entity: User,
   createInput: [
     {
-      ...{ name: "password", type: () => String, nullable: true },
+      name: "password",
+      type: () => String,
+      nullable: true,
       description: "At least 8 characters. Without one, the user cannot log in by password.",
     },
   ],

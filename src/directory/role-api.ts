@@ -12,11 +12,13 @@ type GrantSpec = InputSpec & { name: keyof RoleGrants };
 
 const lists: GrantSpec[] = [
   {
-    ...{ name: "permissions", type: () => [PermissionType] },
+    name: "permissions",
+    type: () => [PermissionType],
     description: "Its levels on entities and fields. An entity that is not listed is NONE; a field follows its entity.",
   },
   {
-    ...{ name: "workflowPermissions", type: () => [WorkflowPermissionType] },
+    name: "workflowPermissions",
+    type: () => [WorkflowPermissionType],
     description: "Its levels on workflows. One that is not listed is NONE; a transition follows its workflow.",
   },
   { name: "capabilities", type: () => [CapabilityEnum], description: "The capabilities that it switches on." },
@@ -24,11 +26,14 @@ const lists: GrantSpec[] = [
 
 const traits: GrantSpec[] = [
   {
-    ...{ name: "isAdministrator", type: () => Boolean },
+    name: "isAdministrator",
+    type: () => Boolean,
     description: "Whether this is the built-in role that holds everything and cannot be changed.",
   },
   {
-    ...{ name: "onlyInOrganizationId", type: () => ID, nullable: true },
+    name: "onlyInOrganizationId",
+    type: () => ID,
+    nullable: true,
     description: "The id of `onlyInOrganization`, shown even where that record is not.",
   },
 ];

@@ -54,7 +54,10 @@ export async function cloneRole(writer: Writer, id: string, name: string): Promi
   const original = await writer.store.require(id, Role);
   const { permissions, workflowPermissions, capabilities, onlyInOrganizationId } = await grantsOf(original);
   return createRole(writer, {
-    ...{ name, permissions, workflowPermissions, capabilities },
+    name,
+    permissions,
+    workflowPermissions,
+    capabilities,
     description: original.value("description") ?? undefined,
     onlyInOrganizationId: onlyInOrganizationId ?? undefined,
   });

@@ -11,7 +11,9 @@ const PAGING = {
 };
 
 export const PAGE_ARGS: readonly InputSpec[] = Object.entries(PAGING).map(([name, description]) => ({
-  ...{ name, description, nullable: true },
+  name,
+  description,
+  nullable: true,
   type: () => (name === "first" || name === "last" ? Int : String),
 }));
 

@@ -16,8 +16,11 @@ export function lastKnown(entity: Entity, id: Sql, alias: string): LastKnown {
   const column = (name: string): Sql => raw(`${alias}.${name}`);
   return {
     row: {
-      ...{ entity, id, organizationId: column("organization_id") },
-      ...{ ownerId: column("owner_id"), sharedWith: column("shared_with") },
+      entity,
+      id,
+      organizationId: column("organization_id"),
+      ownerId: column("owner_id"),
+      sharedWith: column("shared_with"),
     },
     source: sql`(
       select ${live.organizationId}, ${live.ownerId}, ${live.sharedWith} from ${live.table} where ${live.id} = ${id}

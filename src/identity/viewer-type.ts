@@ -16,20 +16,23 @@ const Settings = objectType("Settings", "How to show dates and numbers to a user
 /** Resolved from a store, which after `login` is not the request's own. */
 export const ViewerType = objectType<Store>("Viewer", "The user and the organization that a token stands for.", [
   {
-    ...{ name: "user", type: () => typesOf("User").record, rule, description: "Who is logged in." },
+    name: "user",
+    type: () => typesOf("User").record,
+    rule,
+    description: "Who is logged in.",
     read: (store) => store.require(store.viewer.userId),
   },
   {
-    ...{
-      name: "organization",
-      type: () => typesOf("Organization").record,
-      rule,
-      description: "Where they are logged in.",
-    },
+    name: "organization",
+    type: () => typesOf("Organization").record,
+    rule,
+    description: "Where they are logged in.",
     read: (store) => store.require(store.viewer.organizationId),
   },
   {
-    ...{ name: "organizations", type: () => [typesOf("Organization").record], rule },
+    name: "organizations",
+    type: () => [typesOf("Organization").record],
+    rule,
     description: "Where the user may switch to, this organization included.",
     read: async (store) => {
       const { isConfined, organizationId, organizationIds } = store.viewer;
@@ -38,18 +41,22 @@ export const ViewerType = objectType<Store>("Viewer", "The user and the organiza
     },
   },
   {
-    ...{ name: "permissions", type: () => [PermissionType] },
+    name: "permissions",
+    type: () => [PermissionType],
     description:
       "Merged over the user's roles, as they count in this organization. An entity that is not listed is NONE; a field follows its entity.",
     read: ({ viewer }) => mergedGrants(viewer.policy, viewer.catalog).permissions,
   },
   {
-    ...{ name: "workflowPermissions", type: () => [WorkflowPermissionType] },
+    name: "workflowPermissions",
+    type: () => [WorkflowPermissionType],
     description: "Merged likewise. A workflow that is not listed is NONE; a transition follows its workflow.",
     read: ({ viewer }) => mergedGrants(viewer.policy, viewer.catalog).workflowPermissions,
   },
   {
-    ...{ name: "capabilities", type: () => [CapabilityEnum], description: "Those that any of the user's roles has." },
+    name: "capabilities",
+    type: () => [CapabilityEnum],
+    description: "Those that any of the user's roles has.",
     read: ({ viewer }) => viewer.policy.capabilities,
   },
   {

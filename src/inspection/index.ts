@@ -14,25 +14,35 @@ import { AccessExplanation, AccessHolderConnection } from "./types.js";
 const QUESTION_ARGS: InputSpec[] = [
   { name: "recordId", type: () => ID, description: "A record that the viewer may view." },
   {
-    ...{ name: "action", type: () => ActionEnum },
+    name: "action",
+    type: () => ActionEnum,
     description: "CREATE asks about a new record with the same owner and organization.",
   },
   {
-    ...{ name: "field", type: () => String, nullable: true },
+    name: "field",
+    type: () => String,
+    nullable: true,
     description: "Asks about this field of the record, with VIEW, CREATE or EDIT.",
   },
 ];
 
 const explainAccess: OperationSpec = {
-  ...{ kind: "query", rule: "signed in", name: "explainAccess", type: () => AccessExplanation },
+  kind: "query",
+  rule: "signed in",
+  name: "explainAccess",
+  type: () => AccessExplanation,
   args: [
     ...QUESTION_ARGS,
     {
-      ...{ name: "userId", type: () => ID, nullable: true },
+      name: "userId",
+      type: () => ID,
+      nullable: true,
       description: "Whom to ask about. Default: the viewer. Another user takes INSPECT_ACCESS, and View on that user.",
     },
     {
-      ...{ name: "organizationId", type: () => ID, nullable: true },
+      name: "organizationId",
+      type: () => ID,
+      nullable: true,
       description: "The organization that the user is taken to be logged in to. Default: the viewer's.",
     },
   ],
@@ -42,7 +52,10 @@ const explainAccess: OperationSpec = {
 };
 
 const whoCanAccess: OperationSpec = {
-  ...{ kind: "query", rule: "INSPECT_ACCESS", name: "whoCanAccess", type: () => AccessHolderConnection },
+  kind: "query",
+  rule: "INSPECT_ACCESS",
+  name: "whoCanAccess",
+  type: () => AccessHolderConnection,
   args: [...QUESTION_ARGS, ...PAGE_ARGS],
   description:
     "One entry for each user and each organization from which that user has the access, by username. Takes " +

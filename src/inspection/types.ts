@@ -14,11 +14,15 @@ const AccessReason = objectType("AccessReason", "One fact behind a decision.", [
   { name: "code", type: () => String, description: "A stable name for this kind of reason, such as `LEVEL_TOO_LOW`." },
   { name: "message", type: () => String, description: "The reason in plain words. The wording may change." },
   {
-    ...{ name: "roleName", type: () => String, nullable: true },
+    name: "roleName",
+    type: () => String,
+    nullable: true,
     description: "The role that it is about. Null where it is about none, or about one that the viewer may not view.",
   },
   {
-    ...{ name: "level", type: () => AccessLevelEnum, nullable: true },
+    name: "level",
+    type: () => AccessLevelEnum,
+    nullable: true,
     description: "The level that the role holds. For `LEVEL_NEEDED`, the lowest that would do.",
   },
 ]);
@@ -27,7 +31,9 @@ export const AccessExplanation = objectType("AccessExplanation", "Whether a user
   { name: "allowed", type: () => Boolean, description: "Whether the user's permissions allow it." },
   { name: "reasons", type: () => [AccessReason], description: "What allows it, or what is lacking. Never empty." },
   {
-    ...{ name: "requiredLevel", type: () => AccessLevelEnum, nullable: true },
+    name: "requiredLevel",
+    type: () => AccessLevelEnum,
+    nullable: true,
     description: "The lowest level that would allow it. Null where it is allowed, and where no level would help.",
   },
   ...CONTEXT_FIELDS,
@@ -39,7 +45,9 @@ const AccessChange = objectType("AccessChange", "What one user would gain and lo
   ...CONTEXT_FIELDS,
   { name: "entity", type: () => String, description: "The entity's name." },
   {
-    ...{ name: "field", type: () => String, nullable: true },
+    name: "field",
+    type: () => String,
+    nullable: true,
     description: "Null for the records themselves. A field that simply follows its record has no entries of its own.",
   },
   { name: "action", type: () => ActionEnum, description: "Never CREATE, which has no records to count." },

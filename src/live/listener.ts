@@ -66,8 +66,10 @@ export class Listener {
 
   private async listen(onReady: () => void): Promise<void> {
     const client = new pg.Client({
-      ...{ connectionString: this.url, application_name: "ambit live updates" },
-      ...{ connectionTimeoutMillis: RENEWAL_MS, query_timeout: RENEWAL_MS },
+      connectionString: this.url,
+      application_name: "ambit live updates",
+      connectionTimeoutMillis: RENEWAL_MS,
+      query_timeout: RENEWAL_MS,
     });
     const ended = new AbortController();
     const { signal } = ended;

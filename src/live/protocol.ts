@@ -34,7 +34,9 @@ export function protocolServer(
     subscribe(args) {
       const subscriber = args.contextValue as Subscriber;
       return new LiveSubscription(args, {
-        ...{ feeds, turns, signIn: () => subscriber.signIn() },
+        feeds,
+        turns,
+        signIn: () => subscriber.signIn(),
         onOverflow: () => subscriber.close(TRY_AGAIN_LATER, "The client is too slow."),
         onStart: (started) => subscriber.add(started),
         onEnd: (ended) => subscriber.remove(ended),

@@ -19,11 +19,15 @@ const RecordEventType = objectType<RecordEvent>("RecordEvent", "A change, as far
   { name: "entity", type: () => String, description: "The entity's name." },
   { name: "recordId", type: () => ID, nullable: true, description: "The record's id. Null for SYNC." },
   {
-    ...{ name: "record", type: () => EntityRecordInterface, nullable: true, rule: "through the store" },
+    name: "record",
+    type: () => EntityRecordInterface,
+    nullable: true,
+    rule: "through the store",
     description: "The record as it is when the event is sent. Null for SYNC and REMOVED.",
   },
   {
-    ...{ name: "changedFields", type: () => [String] },
+    name: "changedFields",
+    type: () => [String],
     description: "For UPDATED: the visible fields that changed, or `ownerId`, `workflows` or `shares`.",
   },
 ]);

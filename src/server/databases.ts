@@ -19,7 +19,8 @@ export const dataDirOf = (config: Config, demo: boolean): string =>
   demo ? join(config.AMBIT_DATA_DIR, "demo") : config.AMBIT_DATA_DIR;
 
 const alreadyRunning = (url: string, directUrl = url): OpenDatabase => ({
-  ...{ url, directUrl },
+  url,
+  directUrl,
   stop: () => Promise.resolve(),
 });
 

@@ -59,7 +59,10 @@ export async function addRoutes(
   const { features, authenticate } = createFeatures(records, config);
   const schema = buildApi(features);
   const host: Host = {
-    ...{ app, directDatabaseUrl, schema, maxBodyBytes: config.AMBIT_MAX_BODY_BYTES },
+    app,
+    directDatabaseUrl,
+    schema,
+    maxBodyBytes: config.AMBIT_MAX_BODY_BYTES,
     prepareOperation: operationPreparer(schema, limitsOf(config)),
     contextFor: (authorization, address) => new Context(records, authenticate, bearerToken(authorization), address),
   };

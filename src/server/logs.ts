@@ -40,7 +40,13 @@ export function describeError(error: unknown, depth = 0): Record<string, unknown
   const header = error.stack?.indexOf(error.message) ?? 0;
   const frames = error.stack?.slice(header + error.message.length).match(/(?<=^ +at ).*/gm);
   return {
-    ...{ type: error.constructor.name, code, message: safeMessage(error), table, column, constraint, routine },
+    type: error.constructor.name,
+    code,
+    message: safeMessage(error),
+    table,
+    column,
+    constraint,
+    routine,
     stack: error instanceof DatabaseUnavailable || error instanceof pg.DatabaseError ? undefined : frames,
     cause: error.cause && depth < 3 ? describeError(error.cause, depth + 1) : undefined,
   };

@@ -17,8 +17,13 @@ const phone = Account.fields.find(({ name }) => name === "phone");
 /** Each decision with the records on which it is allowed. A decision that is allowed nowhere is left out. */
 function decide(roles: string[][], { inGlobal = false, onlyIn = null } = {}) {
   const held = roles.map((lines) => ({
-    ...{ id: "", name: "", isAdministrator: false, onlyInOrganizationId: onlyIn },
-    ...{ permissions: grants(...lines), workflowPermissions: [], capabilities: [] },
+    id: "",
+    name: "",
+    isAdministrator: false,
+    onlyInOrganizationId: onlyIn,
+    permissions: grants(...lines),
+    workflowPermissions: [],
+    capabilities: [],
   }));
   const policy = policyIn(held, "here", inGlobal);
   const scopes = [

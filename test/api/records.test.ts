@@ -13,7 +13,10 @@ describe("writing a record", () => {
     });
     const { id } = createAccount;
     expect(createAccount.account).toMatchObject({
-      ...{ ownerId: ann.id, ownerName: "Ann Ames", organizationId: server.mainId, version: 1 },
+      ownerId: ann.id,
+      ownerName: "Ann Ames",
+      organizationId: server.mainId,
+      version: 1,
       annualRevenue: "12345678901234567890.10",
       access: { actions: ["VIEW", "EDIT", "DELETE", "ASSIGN"], hiddenFields: [], readOnlyFields: [] },
     });
@@ -189,10 +192,12 @@ describe("owners", () => {
     expect(
       await server.admin.fail(op.CreateAccountDocument, { input: { name: "x", ownerId: stranger } }),
     ).toMatchObject({
-      ...{ code: "BAD_USER_INPUT", field: "ownerId" },
+      code: "BAD_USER_INPUT",
+      field: "ownerId",
     });
     expect(await server.admin.fail(op.CreateContactDocument, { input: { lastName: "x", accountId } })).toMatchObject({
-      ...{ code: "BAD_USER_INPUT", field: "accountId" },
+      code: "BAD_USER_INPUT",
+      field: "accountId",
     });
   });
 });

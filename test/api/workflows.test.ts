@@ -40,7 +40,7 @@ it("moves a record without Edit, by workflow and transition levels", async () =>
     await refusal(id, "disqualify"),
     await refusal(id, "reopen"),
     await refusal(id, "fly"),
-  ]).toEqual([...["FORBIDDEN", "FORBIDDEN", "CONFLICT", "BAD_USER_INPUT"]]);
+  ]).toEqual(["FORBIDDEN", "FORBIDDEN", "CONFLICT", "BAD_USER_INPUT"]);
   await ann.run(op.PerformTransitionDocument, { id, workflow, transition: "contact" });
   const { leads } = await ann.run(op.LeadsDocument, { filter: { workflowStep: { workflow, in: ["contacted"] } } });
   expect(leads.nodes).toMatchObject([{ id }]);

@@ -27,7 +27,9 @@ it.each([
     { showEdit: false, showDelete: false, showPhone: false },
   ]);
   expect([await app.rename(hers, "Mine"), await app.rename(hers, "Stale"), await app.rename(theirs, "No")]).toEqual([
-    ...[undefined, "CONFLICT", "FORBIDDEN"],
+    undefined,
+    "CONFLICT",
+    "FORBIDDEN",
   ]);
   expect(await app.accounts()).toMatchObject([{ name: "Mine" }, { name: "Theirs" }]);
   await app.switchTo(away);

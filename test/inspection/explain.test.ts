@@ -98,7 +98,9 @@ it.each(EXAMPLES)("explains %s", async (title, example, outcome, codes) => {
     ),
   );
   const userId = await make.user({
-    ...{ roleIds, enabled: example.enabled, businessUnitIds: unit ? [ids[unit]] : [] },
+    roleIds,
+    enabled: example.enabled,
+    businessUnitIds: unit ? [ids[unit]] : [],
     organizationIds: example.member === false ? [mainId] : [mainId, ids[from]],
   });
   const own = record === "own" ? await make.record("Account", { ownerId: userId }) : userId;
@@ -207,7 +209,8 @@ describe("the asker's own View", () => {
 
 it("refuses an unknown field, and an action that fields do not take", async () => {
   expect(await server.admin.fail(ExplainAccessDocument, variables({ field: "fax" }))).toMatchObject({
-    ...{ code: "BAD_USER_INPUT", field: "field" },
+    code: "BAD_USER_INPUT",
+    field: "field",
     message: expect.stringContaining("Use one of: name,"),
   });
   const deleting = variables({ field: "phone", action: "DELETE" });

@@ -103,9 +103,18 @@ describe("previews", () => {
       user({ email: "nonsense" }),
     ]);
     expect(refusals.map(({ code, field = "" }) => `${code} ${field}`.trim())).toEqual([
-      ...["BAD_USER_INPUT permissions", "CONFLICT name", "NOT_FOUND onlyInOrganizationId", "FORBIDDEN"],
-      ...["BAD_USER_INPUT after", "LIMIT_EXCEEDED first", "BAD_USER_INPUT parentId", "BAD_USER_INPUT parentId"],
-      ...["NOT_FOUND parentId", "BAD_USER_INPUT businessUnitIds", "BAD_USER_INPUT roleIds", "BAD_USER_INPUT email"],
+      "BAD_USER_INPUT permissions",
+      "CONFLICT name",
+      "NOT_FOUND onlyInOrganizationId",
+      "FORBIDDEN",
+      "BAD_USER_INPUT after",
+      "LIMIT_EXCEEDED first",
+      "BAD_USER_INPUT parentId",
+      "BAD_USER_INPUT parentId",
+      "NOT_FOUND parentId",
+      "BAD_USER_INPUT businessUnitIds",
+      "BAD_USER_INPUT roleIds",
+      "BAD_USER_INPUT email",
     ]);
   });
 });

@@ -1,4 +1,4 @@
-import { describe, expect, it, onTestFinished } from "vitest";
+import { describe, expect, it } from "vitest";
 import {
   type Action,
   InspectRoleChangeDocument,
@@ -10,14 +10,14 @@ import { inputName } from "../model/names.js";
 import { RandomChanges } from "../model/random-changes.js";
 import { randomGrants } from "../model/random-roles.js";
 import { randomWorld } from "../model/random-world.js";
-import { Random, seeds } from "../model/random.js";
+import { Random } from "../model/random.js";
 import { Rights } from "../model/rights.js";
 import { visibleRows } from "../model/sight.js";
 import { actionsOf, linked, type World } from "../model/world.js";
 import { Tally } from "../properties/tally.js";
 import type { Client } from "../support/client.js";
-import { startTestServer } from "../support/server.js";
 import { allPages, askers, contextsFor, modelAllows } from "./support.js";
+import { inEachWorld } from "../properties/worlds.js";
 
 type Previewed = Extract<Change, { kind: "update" | "assign" }>;
 
@@ -95,52 +95,45 @@ function differences(asker: Rights, after: World) {
 }
 
 describe("a preview gives exactly the gains and losses that the change then brings", () => {
-  it.each(seeds(2))(
-    "in world %i",
-    async (seed) => {
-      const server = await startTestServer();
-      onTestFinished(() => server.stop());
-      const random = new Random(seed);
-      const world = await randomWorld(server, random);
-      const everyone = await askers(server, world, random);
+  inEachWorld(async (server, random) => {
+    const world = await randomWorld(server, random);
+    const everyone = await askers(server, world, random);
 
-      for (const kind of KINDS) {
-        const change = propose(kind, world, random);
-        if (!change) continue;
-        const before = world.copy();
-        const previews = [];
-        for (const { client, rights } of everyone.filter(({ rights }) => isInSight(rights, change))) {
-          const { totalCount } = await readPreview(client, world, change, { first: 0 });
-          const first = Math.min(500, Math.ceil(totalCount / random.between(1, 3)) || 1);
-          const rows = await allPages((after) => readPreview(client, world, change, { first, after }));
-          previews.push({ rows, asker: new Rights(before, rights.userId, rights.organizationId) });
-        }
-        await makeChange(server.admin, world, change);
-
-        for (const { rows, asker } of previews) {
-          const given = rows.map(({ userId, organizationId, entity, field, action, gained, lost }) => [
-            [userId, organizationId, entity, field, action].join(" "),
-            `+${gained} -${lost}`,
-          ]);
-          const listed = new Set(given.map(([key]) => key));
-          const real = differences(asker, world);
-          // A field that changes just as its record does may go without a row.
-          const follows = (key: string) => {
-            const ofRecord = key.split(" ").with(3, "").join(" ");
-            return ofRecord !== key && !listed.has(key) && real.get(ofRecord) === real.get(key);
-          };
-          expect(given.toSorted(), `${kind} for ${asker.user.values.username}`).toEqual(
-            [...real].filter(([key]) => !follows(key)).sort(),
-          );
-          tally.add(kind, rows.length);
-          tally.add("on a field", rows.filter(({ field }) => field).length);
-          tally.add("for a limited asker", asker.userId === server.adminId ? 0 : rows.length);
-          tally.add("for a bystander", kind === "units" ? rows.filter(({ userId }) => userId !== change.id).length : 0);
-        }
+    for (const kind of KINDS) {
+      const change = propose(kind, world, random);
+      if (!change) continue;
+      const before = world.copy();
+      const previews = [];
+      for (const { client, rights } of everyone.filter(({ rights }) => isInSight(rights, change))) {
+        const { totalCount } = await readPreview(client, world, change, { first: 0 });
+        const first = Math.min(500, Math.ceil(totalCount / random.between(1, 3)) || 1);
+        const rows = await allPages((after) => readPreview(client, world, change, { first, after }));
+        previews.push({ rows, asker: new Rights(before, rights.userId, rights.organizationId) });
       }
-    },
-    300_000,
-  );
+      await makeChange(server.admin, world, change);
+
+      for (const { rows, asker } of previews) {
+        const given = rows.map(({ userId, organizationId, entity, field, action, gained, lost }) => [
+          [userId, organizationId, entity, field, action].join(" "),
+          `+${gained} -${lost}`,
+        ]);
+        const listed = new Set(given.map(([key]) => key));
+        const real = differences(asker, world);
+        // A field that changes just as its record does may go without a row.
+        const follows = (key: string) => {
+          const ofRecord = key.split(" ").with(3, "").join(" ");
+          return ofRecord !== key && !listed.has(key) && real.get(ofRecord) === real.get(key);
+        };
+        expect(given.toSorted(), `${kind} for ${asker.user.values.username}`).toEqual(
+          [...real].filter(([key]) => !follows(key)).sort(),
+        );
+        tally.add(kind, rows.length);
+        tally.add("on a field", rows.filter(({ field }) => field).length);
+        tally.add("for a limited asker", asker.userId === server.adminId ? 0 : rows.length);
+        tally.add("for a bystander", kind === "units" ? rows.filter(({ userId }) => userId !== change.id).length : 0);
+      }
+    }
+  });
 
   it("was tried with every kind of change", () => {
     tally.expectAtLeast(1, [...KINDS, "on a field", "for a limited asker", "for a bystander"]);

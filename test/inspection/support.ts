@@ -58,12 +58,17 @@ export async function askers(server: TestServer, world: World, random: Random) {
     return { entity: name, action: "VIEW", level: random.pick(levels) };
   });
   const roleId = await makeChange(server.admin, world, {
-    ...{ kind: "create", entity: "Role", values: { name: "Inspector" } },
+    kind: "create",
+    entity: "Role",
+    values: { name: "Inspector" },
     grants: { permissions, workflowPermissions: [], capabilities: ["INSPECT_ACCESS"] },
   });
   const businessUnits = random.sample(world.unitsIn(home), 2).map(({ id }) => id);
   const userId = await makeChange(server.admin, world, {
-    ...{ kind: "create", entity: "User", organizationId: home, password: PASSWORD },
+    kind: "create",
+    entity: "User",
+    organizationId: home,
+    password: PASSWORD,
     values: { username: "inspector", roles: [roleId], businessUnits },
   });
   return [

@@ -40,8 +40,12 @@ export class Live {
 
   constructor({ url, headers }: Pick<Client, "url" | "headers">) {
     this.client = createClient({
-      ...{ url: socketUrl(url), webSocketImpl: WebSocket, connectionParams: headers },
-      ...{ lazy: false, retryAttempts: 0, onNonLazyError: () => undefined },
+      url: socketUrl(url),
+      webSocketImpl: WebSocket,
+      connectionParams: headers,
+      lazy: false,
+      retryAttempts: 0,
+      onNonLazyError: () => undefined,
       on: { opened: (socket) => (this.socket = socket as WebSocket) },
     });
     this.closed = new Promise((resolve) => this.client.on("closed", (event: { code: number }) => resolve(event.code)));

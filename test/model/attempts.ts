@@ -52,7 +52,8 @@ function varied(rights: Rights, random: Random, row: Row, change: Change): Chang
       );
       const ownerId = change.ownerId && isMistaken ? anyOwner() : change.ownerId;
       return {
-        ...{ ...change, values: Object.fromEntries(kept) },
+        ...change,
+        values: Object.fromEntries(kept),
         ownerId: random.chance(0.3) ? undefined : ownerId,
         organizationId: random.chance(0.3) ? undefined : change.organizationId,
       };

@@ -31,7 +31,12 @@ export function newRow(world: World, { entity, values, ownerId, organizationId, 
     User: { enabled: true, organizations: [organizationId] },
   }[entity];
   return {
-    ...{ id, entity, grants, granteeIds: [], steps: {}, values: { ...blank, ...defaults, ...values } },
+    id,
+    entity,
+    grants,
+    granteeIds: [],
+    steps: {},
+    values: { ...blank, ...defaults, ...values },
     organizationId: organizationId ?? null,
     ownerId: (ownershipType === "ORGANIZATION" ? organizationId : ownerId) ?? null,
   };

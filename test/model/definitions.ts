@@ -44,7 +44,9 @@ const CUSTOM_ENTITIES: CreateEntityInput[] = [
 ];
 
 const review = (name: string, entity: string) => ({
-  ...{ name, entity, steps: ["draft", "review", "done"] },
+  name,
+  entity,
+  steps: ["draft", "review", "done"],
   transitions: [
     { name: "submit", from: ["draft"], to: "review" },
     { name: "finish", from: ["draft", "review"], to: "done" },

@@ -24,8 +24,15 @@ export interface Question {
 const RANGE: Operator[] = ["eq", "in", "isNull", "gt", "gte", "lt", "lte"];
 const TEXT: Operator[] = ["eq", "in", "isNull", "contains", "startsWith"];
 const OPERATORS: Record<Field["type"], Operator[]> = {
-  ...{ STRING: TEXT, TEXT, INTEGER: RANGE, DECIMAL: RANGE, DATE: RANGE, DATETIME: RANGE },
-  ...{ BOOLEAN: ["eq", "isNull"], SELECT: ["eq", "in", "isNull"], REFERENCE: ["eq", "in", "isNull"] },
+  STRING: TEXT,
+  TEXT,
+  INTEGER: RANGE,
+  DECIMAL: RANGE,
+  DATE: RANGE,
+  DATETIME: RANGE,
+  BOOLEAN: ["eq", "isNull"],
+  SELECT: ["eq", "in", "isNull"],
+  REFERENCE: ["eq", "in", "isNull"],
 };
 
 export const isSearched = ({ name, type }: Field) =>

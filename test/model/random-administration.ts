@@ -60,7 +60,9 @@ export function randomMove(
 ): Move {
   const { users, roles, organizations } = directory;
   const move = (kind: string, document, variables: object, takesOver?: string): Move => ({
-    ...{ kind, variables, takesOver },
+    kind,
+    variables,
+    takesOver,
     send: (client) => client.send(document, variables),
   });
   const caller = users.nodes.find(({ id }) => id === callerId);

@@ -11,8 +11,17 @@ import { isDirectory, linked, type World } from "./world.js";
 
 /** Targets before the records that refer to them. */
 const RECORD_COUNTS = {
-  ...{ Industry: 3, Region: 3, Product: 5, Policy: 5, Campaign: 9, Project: 9 },
-  ...{ Account: 20, Contact: 16, Lead: 10, Opportunity: 12, Ticket: 16 },
+  Industry: 3,
+  Region: 3,
+  Product: 5,
+  Policy: 5,
+  Campaign: 9,
+  Project: 9,
+  Account: 20,
+  Contact: 16,
+  Lead: 10,
+  Opportunity: 12,
+  Ticket: 16,
 };
 
 /** Fills a new server through its API, and gives the model of what it then holds. Every user has PASSWORD. */

@@ -24,7 +24,11 @@ export function asSeen(entity: Entity, node): SeenRecord {
   };
   const { id, ownerId, ownerName, organizationId, access, workflows = [], shares = [] } = node;
   return {
-    ...{ id, entity: node.entity, ownerId, ownerName, organizationId },
+    id,
+    entity: node.entity,
+    ownerId,
+    ownerName,
+    organizationId,
     owner: node.owner?.id ?? null,
     organization: node.organization?.id ?? null,
     actions: access.actions.toSorted(),

@@ -67,19 +67,24 @@ describe("the server agrees with the naive model", () => {
   it("was tried with every kind of case", () => {
     tally.expectAtLeast(1, [
       ...["USER", "BUSINESS_UNIT", "ORGANIZATION"].map((ownership) => `partly visible, ownership ${ownership}`),
-      ...[
-        "field hidden on some rows",
-        "visible by share alone",
-        "shares listed",
-        "transition available",
-        "owners on offer",
-      ],
-      ...["filter that narrows", "search that narrows", "order by a hidden value", "nested list of several"],
+      "field hidden on some rows",
+      "visible by share alone",
+      "shares listed",
+      "transition available",
+      "owners on offer",
+      "filter that narrows",
+      "search that narrows",
+      "order by a hidden value",
+      "nested list of several",
       ...["create", "update", "delete", "assign", "share", "transition", "settings"].flatMap((kind) => [
         `${kind} allowed`,
         `${kind} refused`,
       ]),
-      ...["FORBIDDEN", "NOT_FOUND", "BAD_USER_INPUT", "CONFLICT", "field refused"],
+      "FORBIDDEN",
+      "NOT_FOUND",
+      "BAD_USER_INPUT",
+      "CONFLICT",
+      "field refused",
     ]);
   });
 });

@@ -1,13 +1,14 @@
-import { describe, expect, it, onTestFinished } from "vitest";
+import { describe, expect, it } from "vitest";
 import { EveryonesGrantsDocument } from "../generated/graphql.js";
 import { startWorld } from "../model/definitions.js";
 import { type Directory, GLOBAL, type Grantables, grantables, placesOf, ranksIn } from "../model/holdings.js";
 import { randomMove } from "../model/random-administration.js";
 import { randomGrants } from "../model/random-roles.js";
-import { Random, seeds } from "../model/random.js";
+import { Random } from "../model/random.js";
 import { World } from "../model/world.js";
-import { startTestServer, type TestServer } from "../support/server.js";
+import { type TestServer } from "../support/server.js";
 import { Tally } from "./tally.js";
+import { inEachWorld } from "./worlds.js";
 
 const tally = new Tally();
 
@@ -75,37 +76,30 @@ async function populate({ make, mainId }: TestServer, world: World, random: Rand
 }
 
 describe("a limited administrator leaves nobody with a grant that neither of them had", () => {
-  it.each(seeds(2))(
-    "in world %i",
-    async (seed) => {
-      const server = await startTestServer();
-      onTestFinished(() => server.stop());
-      const random = new Random(seed);
-      const world = await startWorld(server.admin);
-      const all = grantables(world);
-      const newAdministrator = await populate(server, world, random);
+  inEachWorld(async (server, random) => {
+    const world = await startWorld(server.admin);
+    const all = grantables(world);
+    const newAdministrator = await populate(server, world, random);
 
-      for (let round = 0; round < 3; round++) {
-        const caller = await newAdministrator();
-        const start = await server.admin.run(EveryonesGrantsDocument);
-        let now = start;
-        for (let step = 0; step < 50; step++) {
-          const move = randomMove(world, now, random, caller.id, caller.roleId);
-          const { errors } = await move.send(caller);
-          expect([undefined, "FORBIDDEN", "CONFLICT", "BAD_USER_INPUT"], errors[0]?.message).toContain(errors[0]?.code);
-          tally.add(`${move.kind} ${errors[0]?.code ?? "done"}`);
-          tally.add(errors[0]?.code ?? "done");
-          if (errors.length > 0) continue;
-          now = await server.admin.run(EveryonesGrantsDocument);
-          expect(
-            gains(all, start, now, caller.id, move.takesOver),
-            `${move.kind} ${JSON.stringify(move.variables)}`,
-          ).toEqual([]);
-        }
+    for (let round = 0; round < 3; round++) {
+      const caller = await newAdministrator();
+      const start = await server.admin.run(EveryonesGrantsDocument);
+      let now = start;
+      for (let step = 0; step < 50; step++) {
+        const move = randomMove(world, now, random, caller.id, caller.roleId);
+        const { errors } = await move.send(caller);
+        expect([undefined, "FORBIDDEN", "CONFLICT", "BAD_USER_INPUT"], errors[0]?.message).toContain(errors[0]?.code);
+        tally.add(`${move.kind} ${errors[0]?.code ?? "done"}`);
+        tally.add(errors[0]?.code ?? "done");
+        if (errors.length > 0) continue;
+        now = await server.admin.run(EveryonesGrantsDocument);
+        expect(
+          gains(all, start, now, caller.id, move.takesOver),
+          `${move.kind} ${JSON.stringify(move.variables)}`,
+        ).toEqual([]);
       }
-    },
-    600_000,
-  );
+    }
+  });
 
   it("was tried with mutations that succeed and that are refused", () => {
     const kinds = [

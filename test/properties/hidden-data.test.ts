@@ -1,12 +1,13 @@
-import { describe, expect, it, onTestFinished } from "vitest";
+import { describe, expect, it } from "vitest";
 import { makeChange } from "../model/changes.js";
 import { planHiddenChanges } from "../model/hidden-changes.js";
 import { randomViewers, randomWorld, type Viewer } from "../model/random-world.js";
-import { Random, seeds } from "../model/random.js";
+import { Random } from "../model/random.js";
 import { Rights } from "../model/rights.js";
-import { startTestServer, type TestServer } from "../support/server.js";
+import { type TestServer } from "../support/server.js";
 import type { Probe, Scene } from "./probe.js";
 import { Tally } from "./tally.js";
+import { inEachWorld } from "./worlds.js";
 
 const FILES = import.meta.glob<Probe<unknown>>("./probes/*.ts", { eager: true, import: "default" });
 /** TEST_PROBE picks files by a part of their name. */
@@ -23,7 +24,13 @@ async function checkViewer(server: TestServer, { client, rights: live }: Viewer,
   const rights = new Rights(world, live.userId, live.organizationId);
   const { changes, secrets } = planHiddenChanges(rights, new Random(seed), 40);
   const scene = (file: string, phase: Scene["phase"]): Scene => ({
-    ...{ server, world, client, rights, changes, secrets, phase },
+    server,
+    world,
+    client,
+    rights,
+    changes,
+    secrets,
+    phase,
     random: new Random(`${seed}/${file}`),
   });
   const noisy = PROBES.filter(([, probe]) => probe.leavesTraces);
@@ -51,18 +58,11 @@ async function checkViewer(server: TestServer, { client, rights: live }: Viewer,
 }
 
 describe("changing only hidden data changes no answer", () => {
-  it.each(seeds(2))(
-    "in world %i",
-    async (seed) => {
-      const server = await startTestServer();
-      onTestFinished(() => server.stop());
-      const random = new Random(seed);
-      const world = await randomWorld(server, random);
-      const viewers = await randomViewers(server, world, random, 3);
-      for (const [index, viewer] of viewers.entries()) await checkViewer(server, viewer, `${seed}/${index}`);
-    },
-    600_000,
-  );
+  inEachWorld(async (server, random, seed) => {
+    const world = await randomWorld(server, random);
+    const viewers = await randomViewers(server, world, random, 3);
+    for (const [index, viewer] of viewers.entries()) await checkViewer(server, viewer, `${seed}/${index}`);
+  });
 
   it("was tried with every kind of hidden change", () => {
     tally.expectAtLeast(1, [

@@ -32,8 +32,12 @@ beforeAll(async () => {
   // Everyone starts in both organizations: Mike and Mark made records in the main one before they left it.
   for (const [username, { owner, units }] of Object.entries(USERS)) {
     ids[username] = await make.user({
-      ...{ username, password: PASSWORD, roleIds: [ids.role], ownerId: ids[owner] },
-      ...{ organizationId: ids[UNITS[owner].organization], organizationIds: [ids.main, ids.second] },
+      username,
+      password: PASSWORD,
+      roleIds: [ids.role],
+      ownerId: ids[owner],
+      organizationId: ids[UNITS[owner].organization],
+      organizationIds: [ids.main, ids.second],
       businessUnitIds: units.map((unit) => ids[unit]),
     });
   }

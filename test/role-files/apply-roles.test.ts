@@ -18,7 +18,9 @@ describe("applyRoles", () => {
     const roles = await stored();
     expect(roles.find(({ name }) => name === "Reused").id).toBe(applyRoles.savedIds[0]);
     expect(roles.find(({ id }) => id === kept)).toMatchObject({
-      ...{ version: 2, description: "Stays", capabilities: ["VIEW_AUDIT"] },
+      version: 2,
+      description: "Stays",
+      capabilities: ["VIEW_AUDIT"],
       permissions: [{ entity: "Lead", level: "USER" }],
     });
   });

@@ -68,18 +68,32 @@ describe("the built command", () => {
 
   it("shows a role", async () => {
     await server.make.role(["Account VIEW DIVISION", "Account.phone VIEW NONE"], {
-      ...{ name: "Shown", description: "For show.", onlyInOrganizationId: server.mainId, capabilities: ["VIEW_AUDIT"] },
+      name: "Shown",
+      description: "For show.",
+      onlyInOrganizationId: server.mainId,
+      capabilities: ["VIEW_AUDIT"],
       workflowPermissions: [{ workflow: "lead_qualification", transition: "reopen", action: "PERFORM", level: "USER" }],
     });
     const lines = (await roles(server.admin, "show", "shown")).stdout.replace(/ {2,}/g, "|").split("\n");
     expect(lines.slice(0, 6)).toEqual([
-      ...["Shown", "|For show.", "Counts only in Main.", ""],
-      ...["Entity|View|Create|Edit|Delete|Assign|Share|Configure", "Account|Division|None|None|None|None|None|-"],
+      "Shown",
+      "|For show.",
+      "Counts only in Main.",
+      "",
+      "Entity|View|Create|Edit|Delete|Assign|Share|Configure",
+      "Account|Division|None|None|None|None|None|-",
     ]);
     expect(lines.slice(-10)).toEqual([
-      ...["Field|View|Create|Edit", "Account.phone|None|(as entity)|(as entity)", ""],
-      ...["Workflow|Transition|View|Perform", "lead_qualification|None|None", "lead_qualification|reopen|-|User", ""],
-      ...["Capabilities", "|VIEW_AUDIT", ""],
+      "Field|View|Create|Edit",
+      "Account.phone|None|(as entity)|(as entity)",
+      "",
+      "Workflow|Transition|View|Perform",
+      "lead_qualification|None|None",
+      "lead_qualification|reopen|-|User",
+      "",
+      "Capabilities",
+      "|VIEW_AUDIT",
+      "",
     ]);
   });
 

@@ -37,7 +37,9 @@ const NO_GRANTS = { permissions: [], workflowPermissions: [], capabilities: [] }
 const ROLES = [
   { name: "007", description: HIDDEN, onlyInOrganization: HIDDEN, ...NO_GRANTS },
   {
-    ...{ name: "Vertrieb Süd", description: "First line.\nSecond line.", onlyInOrganization: "Main" },
+    name: "Vertrieb Süd",
+    description: "First line.\nSecond line.",
+    onlyInOrganization: "Main",
     permissions: [
       { entity: "Account", field: null, action: "VIEW", level: "BUSINESS_UNIT" },
       { entity: "Account", field: null, action: "EDIT", level: "USER" },
@@ -102,8 +104,11 @@ describe("a good file", () => {
       Account: *own
       Lead: {VIEW: Division, <<: [*own, {edit: Global, share: User}]}`);
     expect(role.permissions.map(({ entity, action, level }) => `${entity} ${action} ${level}`)).toEqual([
-      ...["Account VIEW USER", "Account EDIT USER"],
-      ...["Lead VIEW DIVISION", "Lead EDIT USER", "Lead SHARE USER"],
+      "Account VIEW USER",
+      "Account EDIT USER",
+      "Lead VIEW DIVISION",
+      "Lead EDIT USER",
+      "Lead SHARE USER",
     ]);
   });
 });

@@ -12,8 +12,25 @@ const { entities, workflows } = VOCABULARY;
 const levelsOf = (name) => LEVELS_BY_OWNERSHIP[entities.find((entity) => entity.name === name).ownership];
 
 const PIECES = [
-  ...["007", "1.10", "1e3", "0x1F", "true", "No", "null", "nULL", "none", "~", "<<", "2030-01-31", "__proto__", "---"],
-  ...[..."ab :#-?*&!|>'\"%@`[]{},\\\n\r\t\x1b\x7f\x85\x9b\xa0\u2028\u202e\ufeff\ufffdé名😀", ": ", " #", "\n\n", "..."],
+  "007",
+  "1.10",
+  "1e3",
+  "0x1F",
+  "true",
+  "No",
+  "null",
+  "nULL",
+  "none",
+  "~",
+  "<<",
+  "2030-01-31",
+  "__proto__",
+  "---",
+  ..."ab :#-?*&!|>'\"%@`[]{},\\\n\r\t\x1b\x7f\x85\x9b\xa0\u2028\u202e\ufeff\ufffdé名😀",
+  ": ",
+  " #",
+  "\n\n",
+  "...",
 ];
 const text = fc.string({ unit: fc.constantFrom(...PIECES), minLength: 1, maxLength: 5 });
 const name = text.filter((value) => value.trim() !== "");

@@ -171,9 +171,16 @@ describe("as shipped", () => {
 describe("set low", () => {
   const server = useServer({
     env: {
-      ...{ AMBIT_MAX_TOKENS: "400", AMBIT_MAX_DEPTH: "5", AMBIT_MAX_ALIASES: "2", AMBIT_MAX_NODES: "70" },
-      ...{ AMBIT_MAX_PAGE_SIZE: "10", AMBIT_MAX_FILTER_DEPTH: "2", AMBIT_MAX_LIST_LENGTH: "3" },
-      ...{ AMBIT_MAX_TEXT_LENGTH: "5", AMBIT_MAX_BODY_BYTES: "5000", AMBIT_STATEMENT_TIMEOUT_MS: "1500" },
+      AMBIT_MAX_TOKENS: "400",
+      AMBIT_MAX_DEPTH: "5",
+      AMBIT_MAX_ALIASES: "2",
+      AMBIT_MAX_NODES: "70",
+      AMBIT_MAX_PAGE_SIZE: "10",
+      AMBIT_MAX_FILTER_DEPTH: "2",
+      AMBIT_MAX_LIST_LENGTH: "3",
+      AMBIT_MAX_TEXT_LENGTH: "5",
+      AMBIT_MAX_BODY_BYTES: "5000",
+      AMBIT_STATEMENT_TIMEOUT_MS: "1500",
     },
   });
   const filtered = (filter: string) => `{ accounts(filter: ${filter}) { totalCount } }`;

@@ -52,7 +52,8 @@ it("lets no header or name steer the terminal", async () => {
 it("lists errors by row, and fails", async () => {
   await writeFile(file, "name,Employees\nAcme,-1");
   expect(await run("import", "Account", file)).toEqual({
-    ...{ status: 1, stdout: "" },
+    status: 1,
+    stdout: "",
     stderr: "Row 2, Employees: employees must be at least 0.\nambit: 1 error. Nothing was stored.\n",
   });
   expect(await run("import", "Acount", file)).toMatchObject({ status: 1, stderr: expect.stringMatching(/Use one of/) });

@@ -24,7 +24,9 @@ it("sets a company up from three spreadsheets", async () => {
   expect(await send("Account", "Name,Owner\nAcme,Ann Lee")).toMatchObject(stored(1));
 
   expect(await byName("BusinessUnit", "name")).toMatchObject({
-    ...{ Berlin: { owner: "Europe" }, Europe: { owner: "Sales" }, Sales: { owner: "" } },
+    Berlin: { owner: "Europe" },
+    Europe: { owner: "Sales" },
+    Sales: { owner: "" },
     Lima: { organization: "Overseas" },
   });
   const { ann, bo } = await byName("User", "username");
@@ -39,7 +41,10 @@ it("changes users under the rules of updateUser", async () => {
   const file = `ambitId,roles,units,owner,locale\n${ann.ambitId},Sales Rep,,Berlin,de-DE`;
   expect(await send("User", file)).toMatchObject(stored(0, 1));
   expect((await byName("User", "username")).ann).toMatchObject({
-    ...{ roles: "Sales Rep", businessUnits: "", owner: "Berlin", locale: "de-DE" },
+    roles: "Sales Rep",
+    businessUnits: "",
+    owner: "Berlin",
+    locale: "de-DE",
   });
   expect(await send("User", `ambitId,enabled\n${admin.ambitId},no`)).toEqual(refused([2, null, /no administrator/]));
   expect(await send("User", "username\ncy\nCY\nAnn")).toEqual(

@@ -9,7 +9,10 @@ import { useServer } from "../support/server.js";
 import { exportCsv, failed, fingerprint, importCsv, named, refused, stored } from "./support.js";
 
 const Code = defineEntity({
-  ...{ name: "Code", plural: "codes", description: "A name that stands once.", ownership: "NONE" },
+  name: "Code",
+  plural: "codes",
+  description: "A name that stands once.",
+  ownership: "NONE",
   fields: { name: { type: "STRING", unique: true, description: "The name." } },
 });
 class Codes extends Migration {
@@ -149,7 +152,10 @@ describe("updating", () => {
     await server.make.user({ username: "kim" });
     const file = [
       "ambitId,name,phone,annualRevenue,owner",
-      ...[`${changed},K1b,,5.5,admin`, `${same},K2,1,5.5,admin`, `${moved},K3,1,5.5,kim`, ",K4,,,"],
+      `${changed},K1b,,5.5,admin`,
+      `${same},K2,1,5.5,admin`,
+      `${moved},K3,1,5.5,kim`,
+      ",K4,,,",
     ];
     expect(await send("Account", file)).toMatchObject(stored(1, 2));
     expect(await rowsOf("Account", named("K"))).toMatchObject([

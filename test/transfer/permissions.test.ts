@@ -60,8 +60,11 @@ describe("what is hidden", () => {
 
   it("is no name to find a record or an owner by", async () => {
     const rep = await person([
-      ...["Account VIEW ORGANIZATION", "Account.name VIEW NONE", "Contact VIEW,CREATE ORGANIZATION"],
-      ...["User VIEW ORGANIZATION", "User.email VIEW NONE"],
+      "Account VIEW ORGANIZATION",
+      "Account.name VIEW NONE",
+      "Contact VIEW,CREATE ORGANIZATION",
+      "User VIEW ORGANIZATION",
+      "User.email VIEW NONE",
     ]);
     const id = await server.make.record("Account", { name: "Veiled" });
     await server.make.user({ username: "vera", email: "vera@example.com" });

@@ -1,12 +1,11 @@
 import { stringify } from "csv-stringify/sync";
-import { describe, expect, it, onTestFinished } from "vitest";
+import { describe, expect, it } from "vitest";
 import { unescapeText } from "../../src/transfer/csv/formulas.js";
 import { randomViewers, randomWorld, type Viewer } from "../model/random-world.js";
-import { Random, seeds } from "../model/random.js";
 import { seenValue, visibleRows } from "../model/sight.js";
 import { Tally } from "../properties/tally.js";
-import { startTestServer } from "../support/server.js";
 import { exportCsv, fingerprint, importCsv, stored, TRANSFERS } from "./support.js";
+import { inEachWorld } from "../properties/worlds.js";
 
 const tally = new Tally();
 
@@ -31,36 +30,29 @@ function checkCells({ rights }: Viewer, entity: string, rows: Record<string, str
 }
 
 describe("an export holds what its viewer sees, and importing it changes nothing", () => {
-  it.each(seeds(2))(
-    "in world %i",
-    async (seed) => {
-      const server = await startTestServer();
-      onTestFinished(() => server.stop());
-      const random = new Random(seed);
-      const world = await randomWorld(server, random);
-      await server.sql("update role_grants set capabilities = $1", [JSON.stringify(TRANSFERS.capabilities)]);
-      const viewers = (await randomViewers(server, world, random, 4)).filter(({ rights }) => rights.roles.length > 0);
-      const before = await fingerprint(server);
-      for (const { name } of world.entities.filter(({ name }) => name !== "Role" && name !== "Organization")) {
-        const whole = await exportCsv(server.admin, name);
-        expect(await importCsv(server.admin, name, whole.bytes), name).toMatchObject(stored(0, 0));
-        for (const viewer of viewers) {
-          const { bytes, rows } = await exportCsv(viewer.client, name);
-          checkCells(viewer, name, rows);
-          expect(await importCsv(viewer.client, name, bytes), name).toMatchObject(stored(0, 0));
-          if (rows.length === 0) continue;
-          const bare = stringify(
-            rows.map((row) => ({ ...row, ambitKeep: "" })),
-            { header: true, quoted: true },
-          );
-          expect(await importCsv(viewer.client, name, bare), `${name} without ambitKeep`).toMatchObject(stored(0, 0));
-          expect(await importCsv(server.admin, name, bytes), `${name} by another`).toMatchObject(stored(0, 0));
-        }
+  inEachWorld(async (server, random) => {
+    const world = await randomWorld(server, random);
+    await server.sql("update role_grants set capabilities = $1", [JSON.stringify(TRANSFERS.capabilities)]);
+    const viewers = (await randomViewers(server, world, random, 4)).filter(({ rights }) => rights.roles.length > 0);
+    const before = await fingerprint(server);
+    for (const { name } of world.entities.filter(({ name }) => name !== "Role" && name !== "Organization")) {
+      const whole = await exportCsv(server.admin, name);
+      expect(await importCsv(server.admin, name, whole.bytes), name).toMatchObject(stored(0, 0));
+      for (const viewer of viewers) {
+        const { bytes, rows } = await exportCsv(viewer.client, name);
+        checkCells(viewer, name, rows);
+        expect(await importCsv(viewer.client, name, bytes), name).toMatchObject(stored(0, 0));
+        if (rows.length === 0) continue;
+        const bare = stringify(
+          rows.map((row) => ({ ...row, ambitKeep: "" })),
+          { header: true, quoted: true },
+        );
+        expect(await importCsv(viewer.client, name, bare), `${name} without ambitKeep`).toMatchObject(stored(0, 0));
+        expect(await importCsv(server.admin, name, bytes), `${name} by another`).toMatchObject(stored(0, 0));
       }
-      expect(await fingerprint(server)).toEqual(before);
-    },
-    300_000,
-  );
+    }
+    expect(await fingerprint(server)).toEqual(before);
+  });
 
   it("was tried with what could go wrong", () =>
     tally.expectAtLeast(1, ["read-only row", "hidden cell", "hidden target"]));

@@ -64,7 +64,10 @@ export class Supervisor {
     const settings = Object.entries({ ...defaultSettings, ...this.settings, ...fixed });
     const server = await startProgram(this.installation, "postgres", this.cluster, (folder) => [
       // First as well as last, because the server is recognised by the start of its command line.
-      ...["-c", `cluster_name=${name}`, "-D", folder],
+      "-c",
+      `cluster_name=${name}`,
+      "-D",
+      folder,
       ...settings.flatMap(([setting, value]) => ["-c", `${setting}=${value}`]),
     ]);
     this.server = server;

@@ -8,12 +8,17 @@ export const Role = defineDeclared(
     ownership: "NONE",
     fields: {
       name: {
-        ...{ type: "STRING", required: true, hideable: false, unique: true },
+        type: "STRING",
+        required: true,
+        hideable: false,
+        unique: true,
         description: "The role's name, unique in any letter case.",
       },
       description: { type: "TEXT", description: "Who the role is for." },
       onlyInOrganization: {
-        ...{ type: "REFERENCE", target: "Organization", hideable: false },
+        type: "REFERENCE",
+        target: "Organization",
+        hideable: false,
         description: "Where set, the role counts only while its holder is logged in to this organization.",
       },
     },

@@ -4,20 +4,32 @@ import type { Link } from "../../records/entities/entity.js";
 const link = { from: "user_id", actions: ["CREATE", "EDIT"], changedBy: "edit" } as const;
 
 export const MEMBERSHIPS: Link = {
-  ...{ ...link, name: "organizations", inputName: "organizationIds", target: "Organization" },
-  ...{ table: "memberships", to: "organization_id" },
+  ...link,
+  name: "organizations",
+  inputName: "organizationIds",
+  target: "Organization",
+  table: "memberships",
+  to: "organization_id",
   description: "The organizations that the user may log in to. At first, the one that the record lives in.",
 };
 
 export const ASSIGNMENTS: Link = {
-  ...{ ...link, name: "businessUnits", inputName: "businessUnitIds", target: "BusinessUnit" },
-  ...{ table: "user_units", to: "unit_id" },
+  ...link,
+  name: "businessUnits",
+  inputName: "businessUnitIds",
+  target: "BusinessUnit",
+  table: "user_units",
+  to: "unit_id",
   description: "The business units that the user is assigned to, each in one of the user's organizations.",
 };
 
 export const HELD_ROLES: Link = {
-  ...{ ...link, name: "roles", inputName: "roleIds", target: "Role" },
-  ...{ table: "user_roles", to: "role_id" },
+  ...link,
+  name: "roles",
+  inputName: "roleIds",
+  target: "Role",
+  table: "user_roles",
+  to: "role_id",
   description: "The roles that the user holds.",
 };
 
@@ -31,21 +43,32 @@ export const User = defineDeclared(
     title: ["username"],
     fields: {
       username: {
-        ...{ type: "STRING", format: "username", required: true, hideable: false, unique: true },
+        type: "STRING",
+        format: "username",
+        required: true,
+        hideable: false,
+        unique: true,
         description: "The name to log in with, unique in any letter case.",
       },
       fullName: { type: "STRING", hideable: false, changedBy: "profile", description: "The name shown to others." },
       email: { type: "STRING", format: "email", changedBy: "profile", description: "The email address." },
       enabled: {
-        ...{ type: "BOOLEAN", required: true, hideable: false, default: true },
+        type: "BOOLEAN",
+        required: true,
+        hideable: false,
+        default: true,
         description: "Whether the user can log in and be given records.",
       },
       locale: {
-        ...{ type: "STRING", format: "locale", changedBy: "configure" },
+        type: "STRING",
+        format: "locale",
+        changedBy: "configure",
         description: "The user's language tag. Null means the organization's.",
       },
       timeZone: {
-        ...{ type: "STRING", format: "timeZone", changedBy: "configure" },
+        type: "STRING",
+        format: "timeZone",
+        changedBy: "configure",
         description: "The user's IANA time zone. Null means the organization's.",
       },
     },

@@ -31,7 +31,9 @@ const MEANINGS: Record<Operator, string> = {
 
 export function operatorFields(operators: readonly Operator[], scalar: object): InputSpec[] {
   return operators.map((name) => ({
-    ...{ name, description: MEANINGS[name], nullable: true },
+    name,
+    description: MEANINGS[name],
+    nullable: true,
     type: () => (name === "isNull" ? Boolean : name === "in" ? [scalar] : scalar),
   }));
 }
@@ -89,7 +91,8 @@ export function entityFilterType(entity: Entity): ClassType {
     return [direct, { name, type: () => typesOf(target).filter, description: `\`${name}\` is viewable and matches.` }];
   });
   const links = entity.links.map(({ name, target }) => ({
-    ...{ name, type: () => typesOf(target).filter },
+    name,
+    type: () => typesOf(target).filter,
     description: `One of \`${name}\` is viewable and matches.`,
   }));
   return filterType(entity.name, takesWorkflows(entity), [...fields, ...links]);

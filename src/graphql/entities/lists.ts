@@ -21,11 +21,15 @@ export function listArgs(typeName: string): InputSpec[] {
   return [
     { ...optional, name: "filter", type: () => typesOf(typeName).filter, description: "Only the records that match." },
     {
-      ...{ ...optional, name: "search", type: () => String },
+      ...optional,
+      name: "search",
+      type: () => String,
       description: "Only the records with each of these words in some visible text field, in any letter case.",
     },
     {
-      ...{ ...optional, name: "orderBy", type: () => [typesOf(typeName).order] },
+      ...optional,
+      name: "orderBy",
+      type: () => [typesOf(typeName).order],
       description: "The order, most significant key first. Default: oldest first.",
     },
     ...PAGE_ARGS,
@@ -59,13 +63,17 @@ export function entityConnectionType(entity: Entity): ClassType {
     `${entity.name}Aggregates`,
     `Totals over a list of ${entity.name} records.`,
     numbers.map(({ name }) => ({
-      ...{ name, type: () => DecimalAggregate, description: `Totals of \`${name}\`.` },
+      name,
+      type: () => DecimalAggregate,
+      description: `Totals of \`${name}\`.`,
       read: (connection) => connection.aggregate(name),
     })),
   );
   return connectionType(entity.name, node, [
     {
-      ...{ name: "aggregates", type: () => aggregates, description: "Totals over all pages together." },
+      name: "aggregates",
+      type: () => aggregates,
+      description: "Totals over all pages together.",
       read: (connection: RecordConnection) => connection,
     },
   ]);

@@ -16,18 +16,24 @@ import { camelCase, typesOf } from "./registry.js";
 export const ID_ARG: InputSpec = { name: "id", type: () => ID, description: "The record's id." };
 
 export const VERSION_ARG: InputSpec = {
-  ...{ name: "expectedVersion", type: () => Int, nullable: true },
+  name: "expectedVersion",
+  type: () => Int,
+  nullable: true,
   description: "Gives CONFLICT unless the record is still at this version.",
 };
 
 export const OWNER_INPUT: InputSpec = {
-  ...{ name: "ownerId", type: () => ID, nullable: true },
+  name: "ownerId",
+  type: () => ID,
+  nullable: true,
   description:
     "The owner. Default: the viewer, or the viewer's only unit in that organization. Users and units have no default.",
 };
 
 export const ORGANIZATION_INPUT: InputSpec = {
-  ...{ name: "organizationId", type: () => ID, nullable: true },
+  name: "organizationId",
+  type: () => ID,
+  nullable: true,
   description: "The organization that it will live in. Default: the viewer's, unless that is the global one.",
 };
 
@@ -51,29 +57,49 @@ export function entityOperations(api: EntityApi): OperationSpec[] {
   const rule = "signed in";
   return [
     {
-      ...{ kind: "query", rule, name: camelCase(name), type: () => record, nullable: true, args: [ID_ARG] },
+      kind: "query",
+      rule,
+      name: camelCase(name),
+      type: () => record,
+      nullable: true,
+      args: [ID_ARG],
       description: `One ${name}. Null where there is none, and where the viewer may not view it.`,
       resolve: (context, { id }: RecordArgs, info) => context.storeFor(info).find(id, entity),
     },
     {
-      ...{ kind: "query", rule, name: entity.plural, type: () => connection, args: listArgs(name) },
+      kind: "query",
+      rule,
+      name: entity.plural,
+      type: () => connection,
+      args: listArgs(name),
       description: `The ${name} records that the viewer may view.`,
       resolve: (context, args: ListArgs, info) => context.storeFor(info).list(entity, args),
     },
     {
-      ...{ kind: "mutation", rule, name: `create${name}`, type: () => payload, args: [createInput(api)] },
+      kind: "mutation",
+      rule,
+      name: `create${name}`,
+      type: () => payload,
+      args: [createInput(api)],
       description: `Creates one ${name}. Takes Create.`,
       resolve: (context, { input }: RecordArgs) => context.change(entity, (writer) => create(writer, input)),
     },
     {
-      ...{ kind: "mutation", rule, name: `update${name}`, type: () => payload },
+      kind: "mutation",
+      rule,
+      name: `update${name}`,
+      type: () => payload,
       args: [ID_ARG, updateInput(api), VERSION_ARG],
       description: `Changes one ${name}. Takes Edit on it, and on each field that the input names.`,
       resolve: (context, { id, input, expectedVersion }: RecordArgs) =>
         context.changeRecord(id, (writer) => update(writer, id, input, expectedVersion)),
     },
     {
-      ...{ kind: "mutation", rule, name: `delete${name}`, type: () => DeletePayload, args: [ID_ARG, VERSION_ARG] },
+      kind: "mutation",
+      rule,
+      name: `delete${name}`,
+      type: () => DeletePayload,
+      args: [ID_ARG, VERSION_ARG],
       description: `Deletes one ${name}. Takes Delete.`,
       resolve: (context, { id, expectedVersion }: RecordArgs) =>
         context.changeRecord(id, (writer) => remove(writer, id, expectedVersion)),
@@ -109,7 +135,9 @@ function inputField(field: Field, nullable: boolean): InputSpec {
 
 function linkInputs({ links }: Entity, note: string): InputSpec[] {
   return links.map((link) => ({
-    ...{ name: link.inputName, type: () => [ID], nullable: true },
+    name: link.inputName,
+    type: () => [ID],
+    nullable: true,
     description: link.description + note,
   }));
 }

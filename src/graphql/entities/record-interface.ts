@@ -129,7 +129,10 @@ export function payloadFields(name: string, type: RecordField["type"]): OutputSp
   return [
     { name: "id", type: () => ID, description: "The record's id." },
     {
-      ...{ name, type, rule, nullable: true },
+      name,
+      type,
+      rule,
+      nullable: true,
       description: "Null where the viewer may not view the record after the change.",
       read: (payload, _args, _context, info) => payload.record(wantedBy(info)),
     },

@@ -44,13 +44,20 @@ function plainField(field: Field): RecordField {
 
 function relations(entity: Entity): RecordField[] {
   const links = entity.links.map((link): RecordField => ({
-    ...{ name: link.name, description: link.description, rule, needs: "id" },
+    name: link.name,
+    description: link.description,
+    rule,
+    needs: "id",
     type: () => [typesOf(link.target).record],
     read: (record) => record.store.linked(record, link),
   }));
   const connections = Object.entries(entity.connections).map(
     ([name, { entity: childName, via, description }]): RecordField => ({
-      ...{ name, description, rule, needs: "id", args: listArgs(childName) },
+      name,
+      description,
+      rule,
+      needs: "id",
+      args: listArgs(childName),
       type: () => typesOf(childName).connection,
       read: (record, args: ListArgs) => {
         const child = record.store.viewer.catalog.entity(childName);

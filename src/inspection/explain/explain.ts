@@ -31,7 +31,10 @@ export async function explain(store: Store, args: QuestionArgs & SubjectArgs): P
   const allowed = allows(scopeFor(subject.policy, question), standing);
   const roles = await Promise.all(subject.roles.map(({ id }) => store.find(id)));
   const reasons = await reasonsFor({
-    ...{ ...context, question, target, subject },
+    ...context,
+    question,
+    target,
+    subject,
     standing: { ...standing, shared: standing.shared && mayTellOfShare(question, subject, standing) },
     viewableRoleIds: new Set(roles.flatMap((role) => role?.id ?? [])),
   });

@@ -29,7 +29,10 @@ function previewOperation<Args>(
   plan: (store: Store, args: Args) => Promise<Change>,
 ): OperationSpec {
   return {
-    ...{ kind: "query", rule: "INSPECT_ACCESS", name, type: () => AccessChangeConnection },
+    kind: "query",
+    rule: "INSPECT_ACCESS",
+    name,
+    type: () => AccessChangeConnection,
     args: [...args, ...PAGE_ARGS.filter((arg) => arg.name === "first" || arg.name === "after")],
     description:
       `Who would gain and lose how many records by ${mutation}, by username. Saves nothing. Takes INSPECT_ACCESS, and ` +

@@ -51,8 +51,12 @@ export function viewpointsSql({ entity }: Counting, viewpoints: readonly Viewpoi
 }
 
 const vantage = (time: "before" | "after"): Vantage => ({
-  ...{ userId: raw("v.user_id"), organizationId: raw("v.organization_id"), unitIds: raw(`v.units_${time}`) },
-  ...{ roleIds: raw(`v.roles_${time}`), organizationIds: raw(`v.organizations_${time}`), lists: {} },
+  userId: raw("v.user_id"),
+  organizationId: raw("v.organization_id"),
+  unitIds: raw(`v.units_${time}`),
+  roleIds: raw(`v.roles_${time}`),
+  organizationIds: raw(`v.organizations_${time}`),
+  lists: {},
 });
 
 export const BEFORE = vantage("before");

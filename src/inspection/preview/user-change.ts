@@ -39,7 +39,9 @@ export async function userChange(store: Store, userId: string, input: FieldInput
     user: {
       id: userId,
       in: (organizationId) => ({
-        ...{ enabled, roleIds: roles.after, organizationIds: memberships.after },
+        enabled,
+        roleIds: roles.after,
+        organizationIds: memberships.after,
         unitIds: units.filter((unit) => unit.organizationId === organizationId).map((unit) => unit.id),
       }),
     },

@@ -6,8 +6,21 @@ export const snakeCase = (name: string): string => name.replace(/(?<=[a-z0-9])[A
 
 /** Names that every record, filter or spreadsheet already uses. */
 export const RESERVED_FIELD_NAMES = [
-  ...["id", "ambitId", "ambitKeep", "owner", "ownerId", "ownerName", "organization", "organizationId"],
-  ...["createdAt", "updatedAt", "version", "and", "or", "not", "workflowStep"],
+  "id",
+  "ambitId",
+  "ambitKeep",
+  "owner",
+  "ownerId",
+  "ownerName",
+  "organization",
+  "organizationId",
+  "createdAt",
+  "updatedAt",
+  "version",
+  "and",
+  "or",
+  "not",
+  "workflowStep",
 ];
 const RESERVED_IN_DECLARED = [
   ...RESERVED_FIELD_NAMES,
@@ -64,7 +77,13 @@ export function buildEntity(
   if (parts.own === "user") actions.push("CONFIGURE");
   return {
     ...parts,
-    ...{ name, plural, description, ownership, connections, actions, links },
+    name,
+    plural,
+    description,
+    ownership,
+    connections,
+    actions,
+    links,
     securedFields: [...fields, ...links],
     title: title.flatMap((fieldName) => fields.filter((field) => field.name === fieldName)),
   };

@@ -40,7 +40,9 @@ export interface Index {
 /** The columns of an entity's table, after `id`. */
 export function columnsOf(entity: Entity, catalog: Catalog): Column[] {
   const reference = (name: string, target: Entity, notNull: boolean): Column => ({
-    ...{ name, type: "uuid", notNull },
+    name,
+    type: "uuid",
+    notNull,
     references: { entity: target, onDelete: target.kind === "directory" ? "no action" : "set null" },
   });
   const columns: Column[] = [];

@@ -26,8 +26,12 @@ const FOREIGN_TEXT = [
 export function parseYaml(text: string): ParsedYaml {
   const lineCounter = new LineCounter();
   const document = parseDocument(text, {
-    ...{ schema: "failsafe", resolveKnownTags: false, merge: false },
-    ...{ uniqueKeys: false, prettyErrors: false, lineCounter },
+    schema: "failsafe",
+    resolveKnownTags: false,
+    merge: false,
+    uniqueKeys: false,
+    prettyErrors: false,
+    lineCounter,
   });
   const lineAt = (offset: number): number => Math.max(1, lineCounter.linePos(offset).line);
   const lineOf = (node: Node): number => lineAt(node.range?.[0] ?? 0);

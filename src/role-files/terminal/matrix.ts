@@ -11,10 +11,14 @@ export function describeRole(role: ServerRole, entities: readonly SecuredEntity[
   const capabilities = role.capabilities.length > 0 ? ["Capabilities", ...indented(role.capabilities)] : [];
   return [
     ...heading(role),
-    ...["", ...entityMatrix(role, entities)],
-    ...["", ...orElse(fieldMatrix(role, entities), "Fields: all follow their entity.")],
-    ...["", ...orElse(workflowMatrix(role), "Workflows: none.")],
-    ...["", ...orElse(capabilities, "Capabilities: none.")],
+    "",
+    ...entityMatrix(role, entities),
+    "",
+    ...orElse(fieldMatrix(role, entities), "Fields: all follow their entity."),
+    "",
+    ...orElse(workflowMatrix(role), "Workflows: none."),
+    "",
+    ...orElse(capabilities, "Capabilities: none."),
   ];
 }
 

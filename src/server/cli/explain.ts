@@ -41,7 +41,9 @@ async function explain(recordId: string, actionName: string, options: Options): 
   }
   const client = new ApiClient(options);
   const { explainAccess } = await client.graphql<{ explainAccess: Explanation }>(EXPLAIN, {
-    ...{ recordId, action, field: options.field },
+    recordId,
+    action,
+    field: options.field,
     userId: await idOf(client, "user", "username", options.user),
     organizationId: await idOf(client, "organization", "name", options.organization),
   });

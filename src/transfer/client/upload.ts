@@ -52,7 +52,10 @@ async function send(server: Server, url: URL, file: string, bar: ProgressBar): P
   try {
     const response = await fetch(url, {
       // To be able to follow a redirect, fetch would keep all that it has sent.
-      ...{ method: "POST", body: chunks(), duplex: "half", redirect: "error" },
+      method: "POST",
+      body: chunks(),
+      duplex: "half",
+      redirect: "error",
       headers: size === undefined ? headers : { ...headers, "content-length": String(size) },
     }).catch((cause: unknown) => Promise.reject(server.unreachable(cause)));
     if (response.body && response.headers.get("content-type")?.startsWith(PROGRESS_TYPE)) {

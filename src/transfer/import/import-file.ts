@@ -40,8 +40,15 @@ export async function importFile(records: Records, request: ImportRequest, path:
     .change(viewer, entity, async (writer) => {
       await holdDefinition(writer, entity);
       const job: Job = {
-        ...{ writer, entity, file, options, signal, idIndex },
-        ...{ problems: new Problems(file.columns), formerLabels: new Map(), counts: { created: 0, updated: 0 } },
+        writer,
+        entity,
+        file,
+        options,
+        signal,
+        idIndex,
+        problems: new Problems(file.columns),
+        formerLabels: new Map(),
+        counts: { created: 0, updated: 0 },
       };
       await importRows(job, (rowsDone) => onProgress({ rowsDone, rowCount: file.rowCount }));
       job.problems.throwIfAny();

@@ -59,8 +59,10 @@ async function checkPages({ client, rights }: Viewer, question: Question, whole,
   for (const [index, [page, from, to]] of slices.entries()) {
     const edges = whole.edges.slice(Math.max(from, 0), to);
     const pageInfo = {
-      ...{ hasPreviousPage: from > 0, hasNextPage: to < ids.length },
-      ...{ startCursor: edges[0]?.cursor ?? null, endCursor: edges.at(-1)?.cursor ?? null },
+      hasPreviousPage: from > 0,
+      hasNextPage: to < ids.length,
+      startCursor: edges[0]?.cursor ?? null,
+      endCursor: edges.at(-1)?.cursor ?? null,
     };
     expect(pages[index], JSON.stringify({ question, page })).toMatchObject({ edges, pageInfo });
   }
