@@ -62,7 +62,8 @@ const TABLES = `
 const raisesVersion = (events: string, table: string, raise = "raise_access_version"): string =>
   `create trigger raise_version after ${events} on ${table} execute function ${raise}();`;
 
-// Versions come from a sequence, so one that was rolled back is never used again.
+// Versions come from a sequence, so one that was rolled back is never used again. A transaction raises the version
+// and stamps a unit only once, since each further write of one row would be slower than the last.
 const VERSIONS = `
   create sequence access_versions;
   create table access_state (
@@ -74,7 +75,10 @@ const VERSIONS = `
 
   create function raise_access_version() returns trigger language plpgsql as $$
   begin
-    update access_state set version = default;
+    if current_setting('ambit.raised', true) is distinct from 'on' then
+      update access_state set version = default;
+      perform set_config('ambit.raised', 'on', true);
+    end if;
     return null;
   end $$;
 
@@ -108,10 +112,14 @@ const UNIT_PATHS = `
     stamped_on uuid generated always as (path[least(cardinality(path), ${STAMPED_DEPTH})]) stored
   );
 
-  create function stamp_units_above(units uuid[]) returns void language sql as $$
-    update unit_paths set stamp = default
-    where unit_id = any(array(select distinct unnest(path[:${STAMPED_DEPTH}]) from unit_paths where unit_id = any(units)))
-  $$;
+  create function stamp_units_above(units uuid[]) returns void language plpgsql as $$
+  declare
+    ours bigint := coalesce(nullif(current_setting('ambit.stamp', true), '')::bigint, nextval('access_versions'));
+    above uuid[] := array(select distinct unnest(path[:${STAMPED_DEPTH}]) from unit_paths where unit_id = any(units));
+  begin
+    perform set_config('ambit.stamp', ours::text, true);
+    update unit_paths set stamp = ours where unit_id = any(above) and stamp <> ours;
+  end $$;
 
   create function add_unit_paths() returns trigger language plpgsql as $$
   begin

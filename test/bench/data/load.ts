@@ -24,7 +24,7 @@ export async function loadWorld(serverUrl: string, world: World): Promise<string
     "select shobj_description(oid, 'pg_database') as fingerprint from pg_database where datname = $1",
     [world.name],
   );
-  if (found?.fingerprint === fingerprint(world) || (found && process.env.PERF_KEEP)) return url;
+  if (found?.fingerprint === fingerprint(world)) return url;
 
   await createEmpty(serverUrl, world.name);
   progress(`${world.name}: users and units`);

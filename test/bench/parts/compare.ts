@@ -36,7 +36,7 @@ export async function compare({ serverUrl, records, seconds, only }: Run): Promi
         assert.deepEqual(await dataOf(call), await dataOf(peerCalls[index]), `${person.label}: ${work.name} differs`);
       }
       const meters = { ambit: new Meter(ambitCalls), peer: new Meter(peerCalls), floor: await seat.floor(work) };
-      if (forms.length === 1) await warmUp(Object.values(meters), seconds * 4);
+      if (forms.length === 1) await warmUp(Object.values(meters), seconds * 6);
       await inTurns(Object.values(meters), seconds);
       cells.push({ person, work, ...meters });
       for (const name of Object.keys(memory)) memory[name] = Math.max(memory[name], contenders[name].memory());
