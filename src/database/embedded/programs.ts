@@ -57,7 +57,7 @@ function watch(child: ChildProcess, log: Installation["log"]): Promise<string | 
   let complaint: string | undefined;
   if (child.stderr) {
     createInterface({ input: child.stderr }).on("line", (line) => {
-      if (/FATAL|PANIC|error/.test(line)) complaint = line.trim();
+      if (/FATAL|PANIC|error|could not/.test(line)) complaint = line.trim();
       log(line);
     });
   }
