@@ -17,7 +17,7 @@ const AIMS: Aim[] = [
       (change, reasons) => change.kind === kind && reasons.length > 0,
     ],
   ),
-  ...["NOT_FOUND", "BAD_USER_INPUT", "CONFLICT"].map(
+  ...["NOT_FOUND", "BAD_USER_INPUT", "BAD_USER_INPUT", "CONFLICT", "CONFLICT"].map(
     (wanted): Aim =>
       (_, reasons) =>
         reasons.length > 0 && reasons.every(({ code }) => code === wanted),
@@ -36,7 +36,7 @@ export function randomAttempt(rights: Rights, random: Random): Change {
     const deletesUnit = row.entity === "BusinessUnit" && random.chance(0.2);
     const valid: Change = deletesUnit ? { kind: "delete", id: row.id } : changes.about(row);
     const change = valid && varied(rights, random, row, valid);
-    if (change && (tries > 100 || aim(change, refusals(rights, change)))) return change;
+    if (change && (tries > 400 || aim(change, refusals(rights, change)))) return change;
   }
 }
 
@@ -76,7 +76,8 @@ function varied(rights: Rights, random: Random, row: Row, change: Change): Chang
     case "share":
       if (row.granteeIds.length > 0 && random.chance(0.5))
         return { ...change, kind: "unshare", granteeId: row.granteeIds[0] };
-      return isMistaken ? { ...change, granteeId: random.pick(world.all("BusinessUnit")).id } : change;
+      if (!isMistaken) return change;
+      return { ...change, granteeId: random.chance(0.5) ? row.id : random.pick(world.all("BusinessUnit")).id };
     case "transition": {
       const { transitions } = world.workflows.find(({ name }) => name === change.workflow);
       return random.chance(0.4) ? { ...change, transition: random.pick(transitions).name } : change;

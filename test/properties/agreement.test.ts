@@ -2,7 +2,6 @@ import { describe, it, onTestFinished } from "vitest";
 import { makeChange } from "../model/changes.js";
 import { RandomChanges } from "../model/random-changes.js";
 import { randomViewers, randomWorld, type Viewer } from "../model/random-world.js";
-import { Random, seeds } from "../model/random.js";
 import { Rights } from "../model/rights.js";
 import { Client } from "../support/client.js";
 import { startTestServer } from "../support/server.js";
@@ -12,57 +11,51 @@ import { checkRecords } from "./agreement/records.js";
 import { checkOwnerChoices, checkViewerGrants } from "./agreement/viewer.js";
 import { checkWrites } from "./agreement/writes.js";
 import { Tally } from "./tally.js";
+import { inEachWorld } from "./worlds.js";
 
 const tally = new Tally();
 
 describe("the server agrees with the naive model", () => {
-  it.each(seeds(2))(
-    "in world %i",
-    async (seed) => {
-      const server = await startTestServer();
-      onTestFinished(() => server.stop());
-      const urls = [];
-      for (const tuning of Object.values(SHAPE_TUNINGS)) {
-        const other = await startTestServer({ tuning, env: { DATABASE_URL: server.databaseUrl } });
-        onTestFinished(() => other.stop());
-        urls.push(other.url);
-      }
-      const random = new Random(seed);
-      const world = await randomWorld(server, random);
-      const viewers = await randomViewers(server, world, random, 4);
-      const onEveryShape = ({ rights, client }: Viewer) =>
-        urls.map((url) => ({ rights, client: new Client(url, client.token) }));
+  inEachWorld(async (server, random) => {
+    const urls = [];
+    for (const tuning of Object.values(SHAPE_TUNINGS)) {
+      const other = await startTestServer({ tuning, env: { DATABASE_URL: server.databaseUrl } });
+      onTestFinished(() => other.stop());
+      urls.push(other.url);
+    }
+    const world = await randomWorld(server, random);
+    const viewers = await randomViewers(server, world, random, 4);
+    const onEveryShape = ({ rights, client }: Viewer) =>
+      urls.map((url) => ({ rights, client: new Client(url, client.token) }));
 
-      async function checkReads(viewer: Viewer) {
-        const shapes = onEveryShape(viewer);
-        await checkRecords(random.pick(shapes), random, tally);
-        await checkViewerGrants(random.pick(shapes));
-        await checkOwnerChoices(random.pick(shapes), random, tally);
-        for (const shape of shapes) await checkLists(shape, random, tally, 5);
-      }
+    async function checkReads(viewer: Viewer) {
+      const shapes = onEveryShape(viewer);
+      await checkRecords(random.pick(shapes), random, tally);
+      await checkViewerGrants(random.pick(shapes));
+      await checkOwnerChoices(random.pick(shapes), random, tally);
+      for (const shape of shapes) await checkLists(shape, random, tally, 5);
+    }
 
-      for (const viewer of viewers) await checkReads(viewer);
-      // The tokens stay, and every server now has these viewers in its caches.
-      for (const viewer of viewers) {
-        for (let count = 0; count < 3; count++) {
-          const user = random.chance(0.5)
-            ? viewer.rights.user
-            : random.pick(world.all("User").filter(({ id }) => id !== server.adminId));
-          const change = new RandomChanges(world, random).reorganization(user);
-          if (change) await makeChange(server.admin, world, change);
-        }
-        await checkReads(viewer);
-        for (const shape of onEveryShape(viewer)) await checkWrites(shape, random, tally, 10);
+    for (const viewer of viewers) await checkReads(viewer);
+    // The tokens stay, and every server now has these viewers in its caches.
+    for (const viewer of viewers) {
+      for (let count = 0; count < 3; count++) {
+        const user = random.chance(0.5)
+          ? viewer.rights.user
+          : random.pick(world.all("User").filter(({ id }) => id !== server.adminId));
+        const change = new RandomChanges(world, random).reorganization(user);
+        if (change) await makeChange(server.admin, world, change);
       }
-      // Every allowed write was stored, and no refused one.
-      await checkRecords(
-        { client: server.admin, rights: new Rights(world, server.adminId, server.mainId) },
-        random,
-        new Tally(),
-      );
-    },
-    600_000,
-  );
+      await checkReads(viewer);
+      for (const shape of onEveryShape(viewer)) await checkWrites(shape, random, tally, 10);
+    }
+    // Every allowed write was stored, and no refused one.
+    await checkRecords(
+      { client: server.admin, rights: new Rights(world, server.adminId, server.mainId) },
+      random,
+      new Tally(),
+    );
+  });
 
   it("was tried with every kind of case", () => {
     tally.expectAtLeast(1, [
