@@ -1,5 +1,5 @@
 import type { Level } from "../../access/levels.js";
-import { and, FALSE, leading, opaque, raw, rowByRow, type Sql, sql } from "../../database/sql.js";
+import { and, FALSE, leading, raw, rowByRow, type Sql, sql } from "../../database/sql.js";
 import { selectKeys } from "../sql/keyset.js";
 import type { Lens } from "../sql/lens.js";
 import { ownersSql } from "../sql/owners.js";
@@ -20,7 +20,7 @@ export class OwnerPage {
     private readonly level: Level,
     private readonly request: PageRequest,
   ) {
-    this.vantage = { ...lens.vantage, unitIds: opaque(lens.vantage.unitIds) };
+    this.vantage = lens.opaqueVantage;
     this.keys = selectKeys(request.keys);
     this.first = firstSql(request.keys, request.limit);
   }

@@ -1,6 +1,6 @@
 import { atLeast } from "../../access/levels.js";
 import type { Queryable } from "../../database/database.js";
-import { and, join, rowByRow, type Sql, sql, TRUE } from "../../database/sql.js";
+import { and, join, raw, rowByRow, type Sql, sql, TRUE } from "../../database/sql.js";
 import { hasOwnerColumn } from "../entities/entity.js";
 import { selectKeys } from "../sql/keyset.js";
 import type { Lens } from "../sql/lens.js";
@@ -68,6 +68,10 @@ export async function fetchPage<Row>(
     // At Organization and Global, the page is a stretch of one index.
     return run(rowsSql(request, lens.viewable(row, "walk"), level === "GLOBAL" ? undefined : row.organizationId), true);
   }
+  if (owners === Infinity) {
+    const nearby = await run(glance(lens, request, limit * Math.min(2, tuning.walkFactor)), true);
+    if (nearby.rows.length === limit) return nearby;
+  }
   const page = new OwnerPage(lens, level, request);
   return run(owners > tuning.maxMergedOwners ? page.walk(limit * tuning.walkFactor) : page.merge(owners), true);
 }
@@ -75,6 +79,16 @@ export async function fetchPage<Row>(
 async function ownsAtMost(db: Queryable, lens: Lens, { row }: PageRequest, most: number): Promise<boolean> {
   const owned = reachSql(lens.viewer.policy.record(row.entity, "VIEW").level, row, lens.vantage, "scan");
   return (await db.query(sql`select from ${row.table} where ${owned} offset ${literal(most)} limit 1`)).length === 0;
+}
+
+/** The viewable among the organization's next rows. A reach too wide to list often fills its page from those. */
+function glance(lens: Lens, request: PageRequest, count: number): Sql {
+  const { row } = request;
+  const alias = raw(row.alias);
+  const all = { ...request, select: sql`${alias}.*`, withKeys: false, limit: count };
+  const next = rowsSql(all, reachSql("ORGANIZATION", row, lens.vantage, "walk"), row.organizationId);
+  const among = { ...request, row: { ...row, table: sql`(${next}) ${alias}` }, bounds: TRUE };
+  return rowsSql(among, rowByRow(lens.viewable(row, "few")), row.organizationId);
 }
 
 /** Leaves the plan to PostgreSQL. */

@@ -1,6 +1,6 @@
 import type { Level } from "../../access/levels.js";
 import { covers, type Scope } from "../../access/scope.js";
-import { and, FALSE, type Sql, sql, TRUE } from "../../database/sql.js";
+import { and, FALSE, opaque, type Sql, sql, TRUE } from "../../database/sql.js";
 import type { Field } from "../entities/entity.js";
 import type { Viewer } from "../viewer/viewer.js";
 import { lowestLevelSql, ownSql, scopeParts, scopeSql, sharedSql, type Use, type Vantage, vantageOf } from "./reach.js";
@@ -19,13 +19,16 @@ export function masked({ value, visible }: Seen): Sql {
 /** One viewer's scopes as SQL. Every statement about records takes its conditions from here. */
 export class Lens {
   readonly vantage: Required<Vantage>;
+  /** The same, for prepared statements, whose one plan serves every viewer. */
+  readonly opaqueVantage: Required<Vantage>;
 
   constructor(readonly viewer: Viewer) {
     this.vantage = vantageOf(viewer);
+    this.opaqueVantage = { ...this.vantage, unitIds: opaque(this.vantage.unitIds) };
   }
 
   within(scope: Scope, row: Row, use: Use): Sql {
-    return scopeSql(scope, row, this.vantage, use);
+    return scopeSql(scope, row, use === "scan" ? this.vantage : this.opaqueVantage, use);
   }
 
   viewable(row: Row, use: Use): Sql {
@@ -64,7 +67,7 @@ export class Lens {
     const { policy } = this.viewer;
     const narrow: Level[] = ["USER", "BUSINESS_UNIT", "DIVISION"];
     const levels = [...narrow.filter((level) => policy.uses(level)), "ORGANIZATION" as const];
-    return sql`${lowestLevelSql(levels, row, this.vantage, "few")} as level,
+    return sql`${lowestLevelSql(levels, row, this.opaqueVantage, "few")} as level,
       (${sharedSql(row, this.vantage)}) is true as shared, (${ownSql(row, this.vantage)}) is true as own`;
   }
 }
