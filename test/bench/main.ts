@@ -40,7 +40,7 @@ function readArguments() {
     }
     const unknown = positionals.find((name) => !Object.hasOwn(PARTS, name));
     if (unknown) throw new Error(`There is no part ${unknown}.`);
-    const seconds = Number(values.seconds ?? (values.short ? 0.1 : 0.5));
+    const seconds = Number(values.seconds ?? (values.short ? 0.05 : 0.5));
     if (!(seconds > 0)) throw new Error("--seconds must be a number above 0.");
     return {
       ...{ seconds, isShort: values.short ?? false, records: values.short ? 100_000 : 1_000_000 },

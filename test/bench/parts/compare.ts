@@ -27,7 +27,7 @@ export async function compare({ serverUrl, records, seconds, only }: Run): Promi
   const memory = { ambit: 0, peer: 0, floor: 0 };
   for (const person of VIEWERS.filter(({ label }) => only.viewer.test(label))) {
     const seat = await contenders.as(person);
-    const form = await fastestForm(seat, person, works);
+    const form = await fastestForm(seat, person, works, seconds * 400);
     forms.push([person.label, form]);
     for (const work of works) {
       progress(`${person.label}: ${work.name}`);
@@ -50,7 +50,7 @@ export async function compare({ serverUrl, records, seconds, only }: Run): Promi
 }
 
 /** Tries each form of the policy on all the work. */
-async function fastestForm(seat: Seat, { label, level }: Person, works: Work[]): Promise<string> {
+async function fastestForm(seat: Seat, { label, level }: Person, works: Work[], budgetMs: number): Promise<string> {
   const forms = FORMS_BY_LEVEL[level];
   const means = [];
   for (const form of forms) {
@@ -59,7 +59,7 @@ async function fastestForm(seat: Seat, { label, level }: Person, works: Work[]):
     for (const work of works) {
       const meter = new Meter(await seat.peerCalls(work, form));
       const tries: number[] = [];
-      while (tries.length < 15 && tries.reduce((sum, time) => sum + time, 0) < 200) {
+      while (tries.length < 15 && tries.reduce((sum, time) => sum + time, 0) < budgetMs) {
         tries.push(await millisecondsOf(() => meter.next()));
       }
       latencies.push(median(tries));
