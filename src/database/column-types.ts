@@ -3,7 +3,7 @@ import pg from "pg";
 const POSTGRES_TIMESTAMP = /^(.+) (\d\d:\d\d:\d\d)(?:\.(\d+))?([+-]\d\d)(:\d\d)?(?::(\d\d))?$/;
 
 /** ISO 8601 in UTC. It stays text, because a Date would drop the microseconds that cursors depend on. */
-export function isoTimestamp(text: string): string {
+function isoTimestamp(text: string): string {
   // By far the commonest form: UTC, with three to six decimals.
   if (text.length >= 26 && text[10] === " " && text[19] === "." && text.endsWith("+00")) {
     return `${text.slice(0, 10)}T${text.slice(11, -3)}Z`;

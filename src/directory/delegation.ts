@@ -23,7 +23,7 @@ export async function loadRoles(db: Queryable, condition: Sql): Promise<RoleGran
   return (await one(db.query<{ roles: RoleGrants[] }>(sql`select ${roleGrantsSql(condition)} as roles`))).roles;
 }
 
-export const rolesOfUser = (db: Queryable, userId: string): Promise<RoleGrants[]> =>
+const rolesOfUser = (db: Queryable, userId: string): Promise<RoleGrants[]> =>
   loadRoles(db, sql`r.id in (select role_id from user_roles where user_id = ${uuid(userId)})`);
 
 const placesWhere = (db: Queryable, where: Sql): Promise<Place[]> =>

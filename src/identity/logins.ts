@@ -144,7 +144,7 @@ export class Logins {
 const storedPassword = (userId: string, hash: string | null | undefined): Sql =>
   sql`select from passwords where user_id = ${uuid(userId)} and hash = ${hash}`;
 
-export function requireLogin({ loginId }: Session): string {
+function requireLogin({ loginId }: Session): string {
   if (loginId === null) throw forbidden("This takes a login. An API key cannot do it.");
   return loginId;
 }

@@ -15,7 +15,7 @@ export interface OpenDatabase {
   stop(): Promise<void>;
 }
 
-export const dataDirOf = (config: Config, demo: boolean): string =>
+const dataDirOf = (config: Config, demo: boolean): string =>
   demo ? join(config.AMBIT_DATA_DIR, "demo") : config.AMBIT_DATA_DIR;
 
 const alreadyRunning = (url: string, directUrl = url): OpenDatabase => ({

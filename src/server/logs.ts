@@ -33,7 +33,7 @@ export function createLogger(level: string, onLine?: (line: string) => void): Lo
 const SAFE_STATES = /^(08|0A|25|28|3D|3F|40|53|55|57|58|42(?!601))/;
 
 /** Where and what kind, without the values that errors carry in their messages and properties. */
-export function describeError(error: unknown, depth = 0): Record<string, unknown> {
+function describeError(error: unknown, depth = 0): Record<string, unknown> {
   if (!(error instanceof Error)) return { type: typeof error };
   const { code } = error as { code?: unknown };
   const { table, column, constraint, routine } = error instanceof pg.DatabaseError ? error : ({} as pg.DatabaseError);

@@ -85,7 +85,7 @@ export interface Entity extends SecuredEntity {
 export const fieldOf = (entity: Entity, name: string): Field | undefined =>
   entity.fields.find((field) => field.name === name);
 
-export const isText = (field: Field): boolean => field.type === "STRING" || field.type === "TEXT";
+const isText = (field: Field): boolean => field.type === "STRING" || field.type === "TEXT";
 export const isNumber = (field: Field): boolean => field.type === "INTEGER" || field.type === "DECIMAL";
 export const isOrderable = (field: Field): boolean => field.type !== "TEXT" && field.type !== "REFERENCE";
 export const isSearched = (field: Field): boolean =>

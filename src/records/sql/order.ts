@@ -39,7 +39,10 @@ function sortKey(lens: Lens, row: TableRow, { field: name, direction }: OrderBy)
   const seen = lens.field(row, field, "scan");
   const isPlain = seen.visible === TRUE;
   return {
-    ...{ name, descending, type: field.type, value: masked(seen) },
+    name,
+    descending,
+    type: field.type,
+    value: masked(seen),
     column: isPlain ? field.column : undefined,
     nullable: !(isPlain && field.notNull),
   };
