@@ -81,8 +81,7 @@ function kindSql(lens: Lens, entity: Entity, entryIsVisible: Sql): Sql {
   const viewableWith = (ownerId: Sql, sharedWith: Sql): Sql => lens.viewable({ ...row, ownerId, sharedWith }, "few");
   const shares = row.sharedWith;
   const grantee = raw("(h.details ->> 'granteeId')::uuid");
-  // A record lists its grantees oldest first.
-  const earlier = sql`${shares}[1:coalesce(array_position(${shares}, ${grantee}) - 1, cardinality(${shares}))]`;
+  const earlier = raw("array(select jsonb_array_elements_text(h.details -> 'sharedWith')::uuid)");
   const before = viewableWith(
     raw("(case h.kind when 'ASSIGNED' then (h.changes #>> '{ownerId,0}')::uuid else h.owner_id end)"),
     sql`(case h.kind when 'SHARED' then ${earlier} when 'UNSHARED' then ${shares} || ${grantee} else ${shares} end)`,

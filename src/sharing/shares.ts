@@ -46,7 +46,8 @@ export async function shareRecord(writer: Writer, id: string, granteeId: string)
     set: sql`shared_with = array_append(t.shared_with, ${uuid(granteeId)})`,
     where: sql`t.id = ${uuid(id)}`,
     kind: "SHARED",
-    details: { granteeId },
+    // A live event must tell whether this share opened the record, whatever has been shared or unshared since.
+    details: { granteeId, sharedWith: shares.map((share) => share.granteeId) },
   });
 }
 

@@ -1,6 +1,7 @@
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from "vitest";
 import pg from "pg";
 import * as api from "../generated/graphql.js";
+import { Client } from "../support/client.js";
 import { grants } from "../support/fixtures.js";
 import { startTestServer, type TestServer, useServer } from "../support/server.js";
 import { connect, PATIENCE } from "./support.js";
@@ -86,6 +87,24 @@ describe("events", () => {
       await step();
       expect(await watch.brief()).toEqual([[kind, id]]);
     }
+  });
+
+  it("say nothing of a second share, even if it is judged after the first has ended", async () => {
+    const id = await server.make.record("Account");
+    await share(id, server.mainId);
+    const person = await server.make.person(["Account VIEW USER"]);
+    const input = { name: "Watcher", userId: person.id };
+    const { createApiKey } = await server.admin.run(api.CreateApiKeyDocument, { input });
+    const watch = await connect(new Client(other.url, createApiKey.secret)).watch("Account");
+    // While the key cannot be read, no event can be judged.
+    const blocker = new pg.Client(server.databaseUrl);
+    await blocker.connect();
+    await blocker.query("begin; lock table api_keys");
+    await share(id, person.id);
+    await unshare(id, server.mainId);
+    await blocker.end();
+    const marker = await server.make.record("Account", { ownerId: person.id });
+    expect(await watch.brief()).toEqual([["ADDED", marker]]);
   });
 
   it("name a new owner, share and step to those who may see them", async () => {
