@@ -9,7 +9,7 @@ export function transferCommands(): Command[] {
 
 function importCommand(): Command {
   return withApiOptions(new Command("import"))
-    .description("create and update records from a CSV file: all of it, or nothing")
+    .description("Create and update records from a CSV file: all of it, or nothing.")
     .argument("<entity>", "such as Account, User or BusinessUnit")
     .argument("<file>", "the CSV file, or - for standard input")
     .option("--dry-run", "check every row, and store nothing")
@@ -32,7 +32,7 @@ function addMapping(text: string, earlier: [string, string][] = []): [string, st
 
 function exportCommand(): Command {
   return withApiOptions(new Command("export"))
-    .description("write the records that you may view as CSV")
+    .description("Write the records that you may view as CSV.")
     .argument("<entity>", "such as Account, User or BusinessUnit")
     .option("-o, --output <file>", "a file, written only once the export is whole (default: standard output)")
     .option("--filter <json>", `the list's filter, such as '{"name": {"startsWith": "A"}}'`)
