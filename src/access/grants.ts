@@ -49,6 +49,13 @@ export interface RoleGrants extends Grants {
   onlyInOrganizationId: string | null;
 }
 
+export const NO_GRANTS: Grants = { permissions: [], workflowPermissions: [], capabilities: [] };
+
+/** A role that holds nothing, and is limited to no organization. */
+export function blankRole(id: string): RoleGrants {
+  return { ...NO_GRANTS, id, name: "", isAdministrator: false, onlyInOrganizationId: null };
+}
+
 /** What the core needs to know of a field. */
 export interface SecuredField {
   name: string;

@@ -1,4 +1,4 @@
-import type { Grants, RoleGrants } from "../access/grants.js";
+import { blankRole, type Grants, type RoleGrants } from "../access/grants.js";
 import { mergedGrants } from "../access/holdings.js";
 import { Policy } from "../access/policy.js";
 import type { Queryable } from "../database/database.js";
@@ -11,7 +11,6 @@ import type { Writer } from "../records/writes/writer.js";
 import { loadRoles } from "./delegation.js";
 import { Role } from "./entities/role.js";
 
-export const NO_GRANTS: Grants = { permissions: [], workflowPermissions: [], capabilities: [] };
 export const GRANT_LISTS = ["permissions", "workflowPermissions", "capabilities"] as const;
 
 /** A viewable role's grants. The Administrator's are spelled out. */
@@ -20,8 +19,7 @@ export function grantsOf({ store, id }: VisibleRecord): Promise<RoleGrants> {
     const roles = await loadRoles(store.db, sql`r.id = any(${uuids(ids)})`);
     return ids.map((wanted) => {
       // It may have been deleted since its record was read.
-      const gone = { ...NO_GRANTS, id: wanted, name: "", isAdministrator: false, onlyInOrganizationId: null };
-      const role = roles.find((candidate) => candidate.id === wanted) ?? gone;
+      const role = roles.find((candidate) => candidate.id === wanted) ?? blankRole(wanted);
       return role.isAdministrator
         ? { ...role, ...mergedGrants(new Policy([role], false), store.viewer.catalog) }
         : role;

@@ -1,4 +1,4 @@
-import type { Grants, RoleGrants } from "../access/grants.js";
+import { blankRole, type Grants, NO_GRANTS, type RoleGrants } from "../access/grants.js";
 import { firstGrantProblem } from "../access/validation.js";
 import { sql, uuid } from "../database/sql.js";
 import type { Catalog } from "../records/entities/catalog.js";
@@ -12,14 +12,14 @@ import type { Writer } from "../records/writes/writer.js";
 import { requireMaySaveRole, requireNoOwnGain } from "./delegation.js";
 import { refuseIfAny } from "./deletion.js";
 import { Role } from "./entities/role.js";
-import { GRANT_LISTS, grantChanges, grantsOf, NO_GRANTS, storeGrants } from "./role-grants.js";
+import { GRANT_LISTS, grantChanges, grantsOf, storeGrants } from "./role-grants.js";
 
 export type GrantsInput = { [List in keyof Grants]?: Grants[List] | null };
 export type RoleInput = FieldInput & GrantsInput;
 
 export async function createRole(writer: Writer, input: RoleInput): Promise<string> {
   const plan = await planCreate(writer, Role, fieldsOf(input));
-  const blank = { ...NO_GRANTS, id: plan.id, name: "", isAdministrator: false, onlyInOrganizationId: null };
+  const blank = blankRole(plan.id);
   const role = changedRole(blank, input, plan.changes, writer.viewer.catalog);
   await requireMaySaveRole(writer, role);
   Object.assign(plan.changes, grantChanges(blank, role));

@@ -1,9 +1,8 @@
 import { CountedRole } from "../../access/counted-role.js";
-import type { Action, Capability, FieldAction } from "../../access/grants.js";
+import { type Action, blankRole, type Capability, type FieldAction } from "../../access/grants.js";
 import { type Level, LEVELS_BY_OWNERSHIP } from "../../access/levels.js";
 import type { Policy } from "../../access/policy.js";
 import { allows, type Scope, type Standing } from "../../access/scope.js";
-import { NO_GRANTS } from "../../directory/role-grants.js";
 import type { Entity } from "../../records/entities/entity.js";
 import type { Question } from "../question.js";
 import type { Case } from "./reasons.js";
@@ -49,7 +48,7 @@ export const isMet = (policy: Policy, entity: Entity, requirement: LevelRequirem
 export function lowestLevel({ question: { entity }, subject, standing }: Case, requirement: LevelRequirement): Level {
   const wouldDo = (level: Level): boolean => {
     const permissions = [{ entity: entity.name, ...requirement, level }];
-    const role = { ...NO_GRANTS, permissions, id: "", name: "", isAdministrator: false, onlyInOrganizationId: null };
+    const role = { ...blankRole(""), permissions };
     return allows(openedBy(new CountedRole(role, subject.inGlobalOrganization), entity, requirement), standing);
   };
   return LEVELS_BY_OWNERSHIP[entity.ownership].find(wouldDo) ?? "GLOBAL";

@@ -15,8 +15,6 @@ export interface GrantDifferences {
   capabilities: { capability: Capability; isAdded: boolean }[];
 }
 
-export const NO_GRANTS: Grants = { permissions: [], workflowPermissions: [], capabilities: [] };
-
 /** Both must be canonical. */
 export function grantDifferences(before: Grants, after: Grants): GrantDifferences {
   return {

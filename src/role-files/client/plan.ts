@@ -1,9 +1,9 @@
 import { createHash } from "node:crypto";
-import type { Grants } from "../../access/grants.js";
+import { type Grants, NO_GRANTS } from "../../access/grants.js";
 import { type Problem, RoleFileError } from "../format/problems.js";
 import type { FileRole } from "../format/read.js";
 import { compareNames, findNamed, HIDDEN, HIDEABLE, nameKey } from "../role-spec.js";
-import { type GrantDifferences, grantDifferences, NO_GRANTS } from "./differences.js";
+import { type GrantDifferences, grantDifferences } from "./differences.js";
 import type { NamedOrganization, ServerRole } from "./load.js";
 
 /** Only what differs, since naming a field takes Edit on it. */

@@ -1,5 +1,6 @@
+import { NO_GRANTS } from "../../access/grants.js";
 import { inWords, type Level } from "../../access/levels.js";
-import { grantDifferences, type GrantDifferences, type LevelChange, NO_GRANTS } from "../client/differences.js";
+import { grantDifferences, type GrantDifferences, type LevelChange } from "../client/differences.js";
 import type { ServerRole } from "../client/load.js";
 import type { Plan, Save } from "../client/plan.js";
 import type { Effect } from "../client/preview.js";
