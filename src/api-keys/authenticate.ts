@@ -1,7 +1,7 @@
 import { gainByNarrowing } from "../access/narrowing.js";
 import { sql } from "../database/sql.js";
-import type { Session } from "../graphql/context.js";
-import { hashSecret } from "../identity/tokens.js";
+import type { Authenticate } from "../graphql/context.js";
+import { secretLookup } from "../identity/secrets.js";
 import type { Records } from "../records/records.js";
 import type { Principal, Versions } from "../records/viewer/viewer.js";
 import { VERSION_COLUMNS } from "../records/viewer/viewers.js";
@@ -14,22 +14,25 @@ interface KeyRow extends Principal, Versions {
 }
 
 /** One statement, as for a token. */
-export async function authenticateKey(records: Records, secret: string): Promise<Session | null> {
-  const [key] = await records.database.query<KeyRow>(
-    sql`
+export function keyAuthenticator(records: Records): Authenticate {
+  const lookUp = secretLookup<KeyRow>(
+    records.database,
+    (hash) => sql`
       select k.user_id as "userId", k.organization_id as "organizationId", k.role_ids as "roleIds",
         true as "isConfined", k.expires_at as "expiresAt", ${VERSION_COLUMNS},
         exists (select from user_roles where user_id = k.user_id and role_id <> all(k.role_ids)) as "isNarrowed"
       from api_keys k, access_state
-      where k.hash = ${hashSecret(secret)} and k.expires_at > now()`,
-    { prepare: true },
+      where k.hash = ${hash} and k.expires_at > now()`,
   );
-  const viewer = key && (await records.viewer(key, key));
-  if (!viewer) return null;
-  if (key.isNarrowed) {
-    // The user may have been restricted since the key was issued, by a role that the key lacks.
-    const user = await records.viewer({ userId: key.userId, organizationId: key.organizationId }, key);
-    if (!user || gainByNarrowing(viewer.policy, user.policy, viewer.catalog)) return null;
-  }
-  return { viewer, loginId: null, expiresAt: key.expiresAt };
+  return async (secret) => {
+    const key = await lookUp(secret);
+    const viewer = key && (await records.viewer(key, key));
+    if (!viewer) return null;
+    if (key.isNarrowed) {
+      // The user may have been restricted since the key was issued, by a role that the key lacks.
+      const user = await records.viewer({ userId: key.userId, organizationId: key.organizationId }, key);
+      if (!user || gainByNarrowing(viewer.policy, user.policy, viewer.catalog)) return null;
+    }
+    return { viewer, loginId: null, expiresAt: key.expiresAt };
+  };
 }

@@ -2,7 +2,7 @@ import type { Authenticate } from "../graphql/context.js";
 import type { Feature } from "../graphql/feature.js";
 import type { IdentityConfig } from "../identity/config.js";
 import type { Records } from "../records/records.js";
-import { authenticateKey, KEY_PREFIX } from "./authenticate.js";
+import { keyAuthenticator, KEY_PREFIX } from "./authenticate.js";
 import { ApiKeyResolver } from "./resolver.js";
 
 /** `otherwise` checks whatever is not a key. */
@@ -11,8 +11,9 @@ export function apiKeys(
   otherwise: Authenticate,
   config: IdentityConfig,
 ): Feature & { authenticate: Authenticate } {
+  const byKey = keyAuthenticator(records);
   return {
     resolvers: [new ApiKeyResolver(config.AMBIT_API_KEY_MAX_DAYS)],
-    authenticate: (token) => (token.startsWith(KEY_PREFIX) ? authenticateKey(records, token) : otherwise(token)),
+    authenticate: (token) => (token.startsWith(KEY_PREFIX) ? byKey(token) : otherwise(token)),
   };
 }

@@ -6,7 +6,7 @@ import { sql, uuid, uuids } from "../database/sql.js";
 import { Organization } from "../directory/entities/organization.js";
 import { Role } from "../directory/entities/role.js";
 import { User } from "../directory/entities/user.js";
-import { hashSecret, newSecret } from "../identity/tokens.js";
+import { hashSecret, newSecret } from "../identity/secrets.js";
 import { badInput, forbidden, limitExceeded } from "../records/errors.js";
 import { MAX_STRING_LENGTH } from "../records/limits.js";
 import { parseTyped } from "../records/values.js";

@@ -1,4 +1,5 @@
 import type pg from "pg";
+import { Exchange, isScript, type Outgoing, type Prepared, type Rows } from "./exchange.js";
 import { DatabaseUnavailable, hasCode, isOutOfService } from "./failures.js";
 import { prepareSession, type SessionTraits } from "./session.js";
 
@@ -11,6 +12,7 @@ export class Connection {
   /** Whether it must not go back to the pool. */
   isSpent = false;
   private loss?: unknown;
+  private readonly prepared: Prepared = new Map();
 
   constructor(readonly client: pg.PoolClient) {
     // Without a listener, a lost connection would end the process.
@@ -18,7 +20,7 @@ export class Connection {
   }
 
   async prepare(statementTimeoutMs: number, deadlineMs: number): Promise<void> {
-    const timer = setTimeout(() => this.destroy(), deadlineMs);
+    const timer = setTimeout(this.giveUp, deadlineMs);
     try {
       this.traits = await prepareSession(this.client, statementTimeoutMs);
     } catch (error) {
@@ -29,16 +31,24 @@ export class Connection {
     }
   }
 
-  /** The deadline is for a database that has gone silent, and so cannot time the statement out itself. 0 is none. */
-  async send(text: string, deadlineMs: number, values?: unknown[], name?: string): Promise<pg.QueryResult> {
+  /** The deadline is for a database that has gone silent, and so cannot time a statement out itself. 0 is none. */
+  async send(statements: readonly Outgoing[], deadlineMs: number): Promise<Rows> {
+    if (statements.length > 1 && statements.some(isScript)) {
+      for (const statement of statements.slice(0, -1)) await this.send([statement], deadlineMs);
+      return this.send(statements.slice(-1), deadlineMs);
+    }
     if (this.loss) throw new DatabaseUnavailable(this.loss);
-    const query = { text, values, name, query_timeout: deadlineMs };
+    const timer = deadlineMs ? setTimeout(this.giveUp, deadlineMs * statements.length) : undefined;
     try {
-      return await this.client.query(query);
+      return await new Promise((resolve, reject) =>
+        this.client.query(new Exchange(statements, this.prepared, resolve, reject)),
+      );
     } catch (error) {
       if (isOutOfService(error)) this.lose(error);
       if (hasCode(error, STALE_PLAN)) this.isSpent = true;
-      throw this.loss ? new DatabaseUnavailable(error) : error;
+      throw this.loss ? new DatabaseUnavailable(this.loss) : error;
+    } finally {
+      clearTimeout(timer);
     }
   }
 
@@ -51,6 +61,11 @@ export class Connection {
   destroy(): void {
     (this.client as pg.PoolClient & pg.Client).connection.stream.destroy();
   }
+
+  private readonly giveUp = (): void => {
+    this.lose(new Error("The database did not answer in time."));
+    this.destroy();
+  };
 
   private lose(reason: unknown): void {
     this.loss ??= reason;

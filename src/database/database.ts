@@ -2,13 +2,14 @@ import { setTimeout as sleep } from "node:timers/promises";
 import pg from "pg";
 import { columnTypes } from "./column-types.js";
 import { Connection } from "./connection.js";
+import type { Outgoing } from "./exchange.js";
 import { DatabaseUnavailable, hasCode } from "./failures.js";
 import { PreparedNames } from "./prepared-names.js";
 import { settingsSql } from "./session.js";
 import { compile, type Sql } from "./sql.js";
 import { Transaction } from "./transaction.js";
 
-export { allowLongStatements } from "./transaction.js";
+export { allowLongStatements, sendWithNext } from "./transaction.js";
 
 export interface QueryOptions {
   /** For frequent statements whose best plan does not depend on their parameters. */
@@ -80,7 +81,7 @@ export class Database implements Queryable {
     try {
       // Behind a pooler, settings last only as long as a transaction.
       if (!connection.traits?.hasSettings) return await this.transact(connection, "write", (db) => db.query(statement));
-      return (await this.send(connection, this.deadlineMs, statement, options)).rows as Row[];
+      return (await connection.send([this.outgoing(connection, statement, options)], this.deadlineMs)) as Row[];
     } finally {
       connection.release();
     }
@@ -122,23 +123,18 @@ export class Database implements Queryable {
   }
 
   private transact<T>(connection: Connection, mode: TransactionMode, work: (db: Queryable) => Promise<T>): Promise<T> {
-    const settings = connection.traits?.hasSettings ? "" : `; ${settingsSql(this.statementTimeoutMs, "local")}`;
-    const transaction = new Transaction(this.deadlineMs, (deadlineMs, statement, options) =>
-      this.send(connection, deadlineMs, statement, options),
+    const settings = connection.traits?.hasSettings ? [] : settingsSql(this.statementTimeoutMs, "local");
+    const transaction = new Transaction(connection, this.deadlineMs, (statement, options) =>
+      this.outgoing(connection, statement, options),
     );
-    return transaction.run(BEGIN[mode] + settings, work);
+    return transaction.run([BEGIN[mode], ...settings], work);
   }
 
-  private send(
-    connection: Connection,
-    deadlineMs: number,
-    statement: Sql,
-    options?: QueryOptions,
-  ): Promise<pg.QueryResult> {
+  private outgoing(connection: Connection, statement: Sql, options?: QueryOptions): Outgoing {
     const { text, values } = compile(statement);
     this.options.onStatement?.(text);
     const name = options?.prepare && connection.traits?.keepsState ? this.preparedNames.of(text) : undefined;
-    return connection.send(text, deadlineMs, values, name);
+    return { text, values, name };
   }
 }
 

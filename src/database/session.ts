@@ -9,9 +9,9 @@ export interface SessionTraits {
 }
 
 /** Values are read in ISO form, and compiling a statement takes longer than running most of ours. */
-export function settingsSql(statementTimeoutMs: number, scope: "session" | "local"): string {
+export function settingsSql(statementTimeoutMs: number, scope: "session" | "local"): string[] {
   const settings = [`statement_timeout = ${statementTimeoutMs}`, "jit = off", "datestyle = iso"];
-  return settings.map((setting) => `set ${scope} ${setting}`).join("; ");
+  return settings.map((setting) => `set ${scope} ${setting}`);
 }
 
 /** A pooler cannot know which backend will serve a client, so it greets the client with a made-up process id. */
@@ -23,7 +23,7 @@ export async function isPooled(client: pg.ClientBase): Promise<boolean> {
 /** Poolers refuse these settings as startup parameters, and would hand a session's own on to other clients. */
 export async function prepareSession(client: pg.ClientBase, statementTimeoutMs: number): Promise<SessionTraits> {
   if (!(await isPooled(client))) {
-    await client.query(settingsSql(statementTimeoutMs, "session"));
+    await client.query(settingsSql(statementTimeoutMs, "session").join("; "));
     return { keepsState: true, hasSettings: true };
   }
   const { rows } = await client.query<{ holds: boolean }>(`

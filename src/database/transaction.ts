@@ -1,68 +1,91 @@
-import type pg from "pg";
+import type { Connection } from "./connection.js";
 import type { Queryable, QueryOptions } from "./database.js";
+import type { Outgoing, Rows } from "./exchange.js";
 import { DatabaseUnavailable, OutcomeUnknown } from "./failures.js";
 import { raw, type Sql } from "./sql.js";
-
-type Send = (deadlineMs: number, statement: Sql, options?: QueryOptions) => Promise<pg.QueryResult>;
 
 const COMMIT = raw("commit");
 const ROLLBACK = raw("rollback");
 const LONG_STATEMENT_MS = 60 * 60 * 1000;
 
-/** Sends the statements of one transaction in turn. */
+/** Sends the statements of one transaction in turn. Those whose rows nobody waits for travel with the next. */
 export class Transaction implements Queryable {
   private isOpen = true;
+  private waiting: Outgoing[] = [];
+  /** Once one exchange fails, so does every later one, with the same error. */
   private previous: Promise<unknown> = Promise.resolve();
 
   constructor(
+    private readonly connection: Connection,
     private deadlineMs: number,
-    private readonly send: Send,
+    private readonly outgoing: (statement: Sql, options?: QueryOptions) => Outgoing,
   ) {}
 
   async query<Row>(statement: Sql, options?: QueryOptions): Promise<Row[]> {
+    this.hold(statement, options);
+    return (await this.sendWaiting()) as Row[];
+  }
+
+  hold(statement: Sql, options?: QueryOptions): void {
     // A late loader must not run on a connection that already serves someone else.
     if (!this.isOpen) throw new Error("The transaction has ended.");
-    return (await this.enqueue(statement, options)).rows as Row[];
+    this.waiting.push(this.outgoing(statement, options));
   }
 
-  async run<T>(begin: string, work: (db: Queryable) => Promise<T>): Promise<T> {
-    let result: T;
+  async run<T>(opening: readonly string[], work: (db: Queryable) => Promise<T>): Promise<T> {
     try {
-      await this.enqueue(raw(begin));
-      result = await work(this);
+      for (const text of opening) this.hold(raw(text));
+      const result = await work(this);
+      await this.commit();
+      return result;
     } catch (error) {
-      // A rollback fails only with its connection, which ends the transaction too.
-      await this.end(ROLLBACK).catch(() => undefined);
+      await this.rollBack();
       throw error;
     }
-    const { command } = await this.end(COMMIT).catch((error: unknown) => {
-      throw error instanceof DatabaseUnavailable ? new OutcomeUnknown(error.cause) : error;
-    });
-    // PostgreSQL answers the commit of a failed transaction with a rollback, and no error.
-    if (command !== "COMMIT") throw new Error("The transaction was rolled back, since one of its statements failed.");
-    return result;
   }
 
-  async allowLongStatements(): Promise<void> {
+  allowLongStatements(): void {
     if (this.deadlineMs === 0 || this.deadlineMs >= LONG_STATEMENT_MS) return;
-    await this.query(raw(`set local statement_timeout = ${LONG_STATEMENT_MS}`));
+    this.hold(raw(`set local statement_timeout = ${LONG_STATEMENT_MS}`));
     this.deadlineMs += LONG_STATEMENT_MS;
   }
 
-  private end(statement: Sql): Promise<pg.QueryResult> {
+  private async commit(): Promise<void> {
+    this.hold(COMMIT);
     this.isOpen = false;
-    return this.enqueue(statement);
+    await this.previous.catch((cause: unknown) => {
+      if (cause instanceof DatabaseUnavailable) throw cause;
+      throw new Error("The transaction was rolled back, since one of its statements failed.", { cause });
+    });
+    await this.sendWaiting().catch((error: unknown) => {
+      throw error instanceof DatabaseUnavailable ? new OutcomeUnknown(error.cause) : error;
+    });
   }
 
-  private enqueue(statement: Sql, options?: QueryOptions): Promise<pg.QueryResult> {
-    const result = this.previous.then(() => this.send(this.deadlineMs, statement, options));
-    this.previous = result.catch(() => undefined);
-    return result;
+  private async rollBack(): Promise<void> {
+    this.isOpen = false;
+    await this.previous.catch(() => undefined);
+    // A rollback fails only with its connection, which ends the transaction too.
+    await this.connection.send([this.outgoing(ROLLBACK)], this.deadlineMs).catch(() => undefined);
   }
+
+  private sendWaiting(): Promise<Rows> {
+    const statements = this.waiting;
+    this.waiting = [];
+    const sent = this.previous.then(() => this.connection.send(statements, this.deadlineMs));
+    this.previous = sent;
+    return sent;
+  }
+}
+
+function transactionOf(db: Queryable): Transaction {
+  if (!(db instanceof Transaction)) throw new Error("This takes a transaction.");
+  return db;
 }
 
 /** Gives each further statement of this transaction an hour, for work that grows with the data. */
-export function allowLongStatements(db: Queryable): Promise<void> {
-  if (!(db instanceof Transaction)) throw new Error("Only a transaction can be given longer.");
-  return db.allowLongStatements();
-}
+export const allowLongStatements = (db: Queryable): void => transactionOf(db).allowLongStatements();
+
+/** Saves the statement a round trip of its own. If it fails, so does the next statement, or else the commit. */
+export const sendWithNext = (db: Queryable, statement: Sql, options?: QueryOptions): void =>
+  transactionOf(db).hold(statement, options);

@@ -5,12 +5,12 @@ import type { IdentityConfig } from "./config.js";
 import { Logins } from "./logins.js";
 import { pruneExpiredWhileServing } from "./pruning.js";
 import { IdentityResolver } from "./resolver.js";
-import { authenticateToken } from "./tokens.js";
+import { tokenAuthenticator } from "./tokens.js";
 
 export function identity(records: Records, config: IdentityConfig): Feature & { authenticate: Authenticate } {
   return {
     resolvers: [new IdentityResolver(new Logins(records, config))],
     attach: ({ app }) => pruneExpiredWhileServing(app, records.database),
-    authenticate: (token) => authenticateToken(records, token),
+    authenticate: tokenAuthenticator(records),
   };
 }

@@ -1,16 +1,10 @@
-import { createHash, randomBytes } from "node:crypto";
 import type { Queryable } from "../database/database.js";
 import { sql, uuid } from "../database/sql.js";
-import type { Session } from "../graphql/context.js";
+import type { Authenticate, Session } from "../graphql/context.js";
 import type { Records } from "../records/records.js";
 import type { Principal, Versions } from "../records/viewer/viewer.js";
 import { VERSION_COLUMNS } from "../records/viewer/viewers.js";
-
-/** A secret of 256 random bits needs no slow hash. */
-export const hashSecret = (secret: string): Buffer => createHash("sha256").update(secret).digest();
-
-/** The prefix lets secret scanners recognise it. */
-export const newSecret = (prefix: string): string => prefix + randomBytes(32).toString("base64url");
+import { hashSecret, newSecret, secretLookup } from "./secrets.js";
 
 export async function issueToken(db: Queryable, loginId: string, organizationId: string): Promise<string> {
   const token = newSecret("ambit_token_");
@@ -21,15 +15,18 @@ export async function issueToken(db: Queryable, loginId: string, organizationId:
 }
 
 /** The one statement that every request pays for: it checks the token and reads the versions of the caches. */
-export async function authenticateToken(records: Records, token: string): Promise<Session | null> {
-  const [row] = await records.database.query<Principal & Versions & Omit<Session, "viewer">>(
-    sql`
+export function tokenAuthenticator(records: Records): Authenticate {
+  const lookUp = secretLookup<Principal & Versions & Omit<Session, "viewer">>(
+    records.database,
+    (hash) => sql`
       select l.user_id as "userId", t.organization_id as "organizationId", l.id as "loginId",
         l.expires_at as "expiresAt", ${VERSION_COLUMNS}
       from tokens t join logins l on l.id = t.login_id, access_state
-      where t.hash = ${hashSecret(token)} and l.expires_at > now()`,
-    { prepare: true },
+      where t.hash = ${hash} and l.expires_at > now()`,
   );
-  const viewer = row && (await records.viewer(row, row));
-  return viewer ? { viewer, loginId: row.loginId, expiresAt: row.expiresAt } : null;
+  return async (token) => {
+    const row = await lookUp(token);
+    const viewer = row && (await records.viewer(row, row));
+    return viewer ? { viewer, loginId: row.loginId, expiresAt: row.expiresAt } : null;
+  };
 }

@@ -1,10 +1,10 @@
-import { type ExecutionArgs, GraphQLError, type GraphQLFormattedError, OperationTypeNode } from "graphql";
+import { GraphQLError, type GraphQLFormattedError, OperationTypeNode } from "graphql";
 import { makeServer, type Server, type SubscribePayload } from "graphql-ws";
 import { formatError, INTERNAL_ERROR } from "../graphql/errors.js";
 import type { Host } from "../graphql/feature.js";
 import type { Feeds } from "./feeds.js";
 import { type Subscriber, TRY_AGAIN_LATER } from "./subscriber.js";
-import { LiveSubscription, SubscriptionFailure } from "./subscription.js";
+import { LiveSubscription, type SubscriptionArgs, SubscriptionFailure } from "./subscription.js";
 import { Turns } from "./turns.js";
 
 /** Of the database's connections, events take about this many, and leave the rest to requests. */
@@ -33,7 +33,7 @@ export function protocolServer(
     onSubscribe: ({ extra: subscriber }, _id, payload) => admit(host, payload, subscriber),
     subscribe(args) {
       const subscriber = args.contextValue as Subscriber;
-      return new LiveSubscription(args, {
+      return new LiveSubscription(args as SubscriptionArgs, {
         feeds,
         turns,
         signIn: () => subscriber.signIn(),
@@ -50,7 +50,7 @@ export function protocolServer(
   });
 }
 
-function admit(host: Host, payload: SubscribePayload, subscriber: Subscriber): ExecutionArgs | GraphQLError[] {
+function admit(host: Host, payload: SubscribePayload, subscriber: Subscriber): SubscriptionArgs | GraphQLError[] {
   const prepared = host.prepareOperation(payload);
   if (prepared.errors) return prepared.errors;
   if (prepared.operation.operation !== OperationTypeNode.SUBSCRIPTION) {
@@ -59,5 +59,5 @@ function admit(host: Host, payload: SubscribePayload, subscriber: Subscriber): E
   }
   const { operationName, variables: variableValues } = payload;
   // Each batch of events replaces this context with a new one.
-  return { schema: host.schema, document: prepared.document, operationName, variableValues, contextValue: subscriber };
+  return { ...prepared, operationName, variableValues, contextValue: subscriber };
 }

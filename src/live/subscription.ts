@@ -1,7 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import {
   createSourceEventStream,
-  execute,
   type ExecutionArgs,
   type ExecutionResult,
   TypeInfo,
@@ -9,10 +8,14 @@ import {
   visitWithTypeInfo,
 } from "graphql";
 import type { Context } from "../graphql/context.js";
+import { executeOperation } from "../graphql/execution/execute.js";
+import type { ReadyOperation } from "../graphql/limits/operations.js";
 import { publicError } from "../records/public-error.js";
 import { type Batch, Feed, type Feeds } from "./feeds.js";
 import type { SubscriptionRoot } from "./resolver.js";
 import type { Turns } from "./turns.js";
+
+export type SubscriptionArgs = ExecutionArgs & ReadyOperation;
 
 export interface Surroundings {
   feeds: Feeds;
@@ -49,7 +52,7 @@ export class LiveSubscription implements AsyncIterableIterator<ExecutionResult> 
   private isOpen = true;
 
   constructor(
-    private readonly args: ExecutionArgs,
+    private readonly args: SubscriptionArgs,
     private readonly around: Surroundings,
   ) {}
 
@@ -115,7 +118,10 @@ export class LiveSubscription implements AsyncIterableIterator<ExecutionResult> 
     const contextValue = await this.around.signIn();
     const events = (await batch(contextValue.store)).filter(({ key }) => !sent.has(key));
     const results = events.slice(0, atOnce).map(async (event) => {
-      return { key: event.key, result: await execute({ ...this.args, rootValue: event, contextValue }) };
+      return {
+        key: event.key,
+        result: await executeOperation(this.args, this.args.variableValues, contextValue, event),
+      };
     });
     return { results: await Promise.all(results), isAll: events.length <= atOnce };
   }

@@ -44,6 +44,11 @@ export class Store {
     return this.load(id, expected, "find", EMPTY);
   }
 
+  /** Like `find`, for an id that the database gave and that is known to be of this entity. */
+  findStored(entity: Entity, id: string): Promise<VisibleRecord | null> {
+    return this.loaderOf(entity, "find", EMPTY).load(id);
+  }
+
   /** `argument` is where the caller gave the id. */
   async require(id: string, expected?: Entity, argument = "id"): Promise<VisibleRecord> {
     return (await this.find(id, expected)) ?? missing(expected, argument);
@@ -92,11 +97,7 @@ export class Store {
     key: string,
     loadAll: (keys: readonly string[]) => Promise<Result[]>,
   ): Promise<Result> {
-    let loaders = this.loaders.get(subject);
-    if (!loaders) this.loaders.set(subject, (loaders = new Map<string, DataLoader<string, unknown>>()));
-    let loader = loaders.get(purpose);
-    if (!loader) loaders.set(purpose, (loader = new DataLoader<string, unknown>(loadAll)));
-    return loader.load(key) as Promise<Result>;
+    return (this.knownLoader<Result>(subject, purpose) ?? this.addLoader(subject, purpose, loadAll)).load(key);
   }
 
   /** Drops what was loaded. A write calls this, and so does a long read, to keep its memory flat. */
@@ -108,19 +109,43 @@ export class Store {
   private load(id: string, expected: Entity | undefined, purpose: string, clause: Sql): Promise<VisibleRecord | null> {
     const entity = this.viewer.catalog.entityOf(id);
     if (!entity || (expected && entity.name !== expected.name)) return Promise.resolve(null);
-    return this.batched(entity, purpose, id, async (ids) => {
-      const row = tableRow(entity);
-      const viewable = this.lens.viewable(row, "few");
-      if (viewable === FALSE) return ids.map(() => null);
-      const isAsked = ids.length === 1 ? uuid(ids[0] ?? null) : sql`any(${opaque(uuids(ids))})`;
-      const rows = await this.db.query<RecordRow>(
-        sql`select ${projection(this.lens, row, this.wanted)} from ${row.table}
-          where ${row.id} = ${isAsked} and ${rowByRow(viewable)} ${clause}`,
-        { prepare: true },
-      );
-      const found = new Map(rows.map((record) => [record.id, new VisibleRecord(this, entity, record)]));
-      return ids.map((wanted) => found.get(wanted) ?? null);
-    });
+    return this.loaderOf(entity, purpose, clause).load(id);
+  }
+
+  private loaderOf(entity: Entity, purpose: string, clause: Sql): DataLoader<string, VisibleRecord | null> {
+    return (
+      this.knownLoader(entity, purpose) ?? this.addLoader(entity, purpose, (ids) => this.byIds(entity, ids, clause))
+    );
+  }
+
+  private async byIds(entity: Entity, ids: readonly string[], clause: Sql): Promise<(VisibleRecord | null)[]> {
+    const row = tableRow(entity);
+    const viewable = this.lens.viewable(row, "few");
+    if (viewable === FALSE) return ids.map(() => null);
+    const isAsked = ids.length === 1 ? uuid(ids[0] ?? null) : sql`any(${opaque(uuids(ids))})`;
+    const rows = await this.db.query<RecordRow>(
+      sql`select ${projection(this.lens, row, this.wanted)} from ${row.table}
+        where ${row.id} = ${isAsked} and ${rowByRow(viewable)} ${clause}`,
+      { prepare: true },
+    );
+    const found = new Map<string, VisibleRecord>();
+    for (const record of rows) found.set(record.id, new VisibleRecord(this, entity, record));
+    return ids.map((id) => found.get(id) ?? null);
+  }
+
+  private knownLoader<Result>(subject: object, purpose: string): DataLoader<string, Result> | undefined {
+    return this.loaders.get(subject)?.get(purpose) as DataLoader<string, Result> | undefined;
+  }
+
+  private addLoader<Result>(
+    subject: object,
+    purpose: string,
+    loadAll: (keys: readonly string[]) => Promise<Result[]>,
+  ): DataLoader<string, Result> {
+    const loader = new DataLoader(loadAll);
+    const loaders = this.loaders.get(subject) ?? new Map<string, DataLoader<string, unknown>>();
+    this.loaders.set(subject, loaders.set(purpose, loader));
+    return loader;
   }
 }
 

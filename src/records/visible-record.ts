@@ -51,10 +51,16 @@ export class VisibleRecord {
     return this.valueAt(index);
   }
 
+  /** Null where the viewer may not view the owner's record. */
+  owner(): Promise<VisibleRecord | null> | null {
+    const entity = this.store.viewer.catalog.ownerOf(this.entity);
+    return entity && this.ownerId !== null ? this.store.findStored(entity, this.ownerId) : null;
+  }
+
   /** Null where the field or its target is hidden. */
   reference(field: Field): Promise<VisibleRecord | null> | null {
     const id = this.storedValue(field);
-    return typeof id === "string" ? this.store.find(id) : null;
+    return typeof id === "string" ? this.store.findStored(this.store.viewer.catalog.targetOf(field), id) : null;
   }
 
   /** Null where the field is hidden, but a reference's target may be. For writes and the history; never for an answer. */

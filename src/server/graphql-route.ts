@@ -1,5 +1,4 @@
-import { ApolloServer, type GraphQLRequestListener, HeaderMap } from "@apollo/server";
-import { unwrapResolverError } from "@apollo/server/errors";
+import { ApolloServer, type GraphQLRequestListener, type GraphQLResponse, HeaderMap } from "@apollo/server";
 import {
   ApolloServerPluginCacheControlDisabled,
   ApolloServerPluginInlineTraceDisabled,
@@ -8,15 +7,17 @@ import {
   ApolloServerPluginUsageReportingDisabled,
 } from "@apollo/server/plugin/disabled";
 import { fastifyApolloHandler } from "@as-integrations/fastify";
-import { type GraphQLError, parse } from "graphql";
+import { type FormattedExecutionResult, parse } from "graphql";
 import type { Context } from "../graphql/context.js";
-import { formatError, INTERNAL_ERROR } from "../graphql/errors.js";
+import { formatError } from "../graphql/errors.js";
+import { executeOperation } from "../graphql/execution/execute.js";
 import type { Host } from "../graphql/feature.js";
+import type { PreparedOperation } from "../graphql/limits/operations.js";
 import { AmbitError } from "../records/errors.js";
 import { sendError } from "./http-errors.js";
 import type { RequestNotes } from "./request-log.js";
 
-type HttpContext = Context & { notes: RequestNotes; refusal?: GraphQLError[] };
+type HttpContext = Context & { notes: RequestNotes; prepared?: PreparedOperation };
 
 /** Stands in for a refused document, which is never executed. */
 const NO_DOCUMENT = parse("{ __typename }");
@@ -66,32 +67,41 @@ function requestListener({ prepareOperation }: Host): GraphQLRequestListener<Htt
   return {
     /** Apollo Server neither parses nor validates a request that already has its document. */
     didResolveSource(call): Promise<void> {
-      const prepared = prepareOperation({ ...call.request, query: call.source });
-      call.contextValue.refusal = prepared.errors;
+      const { operationName, variables } = call.request;
+      const prepared = (call.contextValue.prepared = prepareOperation({
+        query: call.source,
+        operationName,
+        variables,
+      }));
       Object.assign(call, { document: prepared.errors ? NO_DOCUMENT : prepared.document });
       return Promise.resolve();
     },
 
-    responseForOperation({ contextValue: { refusal } }) {
-      if (!refusal) return Promise.resolve(null);
-      return Promise.resolve({
-        http: { status: 400, headers: new HeaderMap() },
-        body: { kind: "single", singleResult: { errors: refusal.map((error) => error.toJSON()) } },
-      });
+    async responseForOperation({ contextValue, request }) {
+      const { prepared, notes } = contextValue;
+      if (!prepared) throw new Error("The operation was not prepared.");
+      if (prepared.errors) return answer({ errors: prepared.errors.map((error) => error.toJSON()) });
+      const { data, errors } = await executeOperation(prepared, request.variables, contextValue);
+      if (!errors) return answer({ data });
+      const sent = errors.map((error) => formatError(error.toJSON(), error, (fault) => (notes.err ??= fault)));
+      // With no fault, the log gets whatever the database said behind a message for the caller.
+      notes.err ??= errors.find((error) => error.path && !(error.originalError instanceof AmbitError))?.originalError;
+      return answer({ data, errors: sent });
     },
 
-    willSendResponse({ contextValue, operationName, errors = [], response: { body } }): Promise<void> {
-      const { notes } = contextValue;
+    willSendResponse({ contextValue: { notes }, operationName, response: { body } }): Promise<void> {
       notes.operation = operationName?.slice(0, 100);
       const sent = body.kind === "single" ? body.singleResult.errors : undefined;
-      if (!sent) return Promise.resolve();
-      const codes = sent.map(({ extensions }) => String(extensions?.code));
-      notes.errors = [...new Set(codes)];
-      // A fault, or else whatever the database said behind a message for the caller.
-      const fault = errors[codes.indexOf(INTERNAL_ERROR.extensions.code)];
-      const hidden = errors.find((error) => error.path && !(error.originalError instanceof AmbitError));
-      notes.err = unwrapResolverError(fault ?? hidden);
+      if (sent) notes.errors = [...new Set(sent.map(({ extensions }) => String(extensions?.code)))];
       return Promise.resolve();
     },
+  };
+}
+
+/** A result without `data` says that the request was refused before it ran. */
+function answer(singleResult: FormattedExecutionResult): GraphQLResponse {
+  return {
+    http: { status: singleResult.data === undefined ? 400 : undefined, headers: new HeaderMap() },
+    body: { kind: "single", singleResult },
   };
 }

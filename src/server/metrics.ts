@@ -3,7 +3,7 @@ import { timingSafeEqual } from "node:crypto";
 import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from "prom-client";
 import type { Database } from "../database/database.js";
 import { bearerToken } from "../graphql/context.js";
-import { hashSecret } from "../identity/tokens.js";
+import { hashSecret } from "../identity/secrets.js";
 import { AmbitError } from "../records/errors.js";
 
 /** Every label takes its values from the server's own short lists: a client cannot add a series. */

@@ -210,3 +210,15 @@ it("counts only Global levels, and capabilities, in the global organization", as
     capabilities: ["VIEW_AUDIT"],
   });
 });
+
+describe("requests that arrive together", () => {
+  it("are each answered for their own token", async () => {
+    const people = [await server.make.person([]), await server.make.person([]), await server.make.person([])];
+    await people[2].run(op.LogoutDocument);
+    const callers = [...people, new Client(server.url, "ambit_token_unknown")];
+    const asked = Array.from({ length: 60 }, (_, index) => callers[index % 4].send(op.ViewerDocument));
+    const answers = (await Promise.all(asked)).map(({ data, errors }) => errors[0]?.code ?? data.viewer.user.id);
+    const round = [people[0].id, people[1].id, "UNAUTHENTICATED", "UNAUTHENTICATED"];
+    expect(answers).toEqual(Array(15).fill(round).flat());
+  });
+});

@@ -1,5 +1,5 @@
 import { expect, onTestFinished, test } from "vitest";
-import { allowLongStatements, Database, type DatabaseOptions } from "../../src/database/database.js";
+import { allowLongStatements, Database, type DatabaseOptions, sendWithNext } from "../../src/database/database.js";
 import { DatabaseUnavailable } from "../../src/database/failures.js";
 import { sql } from "../../src/database/sql.js";
 import { AccountsDocument, CreateAccountDocument } from "../generated/graphql.js";
@@ -24,7 +24,7 @@ test("overrides the settings of the database that would hurt", async () => {
 test("gives long statements time only in the transaction that asks", async () => {
   const database = await open({ statementTimeoutMs: 1000 });
   await database.transaction(async (db) => {
-    await allowLongStatements(db);
+    allowLongStatements(db);
     await db.query(sql`select pg_sleep(1.1)`);
   });
   expect(await database.query(sql`show statement_timeout`)).toEqual([{ statement_timeout: "1s" }]);
@@ -87,4 +87,29 @@ test("says that a change may have been saved when the answer to its commit is lo
   const failure = await server.admin.fail(CreateAccountDocument, { input: { name: "Saved" } });
   expect(failure).toMatchObject({ code: "UNAVAILABLE", message: expect.stringContaining("may or may not have been") });
   expect(await query(url, "select name from accounts")).toEqual([{ name: "Saved" }]);
+});
+
+test("stores nothing of a transaction whose held statement fails, and frees its connection", async () => {
+  const database = await open({ poolSize: 1 });
+  await database.query(sql`create table numbers (n int primary key)`);
+  const insertAll = (...numbers: number[]) =>
+    database.transaction(async (db) => {
+      for (const n of numbers) sendWithNext(db, sql`insert into numbers values (${n})`, { prepare: true });
+    });
+  await expect(insertAll(1, 2, 1, 3)).rejects.toMatchObject({ code: "23505" });
+  await insertAll(4, 5);
+  expect(await database.query(sql`select n from numbers order by n`)).toEqual([{ n: 4 }, { n: 5 }]);
+});
+
+test("can use a prepared statement whose first run failed", async () => {
+  const database = await open({ poolSize: 1 });
+  const divide = (by: number) => database.query(sql`select 6 / ${by}::int as n`, { prepare: true });
+  await expect(divide(0)).rejects.toMatchObject({ code: "22012" });
+  expect([await divide(2), await divide(3)]).toEqual([[{ n: 3 }], [{ n: 2 }]]);
+});
+
+test("sends any list of texts as it is", async () => {
+  const database = await open();
+  const lists = [[], [""], ["NULL", "null"], ["a,b", "{c}", " d "], ['"', "\\", "\n\t"], ["ü€😀\u2028"], ["a", null]];
+  for (const list of lists) expect(await database.query(sql`select ${list}::text[] as list`)).toEqual([{ list }]);
 });

@@ -36,7 +36,7 @@ const RecordAccess = objectType(
   ],
 );
 
-export const readOwner: RecordField["read"] = ({ store, ownerId }) => (ownerId === null ? null : store.find(ownerId));
+export const readOwner: RecordField["read"] = (record) => record.owner();
 
 export const EntityRecordInterface = interfaceType<VisibleRecord>(
   "EntityRecord",

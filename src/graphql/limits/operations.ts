@@ -2,6 +2,7 @@ import {
   type DocumentNode,
   getOperationAST,
   GraphQLError,
+  type GraphQLResolveInfo,
   type GraphQLSchema,
   type OperationDefinitionNode,
   valueFromASTUntyped,
@@ -20,12 +21,17 @@ export interface OperationRequest {
 }
 
 /** Either ready to execute, or refused with errors that carry their code and are meant for the caller. */
-export type PreparedOperation =
-  { document: DocumentNode; operation: OperationDefinitionNode; errors?: undefined } | { errors: GraphQLError[] };
+export type PreparedOperation = (ReadyOperation & { errors?: undefined }) | { errors: GraphQLError[] };
+
+export interface ReadyOperation extends Pick<GraphQLResolveInfo, "schema" | "operation" | "fragments"> {
+  document: DocumentNode;
+}
 
 export type PrepareOperation = (request: OperationRequest) => PreparedOperation;
 
 interface CachedDocument extends ValidDocument {
+  /** `fragments`, in the form that resolvers get. */
+  fragmentsByName: ReadyOperation["fragments"];
   /** For each operation, the variables that gave its page sizes when it last passed, with their values. */
   passedWith: Map<OperationDefinitionNode, [name: string, value: unknown][]>;
 }
@@ -46,7 +52,8 @@ export function operationPreparer(schema: GraphQLSchema, limits: QueryLimits): P
     if (!cached) {
       const read = readDocument(schema, query, limits);
       if (Array.isArray(read)) return { errors: read };
-      cache.set(query, (cached = { ...read, passedWith: new Map() }));
+      const fragmentsByName = Object.fromEntries(read.fragments);
+      cache.set(query, (cached = { ...read, fragmentsByName, passedWith: new Map() }));
     }
     const operation = getOperationAST(cached.document, operationName);
     if (!operation) return refusal(unresolved(operationName), { code: "OPERATION_RESOLUTION_FAILURE" });
@@ -68,7 +75,7 @@ export function operationPreparer(schema: GraphQLSchema, limits: QueryLimits): P
       const isSmall = [...used.values()].every((value) => value == null || typeof value === "number");
       if (isSmall) cached.passedWith.set(operation, [...used]);
     }
-    return { document: cached.document, operation };
+    return { schema, document: cached.document, operation, fragments: cached.fragmentsByName };
   };
 
   return (request) => {

@@ -19,6 +19,8 @@ export interface Workflow extends SecuredWorkflow {
   transitions: Transition[];
 }
 
+const OWNERS = { USER: "User", BUSINESS_UNIT: "BusinessUnit", ORGANIZATION: "Organization" };
+
 /** The entities and workflows as they stood at one version. */
 export class Catalog implements Securables {
   private readonly byName = new Map<string, Entity>();
@@ -59,6 +61,11 @@ export class Catalog implements Securables {
 
   entityOf(id: string): Entity | undefined {
     return isId(id) ? this.byTag.get(tagOf(id)) : undefined;
+  }
+
+  /** Undefined under ownership NONE. */
+  ownerOf({ ownership }: Entity): Entity | undefined {
+    return ownership === "NONE" ? undefined : this.entity(OWNERS[ownership]);
   }
 
   targetOf(reference: Field | Link): Entity {

@@ -47,10 +47,8 @@ export function columnsOf(entity: Entity, catalog: Catalog): Column[] {
   });
   const columns: Column[] = [];
   if (livesInOrganization(entity)) columns.push(reference("organization_id", catalog.entity("Organization"), true));
-  if (hasOwnerColumn(entity)) {
-    const owner = catalog.entity(entity.ownership === "USER" ? "User" : "BusinessUnit");
-    columns.push(reference("owner_id", owner, entity.kind !== "directory"));
-  }
+  const owner = hasOwnerColumn(entity) && catalog.ownerOf(entity);
+  if (owner) columns.push(reference("owner_id", owner, entity.kind !== "directory"));
   columns.push(
     { name: "created_at", type: "timestamptz", notNull: true, default: "clock_timestamp()" },
     { name: "updated_at", type: "timestamptz", notNull: true, default: "clock_timestamp()" },

@@ -21,8 +21,22 @@ export interface TableRow extends Row {
 export const NO_ID = raw("null::uuid");
 export const NO_IDS = raw("null::uuid[]");
 
-export function tableRow(entity: Entity, alias = "t"): TableRow {
-  const column = (name: string): Sql => raw(`${alias}.${quoted(name)}`);
+const usualRows = new WeakMap<Entity, TableRow>();
+
+export function tableRow(entity: Entity, alias?: string): TableRow {
+  if (alias !== undefined) return aliased(entity, alias);
+  let row = usualRows.get(entity);
+  if (!row) usualRows.set(entity, (row = aliased(entity, "t")));
+  return row;
+}
+
+function aliased(entity: Entity, alias: string): TableRow {
+  const columns = new Map<string, Sql>();
+  const column = (name: string): Sql => {
+    let known = columns.get(name);
+    if (!known) columns.set(name, (known = raw(`${alias}.${quoted(name)}`)));
+    return known;
+  };
   const organizationId = livesInOrganization(entity) ? column("organization_id") : NO_ID;
   return {
     entity,

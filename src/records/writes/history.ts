@@ -53,9 +53,12 @@ export function insertHistorySql(actor: Actor, source: Sql): Sql {
     from (${source}) e`;
 }
 
-export async function writeHistory(db: Queryable, actor: Actor, entries: readonly HistoryEntry[]): Promise<void> {
-  if (entries.length === 0) return;
+export function historySql(actor: Actor, entries: readonly HistoryEntry[]): Sql {
   const source = sql`select * from jsonb_to_recordset(${jsonb(entries)}) as entry(
     kind text, entity text, "recordId" uuid, "organizationId" uuid, "ownerId" uuid, changes jsonb, details jsonb)`;
-  await db.query(insertHistorySql(actor, source), { prepare: true });
+  return insertHistorySql(actor, source);
+}
+
+export async function writeHistory(db: Queryable, actor: Actor, entries: readonly HistoryEntry[]): Promise<void> {
+  if (entries.length > 0) await db.query(historySql(actor, entries), { prepare: true });
 }

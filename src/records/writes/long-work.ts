@@ -7,5 +7,5 @@ export async function allowLongWork({ db }: Writer): Promise<void> {
   await db.query(sql`
     select set_config('lock_timeout', current_setting('statement_timeout'), true)
     where current_setting('lock_timeout') = '0'`);
-  await allowLongStatements(db);
+  allowLongStatements(db);
 }

@@ -1,3 +1,4 @@
+import { sendWithNext } from "../../database/database.js";
 import { identifier, join, opaque, raw, sql, uuids } from "../../database/sql.js";
 import type { Entity, Field, Value } from "../entities/entity.js";
 import { sameValue } from "../values.js";
@@ -76,12 +77,12 @@ export async function applyUpdates(writer: Writer, entity: Entity, all: readonly
     return sql`${column} = case when ${raw(`given.set${index} then given.value${index}`)} else t.${column} end`;
   });
   const ids = uuids(plans.map(({ record }) => record.id));
-  await writer.db.query(
-    sql`update ${identifier(entity.table)} t set ${join([...assignments, TOUCH])}
-      from unnest(${join([plans.length === 1 ? opaque(ids) : ids, ...arrays])}) given(${names})
-      where t.id = given.id`,
-    { prepare: true },
-  );
+  const update = sql`update ${identifier(entity.table)} t set ${join([...assignments, TOUCH])}
+    from unnest(${join([plans.length === 1 ? opaque(ids) : ids, ...arrays])}) given(${names})
+    where t.id = given.id`;
+  // A clash must fail here, where the caller can still say which of its changes met it.
+  if (fields.some(({ unique }) => unique)) await writer.db.query(update, { prepare: true });
+  else sendWithNext(writer.db, update, { prepare: true });
   for (const { record, changes } of plans) writer.changed(entryAbout(record, "UPDATED", { changes }));
 }
 

@@ -1,11 +1,11 @@
 import type { Action } from "../../access/grants.js";
 import { inWords } from "../../access/levels.js";
-import type { Queryable } from "../../database/database.js";
+import { type Queryable, sendWithNext } from "../../database/database.js";
 import { conflict, forbidden } from "../errors.js";
 import type { Store } from "../store.js";
 import type { Viewer } from "../viewer/viewer.js";
 import type { VisibleRecord } from "../visible-record.js";
-import { type HistoryEntry, writeHistory } from "./history.js";
+import { type HistoryEntry, historySql, writeHistory } from "./history.js";
 
 /** One viewer's transaction. Its history entries commit with it. */
 export class Writer {
@@ -22,7 +22,7 @@ export class Writer {
   static async run<T>(store: Store, work: (writer: Writer) => Promise<T>): Promise<T> {
     const writer = new Writer(store);
     const result = await work(writer);
-    await writer.flush();
+    if (writer.entries.length > 0) sendWithNext(store.db, historySql(store.viewer, writer.entries), { prepare: true });
     return result;
   }
 

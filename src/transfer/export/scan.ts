@@ -23,7 +23,7 @@ export async function scan(store: Store, entity: Entity, args: Selection): Promi
   const keys = sortKeys(lens, row, args.orderBy);
   const narrowing = and(filterSql(lens, row, args.filter, limits), searchSql(lens, row, args.search));
   // The first fetch may have to sort the whole list.
-  await allowLongStatements(db);
+  allowLongStatements(db);
   await db.query(sql`set local cursor_tuple_fraction = 1`);
   await db.query(sql`declare exported no scroll cursor for
     select ${projection(lens, row)}, ${selectKeys(keys)} from ${row.table}

@@ -1,0 +1,109 @@
+import pg from "pg";
+import { columnTypes } from "./column-types.js";
+import type { Statement } from "./sql.js";
+
+export interface Outgoing extends Statement {
+  /** Set where the statement is to stay prepared on its connection. */
+  name?: string;
+}
+
+export type Rows = Record<string, unknown>[];
+
+interface Column {
+  name: string;
+  parse(text: string): unknown;
+}
+
+/** The statements that are prepared on one connection, by name, with the columns that they give. */
+export type Prepared = Map<string, readonly Column[]>;
+
+const { prepareValue } = (pg as unknown as { utils: { prepareValue: (value: unknown) => string | Buffer | null } })
+  .utils;
+
+/** A list of plain texts, such as ids, is the same in JSON as in PostgreSQL, but for its brackets. */
+function parameter(value: unknown): string | Buffer | null {
+  if (typeof value === "string") return value;
+  if (Array.isArray(value) && value.every((item) => typeof item === "string")) {
+    const json = JSON.stringify(value);
+    if (!json.includes("\\")) return `{${json.slice(1, -1)}}`;
+  }
+  return prepareValue(value);
+}
+
+/** Several commands in one text must travel alone. */
+export const isScript = ({ text, values }: Statement): boolean => values.length === 0 && text.includes(";");
+
+/**
+ * Several statements in one round trip, through the interface that `pg` offers for kinds of query other than its own.
+ * The first to fail ends it. It gives the rows of the last.
+ */
+export class Exchange implements pg.Submittable {
+  private answered = 0;
+  private columns: readonly Column[] = [];
+  private rows: Rows = [];
+  private readonly parameters: ReturnType<typeof parameter>[][];
+
+  constructor(
+    readonly statements: readonly Outgoing[],
+    private readonly prepared: Prepared,
+    private readonly resolve: (rows: Rows) => void,
+    readonly handleError: (error: unknown) => void,
+  ) {
+    this.parameters = statements.map(({ values }) => values.map(parameter));
+    this.expect(statements[0]);
+  }
+
+  submit(connection: pg.Connection): void {
+    const [first] = this.statements;
+    if (first && isScript(first)) return connection.query(first.text);
+    connection.stream.cork();
+    for (const [index, { text, name = "" }] of this.statements.entries()) {
+      const isPrepared = this.prepared.has(name);
+      // A statement that failed on its first run may have been prepared all the same.
+      if (!isPrepared && name) connection.close({ type: "S", name }, true);
+      if (!isPrepared) connection.parse({ name, text, types: [] }, true);
+      connection.bind({ statement: name, values: this.parameters[index] }, true);
+      if (!isPrepared) connection.describe({ type: "P" }, true);
+      connection.execute(null, true);
+    }
+    connection.sync();
+    connection.stream.uncork();
+  }
+
+  handleRowDescription({ fields }: { fields: pg.FieldDef[] }): void {
+    this.columns = fields.map(({ name, dataTypeID }) => ({
+      name,
+      parse: columnTypes.getTypeParser(dataTypeID, "text") as unknown as Column["parse"],
+    }));
+  }
+
+  handleDataRow({ fields }: { fields: (string | null)[] }): void {
+    const row: Record<string, unknown> = {};
+    let index = 0;
+    for (const column of this.columns) {
+      const text = fields[index++];
+      row[column.name] = text == null ? null : column.parse(text);
+    }
+    this.rows.push(row);
+  }
+
+  handleCommandComplete(): void {
+    const name = this.statements[this.answered++]?.name;
+    if (name) this.prepared.set(name, this.columns);
+    this.expect(this.statements[this.answered]);
+  }
+
+  handleEmptyQuery(): void {
+    this.handleCommandComplete();
+  }
+
+  handleReadyForQuery(): void {
+    this.resolve(this.rows);
+  }
+
+  private expect(statement: Outgoing | undefined): void {
+    if (!statement) return;
+    this.columns = this.prepared.get(statement.name ?? "") ?? [];
+    this.rows = [];
+  }
+}
