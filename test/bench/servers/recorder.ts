@@ -17,8 +17,7 @@ export async function startRecorder(DATABASE_URL: string) {
     async record(call: Call): Promise<Statement[]> {
       const statements: Statement[] = [];
       pg.Client.prototype.query = function (config, ...rest) {
-        const { text, values, name } = typeof config === "string" ? ({ text: config } as Statement) : config;
-        statements.push({ text, values, name });
+        statements.push(...(config.statements ?? []));
         return query.call(this, config, ...rest);
       };
       try {

@@ -1,4 +1,5 @@
 import { type Call, send } from "./http.ts";
+import { LoadClient, type Shot, shotOf } from "./load-client.ts";
 
 export const CONNECTIONS = 8;
 
@@ -18,12 +19,14 @@ export async function millisecondsOf(action: () => Promise<unknown>): Promise<nu
 /** Sends its calls round and round, and adds up what it measures over several turns. */
 export class Meter {
   private readonly calls: Call[];
+  private readonly shots: Shot[];
   private readonly latencies: number[] = [];
   private readonly rates: number[] = [];
   private sent = 0;
 
   constructor(calls: Call[]) {
     this.calls = calls;
+    this.shots = calls.map(shotOf);
   }
 
   next(): Promise<Buffer> {
@@ -33,15 +36,18 @@ export class Meter {
   /** Each connection sends its next request when it has an answer. Those under way at the end are awaited and count. */
   async turn(seconds: number, connections: number, isWarmUp: boolean): Promise<void> {
     const latencies: number[] = [];
+    using open = new DisposableStack();
+    const clients: LoadClient[] = [];
+    while (clients.length < connections) clients.push(open.use(await LoadClient.open(this.shots[0].port)));
     const start = performance.now();
-    const connection = async () => {
-      do latencies.push(await millisecondsOf(() => this.next()));
+    const keepSending = async (client: LoadClient) => {
+      do latencies.push(await millisecondsOf(() => client.send(this.shots[this.sent++ % this.shots.length])));
       while (performance.now() - start < seconds * 1000);
     };
-    await Promise.all(Array.from({ length: connections }, connection));
+    await Promise.all(clients.map(keepSending));
     if (isWarmUp) return;
     this.rates.push((latencies.length * 1000) / (performance.now() - start));
-    this.latencies.push(...latencies);
+    for (const latency of latencies) this.latencies.push(latency);
   }
 
   /** Requests a second in the median turn. */
