@@ -12,7 +12,7 @@ export const Account = defineEntity({
     annualRevenue: { type: "DECIMAL", description: "Its revenue in a year." },
     employees: { type: "INTEGER", min: 0, description: "How many people work there." },
     description: { type: "TEXT", description: "Notes on the account." },
-    industry: { type: "REFERENCE", target: "Industry", description: "Its line of business." },
+    industry: { type: "REFERENCE", target: "Industry", facet: true, description: "Its line of business." },
   },
   connections: {
     contacts: { entity: "Contact", via: "account", description: "The people who work there." },

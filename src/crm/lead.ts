@@ -13,8 +13,8 @@ export const Lead = defineEntity({
     source: { type: "STRING", description: "Where the lead came from." },
     estimatedValue: { type: "DECIMAL", description: "What a deal might be worth." },
     description: { type: "TEXT", description: "Notes on the lead." },
-    campaign: { type: "REFERENCE", target: "Campaign", description: "The campaign that brought it in." },
-    industry: { type: "REFERENCE", target: "Industry", description: "The company's line of business." },
+    campaign: { type: "REFERENCE", target: "Campaign", facet: true, description: "The campaign that brought it in." },
+    industry: { type: "REFERENCE", target: "Industry", facet: true, description: "The company's line of business." },
   },
   connections: {
     opportunities: { entity: "Opportunity", via: "lead", description: "The deals that came of it." },

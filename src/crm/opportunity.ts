@@ -14,7 +14,7 @@ export const Opportunity = defineEntity({
     account: { type: "REFERENCE", target: "Account", description: "The customer." },
     contact: { type: "REFERENCE", target: "Contact", description: "The person to talk to." },
     lead: { type: "REFERENCE", target: "Lead", description: "The lead that it came from." },
-    campaign: { type: "REFERENCE", target: "Campaign", description: "The campaign that it came from." },
-    product: { type: "REFERENCE", target: "Product", description: "What is being sold." },
+    campaign: { type: "REFERENCE", target: "Campaign", facet: true, description: "The campaign that it came from." },
+    product: { type: "REFERENCE", target: "Product", facet: true, description: "What is being sold." },
   },
 });

@@ -13,7 +13,7 @@ import { CUSTOM_RECORD, typesOf } from "../graphql/entities/registry.js";
 import { JsonScalar } from "../graphql/scalars.js";
 import type { Entity } from "../records/entities/entity.js";
 import { badInput, notFound } from "../records/errors.js";
-import type { ListArgs } from "../records/listing.js";
+import type { ListArgs } from "../records/lists/listing.js";
 import { createRecord } from "../records/writes/create.js";
 import { deleteRecord } from "../records/writes/delete.js";
 import type { FieldInput } from "../records/writes/field-input.js";

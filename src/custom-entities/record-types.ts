@@ -8,7 +8,7 @@ import type { RecordField } from "../graphql/feature.js";
 import { JsonScalar } from "../graphql/scalars.js";
 import { type Entity, fieldOf, type Value } from "../records/entities/entity.js";
 import { badInput } from "../records/errors.js";
-import type { RecordConnection } from "../records/listing.js";
+import type { RecordConnection } from "../records/lists/listing.js";
 import { OPERATORS } from "../records/sql/comparison.js";
 import type { VisibleRecord } from "../records/visible-record.js";
 

@@ -1,6 +1,6 @@
 import { ArgsType, type ClassType, Field, Int } from "type-graphql";
 import type { Connection, Page, PageArgs } from "../records/paging/window.js";
-import { CURSOR } from "../records/sql/projection.js";
+import { CURSOR, MORE } from "../records/sql/projection.js";
 import { type InputSpec, objectType, type OutputSpec, type TypeThunk } from "./declare.js";
 
 const PAGING = {
@@ -33,8 +33,13 @@ export class ConnectionArgs implements PageArgs {
 }
 
 const PageInfo = objectType<Page<unknown>>("PageInfo", "Where a page stands in its list.", [
-  { name: "hasNextPage", type: () => Boolean, description: "Whether anything follows this page." },
-  { name: "hasPreviousPage", type: () => Boolean, description: "Whether anything comes before this page." },
+  { name: "hasNextPage", type: () => Boolean, needs: MORE, description: "Whether anything follows this page." },
+  {
+    name: "hasPreviousPage",
+    type: () => Boolean,
+    needs: MORE,
+    description: "Whether anything comes before this page.",
+  },
   {
     name: "startCursor",
     type: () => String,

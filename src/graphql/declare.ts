@@ -34,7 +34,7 @@ export interface OutputSpec<Source = never> extends InputSpec {
   /** Becomes the field's resolver as it is, with no middleware, which would cost more than the field. Default: the property. */
   read?: (source: Source, args: never, context: Context, info: GraphQLResolveInfo) => unknown;
   rule?: Rule;
-  /** The one field of a record that `read` looks at, or CURSOR. Default: a whole record, with its standing. */
+  /** The one field of a record that `read` looks at, or CURSOR or MORE. Default: a whole record, with its standing. */
   needs?: string;
 }
 

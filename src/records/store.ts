@@ -4,7 +4,9 @@ import { EMPTY, FALSE, identifier, opaque, rowByRow, type Sql, sql, uuid, uuids 
 import type { Entity, Link } from "./entities/entity.js";
 import { notFound } from "./errors.js";
 import type { RecordLimits } from "./limits.js";
-import { groupedBy, type ListArgs, Listing, type ParentColumn, type RecordConnection } from "./listing.js";
+import { groupedBy } from "./lists/grouped.js";
+import { type ListArgs, Listing, type RecordConnection } from "./lists/listing.js";
+import type { ParentColumn } from "./lists/source.js";
 import type { Tuning } from "./paging/page-shapes.js";
 import { Lens } from "./sql/lens.js";
 import { projection, type RecordRow, type Wanted } from "./sql/projection.js";
@@ -26,7 +28,7 @@ export class Store {
   readonly limits: RecordLimits;
   readonly tuning: Tuning;
   private readonly loaders = new Map<object, Map<string, DataLoader<string, unknown>>>();
-  private readonly listings = new Map<string, Listing>();
+  private readonly listings = new Map<ListArgs, Listing>();
 
   constructor(
     readonly db: Queryable,
@@ -69,11 +71,10 @@ export class Store {
     return new Listing(this, entity, args).connection();
   }
 
-  /** The records whose column holds the parent's id. */
+  /** The records whose column holds the parent's id. Each field of a query has one `args` object for all its parents. */
   children(parent: VisibleRecord, entity: Entity, via: ParentColumn, args: ListArgs): RecordConnection {
-    const key = `${entity.name} ${via.column} ${JSON.stringify(args)}`;
-    let listing = this.listings.get(key);
-    if (!listing) this.listings.set(key, (listing = new Listing(this, entity, args, via)));
+    let listing = this.listings.get(args);
+    if (!listing) this.listings.set(args, (listing = new Listing(this, entity, args, via)));
     return listing.connection(parent.id);
   }
 

@@ -3,7 +3,7 @@ import { identifier, or, raw, type Sql, sql, TRUE, uuid, uuids } from "../databa
 import { type Entity, isShareable } from "../records/entities/entity.js";
 import { badInput, limitExceeded, notFound } from "../records/errors.js";
 import { isId } from "../records/ids.js";
-import { groupedBy } from "../records/listing.js";
+import { groupedBy } from "../records/lists/grouped.js";
 import { belongsSql, partyNameSql } from "../records/sql/names.js";
 import type { VisibleRecord } from "../records/visible-record.js";
 import { updateAll } from "../records/writes/update-all.js";

@@ -58,7 +58,7 @@ describe("a unit of 150 owners whose records sort after 3,000 others", () => {
     ({ token } = await manager(unit));
   });
 
-  it.each([...Object.entries(SHAPE_TUNINGS), ["merge by rank", { maxMergedOwners: 200 }] as const])(
+  it.each([...Object.entries(SHAPE_TUNINGS), ["ranking the owners", { sieveFactor: 0 }] as const])(
     "is listed and searched whole by %s",
     async (_, tuning) => {
       const other = await startTestServer({ tuning, env: { DATABASE_URL: server.databaseUrl } });

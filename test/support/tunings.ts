@@ -2,9 +2,15 @@ import type { Tuning } from "../../src/records/paging/page-shapes.js";
 
 /** Settings that force each SQL shape on tiny data. No answer may differ between them. */
 export const SHAPE_TUNINGS: Record<string, Partial<Tuning>> = {
-  "merge of listed owners": {},
-  "walk with listed owners": { maxMergedOwners: 0, maxShortList: 0, maxSearched: 0 },
-  "walk that gives up, then merge": { maxMergedOwners: 0, walkFactor: 1, maxGathered: 2, maxShortList: 2 },
+  "merge of listed owners": { maxMergedOwners: 64 },
+  "sieve of listed owners": { maxMergedOwners: 0, maxShortList: 2 },
+  "walk with listed owners": { maxSievedOwners: 0, maxShortList: 0, maxSearched: 0 },
+  "walk that gives up, then a sieve that often does": {
+    maxSievedOwners: 0,
+    walkFactor: 1,
+    sieveFactor: 2,
+    maxGathered: 2,
+  },
   "walk that asks the tree": { maxListedOwners: 0 },
   "walk that gives up, then asks the tree": { maxListedOwners: 0, walkFactor: 1, maxGathered: 0 },
 };

@@ -7,7 +7,7 @@ create index "tickets_organization_subject_aeeb17" on "tickets" (organization_id
 create index "tickets_owner_subject_a23fad" on "tickets" (owner_id, organization_id, "subject", id);
 create index "tickets_account_id_36f24a" on "tickets" ("account_id", created_at, id) include (organization_id, owner_id) where "account_id" is not null;
 create index "tickets_shared_573005" on "tickets" using gin (shared_with) with (fastupdate = off) where shared_with is not null;
-create index "tickets_search_b71a12" on "tickets" using gin ((coalesce("subject", '')) gin_trgm_ops);
+create index "tickets_search_59a734" on "tickets" using gin (lower(coalesce("subject", '')) gin_trgm_ops);
 alter table "tickets" add constraint "tickets_organization_id_foreign" foreign key ("organization_id") references "organizations" ("id") on update no action on delete no action;
 alter table "tickets" add constraint "tickets_owner_id_foreign" foreign key ("owner_id") references "users" ("id") on update no action on delete no action;
 alter table "tickets" add constraint "tickets_account_id_foreign" foreign key ("account_id") references "accounts" ("id") on update no action on delete set null;

@@ -1,7 +1,7 @@
 import type { ClassType } from "type-graphql";
 import { snakeCase } from "../../records/entities/define.js";
 import { type Entity, isNumber, isOrderable } from "../../records/entities/entity.js";
-import type { RecordConnection } from "../../records/listing.js";
+import type { RecordConnection } from "../../records/lists/listing.js";
 import { connectionType, PAGE_ARGS } from "../connections.js";
 import { enumType, type InputSpec, inputType, objectType, type TypeThunk } from "../declare.js";
 import { SortDirectionEnum } from "../enums.js";

@@ -1,6 +1,6 @@
 import { ID, Int } from "type-graphql";
 import { type Entity, type Field, hasOwnerColumn, livesInOrganization } from "../../records/entities/entity.js";
-import type { ListArgs } from "../../records/listing.js";
+import type { ListArgs } from "../../records/lists/listing.js";
 import { type CreateInput, createRecord } from "../../records/writes/create.js";
 import { deleteRecord } from "../../records/writes/delete.js";
 import type { FieldInput } from "../../records/writes/field-input.js";

@@ -1,5 +1,5 @@
 import { type Entity, type Field, fieldOf } from "../../records/entities/entity.js";
-import type { ListArgs } from "../../records/listing.js";
+import type { ListArgs } from "../../records/lists/listing.js";
 import { objectType } from "../declare.js";
 import type { EntityApi, RecordField } from "../feature.js";
 import { entityFilterType, SCALARS } from "./filters.js";

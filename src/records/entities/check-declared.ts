@@ -33,6 +33,8 @@ function* problemsOf(entity: Entity, { entities }: Catalog): Generator<string> {
 function fieldProblem(entity: Entity, field: Field, target: Entity | undefined): string | undefined {
   if (!isCamelCase(field.name)) return "must have a name in camelCase.";
   if ((field.type === "SELECT") !== Boolean(field.options?.length)) return "needs options exactly if it is a SELECT.";
+  if (field.facet && field.type !== "SELECT" && field.type !== "REFERENCE")
+    return "must be a SELECT or a REFERENCE to be a facet.";
   if (field.type !== "REFERENCE")
     return field.target === undefined ? undefined : "is no REFERENCE, so it has no target.";
   if (!target) return "needs the name of a declared entity as its target.";

@@ -24,6 +24,8 @@ export interface FieldDeclaration {
   max?: number;
   /** For STRING: no two records share a value, whatever its letter case. */
   unique?: boolean;
+  /** For a REFERENCE or SELECT whose values many records share: two more indexes serve lists that are filtered by it. */
+  facet?: boolean;
   /** False keeps the field visible wherever its record is. */
   hideable?: boolean;
   changedBy?: SecuredField["changedBy"];

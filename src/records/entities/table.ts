@@ -72,10 +72,10 @@ export function indexedOrders(entity: Entity): string[] {
   return ["created_at", ...entity.title.slice(-1).map((field) => field.column)];
 }
 
-/** All searched fields as one text, exactly as the search index has it. `prefix` is a table alias with its dot. */
+/** All searched fields as one text in lower case, exactly as the search index has it. `prefix` is a table alias with its dot. */
 export function searchText(entity: Entity, prefix = ""): string | undefined {
   const parts = entity.fields.filter(isSearched).map((field) => `coalesce(${prefix}${quoted(field.column)}, '')`);
-  return parts.length > 0 ? `(${parts.join(" || ' ' || ")})` : undefined;
+  return parts.length > 0 ? `lower(${parts.join(" || ' ' || ")})` : undefined;
 }
 
 export function indexesOf(entity: Entity): Index[] {
@@ -98,6 +98,13 @@ export function indexesOf(entity: Entity): Index[] {
     const column = quoted(field.column);
     if (field.type === "REFERENCE") {
       add(field.column, `(${column}, created_at, id)${placement} where ${column} is not null`);
+    }
+    if (field.facet) {
+      const present = `where ${column} is not null`;
+      if (hasOwnerColumn(entity)) add(`${field.column}_owner`, `(${column}, organization_id, owner_id) ${present}`);
+      for (const { column: title } of entity.title.slice(-1)) {
+        add(`${field.column}_${title}`, `(${column}, ${quoted(title)}, id)${placement} ${present}`);
+      }
     }
     if (field.unique) add(`unique_${field.column}`, `(lower(${column}))`, "unique index");
   }

@@ -1,10 +1,13 @@
 import type { Level } from "../../access/levels.js";
-import { and, FALSE, leading, raw, rowByRow, type Sql, sql } from "../../database/sql.js";
+import { and, FALSE, leading, opaque, raw, rowByRow, type Sql, sql } from "../../database/sql.js";
 import { selectKeys } from "../sql/keyset.js";
 import type { Lens } from "../sql/lens.js";
-import { ownersSql } from "../sql/owners.js";
+import { listedOwners, ownersSql } from "../sql/owners.js";
 import { reachSql, sharedSql, type Vantage } from "../sql/reach.js";
 import { firstSql, literal, orderSql, type PageRequest, rowsOfKeysSql } from "./page-request.js";
+
+/** A number that differs between viewers, hidden from the planner so that one plan serves them all. */
+const hidden = (count: number): Sql => sql`(select ${count}::int)`;
 
 /**
  * A page in an indexed order, at a level that reaches records through their owners. The keys are found in indexes
@@ -14,25 +17,31 @@ export class OwnerPage {
   private readonly vantage: Required<Vantage>;
   private readonly keys: Sql;
   private readonly first: Sql;
+  private readonly owners: Sql;
 
   constructor(
     lens: Lens,
     private readonly level: Level,
     private readonly request: PageRequest,
+    private readonly sieveFactor: number,
   ) {
     this.vantage = lens.opaqueVantage;
     this.keys = selectKeys(request.keys);
     this.first = firstSql(request.keys, request.limit);
+    this.owners = ownersSql(level, request.row, this.vantage);
   }
 
-  /** Takes each owner's first records. Its cost grows with the owners, and is the same wherever their records sort. */
-  merge(ownerCount: number): Sql {
-    const { limit } = this.request;
-    const owned = ownerCount > limit ? this.mergedByRank() : this.merged(this.owners(), literal(limit));
-    return this.withShares(owned);
+  /** Takes a whole page of keys from each owner. */
+  merge(): Sql {
+    return this.withShares(this.merged(sql`(${this.owners}) o(id)`, literal(this.request.limit)));
   }
 
-  /** Goes along the organization's index and tests each owner. After `budget` rows it gives up, and merges. */
+  /** Its cost grows with the owners, and is the same wherever their records sort. */
+  sieve(): Sql {
+    return this.withShares(this.sieved());
+  }
+
+  /** Goes along the organization's index and tests each owner. After `budget` rows it gives up, and sieves. */
   walk(budget: number): Sql {
     const { row, keys, bounds, limit } = this.request;
     const along = sql`select ${this.keys}, ${row.organizationId}, ${row.ownerId} from ${row.table}
@@ -43,17 +52,35 @@ export class OwnerPage {
       then exists (${along} offset ${literal(budget)} limit 1) end`;
     return this.withShares(sql`
       with walked as materialized (${walked})
-      table walked union select * from (${this.mergedByRank()}) merged where ${gaveUp}`);
+      table walked union select * from (${this.sieved()}) sieved where ${gaveUp}`);
   }
 
-  private owners(): Sql {
-    return sql`(${ownersSql(this.level, this.request.row, this.vantage)}) o(id)`;
+  /**
+   * A sample of the owners' first keys fills a page, so the true page cannot end later than that one. A single scan then
+   * takes every owner's keys up to there. If the sample is too small, or lets too many through, the owners are ranked.
+   */
+  private sieved(): Sql {
+    const { row, keys, limit } = this.request;
+    const list = listedOwners(this.level, row, this.vantage);
+    const [key] = keys;
+    // No comparison would let through the nulls that come first.
+    if (!list || !key || (key.nullable && key.descending)) return this.ranked();
+    const sampled = Math.max(1, Math.min(list.size, Math.max(limit, Math.ceil(Math.sqrt(list.size * limit) / 2))));
+    const sample = sql`(${this.owners} limit ${hidden(sampled)}) o(id)`;
+    const end = sql`select k0 from ${sample}, lateral (${this.ofOwner(hidden(Math.ceil((2 * limit) / sampled)))}) e
+      ${orderSql(keys)} offset ${literal(limit - 1)} limit 1`;
+    const isEarly = sql`${key.value} ${raw(key.descending ? ">=" : "<=")} (${end})`;
+    const most = hidden(this.sieveFactor * limit * Math.ceil(list.size / sampled));
+    const worked = sql`(select count(*) between ${literal(limit)} and ${most} - 1 from early)`;
+    return sql`
+      with early as materialized (${this.keysWhere(and(sql`${row.ownerId} = any(${opaque(list.array)})`, isEarly), most)})
+      (select * from early where ${worked} ${this.first}) union all select * from (${this.ranked()}) r where not ${worked}`;
   }
 
   /** Ranks the owners by their first records. Each owner ahead of another leaves that one a place less on the page. */
-  private mergedByRank(): Sql {
+  private ranked(): Sql {
     const { keys, limit } = this.request;
-    const heads = sql`select o.id, e.* from ${this.owners()}, lateral (${this.ofOwner(literal(1))}) e ${this.first}`;
+    const heads = sql`select o.id, e.* from (${this.owners}) o(id), lateral (${this.ofOwner(literal(1))}) e ${this.first}`;
     const room = sql`${literal(limit + 1)} - row_number() over (${orderSql(keys)})`;
     return this.merged(sql`(select id, ${room} as room from (${heads}) heads) o`, raw("o.room"));
   }
@@ -63,8 +90,13 @@ export class OwnerPage {
   }
 
   private ofOwner(count: Sql): Sql {
+    return this.keysWhere(leading(this.request.row.ownerId, raw("o.id")), count);
+  }
+
+  /** From the owners' index. */
+  private keysWhere(isOwned: Sql, count: Sql): Sql {
     const { row, keys, bounds } = this.request;
-    const where = and(leading(row.ownerId, raw("o.id")), reachSql("ORGANIZATION", row, this.vantage, "few"), bounds);
+    const where = and(isOwned, reachSql("ORGANIZATION", row, this.vantage, "few"), bounds);
     return sql`select ${this.keys} from ${row.table} where ${where} ${orderSql(keys, row.ownerId)} limit ${count}`;
   }
 

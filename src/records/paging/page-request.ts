@@ -1,4 +1,4 @@
-import { and, EMPTY, join, raw, type Sql, sql } from "../../database/sql.js";
+import { and, EMPTY, join, raw, type Sql, sql, TRUE } from "../../database/sql.js";
 import { indexedOrders } from "../entities/table.js";
 import { byKeys, selectKeys, type SortKey } from "../sql/keyset.js";
 import type { TableRow } from "../sql/row.js";
@@ -38,6 +38,13 @@ export const firstSql = (keys: readonly SortKey[], limit: number, lead?: Sql): S
 
 export const isIndexedOrder = ({ row, keys }: PageRequest): boolean =>
   keys.length === 2 && indexedOrders(row.entity).includes(keys[0]?.column ?? "");
+
+/** The same request, asked of some whole rows that lie within its bounds in place of the table. */
+export const among = (request: PageRequest, rows: Sql): PageRequest => ({
+  ...request,
+  row: { ...request.row, table: sql`(${rows}) ${raw(request.row.alias)}` },
+  bounds: TRUE,
+});
 
 /** The page's rows, straight from the table. `where` must hold the scope and the narrowing. */
 export function rowsSql({ row, select, withKeys, bounds, keys, limit }: PageRequest, where: Sql, lead?: Sql): Sql {

@@ -10,6 +10,7 @@ import type { ListSizes } from "../viewer/reach-lists.js";
 import { gatherPage } from "./gathered-page.js";
 import { OwnerPage } from "./owner-page.js";
 import {
+  among,
   type Fetched,
   firstSql,
   isIndexedOrder,
@@ -21,8 +22,12 @@ import {
 
 /** Thresholds that choose between SQL shapes. They change speed, never an answer. */
 export interface Tuning extends ListSizes {
-  /** Up to this many owners, a page merges each owner's first records. Above it, it walks the order first. */
+  /** Up to this many owners, a page merges each owner's first records. */
   maxMergedOwners: number;
+  /** Up to this many, it sieves their records. Above it, it walks the order first. */
+  maxSievedOwners: number;
+  /** A sieve gives up at this many times the rows that it expects to let through. */
+  sieveFactor: number;
   /** A walk gives up after this many rows for each row wanted. */
   walkFactor: number;
   /** Up to this many matches of a filter or a search are gathered and sorted. */
@@ -34,11 +39,16 @@ export interface Tuning extends ListSizes {
 export const DEFAULT_TUNING: Tuning = {
   maxListedOwners: 2500,
   maxShortList: 256,
-  maxMergedOwners: 64,
+  maxMergedOwners: 4,
+  maxSievedOwners: 320,
+  sieveFactor: 8,
   walkFactor: 200,
   maxGathered: 3000,
   maxSearched: 1500,
 };
+
+/** More owners than this seldom hold few enough records to search them one by one. */
+const MAX_COUNTED_OWNERS = 64;
 
 /** The first viewable rows in the order of the keys, by whichever SQL shape suits the viewer's reach. */
 export async function fetchPage<Row>(
@@ -59,7 +69,7 @@ export async function fetchPage<Row>(
   if (narrowing !== TRUE) {
     const mayBeFew = isSearch || owners < Infinity;
     const readsAll =
-      isSearch && owners <= tuning.maxMergedOwners && (await ownsAtMost(db, lens, request, tuning.maxSearched));
+      isSearch && owners <= MAX_COUNTED_OWNERS && (await ownsAtMost(db, lens, request, tuning.maxSearched));
     const toGather = readsAll ? { ...request, narrowing: rowByRow(narrowing) } : request;
     const gathered = mayBeFew ? await gatherPage<Row>(db, lens, toGather, tuning.maxGathered) : undefined;
     return gathered ?? run(planned(lens, request));
@@ -72,23 +82,23 @@ export async function fetchPage<Row>(
     const nearby = await run(glance(lens, request, limit * Math.min(2, tuning.walkFactor)), true);
     if (nearby.rows.length === limit) return nearby;
   }
-  const page = new OwnerPage(lens, level, request);
-  return run(owners > tuning.maxMergedOwners ? page.walk(limit * tuning.walkFactor) : page.merge(owners), true);
+  const page = new OwnerPage(lens, level, request, tuning.sieveFactor);
+  if (owners > tuning.maxSievedOwners) return run(page.walk(limit * tuning.walkFactor), true);
+  return run(owners > tuning.maxMergedOwners ? page.sieve() : page.merge(), true);
 }
 
 async function ownsAtMost(db: Queryable, lens: Lens, { row }: PageRequest, most: number): Promise<boolean> {
-  const owned = reachSql(lens.viewer.policy.record(row.entity, "VIEW").level, row, lens.vantage, "scan");
-  return (await db.query(sql`select from ${row.table} where ${owned} offset ${literal(most)} limit 1`)).length === 0;
+  const owned = reachSql(lens.viewer.policy.record(row.entity, "VIEW").level, row, lens.vantage, "few");
+  const beyond = sql`select from ${row.table} where ${owned} order by ${row.ownerId} offset ${literal(most)} limit 1`;
+  return (await db.query(beyond, { prepare: true })).length === 0;
 }
 
 /** The viewable among the organization's next rows. A reach too wide to list often fills its page from those. */
 function glance(lens: Lens, request: PageRequest, count: number): Sql {
   const { row } = request;
-  const alias = raw(row.alias);
-  const all = { ...request, select: sql`${alias}.*`, withKeys: false, limit: count };
+  const all = { ...request, select: raw("*"), withKeys: false, limit: count };
   const next = rowsSql(all, reachSql("ORGANIZATION", row, lens.vantage, "walk"), row.organizationId);
-  const among = { ...request, row: { ...row, table: sql`(${next}) ${alias}` }, bounds: TRUE };
-  return rowsSql(among, rowByRow(lens.viewable(row, "few")), row.organizationId);
+  return rowsSql(among(request, next), rowByRow(lens.viewable(row, "few")), row.organizationId);
 }
 
 /** Leaves the plan to PostgreSQL. */

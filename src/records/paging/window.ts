@@ -32,10 +32,11 @@ export type KeyedRow = Record<`k${number}`, Value>;
 export class Window {
   /** The order to fetch in: reversed for `last`. */
   readonly fetchKeys: readonly SortKey[];
-  /** One more than the page holds, to learn whether more follow. */
+  /** One more than the page holds, where the reader may ask whether more follow. */
   readonly fetchLimit: number;
   /** The rows between the cursors. */
   readonly condition: Sql;
+  private readonly size: number;
   private readonly backward: boolean;
   private readonly afterStart?: Sql;
   private readonly beforeEnd?: Sql;
@@ -45,6 +46,7 @@ export class Window {
     private readonly keys: readonly SortKey[],
     { first, after, last, before }: PageArgs,
     limits: RecordLimits,
+    tellsOfMore = true,
   ) {
     if (first != null && last != null) throw badInput("last", "Give first or last, not both.");
     this.backward = last != null || (first == null && before != null && after == null);
@@ -56,7 +58,8 @@ export class Window {
         argument,
       );
     }
-    this.fetchLimit = (size ?? Math.min(DEFAULT_PAGE_SIZE, limits.maxPageSize)) + 1;
+    this.size = size ?? Math.min(DEFAULT_PAGE_SIZE, limits.maxPageSize);
+    this.fetchLimit = Math.max(1, this.size + Number(tellsOfMore));
     this.fetchKeys = this.backward ? reversed(keys) : keys;
     if (after != null) this.afterStart = afterSql(keys, decodeCursor(list, keys, after, "after"));
     if (before != null) this.beforeEnd = afterSql(reversed(keys), decodeCursor(list, keys, before, "before"));
@@ -69,8 +72,8 @@ export class Window {
     toNode: (row: Row) => Node,
     anyWhere: (condition: Sql, side: "start" | "end") => Promise<boolean>,
   ): Page<Node> {
-    const hasMore = fetched.length >= this.fetchLimit;
-    const rows = fetched.slice(0, this.fetchLimit - 1);
+    const hasMore = fetched.length > this.size;
+    const rows = fetched.slice(0, this.size);
     if (this.backward) rows.reverse();
     const positionAt = (index: number): Value[] => this.keys.map((_, key) => rows[index]?.[`k${key}`] ?? null);
     const outside = (inside: Sql | undefined, side: "start" | "end"): boolean | Promise<boolean> =>

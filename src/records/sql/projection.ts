@@ -26,6 +26,9 @@ export type Wanted = ReadonlySet<string>;
 /** Is wanted where the reader will ask for cursors. No field can have this name. */
 export const CURSOR = "(cursor)";
 
+/** Is wanted where the reader will ask whether a list goes on beyond a page. */
+export const MORE = "(more)";
+
 /** Selects a RecordRow from a viewable row. Hidden values are null before they leave the database. */
 export function projection(lens: Lens, row: TableRow, wanted?: Wanted): Sql {
   const { entity } = row;

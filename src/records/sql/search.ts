@@ -29,8 +29,8 @@ export function searchSql(lens: Lens, row: TableRow, search: string | null | und
   const allVisible = fields.every(({ visible }) => visible === TRUE);
   return and(
     ...patterns.flatMap((pattern) => [
-      // The index covers hidden fields too, so it only narrows the candidates.
-      sql`${raw(text)} ilike ${pattern}`,
+      // The index covers hidden fields too, so it only narrows the candidates. ILIKE would lower the pattern for each row.
+      sql`${raw(text)} like lower(${pattern})`,
       allVisible ? TRUE : or(...fields.map(({ value, visible }) => and(sql`${value} ilike ${pattern}`, visible))),
     ]),
   );

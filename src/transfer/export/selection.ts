@@ -4,7 +4,7 @@ import { type CustomRecordFilter, plainFilter } from "../../custom-entities/reco
 import { CUSTOM_RECORD } from "../../graphql/entities/registry.js";
 import type { Entity } from "../../records/entities/entity.js";
 import { badInput } from "../../records/errors.js";
-import type { ListArgs } from "../../records/listing.js";
+import type { ListArgs } from "../../records/lists/listing.js";
 import type { OrderBy } from "../../records/sql/order.js";
 import { normalizeHeader } from "../csv/index.js";
 

@@ -49,7 +49,7 @@ const reaches = (level: string, row: string) => `case ${setting(level, "text")}
 const TABLES = ["accounts", "contacts"];
 
 /** PostgreSQL does not trust `coalesce` ahead of a policy, so Ambit's search index is of no use to the peer. */
-const SEARCHED = `(name ${["website", "phone", "description"]
+const SEARCHED = `lower(name ${["website", "phone", "description"]
   .map((column) => `|| ' ' || case when ${column} is null then '' else ${column} end`)
   .join(" ")})`;
 
@@ -80,7 +80,7 @@ const FUNCTIONS = `
 
   -- The fence keeps the planner from going along the order, which takes a second for a rare word.
   create or replace function search_accounts(word text) returns setof accounts language sql stable as $$
-    select * from (select * from accounts where ${SEARCHED} ilike '%' || word || '%' offset 0) found
+    select * from (select * from accounts where ${SEARCHED} like lower('%' || word || '%') offset 0) found
     order by name, id $$;
 
   -- An update does what Ambit's does: it raises the version and writes the history.
@@ -108,7 +108,8 @@ export const PEER_SQL = `
   ${FUNCTIONS}
 
   -- Otherwise row-level security would keep a search from using the trigram index.
-  alter function texticlike(text, text) leakproof;
+  alter function textlike(text, text) leakproof;
+  alter function lower(text) leakproof;
   alter function textcat(text, text) leakproof;
   do $$ begin
     if to_regclass('peer_search') is null then
