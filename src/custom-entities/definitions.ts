@@ -9,7 +9,7 @@ import { badInput, conflict, limitExceeded } from "../records/errors.js";
 import type { Writer } from "../records/writes/writer.js";
 import { deleteWorkflow } from "../workflows/definitions.js";
 import { checkedDescription, checkedOptions, checkName, folded, type NewField, withField } from "./field-rules.js";
-import { reshapeTable } from "./tables.js";
+import { dropTable, reshapeTable } from "./tables.js";
 
 export interface NewEntity {
   name: string;
@@ -91,7 +91,7 @@ export async function deleteEntity(writer: Writer, name: string, confirmed: bool
   }
   for (const workflow of catalog.workflowsOf(entity)) await deleteWorkflow(writer, workflow.name, true);
   await dropPermissions(writer, (permission) => permission.entity === name);
-  await writer.db.query(sql`drop table ${identifier(entity.table)}`);
+  await dropTable(writer.db, entity);
   await writer.db.query(sql`delete from custom_entities where tag = ${stored.tag}`);
   writer.changed({ kind: "DEFINITION_CHANGED", entity: name, changes: { definition: [described(stored), null] } });
 }

@@ -1,5 +1,6 @@
 import type { Queryable } from "../database/database.js";
 import { quoted, raw } from "../database/sql.js";
+import { clearCounts, startCounts } from "../inspection/counts/triggers.js";
 import { Catalog } from "../records/entities/catalog.js";
 import type { Entity } from "../records/entities/entity.js";
 import { type Column, columnsOf, type Index, indexesOf } from "../records/entities/table.js";
@@ -23,6 +24,12 @@ export async function reshapeTable(
     ...without(newIndexes, oldIndexes).map(({ statement }) => statement),
   ];
   if (statements.length > 0) await db.query(raw(statements.join(";\n")));
+  if (!before) await startCounts(db, after);
+}
+
+export async function dropTable(db: Queryable, entity: Entity): Promise<void> {
+  await db.query(raw(`drop table ${quoted(entity.table)}`));
+  await clearCounts(db, entity);
 }
 
 function without<Part extends Column | Index>(parts: readonly Part[], others: readonly Part[]): Part[] {

@@ -1,9 +1,12 @@
 import { ID } from "type-graphql";
+import { repeatWhileServing } from "../graphql/background.js";
 import { PAGE_ARGS } from "../graphql/connections.js";
 import { type InputSpec, type OperationSpec, resolverFor } from "../graphql/declare.js";
 import { ActionEnum } from "../graphql/enums.js";
 import type { Feature } from "../graphql/feature.js";
 import type { PageArgs } from "../records/paging/window.js";
+import type { Records } from "../records/records.js";
+import { sumUpCounts } from "./counts/sums.js";
 import { explain } from "./explain/explain.js";
 import type { SubjectArgs } from "./explain/subject.js";
 import { holders } from "./holders/holders.js";
@@ -64,6 +67,11 @@ const whoCanAccess: OperationSpec = {
     holders(records, await questionOf(store, args), args),
 };
 
-export const inspection: Feature = {
-  resolvers: [resolverFor("InspectionResolver", [explainAccess, whoCanAccess, ...previewOperations])],
-};
+const SUM_UP_MS = 60_000;
+
+export function inspection({ database }: Records): Feature {
+  return {
+    resolvers: [resolverFor("InspectionResolver", [explainAccess, whoCanAccess, ...previewOperations])],
+    attach: ({ app }) => repeatWhileServing(app, "summing up the counts", SUM_UP_MS, () => sumUpCounts(database)),
+  };
+}

@@ -27,9 +27,9 @@ export function createFeatures(records: Records, config: Config): { features: Fe
   const crm = { entities: records.declared.filter(({ kind }) => kind === "crm").map((entity) => ({ entity })) };
   const logins = identity(records, config);
   const keys = apiKeys(records, logins.authenticate, config);
-  const configured = [singleSignOn, history, live, transfer].map((feature) => feature(records, config));
+  const configured = [singleSignOn, inspection, history, live, transfer].map((feature) => feature(records, config));
   return {
     authenticate: keys.authenticate,
-    features: [logins, keys, crm, directory, workflows, sharing, customEntities, inspection, roleFiles, ...configured],
+    features: [logins, keys, crm, directory, workflows, sharing, customEntities, roleFiles, ...configured],
   };
 }

@@ -3,6 +3,8 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { startEmbeddedPostgres } from "../database/embedded/index.js";
 import { migrate, missingStatements, type NamedMigration } from "../database/migrate.js";
+import { quoted } from "../database/sql.js";
+import { dropTriggersSql } from "../inspection/counts/triggers.js";
 import type { Entity } from "../records/entities/entity.js";
 import { ormSchemas } from "../records/entities/orm-schemas.js";
 
@@ -16,7 +18,9 @@ export async function statementsToAdd(
     const postgres = await startEmbeddedPostgres({ dataDir });
     try {
       await migrate(postgres.url, migrations);
-      return await missingStatements(postgres.url, ormSchemas(entities));
+      const statements = await missingStatements(postgres.url, ormSchemas(entities));
+      const reowned = entities.filter((entity) => statements.some((line) => changesOwnership(line, entity)));
+      return [...reowned.flatMap(dropTriggersSql), ...statements];
     } finally {
       await postgres.stop();
     }
@@ -24,3 +28,7 @@ export async function statementsToAdd(
     await rm(dataDir, { recursive: true, force: true });
   }
 }
+
+const changesOwnership = (statement: string, { table }: Entity): boolean =>
+  statement.startsWith(`alter table ${quoted(table)}`) &&
+  /(drop|alter) column "(owner|organization)_id"/.test(statement);

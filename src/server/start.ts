@@ -3,6 +3,7 @@ import { Database } from "../database/database.js";
 import { migrate, type NamedMigration } from "../database/migrate.js";
 import { MIGRATIONS } from "../database/migrations/index.js";
 import { limitsOf } from "../graphql/limits/config.js";
+import { startMissingCounts } from "../inspection/counts/triggers.js";
 import type { Entity } from "../records/entities/entity.js";
 import { DEFAULT_TUNING, type Tuning } from "../records/paging/page-shapes.js";
 import { Records } from "../records/records.js";
@@ -87,6 +88,7 @@ async function startAll(options: ServerOptions, probes: Probes, onStop: (step: S
     tuning: { ...DEFAULT_TUNING, ...probes.tuning },
   });
   await checkTables(database, records.declared);
+  await startMissingCounts(database, records.declared);
 
   const app = createApp(config, log);
   onStop(drainer(app, config.AMBIT_SHUTDOWN_SECONDS * 1000));

@@ -3,6 +3,7 @@ import { expect, it, onTestFinished } from "vitest";
 import { Ticket } from "../../docs/examples/own-entities/ticket.js";
 import { migrationSql, startServer } from "../../src/server/index.js";
 import { Client } from "../support/client.js";
+import { expectTrueCounts } from "../support/counts.js";
 import { createDatabase } from "../support/database.js";
 import { Fixtures, PASSWORD } from "../support/fixtures.js";
 
@@ -35,12 +36,27 @@ it("writes the migration for a changed entity, and none for an unchanged one", a
   );
 });
 
+it("keeps count of the records of an entity whose ownership a migration changes", async () => {
+  const env = await environment();
+  const first = await startServer({ env, entities: [Ticket], migrations });
+  const admin = await new Client(first.url).login("admin", PASSWORD);
+  await admin.run(`mutation { createTicket(input: { subject: "Help" }) { id } }`);
+  await first.stop();
+  expect(await expectTrueCounts(env.DATABASE_URL)).toBe(1);
+
+  const entities = [{ ...Ticket, ownership: "ORGANIZATION" as const }];
+  const next = { name: "0002-no-owners", sql: await migrationSql({ entities, migrations }) };
+  await (await startServer({ env, entities, migrations: [...migrations, next] })).stop();
+  expect(await expectTrueCounts(env.DATABASE_URL)).toBe(1);
+});
+
 it.each([
   [{ name: "Account" }, /clashes/],
   [{ plural: "ticket" }, /plural/],
   [{ fields: { ownerId: { type: "STRING", description: "" } } }, /reserved/],
   [{ fields: { level: { type: "SELECT", description: "" } } }, /options/],
   [{ fields: { order: { type: "REFERENCE", target: "Order", description: "" } } }, /target/],
+  [{ fields: { subject: { type: "STRING", facet: true, description: "" } } }, /facet/],
   [{ ownership: "NONE" }, /across organizations/],
   [{ connections: { people: { entity: "Contact", via: "account", description: "" } } }, /refer to it/],
 ])("refuses a declaration with %j", async (part, message) => {

@@ -3,6 +3,7 @@ import { Entities } from "./0001-entities.js";
 import { Access } from "./0002-access.js";
 import { Identity } from "./0003-identity.js";
 import { History } from "./0004-history.js";
+import { RecordCounts } from "./0005-record-counts.js";
 
 /** A released migration is never edited or renamed. Add to the end. */
 export const MIGRATIONS: readonly NamedMigration[] = [
@@ -10,4 +11,5 @@ export const MIGRATIONS: readonly NamedMigration[] = [
   { name: "ambit-0002-access", class: Access },
   { name: "ambit-0003-identity", class: Identity },
   { name: "ambit-0004-history", class: History },
+  { name: "ambit-0005-record-counts", class: RecordCounts },
 ];

@@ -36,8 +36,8 @@ export class Candidates {
     const { contexts, user, tree } = this.change;
     if (!contexts) return [];
     const rows = await db.query<ContextRow>(sql`
-      select ${CONTEXT_COLUMNS}, u.enabled, o.is_global as "isGlobal", ${CONTEXT.unitIds} as "unitIds",
-        ${CONTEXT.roleIds} as "roleIds", ${CONTEXT.organizationIds} as "organizationIds"
+      select ${CONTEXT_COLUMNS}, u.enabled, o.is_global as "isGlobal", to_json(${CONTEXT.unitIds}) as "unitIds",
+        to_json(${CONTEXT.roleIds}) as "roleIds", to_json(${CONTEXT.organizationIds}) as "organizationIds"
       from ${contexts} c join users u on u.id = c.user_id join organizations o on o.id = c.organization_id and o.enabled
       where ${viewableContext(lens)} and ${where} order by u.username, o.id limit ${limit}`);
     const pairs = rows.map((row) => [row, row.userId === user?.id ? user.in(row.organizationId) : row] as const);

@@ -1,69 +1,50 @@
-import type { Level } from "../../access/levels.js";
-import { FALSE, raw, sql, TRUE } from "../../database/sql.js";
-import { sharedSql } from "../../records/sql/reach.js";
+import { raw, sql } from "../../database/sql.js";
 import { NO_IDS } from "../../records/sql/row.js";
-import { anyMemberOf, countedRow, type Counting, levelsSql, type Viewpoint, viewpointsSql } from "./standings.js";
+import { pilesSql } from "../counts/piles.js";
+import {
+  countedRow,
+  type Counting,
+  type LevelCount,
+  levelsSql,
+  movedOwners,
+  sharedWithAllSql,
+  type Viewpoint,
+  viewpointsSql,
+} from "./standings.js";
 
-export interface Count {
-  all: number;
-  /** Of those, how many are shared with the whole organization. */
-  shared: number;
-}
-
-export interface LevelCount extends Count {
-  before: Level;
-  after: Level;
-}
-
-/** Counts the viewable records of each owner once, and sums them for each question by the level that reaches them. */
+/** Sums the viewable records of the owners that each question names, by the level that reaches them. */
 export function countByOwner(
   counting: Counting,
   questions: readonly Viewpoint[],
 ): Promise<(LevelCount & { index: number })[]> {
-  const { store, entity, tree, levels, withShares } = counting;
-  const row = countedRow(entity);
-  const ownership = entity.ownership === "USER" ? "USER" : "BUSINESS_UNIT";
-  const viewable = store.lens.viewable(row, "few");
-  const usesUnits = levels.some((level) => level !== "USER") ? TRUE : FALSE;
-  const usesTree = levels.includes("DIVISION") ? TRUE : FALSE;
-  const near =
-    ownership === "USER"
-      ? sql`select n.index, a.user_id from units n
-          cross join lateral (select user_id from user_units where unit_id = n.id offset 0) a`
-      : sql`select index, id from units`;
-  const shared = withShares ? sharedSql(row, anyMemberOf(raw("o.organization_id"))) : FALSE;
-  const ownerId = raw("asked.owner_id");
+  const { store, entity } = counting;
+  const piles = pilesSql(
+    store.lens,
+    countedRow(entity),
+    ({ organizationId, ownerId }) =>
+      sql`${organizationId} = any(array(select id from places)) and ${ownerId} = any(array(select owner_id from asked))`,
+  );
+  const ownerId = raw("v.owner_id");
   const pile = { entity, id: ownerId, ownerId, organizationId: raw("v.organization_id"), sharedWith: NO_IDS };
+  // The planner cannot tell how many owners there are, and a full join is never run as a loop within a loop.
   return store.db.query(sql`
-    with recursive v as materialized (select * from ${viewpointsSql(counting, questions)}),
-    units(index, id) as (
-      select index, unnest(units_before || units_after) from v where owners = 'near' and ${usesUnits}
-      union
-      select n.index, c.id from units n
-      cross join lateral (select id from business_units where owner_id = n.id offset 0) c where ${usesTree}
-    ),
+    with given as materialized (select * from ${viewpointsSql(counting, questions)}),
+    places as materialized (select distinct organization_id as id from given),
     asked as materialized (
-      select index, owner_id from v where owner_id is not null
-      union ${near}
-      union select index, unnest(${tree?.moved[ownership] ?? NO_IDS}) from v where owners is not null
+      select index, organization_id, owner_id, units_before, units_after, user_id from given where owner_id is not null
+      union all
+      select index, organization_id, moved.id, units_before, units_after, user_id
+      from given, (select distinct unnest(${movedOwners(counting) ?? NO_IDS})) moved(id) where owner_id is null
     ),
-    piles as materialized (
-      select organization_id, owner_id, sum(whole)::int as whole, sum(shared)::int as shared from (
-        select o.*, 0 as shared, (
-          select count(*) from ${row.table}
-          where ${row.ownerId} = o.owner_id and ${row.organizationId} = o.organization_id and (${viewable}) is true
-        ) as whole
-        from (select distinct v.organization_id, asked.owner_id from asked join v using (index)) o
+    piles as (
+      select organization_id, owner_id, sum(records) as whole, sum(shared) as shared from (
+        select *, 0 as shared from (${piles}) viewable
         union all
-        select o.organization_id, s.owner_id, 1, 0 from (select distinct organization_id from v) o
-        cross join lateral (
-          select ${row.ownerId} as owner_id from ${row.table} where ${shared} and (${viewable}) is true offset 0) s
-      ) counted group by 1, 2
+        select id, owner_id, 0, 1 from places, lateral (${sharedWithAllSql(counting, raw("places.id"))}) s
+      ) parts group by 1, 2
     )
-    select v.index, l.before, l.after, sum(asked.whole)::int as "all", sum(asked.shared)::int as shared
-    from (
-      select asked.*, piles.whole, piles.shared from asked join v using (index)
-      join piles on (piles.organization_id, piles.owner_id) = (v.organization_id, asked.owner_id) where piles.whole > 0
-    ) asked join v using (index) cross join ${levelsSql(counting, pile)}
-    group by 1, 2, 3`);
+    select v.index, l.before, l.after, sum(v.whole)::int as "all", sum(v.shared)::int as shared
+    from (select * from asked full join piles using (organization_id, owner_id) offset 0) v
+    cross join ${levelsSql(counting, pile)}
+    where v.index is not null and v.whole > 0 group by 1, 2, 3`);
 }

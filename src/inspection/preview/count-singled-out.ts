@@ -1,3 +1,4 @@
+import type { Level } from "../../access/levels.js";
 import type { Standing } from "../../access/scope.js";
 import { and, not, or, raw, type Sql, sql } from "../../database/sql.js";
 import { ownSql, sharedSql, type Vantage } from "../../records/sql/reach.js";
@@ -19,8 +20,12 @@ export interface SingledOut {
   after: Standing;
 }
 
+type CountedRow = Record<"index" | "count", number> &
+  Record<"before" | "after", Level> &
+  Record<"wasShared" | "wasOwn" | "isShared" | "isOwn", boolean>;
+
 /** Counts, by their standing, the viewable records that are a user's own, or shared with the user or their units only. */
-export function countSingledOut(counting: Counting, viewpoints: readonly Viewpoint[]): Promise<SingledOut[]> {
+export async function countSingledOut(counting: Counting, viewpoints: readonly Viewpoint[]): Promise<SingledOut[]> {
   const { store, entity, tree } = counting;
   const row = countedRow(entity);
   const times = tree ? [BEFORE, AFTER] : [BEFORE];
@@ -29,11 +34,18 @@ export function countSingledOut(counting: Counting, viewpoints: readonly Viewpoi
   const singledOut = entity.own
     ? or(...times.map((from) => ownSql(row, from)))
     : and(sql`${row.sharedWith} && ${grantees}`, not(sharedSql(row, anyMemberOf(BEFORE.organizationId))));
-  const standing = (level: string, from: Vantage): Sql => sql`jsonb_build_object(
-    'level', ${raw(level)}, 'shared', (${sharedSql(row, from)}) is true, 'own', (${ownSql(row, from)}) is true)`;
-  return store.db.query(sql`
+  const traits = (level: string, from: Vantage): Sql =>
+    sql`${raw(level)}, (${sharedSql(row, from)}) is true, (${ownSql(row, from)}) is true`;
+  const rows = await store.db.query<CountedRow>(sql`
     select v.index, s.* from ${viewpointsSql(counting, viewpoints)} cross join lateral (
-      select ${standing("l.before", BEFORE)} as before, ${standing("l.after", AFTER)} as after, count(*)::int
+      select ${traits("l.before", BEFORE)}, ${traits("l.after", AFTER)}, count(*)::int
       from ${row.table} cross join ${levelsSql(counting, row)}
-      where ${singledOut} and (${store.lens.viewable(row, "few")}) is true group by 1, 2) s`);
+      where ${singledOut} and (${store.lens.viewable(row, "few")}) is true group by 1, 2, 3, 4, 5, 6
+    ) s(before, "wasShared", "wasOwn", after, "isShared", "isOwn", count)`);
+  return rows.map(({ index, count, before, wasShared, wasOwn, after, isShared, isOwn }) => ({
+    index,
+    count,
+    before: { level: before, shared: wasShared, own: wasOwn },
+    after: { level: after, shared: isShared, own: isOwn },
+  }));
 }

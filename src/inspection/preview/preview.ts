@@ -1,5 +1,5 @@
 import { type Action, ACTIONS } from "../../access/grants.js";
-import { raw, type Sql, sql, TRUE, uuid } from "../../database/sql.js";
+import { raw } from "../../database/sql.js";
 import type { Entity } from "../../records/entities/entity.js";
 import { decodeCursor } from "../../records/paging/cursor.js";
 import { type Connection, type KeyedRow, once, type PageArgs, Window } from "../../records/paging/window.js";
@@ -8,8 +8,11 @@ import type { Store } from "../../records/store.js";
 import type { Viewer } from "../../records/viewer/viewer.js";
 import { CONTEXT_KEYS, type NamedContext, sortKey } from "../contexts.js";
 import { type Candidate, Candidates } from "./candidates.js";
-import { Census, tally } from "./census.js";
+import { tally } from "./cells.js";
+import { Census } from "./census.js";
 import type { Change } from "./change.js";
+import { Queue, type Start } from "./queue.js";
+import { ReachedUnits } from "./reached-units.js";
 
 export interface AccessChange extends NamedContext {
   entity: string;
@@ -19,15 +22,12 @@ export interface AccessChange extends NamedContext {
   lost: number;
 }
 
-type Start = readonly [username: string, organizationId: string];
-
 /** The last key orders the rows of one context, which are put together outside SQL. */
 const KEYS = [...CONTEXT_KEYS, sortKey("subject", raw("null"))];
 const subjectKey = ({ entity, field, action }: AccessChange): string =>
   `${entity} ${field ?? ""} ${ACTIONS.indexOf(action)}`;
 
-const MAX_BATCH = 4000;
-const MIN_MISSING = 3;
+const SPARE_ROWS = 3;
 
 /** Who would gain and lose what. A page counts for its own users only, and reads from one snapshot. */
 export function preview(
@@ -72,35 +72,20 @@ export function preview(
 
 /** All rows from the context `start` on. It counts for as many users as `wanted` rows may take, and more as it must. */
 async function* changes(store: Store, change: Change, wanted: number, start?: Start): AsyncGenerator<AccessChange> {
-  const candidates = new Candidates(store, change);
-  const censuses = store.viewer.catalog.entities.map((entity) => [entity, new Census(store, change, entity)] as const);
-  let where = start ? from(start, ">=") : TRUE;
+  const reached = new ReachedUnits(store.db);
+  const queue = new Queue(new Candidates(store, change), reached, start);
+  const censuses = store.viewer.catalog.entities.map(
+    (entity) => [entity, new Census(store, change, entity, reached)] as const,
+  );
   for (let size = wanted, missing = wanted; ;) {
-    const limit = Math.min(size + 1, MAX_BATCH);
-    const read = await candidates.read(where, limit);
-    const batch = read.slice(0, enoughFor(read, size));
+    // A few more users cost less than a second batch.
+    const batch = await queue.take(size + SPARE_ROWS);
+    if (batch.length === 0) return;
     const rows = await changesOf(batch, censuses);
     yield* rows;
-    const last = batch.at(-1);
-    if (!last || (batch.length === read.length && read.length < limit)) return;
-    where = from([last.username, last.organizationId], ">");
-    // One user too many may mean counting a whole division, so the next batch aims only a little beyond the page.
-    missing = Math.max(missing - rows.length, MIN_MISSING);
+    missing = Math.max(missing - rows.length, SPARE_ROWS);
     size = Math.ceil(size * Math.min(4, (1.2 * missing) / rows.length));
   }
-}
-
-/** The first condition lets the index on usernames start there. */
-const from = ([username, organizationId]: Start, operator: ">" | ">="): Sql =>
-  sql`u.username >= ${username} and (u.username, o.id) ${raw(operator)} (${username}, ${uuid(organizationId)})`;
-
-/** How many candidates it takes to make so many rows, if all that may change does. The first may be used up. */
-function enoughFor(candidates: readonly Candidate[], rows: number): number {
-  let possible = 0;
-  const last = candidates.findIndex(
-    ({ subjects }, index) => index > 0 && (possible += [...subjects.values()].flat().length) >= rows,
-  );
-  return last < 0 ? candidates.length : last + 1;
 }
 
 async function changesOf(

@@ -1,7 +1,7 @@
 import type { Level } from "../../access/levels.js";
-import { jsonb, raw, type Sql, sql } from "../../database/sql.js";
+import { FALSE, raw, type Sql, sql } from "../../database/sql.js";
 import type { Entity } from "../../records/entities/entity.js";
-import { lowestLevelSql, type Vantage } from "../../records/sql/reach.js";
+import { lowestLevelSql, sharedSql, type Vantage } from "../../records/sql/reach.js";
 import { NO_ID, type Row, type TableRow, tableRow } from "../../records/sql/row.js";
 import type { Store } from "../../records/store.js";
 import type { Position, TreeChange } from "./change.js";
@@ -16,36 +16,46 @@ export interface Counting {
   withShares: boolean;
 }
 
+export interface Count {
+  all: number;
+  /** Of those, how many are shared with the whole organization. */
+  shared: number;
+}
+
+export interface LevelCount extends Count {
+  before: Level;
+  after: Level;
+}
+
 /** Where records are seen from. With no user: from the units alone. */
 export interface Viewpoint {
   userId: string | null;
   organizationId: string;
   before: Position;
   after: Position;
-  /** Whose records to count: one owner's, */
+  /** Whose records to count. Default: those of the owners that move. */
   ownerId?: string;
-  /** or those of the owners `near` enough for a level to reach them, or only of those that are `moved`. */
-  owners?: "near" | "moved";
 }
 
 /** The viewpoints as a table `v`, numbered by `index`. */
 export function viewpointsSql({ entity }: Counting, viewpoints: readonly Viewpoint[]): Sql {
-  const rows = viewpoints.map(({ userId, organizationId, before, after, ownerId, owners }, index) => ({
+  const rows = viewpoints.map(({ userId, organizationId, before, after, ownerId }, index) => ({
     index,
     user_id: userId,
     organization_id: organizationId,
     owner_id: ownerId,
-    owners,
     units_before: before.unitIds,
     units_after: after.unitIds,
     // Only one's own records turn on these.
-    roles_before: entity.own && before.roleIds,
-    roles_after: entity.own && after.roleIds,
-    organizations_before: entity.own && before.organizationIds,
-    organizations_after: entity.own && after.organizationIds,
+    ...(entity.own && {
+      roles_before: before.roleIds,
+      roles_after: after.roleIds,
+      organizations_before: before.organizationIds,
+      organizations_after: after.organizationIds,
+    }),
   }));
-  return sql`jsonb_to_recordset(${jsonb(rows)}) v(
-    index int, user_id uuid, organization_id uuid, owner_id uuid, owners text,
+  return sql`json_to_recordset(${JSON.stringify(rows)}) v(
+    index int, user_id uuid, organization_id uuid, owner_id uuid,
     units_before uuid[], roles_before uuid[], organizations_before uuid[],
     units_after uuid[], roles_after uuid[], organizations_after uuid[])`;
 }
@@ -72,6 +82,18 @@ export function anyMemberOf(organizationId: Sql): Vantage {
 export function countedRow(entity: Entity): TableRow {
   const row = tableRow(entity);
   return entity.own === "units" ? { ...row, ownerId: row.id } : row;
+}
+
+/** The owners of the entity's records that move, as `uuid[]`. */
+export const movedOwners = ({ entity, tree }: Counting): Sql | undefined =>
+  tree?.moved[entity.ownership === "USER" ? "USER" : "BUSINESS_UNIT"];
+
+/** Selects the `owner_id` of each viewable record that is shared with all of the organization. */
+export function sharedWithAllSql({ store, entity, withShares }: Counting, organizationId: Sql): Sql {
+  const row = countedRow(entity);
+  const shared = withShares ? sharedSql(row, anyMemberOf(organizationId)) : FALSE;
+  return sql`select ${row.ownerId} as owner_id from ${row.table}
+    where ${shared} and (${store.lens.viewable(row, "few")}) is true offset 0`;
 }
 
 /** A table `l` of one row: the lowest levels that reach the row from `v`, `before` and `after`. */

@@ -1,5 +1,7 @@
 import { createHash } from "node:crypto";
 import { readdirSync, readFileSync } from "node:fs";
+import { Database } from "../../../dist/src/database/database.js";
+import { sumUpCounts } from "../../../dist/src/inspection/counts/sums.js";
 import { startAmbit } from "../servers/process.ts";
 import { databaseUrl, query } from "../support/postgres.ts";
 import { progress } from "../support/progress.ts";
@@ -32,11 +34,20 @@ export async function loadWorld(serverUrl: string, world: World): Promise<string
   await Promise.all([fill(url, world, "accounts", accountsSql), fill(url, world, "contacts", contactsSql)]).then(
     (keys) => query(url, keys.flat().join(";")),
   );
+  progress(`${world.name}: counts`);
+  await sumUp(url);
   progress(`${world.name}: vacuum`);
   await query(url, "vacuum (freeze, analyze)");
   await query(url, "checkpoint");
   await query(serverUrl, `comment on database ${world.name} is '${fingerprint(world)}'`);
   return url;
+}
+
+/** As a server would within a minute of the load. */
+async function sumUp(url: string): Promise<void> {
+  const database = new Database({ url });
+  while (await sumUpCounts(database));
+  await database.close();
 }
 
 /** A database as Ambit's first start leaves it. */

@@ -17,7 +17,8 @@ export async function startRecorder(DATABASE_URL: string) {
     async record(call: Call): Promise<Statement[]> {
       const statements: Statement[] = [];
       pg.Client.prototype.query = function (config, ...rest) {
-        statements.push(...(config.statements ?? []));
+        // Housekeeping may run meanwhile, and is no part of the request.
+        statements.push(...(config.statements ?? []).filter(({ text }) => !text.includes("skip locked")));
         return query.call(this, config, ...rest);
       };
       try {

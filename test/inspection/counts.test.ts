@@ -1,0 +1,88 @@
+import pg from "pg";
+import { expect, it, onTestFinished, vi } from "vitest";
+import {
+  AssignRecordDocument,
+  CreateCustomRecordDocument,
+  CreateEntityDocument,
+  DeleteAccountDocument,
+  DeleteEntityDocument,
+  TransferRecordsDocument,
+} from "../generated/graphql.js";
+import { expectTrueCounts } from "../support/counts.js";
+import { startTestServer, type TestServer } from "../support/server.js";
+
+async function newServer(joining?: TestServer) {
+  const server = await startTestServer(joining && { env: { DATABASE_URL: joining.databaseUrl } });
+  onTestFinished(() => server.stop());
+  return server;
+}
+
+it("follows creating, importing, assigning, handing over, deleting and truncating", async () => {
+  const { make, admin, adminId, databaseUrl, url, sql } = await newServer();
+  const [ann, bob] = [await make.user(), await make.user()];
+  const account = await make.record("Account", { ownerId: ann });
+  await make.record("Campaign", { ownerId: await make.unit() });
+  await make.record("Product");
+  await make.record("Industry");
+  const headers = { authorization: `Bearer ${admin.token}`, "content-type": "text/csv" };
+  await fetch(`${url}/import/Account`, { method: "POST", headers, body: "name\nOne\nTwo\nThree\n" });
+  expect(await expectTrueCounts(databaseUrl)).toBe(7);
+
+  await admin.run(AssignRecordDocument, { id: account, ownerId: bob });
+  await admin.run(TransferRecordsDocument, { fromUserId: adminId, toUserId: ann });
+  await sql("update products set organization_id = $1", [await make.organization()]);
+  expect(await expectTrueCounts(databaseUrl)).toBe(7);
+
+  await admin.run(DeleteAccountDocument, { id: account });
+  await sql("truncate campaigns cascade");
+  expect(await expectTrueCounts(databaseUrl)).toBe(5);
+});
+
+it("starts and ends with a custom entity", async () => {
+  const { admin, databaseUrl } = await newServer();
+  await admin.run(CreateEntityDocument, {
+    input: { name: "Note", ownershipType: "USER", fields: [{ name: "text", type: "STRING" }] },
+  });
+  await admin.run(CreateCustomRecordDocument, { input: { entity: "Note", values: {} } });
+  expect(await expectTrueCounts(databaseUrl)).toBe(1);
+  await admin.run(DeleteEntityDocument, { name: "Note", confirmDataLoss: true });
+  expect(await expectTrueCounts(databaseUrl)).toBe(0);
+});
+
+it("keeps no writer waiting for another of the same owner, and forgets a write that is rolled back", async () => {
+  const { make, databaseUrl } = await newServer();
+  const first = await make.record("Account");
+  const other = new pg.Client(databaseUrl);
+  await other.connect();
+  await other.query(`begin; delete from accounts where id = '${first}'`);
+  await make.record("Account");
+  await other.end();
+  expect(await expectTrueCounts(databaseUrl)).toBe(2);
+});
+
+it("is summed up by the servers, with no row left for an owner who has nothing", async () => {
+  const server = await newServer();
+  const { make, admin, sql } = server;
+  await admin.run(DeleteAccountDocument, { id: await make.record("Account", { ownerId: await make.user() }) });
+  for (let made = 0; made < 3; made++) await make.record("Account");
+  await Promise.all([newServer(server), newServer(server)]);
+  await vi.waitFor(
+    async () => expect(await sql("select records from record_counts")).toEqual([{ records: 3 }]),
+    10_000,
+  );
+  await make.record("Account");
+  expect(await expectTrueCounts(server.databaseUrl)).toBe(4);
+});
+
+it.each(["drop trigger count_added on accounts", "alter table accounts disable trigger user"])(
+  "is made anew at the start after `%s`",
+  async (statement) => {
+    const server = await newServer();
+    await server.make.record("Account");
+    await server.sql(statement);
+    await server.make.record("Account");
+    await Promise.all([newServer(server), newServer(server)]);
+    await server.make.record("Account");
+    expect(await expectTrueCounts(server.databaseUrl)).toBe(3);
+  },
+);
