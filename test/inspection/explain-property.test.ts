@@ -6,6 +6,7 @@ import { Rights } from "../model/rights.js";
 import { visibleRows } from "../model/sight.js";
 import { LEVELS_BY_OWNERSHIP, linked, type Row } from "../model/world.js";
 import { Tally } from "../properties/tally.js";
+import { INSPECTION_TUNINGS } from "../support/tunings.js";
 import { allPages, askers, canLogIn, contextsFor, modelAllows, type Question, randomQuestion } from "./support.js";
 import { inEachWorld } from "../properties/worlds.js";
 
@@ -82,7 +83,7 @@ describe("explainAccess and whoCanAccess agree with what each user gets", () => 
         }
       }
     }
-  });
+  }, INSPECTION_TUNINGS);
 
   it("met the usual reasons", () => {
     tally.expectAtLeast(1, [

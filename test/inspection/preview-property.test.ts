@@ -16,6 +16,7 @@ import { visibleRows } from "../model/sight.js";
 import { actionsOf, linked, type World } from "../model/world.js";
 import { Tally } from "../properties/tally.js";
 import type { Client } from "../support/client.js";
+import { INSPECTION_TUNINGS } from "../support/tunings.js";
 import { allPages, askers, contextsFor, modelAllows } from "./support.js";
 import { inEachWorld } from "../properties/worlds.js";
 
@@ -133,7 +134,7 @@ describe("a preview gives exactly the gains and losses that the change then brin
         tally.add("for a bystander", kind === "units" ? rows.filter(({ userId }) => userId !== change.id).length : 0);
       }
     }
-  });
+  }, INSPECTION_TUNINGS);
 
   it("was tried with every kind of change", () => {
     tally.expectAtLeast(1, [...KINDS, "on a field", "for a limited asker", "for a bystander"]);

@@ -1,12 +1,16 @@
 import { it, onTestFinished } from "vitest";
+import type { Tuning } from "../../src/records/paging/page-shapes.js";
 import { Random, seeds } from "../model/random.js";
 import { expectTrueCounts } from "../support/counts.js";
 import { startTestServer, type TestServer } from "../support/server.js";
 
-/** One test for each seed, each with an empty server of its own. Whatever it writes, the stored counts must follow. */
-export function inEachWorld(check: (server: TestServer, random: Random, seed: number) => Promise<void>) {
+/** One test for each seed, each with an empty server of its own and the next of `tunings`. The stored counts must follow its writes. */
+export function inEachWorld(
+  check: (server: TestServer, random: Random, seed: number) => Promise<void>,
+  tunings: Partial<Tuning>[] = [{}],
+) {
   it.each(seeds(2))("in world %i", { timeout: 600_000 }, async (seed) => {
-    const server = await startTestServer();
+    const server = await startTestServer({ tuning: tunings[seed % tunings.length] });
     onTestFinished(() => server.stop());
     await check(server, new Random(seed), seed);
     await expectTrueCounts(server.databaseUrl);

@@ -1,6 +1,6 @@
 import { policyIn } from "../../access/delegation.js";
 import { allows, isNothing, type Scope } from "../../access/scope.js";
-import { one, type Queryable } from "../../database/database.js";
+import { one } from "../../database/database.js";
 import { and, FALSE, join, jsonb, or, raw, type Sql, sql, uuid, uuids } from "../../database/sql.js";
 import { scopeSql } from "../../records/sql/reach.js";
 import type { Store } from "../../records/store.js";
@@ -9,9 +9,6 @@ import { type Question, scopeFor, type Target, targetOf } from "../question.js";
 import { ROLE_SET_KEY, type RoleSet } from "./role-sets.js";
 
 type JudgedSet = RoleSet & { scope: Scope };
-
-/** So many users are fetched by their ids. Among more, a walk along the usernames soon fills a page. */
-const MAX_NAMED = 500;
 
 /** `from` and `where` for those who have the access. The core gives a scope for each set of roles; SQL applies them. */
 export async function listSql(store: Store, all: readonly RoleSet[], question: Question): Promise<Sql> {
@@ -30,7 +27,7 @@ export async function listSql(store: Store, all: readonly RoleSet[], question: Q
   const sets = all.map(judged).filter(({ scope }) => !isNothing(scope));
   return sql`from users u join memberships m on m.user_id = u.id join organizations o on o.id = m.organization_id
     where u.enabled and o.enabled
-    and ${and(await mayHoldSql(store.db, target, sets), viewableContext(store.lens), allowedSql(target, sets))}`;
+    and ${and(await mayHoldSql(store, target, sets), viewableContext(store.lens), allowedSql(target, sets))}`;
 }
 
 function allowedSql({ row }: Target, sets: readonly JudgedSet[]): Sql {
@@ -43,7 +40,7 @@ function allowedSql({ row }: Target, sets: readonly JudgedSet[]): Sql {
 }
 
 /** Spares judging everyone: whoever has the access has some tie to the record, or roles that need none. */
-async function mayHoldSql(db: Queryable, target: Target, sets: readonly JudgedSet[]): Promise<Sql> {
+async function mayHoldSql({ db, tuning }: Store, target: Target, sets: readonly JudgedSet[]): Promise<Sql> {
   const { row, ownerId, granteeIds } = target;
   const tied = sql`(${uuids([ownerId, ...granteeIds])} || ${row.id})`;
   const ownerUnits = sql`(array(select unit_id from user_units where user_id = ${uuid(ownerId)}) || ${tied})`;
@@ -56,12 +53,12 @@ async function mayHoldSql(db: Queryable, target: Target, sets: readonly JudgedSe
   ];
   const { ids } = await one(
     db.query<{ ids: string[] }>(
-      sql`select to_json(array(${join(links, " union all ")} limit ${MAX_NAMED + 1})) as ids`,
+      sql`select to_json(array(${join(links, " union all ")} limit ${tuning.maxShortList + 1})) as ids`,
     ),
   );
   const named = sql`any(${uuids(ids)} || ${tied})`;
-  // The planner does not carry a list from one side of a join to the other.
-  if (ids.length <= MAX_NAMED) return sql`u.id = ${named} and m.user_id = ${named}`;
+  // A few users are fetched by their ids, on both sides of the join. Among more, a walk soon fills a page.
+  if (ids.length <= tuning.maxShortList) return sql`u.id = ${named} and m.user_id = ${named}`;
   return or(...links.map((link) => sql`exists (${link} and user_id = u.id)`), sql`u.id = any(${tied})`);
 }
 

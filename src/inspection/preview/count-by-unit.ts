@@ -22,8 +22,6 @@ function entry<Value>(map: Map<string, Value>, key: string, initial: () => Value
   return value;
 }
 
-const NONE: Count = { all: 0, shared: 0 };
-
 /** Counts one entity's records in each unit once, however many of a preview's users reach the unit. */
 export class UnitCounts {
   private readonly known = new Map<string, Units>();
@@ -55,15 +53,15 @@ export class UnitCounts {
     for (const reach of reaches) {
       for (const id of reach.keys()) {
         if (units.has(id)) continue;
-        units.set(id, { alone: NONE });
+        units.set(id, { alone: { all: 0, shared: 0 } });
         missing.push(id);
       }
     }
     if (missing.length === 0) return units;
     for (const [unitId, userId, all, shared] of await unitPiles(counting, organizationId, missing)) {
       const unit = units.get(unitId) as UnitCount;
-      if (userId === null) unit.alone = { all, shared };
-      else (unit.byUser ??= new Map()).set(userId, { all, shared });
+      add(unit.alone, userId === null ? { all, shared } : { all: -all, shared: -shared });
+      if (userId !== null) (unit.byUser ??= new Map()).set(userId, { all, shared });
     }
     return units;
   }

@@ -1,18 +1,13 @@
 import { one } from "../../database/database.js";
-import { join, opaque, raw, rowByRow, type Sql, sql, uuid, uuids } from "../../database/sql.js";
-import { NO_ID, type Row } from "../../records/sql/row.js";
+import { EMPTY, raw, type Sql, sql, uuid, uuids } from "../../database/sql.js";
+import { NO_ID } from "../../records/sql/row.js";
 import { pilesSql } from "../counts/piles.js";
 import { countedRow, type Counting, movedOwners, sharedWithAllSql } from "./standings.js";
 
-/** `userId` is set for a user who is in other units too, and whose records so lie in a pile in each. */
+/** Without `userId`, all of the unit's. With it, the part of a user who is in other units too, and so counts in each. */
 export type UnitPile = [unitId: string, userId: string | null, all: number, shared: number];
 
-/** For more units than this, one pass over the organization's counts is quicker than looking up each one's. */
-const MAX_LOOKED_UP = 300;
-
-const IF_IN_SEVERAL_UNITS = raw(`case when exists (
-  select from user_units where user_id = a.user_id and organization_id = a.organization_id and unit_id <> a.unit_id
-) then a.user_id end`);
+const SUMS = raw("sum(p.records), sum(p.shared)");
 
 /** The viewable records that the units, or their users, own in the organization. Owners that move are left out. */
 export async function unitPiles(
@@ -20,27 +15,39 @@ export async function unitPiles(
   organizationId: string,
   unitIds: readonly string[],
 ): Promise<UnitPile[]> {
-  const { store, entity, withShares } = counting;
   const [organization, units] = [uuid(organizationId), uuids(unitIds)];
-  const moved = movedOwners(counting) ?? uuids([]);
-  const isAsked = (column: string): Sql =>
-    unitIds.length > MAX_LOOKED_UP
-      ? rowByRow(sql`${raw(column)} in (select unnest(${opaque(units)}))`)
-      : sql`${raw(column)} = any(${units})`;
-  const inUnits = (owned: Sql, counts = raw("p.records, 0")): Sql =>
-    entity.ownership === "USER"
-      ? sql`select a.unit_id, ${IF_IN_SEVERAL_UNITS}, ${counts} from (${owned}) p join user_units a on a.user_id = p.owner_id
-          where ${isAsked("a.unit_id")} and p.owner_id <> all(${moved})`
-      : sql`select p.owner_id, ${NO_ID}, ${counts} from (${owned}) p
-          where ${isAsked("p.owner_id")} and p.owner_id <> all(${moved})`;
-  const isHere = (pile: Row): Sql => sql`${pile.organizationId} = ${organization}`;
-
-  const parts = [inUnits(pilesSql(store.lens, countedRow(entity), isHere))];
-  if (withShares) parts.push(inUnits(sharedWithAllSql(counting, organization), raw("0, 1")));
+  const owned = ownedSql(counting, organization);
+  const piles =
+    counting.entity.ownership === "USER"
+      ? ofUsersSql(owned, organization, unitIds.length > counting.store.tuning.maxShortList ? undefined : units)
+      : sql`select p.owner_id, ${NO_ID}, ${SUMS} from ${owned} group by 1`;
   // One value is quicker to read than a row for each unit.
-  const found = store.db.query<{ piles: UnitPile[] }>(sql`
+  const found = counting.store.db.query<{ piles: UnitPile[] }>(sql`
     select to_json(array(
-      select json_build_array(unit_id, user_id, sum(records), sum(shared))
-      from (${join(parts, " union all ")}) parts(unit_id, user_id, records, shared) group by unit_id, user_id)) as piles`);
+      select json_build_array(unit_id, user_id, records, shared)
+      from (${piles} offset 0) piles(unit_id, user_id, records, shared) where unit_id = any(${units}))) as piles`);
   return (await one(found)).piles;
+}
+
+/** A table `p` of `owner_id`, `records` and `shared`. */
+function ownedSql(counting: Counting, organization: Sql): Sql {
+  const { store, entity } = counting;
+  const piles = pilesSql(store.lens, countedRow(entity), (pile) => sql`${pile.organizationId} = ${organization}`);
+  const moved = movedOwners(counting);
+  const staying = moved ? sql`where owner_id <> all(${moved})` : EMPTY;
+  return sql`(
+    select owner_id, records, 0 as shared from (${piles}) piles ${staying}
+    union all select owner_id, 0, 1 from (${sharedWithAllSql(counting, organization)}) shared ${staying}) p`;
+}
+
+/** With no `units`, for all of the organization's: one pass is quicker than looking up the users of many. */
+function ofUsersSql(owned: Sql, organization: Sql, units?: Sql): Sql {
+  const assigned = sql`user_units where organization_id = ${organization}`;
+  const isAsked = units ? sql`a.unit_id = any(${units})` : sql`a.organization_id = ${organization}`;
+  const hasOthers = units
+    ? sql`exists (select from ${assigned} and user_id = a.user_id and unit_id <> a.unit_id)`
+    : sql`a.user_id = any(array(select user_id from ${assigned} group by 1 having count(*) > 1))`;
+  const source = sql`${owned} join user_units a on a.user_id = p.owner_id where ${isAsked}`;
+  return sql`select a.unit_id, ${NO_ID}, ${SUMS} from ${source} group by 1
+    union all select a.unit_id, a.user_id, ${SUMS} from ${source} and ${hasOthers} group by 1, 2`;
 }
