@@ -41,6 +41,7 @@ export class Exchange implements pg.Submittable {
   private answered = 0;
   private columns: readonly Column[] = [];
   private rows: Rows = [];
+  private unreadable?: { error: unknown };
   private readonly parameters: ReturnType<typeof parameter>[][];
 
   constructor(
@@ -80,11 +81,16 @@ export class Exchange implements pg.Submittable {
   handleDataRow({ fields }: { fields: (string | null)[] }): void {
     const row: Record<string, unknown> = {};
     let index = 0;
-    for (const column of this.columns) {
-      const text = fields[index++];
-      row[column.name] = text == null ? null : column.parse(text);
+    try {
+      for (const column of this.columns) {
+        const text = fields[index++];
+        row[column.name] = text == null ? null : column.parse(text);
+      }
+      this.rows.push(row);
+    } catch (error) {
+      // This runs in the socket's listener, where a throw would end the process.
+      this.unreadable ??= { error };
     }
-    this.rows.push(row);
   }
 
   handleCommandComplete(): void {
@@ -98,12 +104,14 @@ export class Exchange implements pg.Submittable {
   }
 
   handleReadyForQuery(): void {
-    this.resolve(this.rows);
+    if (this.unreadable) this.handleError(this.unreadable.error);
+    else this.resolve(this.rows);
   }
 
   private expect(statement: Outgoing | undefined): void {
     if (!statement) return;
     this.columns = this.prepared.get(statement.name ?? "") ?? [];
     this.rows = [];
+    this.unreadable = undefined;
   }
 }

@@ -1,4 +1,6 @@
+import pg from "pg";
 import { expect, onTestFinished, test } from "vitest";
+import { columnTypes } from "../../src/database/column-types.js";
 import { allowLongStatements, Database, type DatabaseOptions, sendWithNext } from "../../src/database/database.js";
 import { DatabaseUnavailable } from "../../src/database/failures.js";
 import { sql } from "../../src/database/sql.js";
@@ -112,4 +114,16 @@ test("sends any list of texts as it is", async () => {
   const database = await open();
   const lists = [[], [""], ["NULL", "null"], ["a,b", "{c}", " d "], ['"', "\\", "\n\t"], ["ü€😀\u2028"], ["a", null]];
   for (const list of lists) expect(await database.query(sql`select ${list}::text[] as list`)).toEqual([{ list }]);
+});
+
+test("fails only the statement whose value cannot be read", async () => {
+  columnTypes.setTypeParser(pg.types.builtins.MACADDR, () => {
+    throw new Error("Unreadable.");
+  });
+  const database = await open({ poolSize: 1 });
+  const unreadable = sql`select '08:00:2b:01:02:03'::macaddr`;
+  await expect(database.query(unreadable)).rejects.toThrow("Unreadable.");
+  // Nobody reads these rows, and the commit that travels with them succeeds.
+  await database.transaction(async (db) => sendWithNext(db, unreadable));
+  expect(await database.query(sql`select 1 as n`)).toEqual([{ n: 1 }]);
 });
