@@ -4,7 +4,12 @@ import { columnTypes } from "../../src/database/column-types.js";
 import { allowLongStatements, Database, type DatabaseOptions, sendWithNext } from "../../src/database/database.js";
 import { DatabaseUnavailable } from "../../src/database/failures.js";
 import { sql } from "../../src/database/sql.js";
-import { AccountsDocument, CreateAccountDocument } from "../generated/graphql.js";
+import {
+  AccountsDocument,
+  CreateAccountDocument,
+  CreateCustomRecordDocument,
+  CreateEntityDocument,
+} from "../generated/graphql.js";
 import { query } from "../support/database.js";
 import { eventually } from "../support/process.js";
 import { faultyLink, startLogged, temporaryDatabase } from "./support.js";
@@ -126,4 +131,17 @@ test("fails only the statement whose value cannot be read", async () => {
   // Nobody reads these rows, and the commit that travels with them succeeds.
   await database.transaction(async (db) => sendWithNext(db, unreadable));
   expect(await database.query(sql`select 1 as n`)).toEqual([{ n: 1 }]);
+});
+
+test.each(["Europe/Berlin", "America/New_York"])("reads the first and the last moment in %s", async (zone) => {
+  const url = await temporaryDatabase();
+  await query(url, `alter database ${new URL(url).pathname.slice(1)} set timezone = '${zone}'`);
+  const { admin } = await startLogged({ DATABASE_URL: url });
+  await admin.run(CreateEntityDocument, {
+    input: { name: "Licence", ownershipType: "USER", fields: [{ name: "until", type: "DATETIME" }] },
+  });
+  for (const until of ["0001-01-01T00:00:00.000Z", "2030-07-01T12:00:00.120Z", "9999-12-31T23:59:59.999999Z"]) {
+    const created = await admin.run(CreateCustomRecordDocument, { input: { entity: "Licence", values: { until } } });
+    expect(created.createCustomRecord.customRecord.values).toEqual({ until });
+  }
 });
