@@ -13,8 +13,11 @@ export class OutcomeUnknown extends DatabaseUnavailable {}
 /** Connection failures, a lack of disk, memory or connections, and a server that is stopping or starting. */
 const OUT_OF_SERVICE = /^(08|53[123]|57P|25P03)/;
 
-export const isOutOfService = (error: unknown): boolean =>
-  error instanceof pg.DatabaseError && OUT_OF_SERVICE.test(error.code ?? "");
+export function isOutOfService(error: unknown): boolean {
+  if (error instanceof pg.DatabaseError) return OUT_OF_SERVICE.test(error.code ?? "");
+  // A `query_timeout` in the URL ends the wait while the statement runs on. pg gives it neither a class nor a code.
+  return error instanceof Error && error.message === "Query read timeout";
+}
 
 export const hasCode = (error: unknown, ...codes: string[]): boolean =>
   error instanceof pg.DatabaseError && codes.includes(error.code ?? "");

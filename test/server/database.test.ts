@@ -2,7 +2,7 @@ import pg from "pg";
 import { expect, onTestFinished, test } from "vitest";
 import { columnTypes } from "../../src/database/column-types.js";
 import { allowLongStatements, Database, type DatabaseOptions, sendWithNext } from "../../src/database/database.js";
-import { DatabaseUnavailable } from "../../src/database/failures.js";
+import { DatabaseUnavailable, OutcomeUnknown } from "../../src/database/failures.js";
 import { sql } from "../../src/database/sql.js";
 import {
   AccountsDocument,
@@ -144,4 +144,10 @@ test.each(["Europe/Berlin", "America/New_York"])("reads the first and the last m
     const created = await admin.run(CreateCustomRecordDocument, { input: { entity: "Licence", values: { until } } });
     expect(created.createCustomRecord.customRecord.values).toEqual({ until });
   }
+});
+
+test("does not call a commit failed that outlasts a query_timeout in the URL", async () => {
+  const database = await open({ url: `${await temporaryDatabase()}?query_timeout=500` });
+  const slow = database.transaction(async (db) => sendWithNext(db, sql`select pg_sleep(0.8)`));
+  await expect(slow).rejects.toThrow(OutcomeUnknown);
 });
