@@ -101,13 +101,16 @@ export async function requireNoOwnGain({ db, viewer }: Caller, field?: string): 
 
 /** Call after a change, inside its transaction. */
 export async function requireAnAdministrator(db: Queryable): Promise<void> {
-  const administrators = await db.query(sql`
+  const administrators = await db.query(
+    sql`
     select from role_grants g
     join user_roles h on h.role_id = g.role_id
     join users u on u.id = h.user_id and u.enabled
     join memberships m on m.user_id = u.id
     join organizations o on o.id = m.organization_id and o.enabled
-    where g.is_administrator limit 1`);
+    where g.is_administrator limit 1`,
+    { prepare: true },
+  );
   if (administrators.length > 0) return;
   throw conflict("This would leave no administrator who can log in. Make another user an administrator first.");
 }

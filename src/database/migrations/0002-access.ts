@@ -6,6 +6,7 @@ export class Access extends Migration {
     this.addSql(TABLES);
     this.addSql(VERSIONS);
     this.addSql(UNIT_PATHS);
+    this.addSql(OTHER_UNITS);
   }
 }
 
@@ -22,10 +23,12 @@ const TABLES = `
     user_id uuid not null,
     unit_id uuid not null references business_units,
     organization_id uuid not null,
+    has_others boolean not null default false,
     primary key (user_id, unit_id),
     foreign key (user_id, organization_id) references memberships on delete cascade
   );
   create index on user_units (unit_id, user_id);
+  create index user_units_with_others on user_units (unit_id) where has_others;
 
   create table user_roles (
     user_id uuid not null references users on delete cascade,
@@ -166,3 +169,19 @@ const UNIT_PATHS = `
     referencing new table as changed execute function stamp_assignments();
   create trigger stamp_removed after delete on user_units
     referencing old table as changed execute function stamp_assignments();`;
+
+// `has_others` tells whether the user has more units in that organization, so that a sum over units can count them once.
+// Without `enable_seqscan`, a plan that was made for an empty table would be kept while an import fills it.
+const OTHER_UNITS = `
+  create function mark_other_units() returns trigger language plpgsql set enable_seqscan = off as $$
+  begin
+    update user_units a set has_others = not has_others
+    where user_id = any(array(select user_id from changed)) and has_others <> exists (
+      select from user_units
+      where user_id = a.user_id and organization_id = a.organization_id and unit_id <> a.unit_id offset 0);
+    return null;
+  end $$;
+  create trigger tell_added after insert on user_units
+    referencing new table as changed execute function mark_other_units();
+  create trigger tell_removed after delete on user_units
+    referencing old table as changed execute function mark_other_units();`;

@@ -11,6 +11,8 @@ interface UnitCount {
 
 type Units = Map<string, UnitCount>;
 
+const nothing = (): Count => ({ all: 0, shared: 0 });
+
 function add(sum: Count, { all, shared }: Count): void {
   sum.all += all;
   sum.shared += shared;
@@ -53,15 +55,15 @@ export class UnitCounts {
     for (const reach of reaches) {
       for (const id of reach.keys()) {
         if (units.has(id)) continue;
-        units.set(id, { alone: { all: 0, shared: 0 } });
+        units.set(id, { alone: nothing() });
         missing.push(id);
       }
     }
     if (missing.length === 0) return units;
-    for (const [unitId, userId, all, shared] of await unitPiles(counting, organizationId, missing)) {
+    for (const { unitId, userId, all, shared } of await unitPiles(counting, organizationId, missing)) {
       const unit = units.get(unitId) as UnitCount;
       add(unit.alone, userId === null ? { all, shared } : { all: -all, shared: -shared });
-      if (userId !== null) (unit.byUser ??= new Map()).set(userId, { all, shared });
+      if (userId !== null) add(entry((unit.byUser ??= new Map<string, Count>()), userId, nothing), { all, shared });
     }
     return units;
   }

@@ -1,9 +1,7 @@
 import type { Level } from "../../access/levels.js";
 import type { Queryable } from "../../database/database.js";
 import { jsonb, raw, sql } from "../../database/sql.js";
-import { reachedUnitsSql } from "../../records/sql/owners.js";
-import { NO_ID, NO_IDS } from "../../records/sql/row.js";
-import { anyMemberOf } from "./standings.js";
+import { divisionSql } from "../../records/viewer/reach-lists.js";
 
 /** The lowest level that reaches each unit, for those that some level does. */
 export type Reach = ReadonlyMap<string, Level>;
@@ -11,14 +9,6 @@ export type Reach = ReadonlyMap<string, Level>;
 type UnitIds = readonly string[];
 
 const NOWHERE: Reach = new Map();
-const FROM = { ...anyMemberOf(NO_ID), unitIds: raw("v.units") };
-
-const AT_AND_BELOW = sql`array(
-  with recursive below(id) as (
-    select unnest(v.units)
-    union
-    select c.id from below cross join lateral (select id from business_units where owner_id = below.id offset 0) c
-  ) select id from below)`;
 
 /** What is reached from each set of units in the tree as it stands, read once for all users and entities of a preview. */
 export class ReachedUnits {
@@ -32,21 +22,23 @@ export class ReachedUnits {
     if (!withDivision && !levels.includes("BUSINESS_UNIT")) return () => NOWHERE;
     const keyOf = (unitIds: UnitIds): string => `${withDivision} ${unitIds.join()}`;
     const unknown = unitSets.filter((unitIds) => unitIds.length > 0 && !this.known.has(keyOf(unitIds)));
-    const missing = new Map(unknown.map((units) => [keyOf(units), { key: keyOf(units), units }]));
-    if (missing.size > 0) {
-      const division = withDivision
-        ? sql`array(${reachedUnitsSql("DIVISION", FROM, AT_AND_BELOW)})`
-        : sql`'{}'::uuid[]`;
-      const rows = await this.db.query<{ key: string; own: string[]; division: string[] }>(sql`
-        select key, to_json(array(${reachedUnitsSql("BUSINESS_UNIT", FROM, NO_IDS)})) as own, to_json(${division}) as division
-        from jsonb_to_recordset(${jsonb([...missing.values()])}) v(key text, units uuid[])`);
-      for (const row of rows) {
-        const reach = new Map<string, Level>();
-        for (const id of row.division) reach.set(id, "DIVISION");
-        for (const id of row.own) reach.set(id, "BUSINESS_UNIT");
-        this.known.set(row.key, reach);
-      }
+    const missing = [...new Map(unknown.map((unitIds) => [keyOf(unitIds), unitIds])).values()];
+    const divisions = withDivision && missing.length > 0 ? await this.divisionsOf(missing) : [];
+    for (const [index, unitIds] of missing.entries()) {
+      const reach = new Map<string, Level>();
+      for (const id of divisions[index] ?? []) reach.set(id, "DIVISION");
+      for (const id of unitIds) reach.set(id, "BUSINESS_UNIT");
+      this.known.set(keyOf(unitIds), reach);
     }
     return (unitIds) => this.known.get(keyOf(unitIds)) ?? NOWHERE;
+  }
+
+  private async divisionsOf(unitSets: readonly UnitIds[]): Promise<string[][]> {
+    const units = raw("array(select jsonb_array_elements_text(given.units)::uuid)");
+    const rows = await this.db.query<{ ids: string[] }>(
+      sql`select to_json(array(${divisionSql(units)})) as ids
+        from jsonb_array_elements(${jsonb(unitSets)}) with ordinality given(units, number) order by number`,
+    );
+    return rows.map(({ ids }) => ids);
   }
 }

@@ -20,15 +20,6 @@ export function ownersSql(level: Level, row: Row, from: Required<Vantage>): Sql 
   return level === "DIVISION" ? sql`select p.unit_id from ${division(from)}` : sql`select unnest(${from.unitIds})`;
 }
 
-/**
- * Selects the units that Business Unit or Division reaches: what they own, and what their users own. `among` lets an
- * index find a division. It is a `uuid[]` with at least the units in it.
- */
-export function reachedUnitsSql(level: "BUSINESS_UNIT" | "DIVISION", from: Vantage, among: Sql): Sql {
-  if (level === "BUSINESS_UNIT") return sql`select unnest(${from.unitIds})`;
-  return sql`select p.unit_id from ${division(from)} and p.unit_id = any(${among})`;
-}
-
 export function userOwned(level: Level, row: Row, from: Vantage, use: Use): Sql {
   const isViewer = sql`${row.ownerId} = ${from.userId}`;
   if (level === "USER" || from.hasUnits === false) return isViewer;

@@ -32,6 +32,14 @@ const BYTES_PER_ID = 20;
 export const bytesOf = ({ unitUsers, divisionUnits, divisionUsers }: ReachLists): number =>
   [unitUsers, divisionUnits, divisionUsers].reduce((sum, list) => sum + (list?.size ?? 0) * BYTES_PER_ID, 500);
 
+/** Selects the `id` of the units, given as `uuid[]`, and of all below them. */
+export const divisionSql = (units: Sql): Sql => sql`
+  with recursive below(id) as (
+    select unnest(${units})
+    union
+    select c.id from below cross join lateral (select id from business_units where owner_id = below.id offset 0) c
+  ) select id from below`;
+
 /** Stops at `maxListedOwners` entries a list, so its cost does not grow with the organization. */
 export async function loadReachLists(db: Queryable, unitIds: readonly string[], sizes: ListSizes): Promise<ReachLists> {
   const units = uuids(unitIds);
@@ -44,12 +52,8 @@ export async function loadReachLists(db: Queryable, unitIds: readonly string[], 
   const row = await one(
     db.query<Record<keyof ReachLists, Buffer | null>>(
       sql`
-        with recursive below(id) as (
-          select unnest(${units})
-          union
-          select c.id from below cross join lateral (select id from business_units where owner_id = below.id offset 0) c
-        ), division as materialized (
-          select case when count(*) < ${limit} then array_agg(id) end as ids from (select id from below limit ${limit}) b
+        with division as materialized (
+          select case when count(*) < ${limit} then array_agg(id) end as ids from (${divisionSql(units)} limit ${limit}) b
         )
         select ${usersOf(units)} as "unitUsers", array_send(ids) as "divisionUnits",
           case when ids is not null then ${usersOf(sql`ids`)} end as "divisionUsers"

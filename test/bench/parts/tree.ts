@@ -5,8 +5,7 @@ import { GLOBAL, largeTree, type Person, type World } from "../data/worlds.ts";
 import type { Run } from "../main.ts";
 import { startAmbit } from "../servers/process.ts";
 import { dataOf, graphql, login, send } from "../support/http.ts";
-import { median, millisecondsOf } from "../support/measure.ts";
-import { ordinaryPage } from "../support/ordinary-page.ts";
+import { median, Meter, millisecondsOf, warmUp } from "../support/measure.ts";
 import { query } from "../support/postgres.ts";
 import { progress } from "../support/progress.ts";
 import { figure, printTable, target } from "../support/report.ts";
@@ -42,19 +41,21 @@ export async function tree({ serverUrl, isShort, seconds }: Run): Promise<void> 
   const url = await loadWorld(serverUrl, world);
   await using ambit = await startAmbit(url);
   const admin = await login(ambit.url, "admin");
-  const people = world.people.filter((person) => person !== GLOBAL);
+  const { people } = world;
   const tokens = await Promise.all(people.map(({ user }) => login(ambit.url, `user${user}`)));
+  const pages = tokens.map((token) => graphql(ambit.url, token, FIRST_PAGE.ambit));
   const pageTimes = async () => {
     const each = [];
-    for (const token of tokens)
-      each.push(await millisecondsOf(() => send(graphql(ambit.url, token, FIRST_PAGE.ambit))));
+    for (const call of pages) each.push(await millisecondsOf(() => send(call)));
     return each;
   };
-  const page = await ordinaryPage(ambit.url, seconds);
-  const inPages = (rounds: number[][]) => rounds[0].map((_, column) => median(rounds.map((row) => row[column])) / page);
+  await warmUp([new Meter(pages)], seconds * 6);
 
   const atRest = [];
   for (let round = 0; round < ROUNDS * 5; round++) atRest.push([0, ...(await pageTimes())]);
+  // The ordinary page is timed like the requests that are measured in it: one at a time, between other viewers' pages.
+  const page = median(atRest.map((round) => round[1 + people.indexOf(GLOBAL)]));
+  const inPages = (rounds: number[][]) => rounds[0].map((_, column) => median(rounds.map((row) => row[column])) / page);
   const costs = new Map([["nothing", inPages(atRest)]]);
   for (const [name, mutation] of Object.entries(changesIn(world))) {
     progress(`Changing ${name}`);
@@ -62,7 +63,10 @@ export async function tree({ serverUrl, isShort, seconds }: Run): Promise<void> 
     for (let round = 1; round <= ROUNDS; round++) {
       const call = graphql(ambit.url, admin, `mutation { ${mutation(round % 2 === 0)} }`);
       rounds.push([await millisecondsOf(() => send(call)), ...(await pageTimes())]);
-      if (round === 1) await Promise.all(people.map((person, at) => checkAnswer(url, ambit.url, tokens[at], person)));
+      if (round > 1) continue;
+      for (const [at, person] of people.entries()) {
+        if (person !== GLOBAL) await checkAnswer(url, ambit.url, tokens[at], person);
+      }
     }
     costs.set(name, inPages(rounds));
   }
