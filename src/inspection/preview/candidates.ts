@@ -44,7 +44,8 @@ export class Candidates {
     await this.loadRoles(pairs.flat().flatMap(({ roleIds }) => roleIds));
     return pairs.map(([before, after]) => {
       const { userId, username, organizationId, organizationName } = before;
-      const movement = after !== before ? "user" : tree ? "others" : "nothing";
+      const isBeside = before.unitIds.some((id) => tree?.joinedOrLeft.includes(id));
+      const movement = after !== before ? "user" : isBeside ? "beside" : tree ? "below" : "nothing";
       const subjects = this.subjectsFor(before, after, movement);
       return { userId, username, organizationId, organizationName, before, after, movement, subjects };
     });

@@ -86,7 +86,7 @@ export class Census {
 
   private async addUnits(counting: Counting, cells: Cells): Promise<void> {
     // Where only others move, nothing else changes.
-    const concerned = [...cells.keys()].filter(({ movement }) => movement !== "others");
+    const concerned = [...cells.keys()].filter(({ movement }) => movement === "nothing" || movement === "user");
     for (const [candidate, counts] of await this.units.byLevel(counting, concerned)) {
       cells.get(candidate)?.push(...counts.flatMap(nearer));
     }

@@ -27,6 +27,8 @@ export interface Change {
 export interface TreeChange {
   /** A `with` clause that shadows tables by what they would hold, so that the SQL which enforces access judges them. */
   shadow: Sql;
+  /** The units whose own users change. */
+  joinedOrLeft: readonly string[];
   /** The owners that move, as `uuid[]`. */
   moved: Record<"USER" | "BUSINESS_UNIT", Sql>;
 }

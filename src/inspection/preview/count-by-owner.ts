@@ -6,6 +6,7 @@ import {
   type Counting,
   type LevelCount,
   levelsSql,
+  mayChangeSql,
   movedOwners,
   sharedWithAllSql,
   type Viewpoint,
@@ -31,7 +32,8 @@ export function countByOwner(
     with given as materialized (select * from ${viewpointsSql(counting, questions)}),
     places as materialized (select distinct organization_id as id from given),
     asked as materialized (
-      select index, organization_id, owner_id, units_before, units_after, user_id from given where owner_id is not null
+      select index, organization_id, owner_id, units_before, units_after, user_id from given v
+      where owner_id is not null and ${mayChangeSql(counting, ownerId)}
       union all
       select index, organization_id, moved.id, units_before, units_after, user_id
       from given, (select distinct unnest(${movedOwners(counting) ?? NO_IDS})) moved(id) where owner_id is null

@@ -1,6 +1,6 @@
 import type { Level } from "../../access/levels.js";
 import type { Standing } from "../../access/scope.js";
-import { and, not, or, raw, type Sql, sql } from "../../database/sql.js";
+import { and, not, or, raw, rowByRow, type Sql, sql } from "../../database/sql.js";
 import { ownSql, sharedSql, type Vantage } from "../../records/sql/reach.js";
 import {
   AFTER,
@@ -9,6 +9,7 @@ import {
   countedRow,
   type Counting,
   levelsSql,
+  mayChangeSql,
   type Viewpoint,
   viewpointsSql,
 } from "./standings.js";
@@ -40,7 +41,8 @@ export async function countSingledOut(counting: Counting, viewpoints: readonly V
     select v.index, s.* from ${viewpointsSql(counting, viewpoints)} cross join lateral (
       select ${traits("l.before", BEFORE)}, ${traits("l.after", AFTER)}, count(*)::int
       from ${row.table} cross join ${levelsSql(counting, row)}
-      where ${singledOut} and (${store.lens.viewable(row, "few")}) is true group by 1, 2, 3, 4, 5, 6
+      where ${and(singledOut, mayChangeSql(counting, row.ownerId), rowByRow(store.lens.viewable(row, "few")))}
+      group by 1, 2, 3, 4, 5, 6
     ) s(before, "wasShared", "wasOwn", after, "isShared", "isOwn", count)`);
   return rows.map(({ index, count, before, wasShared, wasOwn, after, isShared, isOwn }) => ({
     index,

@@ -9,7 +9,7 @@ export type Start = readonly [username: string, organizationId: string];
 
 interface Waiting {
   candidate: Candidate;
-  /** The most rows that it can give. */
+  /** How many rows to expect of it. With none, it can give none. */
   rows: number;
 }
 
@@ -40,7 +40,7 @@ export class Queue {
     this.where = start ? from(start, ">=") : TRUE;
   }
 
-  /** As many as it takes to make so many rows, if all that may change does. Empty at the end. */
+  /** As many as are expected to make so many rows. Empty at the end. */
   async take(rows: number): Promise<Candidate[]> {
     const taken: Candidate[] = [];
     for (let missing = rows; missing > 0 && taken.length < MAX_READ;) {
@@ -76,7 +76,8 @@ export class Queue {
       subjects.flatMap(({ before, after }) => [before, after].flatMap(levelsOf)),
     );
     return read.map((candidate) => {
-      if (candidate.movement !== "nothing") return { candidate, rows: subjectsOf(candidate).length };
+      // A move changes few of the subjects that it may, and each batch costs two statements for each entity.
+      if (candidate.movement !== "nothing") return { candidate, rows: Math.min(1, candidate.subjects.size) };
       const levels = [
         ...new Set<Level>(reachOf(candidate.before.unitIds).values()),
         "USER",

@@ -1,5 +1,5 @@
 import type { Level } from "../../access/levels.js";
-import { FALSE, raw, type Sql, sql } from "../../database/sql.js";
+import { FALSE, raw, rowByRow, type Sql, sql, TRUE } from "../../database/sql.js";
 import type { Entity } from "../../records/entities/entity.js";
 import { lowestLevelSql, sharedSql, type Vantage } from "../../records/sql/reach.js";
 import { NO_ID, type Row, type TableRow, tableRow } from "../../records/sql/row.js";
@@ -44,6 +44,7 @@ export function viewpointsSql({ entity }: Counting, viewpoints: readonly Viewpoi
     user_id: userId,
     organization_id: organizationId,
     owner_id: ownerId,
+    moves: after !== before,
     units_before: before.unitIds,
     units_after: after.unitIds,
     // Only one's own records turn on these.
@@ -55,7 +56,7 @@ export function viewpointsSql({ entity }: Counting, viewpoints: readonly Viewpoi
     }),
   }));
   return sql`json_to_recordset(${JSON.stringify(rows)}) v(
-    index int, user_id uuid, organization_id uuid, owner_id uuid,
+    index int, user_id uuid, organization_id uuid, owner_id uuid, moves boolean,
     units_before uuid[], roles_before uuid[], organizations_before uuid[],
     units_after uuid[], roles_after uuid[], organizations_after uuid[])`;
 }
@@ -87,6 +88,12 @@ export function countedRow(entity: Entity): TableRow {
 /** The owners of the entity's records that move, as `uuid[]`. */
 export const movedOwners = ({ entity, tree }: Counting): Sql | undefined =>
   tree?.moved[entity.ownership === "USER" ? "USER" : "BUSINESS_UNIT"];
+
+/** Where owners move and the viewpoint `v` does not, only their records can be gained or lost. */
+export function mayChangeSql(counting: Counting, ownerId: Sql): Sql {
+  const moved = movedOwners(counting);
+  return moved ? rowByRow(sql`v.moves or ${ownerId} = any(${moved})`) : TRUE;
+}
 
 /** Selects the `owner_id` of each viewable record that is shared with all of the organization. */
 export function sharedWithAllSql({ store, entity, withShares }: Counting, organizationId: Sql): Sql {

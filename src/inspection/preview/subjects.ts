@@ -13,8 +13,11 @@ export interface Subject {
   after: Scope;
 }
 
-/** What would stand elsewhere, seen from one user: nothing, some other owners, or the user, and so everything. */
-export type Movement = "nothing" | "others" | "user";
+/**
+ * What would stand elsewhere, seen from one user: nothing, owners `below` the user's units, owners who may be `beside` the
+ * user in them, or the user, and so everything.
+ */
+export type Movement = "nothing" | "below" | "beside" | "user";
 
 export const levelsOf = ({ level, ifShared, ifOwn }: Scope): Level[] => [level, ifShared, ifOwn];
 
@@ -24,7 +27,7 @@ function mayChange({ before, after }: Subject, movement: Movement): boolean {
   if (!isSame(before, after)) return true;
   if (movement === "nothing") return false;
   const levels = levelsOf(before);
-  if (levels.includes("BUSINESS_UNIT") || levels.includes("DIVISION")) return true;
+  if (levels.includes("DIVISION") || (levels.includes("BUSINESS_UNIT") && movement !== "below")) return true;
   return movement === "user" && new Set(levels).size > 1;
 }
 

@@ -30,6 +30,7 @@ export async function unitMove(store: Store, unitId: string, parentId: string | 
         select unit_id,
           case when ${id} = any(path) then ${uuids(joined)} || path[array_position(path, ${id}):] else path end as path
         from unit_paths)`,
+      joinedOrLeft: [],
       moved: { BUSINESS_UNIT: units, USER: sql`array(select user_id from user_units where unit_id = any(${units}))` },
     },
   };

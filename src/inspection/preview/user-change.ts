@@ -48,6 +48,7 @@ export async function userChange(store: Store, userId: string, input: FieldInput
     tree: {
       shadow: sql`with user_units as not materialized (
         select user_id, unit_id from user_units where user_id <> ${id} union all select ${id}, unnest(${uuids(unitIds)}))`,
+      joinedOrLeft: touched,
       moved: { USER: uuids([userId]), BUSINESS_UNIT: uuids([]) },
     },
   };
