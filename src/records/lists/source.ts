@@ -40,7 +40,7 @@ export class ListSource {
     const where = and(
       leading(row.column(parent.column), raw("parent.id")),
       ...(parent.field ? [store.lens.field(row, parent.field, "few").visible] : []),
-      rowByRow(store.lens.viewable(row, "few")),
+      rowByRow(store.lens.viewable(row, "walk")),
       narrowing,
     );
     // Each parent's rows come together, in the order of its subquery.

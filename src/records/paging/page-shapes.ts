@@ -98,7 +98,7 @@ function glance(lens: Lens, request: PageRequest, count: number): Sql {
   const { row } = request;
   const all = { ...request, select: raw("*"), withKeys: false, limit: count };
   const next = rowsSql(all, reachSql("ORGANIZATION", row, lens.vantage, "walk"), row.organizationId);
-  return rowsSql(among(request, next), rowByRow(lens.viewable(row, "few")), row.organizationId);
+  return rowsSql(among(request, next), rowByRow(lens.viewable(row, "walk")), row.organizationId);
 }
 
 /** Leaves the plan to PostgreSQL. */

@@ -46,6 +46,9 @@ function assignedSql(level: Level, row: Row, from: Vantage, use: Use): Sql {
   if (use === "scan" && level === "DIVISION" && !users?.isShort && units?.isShort) {
     return inTree(row.ownerId, raw("a.user_id"), assignedTo(units.array), use);
   }
+  if (use === "walk" && level === "DIVISION" && !users && units) {
+    return inTree(row.ownerId, raw("a.user_id"), sql`user_units a where ${isAmong(raw("a.unit_id"), units)}`, use);
+  }
   return inList(row.ownerId, users, use) ?? inTree(row.ownerId, raw("a.user_id"), assignments(level, from), use);
 }
 
@@ -60,9 +63,14 @@ function assignments(level: Level, from: Vantage): Sql {
 function inList(owner: Sql, list: IdList | undefined, use: Use): Sql | undefined {
   if (!list) return undefined;
   if (use === "scan") return sql`${owner} = any(${list.array})`;
-  // In this form the list is hashed once.
-  if (use === "walk") return rowByRow(sql`${owner} in (select unnest(${opaque(list.array)}))`);
+  if (use === "walk") return isAmong(owner, list);
   return list.isShort ? sql`${owner} = any(${opaque(list.array)})` : undefined;
+}
+
+/** `width_bucket` is a binary search. Hashing the list first would take longer than most walks do. */
+function isAmong(id: Sql, list: IdList): Sql {
+  const ids = opaque(list.array);
+  return rowByRow(sql`(${ids})[width_bucket(${id}, ${ids})] = ${id}`);
 }
 
 function inTree(owner: Sql, member: Sql, source: Sql, use: Use): Sql {

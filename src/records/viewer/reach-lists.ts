@@ -1,7 +1,7 @@
 import { one, type Queryable } from "../../database/database.js";
 import { type Sql, sql, uuids } from "../../database/sql.js";
 
-/** Ids in PostgreSQL's binary form, which it takes back without parsing. */
+/** Sorted ids in PostgreSQL's binary form, which it takes back without parsing. */
 export interface IdList {
   size: number;
   /** Whether it is quick to plan with and to go through. */
@@ -45,7 +45,7 @@ export async function loadReachLists(db: Queryable, unitIds: readonly string[], 
   const units = uuids(unitIds);
   const limit = sql`${sizes.maxListedOwners + 1}::int`;
   const usersOf = (array: Sql): Sql => sql`(
-    select case when count(*) < ${limit} then array_send(coalesce(array_agg(distinct user_id), '{}')) end
+    select case when count(*) < ${limit} then array_send(coalesce(array_agg(distinct user_id order by user_id), '{}')) end
     from (
       select a.user_id from unnest(${array}) u(id)
       cross join lateral (select user_id from user_units where unit_id = u.id offset 0) a limit ${limit}) found)`;
@@ -53,7 +53,7 @@ export async function loadReachLists(db: Queryable, unitIds: readonly string[], 
     db.query<Record<keyof ReachLists, Buffer | null>>(
       sql`
         with division as materialized (
-          select case when count(*) < ${limit} then array_agg(id) end as ids from (${divisionSql(units)} limit ${limit}) b
+          select case when count(*) < ${limit} then array_agg(id order by id) end as ids from (${divisionSql(units)} limit ${limit}) b
         )
         select ${usersOf(units)} as "unitUsers", array_send(ids) as "divisionUnits",
           case when ids is not null then ${usersOf(sql`ids`)} end as "divisionUsers"
