@@ -1,28 +1,21 @@
-import { describe, it, onTestFinished } from "vitest";
+import { describe, it } from "vitest";
 import { makeChange } from "../model/changes.js";
 import { RandomChanges } from "../model/random-changes.js";
 import { randomViewers, randomWorld, type Viewer } from "../model/random-world.js";
 import { Rights } from "../model/rights.js";
 import { Client } from "../support/client.js";
-import { startTestServer } from "../support/server.js";
-import { SHAPE_TUNINGS } from "../support/tunings.js";
 import { checkLists } from "./agreement/lists.js";
 import { checkRecords } from "./agreement/records.js";
 import { checkOwnerChoices, checkViewerGrants } from "./agreement/viewer.js";
 import { checkWrites } from "./agreement/writes.js";
 import { Tally } from "./tally.js";
-import { inEachWorld } from "./worlds.js";
+import { inEachWorld, startShapes } from "./worlds.js";
 
 const tally = new Tally();
 
 describe("the server agrees with the naive model", () => {
   inEachWorld(async (server, random) => {
-    const urls = [];
-    for (const tuning of Object.values(SHAPE_TUNINGS)) {
-      const other = await startTestServer({ tuning, env: { DATABASE_URL: server.databaseUrl } });
-      onTestFinished(() => other.stop());
-      urls.push(other.url);
-    }
+    const urls = await startShapes(server);
     const world = await randomWorld(server, random);
     const viewers = await randomViewers(server, world, random, 4);
     const onEveryShape = ({ rights, client }: Viewer) =>

@@ -4,10 +4,11 @@ import { planHiddenChanges } from "../model/hidden-changes.js";
 import { randomViewers, randomWorld, type Viewer } from "../model/random-world.js";
 import { Random } from "../model/random.js";
 import { Rights } from "../model/rights.js";
+import { Client } from "../support/client.js";
 import { type TestServer } from "../support/server.js";
 import type { Probe, Scene } from "./probe.js";
 import { Tally } from "./tally.js";
-import { inEachWorld } from "./worlds.js";
+import { inEachWorld, startShapes } from "./worlds.js";
 
 const FILES = import.meta.glob<Probe<unknown>>("./probes/*.ts", { eager: true, import: "default" });
 /** TEST_PROBE picks files by a part of their name. */
@@ -19,7 +20,7 @@ const comparable = (answer: unknown) =>
     JSON.stringify(answer ?? null, (key, value) => (key === "updatedAt" || key === "version" ? undefined : value)),
   );
 
-async function checkViewer(server: TestServer, { client, rights: live }: Viewer, seed: string) {
+async function checkViewer(server: TestServer, urls: string[], { client, rights: live }: Viewer, seed: string) {
   const world = live.world.copy();
   const rights = new Rights(world, live.userId, live.organizationId);
   const { changes, secrets } = planHiddenChanges(rights, new Random(seed), 40);
@@ -27,6 +28,7 @@ async function checkViewer(server: TestServer, { client, rights: live }: Viewer,
     server,
     world,
     client,
+    shapes: urls.map((url) => new Client(url, client.token)),
     rights,
     changes,
     secrets,
@@ -59,9 +61,10 @@ async function checkViewer(server: TestServer, { client, rights: live }: Viewer,
 
 describe("changing only hidden data changes no answer", () => {
   inEachWorld(async (server, random, seed) => {
+    const urls = await startShapes(server);
     const world = await randomWorld(server, random);
     const viewers = await randomViewers(server, world, random, 3);
-    for (const [index, viewer] of viewers.entries()) await checkViewer(server, viewer, `${seed}/${index}`);
+    for (const [index, viewer] of viewers.entries()) await checkViewer(server, urls, viewer, `${seed}/${index}`);
   });
 
   it("was tried with every kind of hidden change", () => {

@@ -13,6 +13,8 @@ export interface Scene {
   world: World;
   /** The viewer's. */
   client: Client;
+  /** The viewer's too, on one server for each SQL shape. */
+  shapes: Client[];
   /** What the model allows the viewer, such as `rights.has("VIEW_AUDIT")` and `rights.can("VIEW", row)`. */
   rights: Rights;
   /** What the administrator does between the two rounds. */

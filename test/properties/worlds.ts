@@ -3,6 +3,7 @@ import type { Tuning } from "../../src/records/paging/page-shapes.js";
 import { Random, seeds } from "../model/random.js";
 import { expectTrueCounts } from "../support/counts.js";
 import { startTestServer, type TestServer } from "../support/server.js";
+import { SHAPE_TUNINGS } from "../support/tunings.js";
 
 /** One test for each seed, each with an empty server of its own and the next of `tunings`. The stored counts must follow its writes. */
 export function inEachWorld(
@@ -15,4 +16,15 @@ export function inEachWorld(
     await check(server, new Random(seed), seed);
     await expectTrueCounts(server.databaseUrl);
   });
+}
+
+/** The URLs of further servers on the same database, one for each SQL shape. */
+export async function startShapes(server: TestServer) {
+  const urls: string[] = [];
+  for (const tuning of Object.values(SHAPE_TUNINGS)) {
+    const other = await startTestServer({ tuning, env: { DATABASE_URL: server.databaseUrl } });
+    onTestFinished(() => other.stop());
+    urls.push(other.url);
+  }
+  return urls;
 }

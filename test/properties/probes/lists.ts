@@ -22,9 +22,10 @@ export default {
     return asked;
   },
 
-  async ask({ client, world, random }, asked) {
+  async ask({ client: usual, shapes, world, random }, asked) {
     const answers = [];
     for (const { question, pages } of asked) {
+      const client = random.pick([usual, ...shapes]);
       const nesting = random.pick(nestingsOf(world, world.entity(question.entity)));
       const nested =
         nesting && random.chance(0.5) && (await askPages(client, world, question, [{ first: 2 }], nesting));
