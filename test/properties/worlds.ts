@@ -5,7 +5,7 @@ import { expectTrueCounts } from "../support/counts.js";
 import { startTestServer, type TestServer } from "../support/server.js";
 import { SHAPE_TUNINGS } from "../support/tunings.js";
 
-/** One test for each seed, each with an empty server of its own and the next of `tunings`. The stored counts must follow its writes. */
+/** One test for each seed, on an empty server with the next of `tunings`. The stored counts must follow its writes. */
 export function inEachWorld(
   check: (server: TestServer, random: Random, seed: number) => Promise<void>,
   tunings: Partial<Tuning>[] = [{}],

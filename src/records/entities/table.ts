@@ -72,7 +72,7 @@ export function indexedOrders(entity: Entity): string[] {
   return ["created_at", ...entity.title.slice(-1).map((field) => field.column)];
 }
 
-/** All searched fields as one text in lower case, exactly as the search index has it. `prefix` is a table alias with its dot. */
+/** All searched fields as one text, exactly as the search index has it. `prefix` is a table alias with its dot. */
 export function searchText(entity: Entity, prefix = ""): string | undefined {
   const parts = entity.fields.filter(isSearched).map((field) => `coalesce(${prefix}${quoted(field.column)}, '')`);
   return parts.length > 0 ? `lower(${parts.join(" || ' ' || ")})` : undefined;

@@ -53,7 +53,8 @@ export async function loadReachLists(db: Queryable, unitIds: readonly string[], 
     db.query<Record<keyof ReachLists, Buffer | null>>(
       sql`
         with division as materialized (
-          select case when count(*) < ${limit} then array_agg(id order by id) end as ids from (${divisionSql(units)} limit ${limit}) b
+          select case when count(*) < ${limit} then array_agg(id order by id) end as ids
+          from (${divisionSql(units)} limit ${limit}) b
         )
         select ${usersOf(units)} as "unitUsers", array_send(ids) as "divisionUnits",
           case when ids is not null then ${usersOf(sql`ids`)} end as "divisionUsers"

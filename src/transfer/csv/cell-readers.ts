@@ -1,3 +1,4 @@
+import type { FieldType } from "../../records/entities/entity.js";
 import { readBoolean } from "./booleans.js";
 import { dependsOnOrder } from "./dates.js";
 import { quoted, type Unreadable } from "./errors.js";
@@ -7,7 +8,7 @@ import { DATE_ORDERS, type CsvOptions, type DateOrder, type DecimalMark } from "
 import { Poll } from "./poll.js";
 import type { TimeZone } from "./time-zone.js";
 import { readDate, readDateTime } from "./times.js";
-import type { Cell, CellType } from "./types.js";
+import type { Cell } from "./types.js";
 
 export interface FileTraits {
   options: CsvOptions;
@@ -25,7 +26,7 @@ export interface CellReader {
   read(text: string): Cell | Unreadable;
 }
 
-export function cellReader(type: CellType, file: FileTraits): CellReader {
+export function cellReader(type: FieldType, file: FileTraits): CellReader {
   switch (type) {
     case "INTEGER":
       return numberReader(readInteger, file);

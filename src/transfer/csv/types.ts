@@ -1,5 +1,4 @@
-export type CellType =
-  "STRING" | "TEXT" | "INTEGER" | "DECIMAL" | "BOOLEAN" | "DATE" | "DATETIME" | "SELECT" | "REFERENCE";
+import type { FieldType } from "../../records/entities/entity.js";
 
 /**
  * An empty cell is null. INTEGER is a safe integer, BOOLEAN a boolean, and the rest are strings: DECIMAL "-1234.50"
@@ -10,7 +9,7 @@ export type Cell = string | number | boolean | null;
 /** What a header stands for. Two headers that give the same `name` are refused as duplicates. */
 export interface CsvField {
   name: string;
-  type: CellType;
+  type: FieldType;
 }
 
 export interface CsvColumn<Field extends CsvField = CsvField> {

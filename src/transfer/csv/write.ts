@@ -1,10 +1,11 @@
 import { stringify, type Options } from "csv-stringify/sync";
+import type { FieldType } from "../../records/entities/entity.js";
 import { escapeText } from "./formulas.js";
-import type { Cell, CellType } from "./types.js";
+import type { Cell } from "./types.js";
 
 export interface CsvExportColumn {
   header: string;
-  type: CellType;
+  type: FieldType;
 }
 
 type Rows = readonly (readonly Cell[])[];
@@ -30,7 +31,7 @@ export async function* writeCsv(
   }
 }
 
-function cellText(cell: Cell, type: CellType): string {
+function cellText(cell: Cell, type: FieldType): string {
   if (cell === null) return "";
   const text = String(cell);
   const isNumber = (type === "INTEGER" || type === "DECIMAL") && PLAIN_NUMBER.test(text);

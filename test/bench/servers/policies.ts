@@ -1,5 +1,5 @@
-// Ambit's rules as row-level security, on Ambit's tables, with its indexes and one more. One policy for all levels could use no owner
-// index, so each form of the policy has a database role of its own, and the server picks the role for each request.
+// Ambit's rules as row-level security, on Ambit's tables, with its indexes and one more. One policy for all levels could
+// use no owner index, so each form of the policy has a database role of its own, which the server picks for each request.
 
 const setting = (name: string, type: string) => `current_setting('peer.${name}')::${type}`;
 /** Read once for a statement, and not for each row. */
