@@ -17,6 +17,13 @@ async function newServer(joining?: TestServer) {
   return server;
 }
 
+async function connect({ databaseUrl }: TestServer) {
+  const client = new pg.Client(databaseUrl);
+  await client.connect();
+  onTestFinished(() => client.end());
+  return client;
+}
+
 it("follows creating, importing, assigning, handing over, deleting and truncating", async () => {
   const { make, admin, adminId, databaseUrl, url, sql } = await newServer();
   const [ann, bob] = [await make.user(), await make.user()];
@@ -74,15 +81,30 @@ it("is summed up by the servers, with no row left for an owner who has nothing",
   expect(await expectTrueCounts(server.databaseUrl)).toBe(4);
 });
 
-it.each(["drop trigger count_added on accounts", "alter table accounts disable trigger user"])(
-  "is made anew at the start after `%s`",
-  async (statement) => {
-    const server = await newServer();
-    await server.make.record("Account");
-    await server.sql(statement);
-    await server.make.record("Account");
-    await Promise.all([newServer(server), newServer(server)]);
-    await server.make.record("Account");
-    expect(await expectTrueCounts(server.databaseUrl)).toBe(3);
-  },
-);
+it.each([
+  "drop trigger count_added on accounts",
+  "alter table accounts disable trigger user",
+  "alter table accounts enable replica trigger count_added",
+])("is made anew at the start after `%s`", async (statement) => {
+  const server = await newServer();
+  await server.make.record("Account");
+  await server.sql(statement);
+  await server.make.record("Account");
+  await Promise.all([newServer(server), newServer(server)]);
+  await server.make.record("Account");
+  expect(await expectTrueCounts(server.databaseUrl)).toBe(3);
+});
+
+it("lets a server start while a custom entity that it would count anew is being deleted", async () => {
+  const server = await newServer();
+  await server.admin.run(CreateEntityDocument, { input: { name: "Note", ownershipType: "USER", fields: [] } });
+  const [{ tag }] = await server.sql("select tag from custom_entities");
+  await server.sql(`drop trigger count_added on custom_${tag}`);
+  const other = await connect(server);
+  await other.query(`begin; drop table custom_${tag}; delete from custom_entities`);
+  const waiting = "select from pg_stat_activity where datname = current_database() and wait_event = 'relation'";
+  const committed = vi
+    .waitFor(async () => expect(await server.sql(waiting)).toHaveLength(1), 10_000)
+    .then(() => other.query("commit"));
+  await Promise.all([newServer(server), committed]);
+});

@@ -1,5 +1,6 @@
 import pg from "pg";
 import { allowLongStatements, type Database, type Queryable } from "../../database/database.js";
+import { hasCode } from "../../database/failures.js";
 import { quoted, raw, sql } from "../../database/sql.js";
 import { Catalog } from "../../records/entities/catalog.js";
 import { type Entity, hasOwnerColumn, livesInOrganization } from "../../records/entities/entity.js";
@@ -8,6 +9,7 @@ import { tableRow } from "../../records/sql/row.js";
 /** View on a directory record also turns on whether it is one's own, which no count by owner could tell. */
 export const hasStoredCounts = (entity: Entity): boolean => entity.kind !== "directory";
 
+const UNDEFINED_TABLE = "42P01";
 const NIL = raw("'00000000-0000-0000-0000-000000000000'::uuid");
 
 function ownerColumn(entity: Entity): string {
@@ -58,7 +60,7 @@ export async function startMissingCounts(database: Database, declared: readonly 
   const { entities } = await Catalog.load(database, declared);
   const tables = await database.query<{ name: string; triggers: string[] }>(sql`
     select name, array(
-      select tgname || ' ' || encode(tgargs, 'escape') from pg_trigger where tgrelid = id and tgenabled <> 'D') as triggers
+      select tgname || ' ' || encode(tgargs, 'escape') from pg_trigger where tgrelid = id and tgenabled in ('O', 'A')) as triggers
     from unnest(${entities.map(({ table }) => table)}::text[]) name, to_regclass(quote_ident(name)) id where id is not null`);
   for (const entity of entities.filter(hasStoredCounts)) {
     // Another server may have dropped a custom entity's table since.
@@ -67,9 +69,14 @@ export async function startMissingCounts(database: Database, declared: readonly 
       (name) => `${name} ${entity.tag}\\000${ownerColumn(entity)}\\000`,
     );
     if (!present || wanted.every((trigger) => present.includes(trigger))) continue;
-    await database.transaction(async (db) => {
-      allowLongStatements(db);
-      await startCounts(db, entity);
-    });
+    try {
+      await database.transaction(async (db) => {
+        allowLongStatements(db);
+        await startCounts(db, entity);
+      });
+    } catch (error) {
+      // Or it drops the table while this waits for the lock.
+      if (entity.kind !== "custom" || !hasCode(error, UNDEFINED_TABLE)) throw error;
+    }
   }
 }
