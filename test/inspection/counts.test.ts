@@ -108,3 +108,39 @@ it("lets a server start while a custom entity that it would count anew is being 
     .then(() => other.query("commit"));
   await Promise.all([newServer(server), committed]);
 });
+
+it.each(["repeatable read", "serializable"])("refuses a truncation that would miss records under %s", async (level) => {
+  const server = await newServer();
+  const other = await connect(server);
+  await other.query(`begin isolation level ${level}; select 1`);
+  await server.make.record("Product");
+  const refusal = await other.query("truncate products cascade").catch((error: Error) => error.message);
+  await other.query("commit");
+  expect(await expectTrueCounts(server.databaseUrl)).toBe(1);
+  expect(refusal).toContain("read committed");
+});
+
+it("follows an owner that a trigger of one's own sets", async () => {
+  const { make, sql, databaseUrl } = await newServer();
+  await make.record("Account");
+  await sql(`
+    create function route() returns trigger language plpgsql as $$
+    begin new.owner_id := '${await make.user()}'; return new; end $$;
+    create trigger route before update on accounts for each row execute function route();
+    update accounts set name = 'Routed'`);
+  expect(await expectTrueCounts(databaseUrl)).toBe(1);
+});
+
+it("follows a session without a search path, as in a script from pg_dump", async () => {
+  const { make, sql, databaseUrl } = await newServer();
+  await make.record("Account");
+  await make.record("Product");
+  await sql(`
+    set search_path = '';
+    create temporary table kept as select * from public.accounts;
+    delete from public.accounts;
+    insert into public.accounts select * from kept;
+    update public.accounts set owner_id = '${await make.user()}';
+    truncate public.products cascade`);
+  expect(await expectTrueCounts(databaseUrl)).toBe(1);
+});

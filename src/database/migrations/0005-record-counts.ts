@@ -33,8 +33,9 @@ const TABLES = `
 const NIL = "'00000000-0000-0000-0000-000000000000'::uuid";
 
 // Each trigger is given the entity's tag, and what owns its records: 'owner_id', 'organization_id' or 'none'.
+// They keep their own search path, since a writer may have another: a script from pg_dump has none.
 const TRIGGERS = `
-  create function count_changed_records() returns trigger language plpgsql as $$
+  create function count_changed_records() returns trigger language plpgsql set search_path from current as $$
   declare
     sign constant integer := case tg_op when 'INSERT' then 1 else -1 end;
   begin
@@ -49,7 +50,7 @@ const TRIGGERS = `
     return null;
   end $$;
 
-  create function count_moved_record() returns trigger language plpgsql as $$
+  create function count_moved_record() returns trigger language plpgsql set search_path from current as $$
   declare
     owners uuid[] := array[old.organization_id, new.organization_id];
   begin
@@ -61,8 +62,12 @@ const TRIGGERS = `
     return null;
   end $$;
 
-  create function count_no_records() returns trigger language plpgsql as $$
+  create function count_no_records() returns trigger language plpgsql set search_path from current as $$
   begin
+    -- An older snapshot would miss the counts of later records, which are truncated all the same.
+    if current_setting('transaction_isolation') in ('repeatable read', 'serializable') then
+      raise exception 'Truncate % under read committed, or delete its rows, so that its counts stay exact.', tg_table_name;
+    end if;
     perform clear_record_counts(tg_argv[0]);
     return null;
   end $$;`;

@@ -26,8 +26,9 @@ function triggersOf(entity: Entity): Record<string, string> {
     count_added: `after insert on ${table} referencing new table as changed ${call("count_changed_records")}`,
     count_removed: `after delete on ${table} referencing old table as changed ${call("count_changed_records")}`,
     count_emptied: `after truncate on ${table} ${call("count_no_records")}`,
+    // `update of` would miss an owner that another trigger sets.
     ...(livesInOrganization(entity) && {
-      count_moved: `after update of ${columns.join()} on ${table} for each row
+      count_moved: `after update on ${table} for each row
         when (${columns.map((column) => `old.${column} <> new.${column}`).join(" or ")}) ${call("count_moved_record")}`,
     }),
   };
