@@ -1,14 +1,17 @@
 import pg from "pg";
 import { expect, it, onTestFinished, vi } from "vitest";
 import {
+  AccountsDocument,
   AssignRecordDocument,
   CreateCustomRecordDocument,
   CreateEntityDocument,
   DeleteAccountDocument,
   DeleteEntityDocument,
+  InspectRoleChangeDocument,
   TransferRecordsDocument,
 } from "../generated/graphql.js";
 import { expectTrueCounts } from "../support/counts.js";
+import { grants } from "../support/fixtures.js";
 import { startTestServer, type TestServer } from "../support/server.js";
 
 async function newServer(joining?: TestServer) {
@@ -143,4 +146,34 @@ it("follows a session without a search path, as in a script from pg_dump", async
     update public.accounts set owner_id = '${await make.user()}';
     truncate public.products cascade`);
   expect(await expectTrueCounts(databaseUrl)).toBe(1);
+});
+
+it("follows an assignment that is updated in place, in previews and in lists", async () => {
+  const { make, admin, sql } = await newServer();
+  const [east, west, north] = [await make.unit(), await make.unit(), await make.unit()];
+  const boss = await make.person(["Account VIEW BUSINESS_UNIT"], { businessUnitIds: [east, west] });
+  const [ann, bob] = [await make.user({ businessUnitIds: [east] }), await make.user({ businessUnitIds: [west] })];
+  await make.record("Account", { ownerId: ann });
+  const seen = async () => (await boss.run(AccountsDocument, {})).accounts.totalCount;
+  expect(await seen()).toBe(1);
+
+  await sql("update user_units set user_id = $1 where user_id = $2", [ann, bob]);
+  const input = { permissions: grants("Account VIEW USER") };
+  const { preview } = await admin.run(InspectRoleChangeDocument, { roleId: boss.roleId, input });
+  expect.soft(preview.nodes).toMatchObject([{ entity: "Account", gained: 0, lost: 1 }]);
+
+  await sql("delete from user_units where user_id = $1 and unit_id = $2", [ann, west]);
+  expect(await seen()).toBe(1);
+  await sql("update user_units set unit_id = $1 where user_id = $2", [north, ann]);
+  expect(await seen()).toBe(0);
+});
+
+it.each(["user_units", "user_roles", "role_grants"])("takes rights away when %s is truncated", async (table) => {
+  const { make, sql } = await newServer();
+  const businessUnitIds = [await make.unit()];
+  const boss = await make.person(["Account VIEW BUSINESS_UNIT"], { businessUnitIds });
+  await make.record("Account", { ownerId: await make.user({ businessUnitIds }) });
+  expect((await boss.run(AccountsDocument, {})).accounts.totalCount).toBe(1);
+  await sql(`truncate ${table}`);
+  expect((await boss.run(AccountsDocument, {})).accounts.totalCount).toBe(0);
 });

@@ -7,6 +7,7 @@ export class Access extends Migration {
     this.addSql(VERSIONS);
     this.addSql(UNIT_PATHS);
     this.addSql(OTHER_UNITS);
+    this.addSql(UPDATED_ASSIGNMENTS);
   }
 }
 
@@ -95,12 +96,12 @@ const VERSIONS = `
   ${raisesVersion("update of enabled", "organizations")}
   ${raisesVersion("insert or update of owner_id", "business_units")}
   ${raisesVersion("update of name, only_in_organization_id", "roles")}
-  ${raisesVersion("insert or update or delete", "role_grants")}
-  ${raisesVersion("insert or update or delete", "memberships")}
-  ${raisesVersion("insert or update or delete", "user_units")}
-  ${raisesVersion("insert or update or delete", "user_roles")}
-  ${raisesVersion("insert or update or delete", "custom_entities", "raise_definitions_version")}
-  ${raisesVersion("insert or update or delete", "workflows", "raise_definitions_version")}`;
+  ${raisesVersion("insert or update or delete or truncate", "role_grants")}
+  ${raisesVersion("insert or update or delete or truncate", "memberships")}
+  ${raisesVersion("insert or update or delete or truncate", "user_units")}
+  ${raisesVersion("insert or update or delete or truncate", "user_roles")}
+  ${raisesVersion("insert or update or delete or truncate", "custom_entities", "raise_definitions_version")}
+  ${raisesVersion("insert or update or delete or truncate", "workflows", "raise_definitions_version")}`;
 
 /** Deeper units share the stamp of their ancestor at this depth, so that a change in a long chain stamps few rows. */
 const STAMPED_DEPTH = 32;
@@ -173,15 +174,39 @@ const UNIT_PATHS = `
 // `has_others` tells whether the user has more units in that organization, so that a sum over units can count them once.
 // Without `enable_seqscan`, a plan that was made for an empty table would be kept while an import fills it.
 const OTHER_UNITS = `
-  create function mark_other_units() returns trigger language plpgsql set enable_seqscan = off as $$
+  create function mark_other_units(user_ids uuid[]) returns void language plpgsql set enable_seqscan = off as $$
   begin
     update user_units a set has_others = not has_others
-    where user_id = any(array(select user_id from changed)) and has_others <> exists (
+    where user_id = any(user_ids) and has_others <> exists (
       select from user_units
       where user_id = a.user_id and organization_id = a.organization_id and unit_id <> a.unit_id offset 0);
+  end $$;
+
+  create function mark_assignments() returns trigger language plpgsql as $$
+  begin
+    perform mark_other_units(array(select user_id from changed));
     return null;
   end $$;
   create trigger tell_added after insert on user_units
-    referencing new table as changed execute function mark_other_units();
+    referencing new table as changed execute function mark_assignments();
   create trigger tell_removed after delete on user_units
-    referencing old table as changed execute function mark_other_units();`;
+    referencing old table as changed execute function mark_assignments();`;
+
+// Ambit only adds and removes assignments, but one's own SQL may update them. Setting `has_others` moves nothing.
+const UPDATED_ASSIGNMENTS = `
+  create function follow_assignments() returns trigger language plpgsql as $$
+  declare
+    user_ids uuid[];
+    unit_ids uuid[];
+  begin
+    select array_agg(distinct user_id), array_agg(distinct unit_id) into user_ids, unit_ids from (
+      select user_id, unit_id from (table removed union all table added) versions
+      group by user_id, unit_id, organization_id having count(*) = 1) moved;
+    if user_ids is not null then
+      perform stamp_units_above(unit_ids);
+      perform mark_other_units(user_ids);
+    end if;
+    return null;
+  end $$;
+  create trigger tell_updated after update on user_units
+    referencing old table as removed new table as added execute function follow_assignments();`;
