@@ -1,6 +1,7 @@
 import { expect } from "vitest";
 import { CreateAccountDocument } from "../generated/graphql.js";
 import type { Client } from "../support/client.js";
+import { expectTrueCounts } from "../support/counts.js";
 import { query } from "../support/database.js";
 import { eventually } from "../support/process.js";
 
@@ -37,7 +38,7 @@ export function startWriters(client: Client) {
   };
 }
 
-/** Every acknowledged account is there, and accounts and their history entries match one for one. */
+/** Every acknowledged account is there, accounts and their history entries match one for one, and the counts are true. */
 export async function expectWhole(databaseUrl: string, acknowledged: string[]) {
   const ids = async (text: string) => (await query(databaseUrl, `${text} order by 1`)).map(({ id }) => id);
   const stored = await ids("select id from accounts");
@@ -45,4 +46,5 @@ export async function expectWhole(databaseUrl: string, acknowledged: string[]) {
   expect(await ids("select record_id as id from history where entity = 'Account' and kind = 'CREATED'")).toEqual(
     stored,
   );
+  await expectTrueCounts(databaseUrl);
 }
