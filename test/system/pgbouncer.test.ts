@@ -79,7 +79,8 @@ test("a read needs no transaction once the role has the settings", async () => {
   };
   expect([await statementsFor(30_000), await statementsFor(20_000)]).toEqual([
     ["30s", 1],
-    ["20s", 3],
+    // With `begin`, three settings and `commit`.
+    ["20s", 6],
   ]);
 });
 
