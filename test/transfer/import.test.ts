@@ -1,4 +1,5 @@
 import { Migration } from "@mikro-orm/migrations";
+import pg from "pg";
 import { describe, expect, it } from "vitest";
 import { reshapeTable } from "../../src/custom-entities/tables.js";
 import { compile } from "../../src/database/sql.js";
@@ -17,7 +18,11 @@ const Code = defineEntity({
 });
 class Codes extends Migration {
   override up() {
-    const query = async (statement) => (this.addSql(compile(statement).text), []);
+    const query = async (statement) => {
+      const { text, values } = compile(statement);
+      this.addSql(text.replace(/\$(\d+)/g, (_, position) => pg.escapeLiteral(values[position - 1])));
+      return [];
+    };
     return reshapeTable({ query }, new Catalog([]), null, Code);
   }
 }
