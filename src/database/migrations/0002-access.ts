@@ -7,7 +7,7 @@ export class Access extends Migration {
     this.addSql(VERSIONS);
     this.addSql(UNIT_PATHS);
     this.addSql(OTHER_UNITS);
-    this.addSql(UPDATED_ASSIGNMENTS);
+    this.addSql(ASSIGNMENTS);
   }
 }
 
@@ -159,17 +159,7 @@ const UNIT_PATHS = `
     return null;
   end $$;
   create trigger move_paths after update of owner_id on business_units
-    for each row when (old.owner_id is distinct from new.owner_id) execute function move_unit_paths();
-
-  create function stamp_assignments() returns trigger language plpgsql as $$
-  begin
-    perform stamp_units_above(array(select distinct unit_id from changed));
-    return null;
-  end $$;
-  create trigger stamp_added after insert on user_units
-    referencing new table as changed execute function stamp_assignments();
-  create trigger stamp_removed after delete on user_units
-    referencing old table as changed execute function stamp_assignments();`;
+    for each row when (old.owner_id is distinct from new.owner_id) execute function move_unit_paths();`;
 
 // `has_others` tells whether the user has more units in that organization, so that a sum over units can count them once.
 // Without `enable_seqscan`, a plan that was made for an empty table would be kept while an import fills it.
@@ -180,33 +170,32 @@ const OTHER_UNITS = `
     where user_id = any(user_ids) and has_others <> exists (
       select from user_units
       where user_id = a.user_id and organization_id = a.organization_id and unit_id <> a.unit_id offset 0);
-  end $$;
+  end $$;`;
 
-  create function mark_assignments() returns trigger language plpgsql as $$
-  begin
-    perform mark_other_units(array(select user_id from changed));
-    return null;
-  end $$;
-  create trigger tell_added after insert on user_units
-    referencing new table as changed execute function mark_assignments();
-  create trigger tell_removed after delete on user_units
-    referencing old table as changed execute function mark_assignments();`;
-
+// Triggers fire by name, so these follow `raise_version`, whose row lock makes such changes take turns.
 // Ambit only adds and removes assignments, but one's own SQL may update them. Setting `has_others` moves nothing.
-const UPDATED_ASSIGNMENTS = `
+const ASSIGNMENTS = `
   create function follow_assignments() returns trigger language plpgsql as $$
   declare
     user_ids uuid[];
     unit_ids uuid[];
   begin
-    select array_agg(distinct user_id), array_agg(distinct unit_id) into user_ids, unit_ids from (
-      select user_id, unit_id from (table removed union all table added) versions
-      group by user_id, unit_id, organization_id having count(*) = 1) moved;
+    if tg_op = 'UPDATE' then
+      select array_agg(distinct user_id), array_agg(distinct unit_id) into user_ids, unit_ids from (
+        select user_id, unit_id from (table removed union all table added) versions
+        group by user_id, unit_id, organization_id having count(*) = 1) moved;
+    else
+      select array_agg(distinct user_id), array_agg(distinct unit_id) into user_ids, unit_ids from changed;
+    end if;
     if user_ids is not null then
       perform stamp_units_above(unit_ids);
       perform mark_other_units(user_ids);
     end if;
     return null;
   end $$;
+  create trigger tell_added after insert on user_units
+    referencing new table as changed execute function follow_assignments();
+  create trigger tell_removed after delete on user_units
+    referencing old table as changed execute function follow_assignments();
   create trigger tell_updated after update on user_units
     referencing old table as removed new table as added execute function follow_assignments();`;
