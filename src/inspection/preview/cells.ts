@@ -28,7 +28,7 @@ export function cellsOf({ before, after, all, shared }: LevelCount, sign = 1): C
   return [cell(false, all - shared), cell(true, shared)].filter(({ count }) => count !== 0);
 }
 
-// The rest is for changes in which nothing moves.
+// The rest is for records that stand the same before and after.
 
 /** 1 if a record that stands thus is gained, and -1 if it is lost. */
 function step({ before, after }: Subject, level: Level, shared: boolean, own = false): number {
@@ -36,8 +36,13 @@ function step({ before, after }: Subject, level: Level, shared: boolean, own = f
   return Number(allows(after, standing)) - Number(allows(before, standing));
 }
 
+export const isGainedOrLost = (subject: Subject, level: Level, shared: boolean, own = false): boolean =>
+  step(subject, level, shared, own) !== 0;
+
 export const changesAt = (subject: Subject, level: Level): boolean =>
-  step(subject, level, false) !== 0 || step(subject, level, true) !== 0 || step(subject, level, false, true) !== 0;
+  isGainedOrLost(subject, level, false) ||
+  isGainedOrLost(subject, level, true) ||
+  isGainedOrLost(subject, level, false, true);
 
 /** Whether it bears on the change that records which were counted at `level` are the user's own. */
 export const owningMatters = (subject: Subject, level: Level): boolean =>

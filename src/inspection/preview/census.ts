@@ -1,9 +1,9 @@
 import { type Level, LEVELS } from "../../access/levels.js";
-import { allows, type Standing } from "../../access/scope.js";
+import type { Standing } from "../../access/scope.js";
 import { type Entity, hasOwnerColumn, isShareable } from "../../records/entities/entity.js";
 import type { Store } from "../../records/store.js";
 import type { Candidate } from "./candidates.js";
-import { type Cell, cellsOf, owningMatters, sharingMatters } from "./cells.js";
+import { type Cell, cellsOf, isGainedOrLost, owningMatters, sharingMatters } from "./cells.js";
 import type { Change } from "./change.js";
 import { countByOwner } from "./count-by-owner.js";
 import { UnitCounts } from "./count-by-unit.js";
@@ -63,11 +63,8 @@ export class Census {
 
   /** Counts a part only where some subject turns on it, since it may be the whole table. */
   private async totalCells({ withShares }: Counting, { organizationId, subjects }: Candidate): Promise<Cell[]> {
-    const matters = (level: Level, shared: boolean): boolean => {
-      const standing = { level, shared, own: false };
-      const changing = subjects.get(this.entity) ?? [];
-      return changing.some(({ before, after }) => allows(before, standing) !== allows(after, standing));
-    };
+    const matters = (level: Level, shared: boolean): boolean =>
+      (subjects.get(this.entity) ?? []).some((subject) => isGainedOrLost(subject, level, shared));
     const total = async (part: Part, isNeeded: boolean): Promise<number> => {
       if (!isNeeded) return 0;
       const key = `${organizationId} ${part}`;
