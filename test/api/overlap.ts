@@ -2,8 +2,13 @@ import pg from "pg";
 import { expect } from "vitest";
 import type { TestServer } from "../support/server.js";
 
-/** Starts the requests in turn, each once those before it wait for a lock, and then commits `statement`. */
-export async function queuedBehind<Answer>(server: TestServer, statement: string, requests: (() => Promise<Answer>)[]) {
+/** Starts the requests in turn, each once those before it wait for a lock, runs `meanwhile`, and commits `statement`. */
+export async function queuedBehind<Answer>(
+  server: TestServer,
+  statement: string,
+  requests: (() => Promise<Answer>)[],
+  meanwhile?: () => Promise<void>,
+) {
   const holder = new pg.Client(server.databaseUrl);
   await holder.connect();
   try {
@@ -15,6 +20,7 @@ export async function queuedBehind<Answer>(server: TestServer, statement: string
       answers.push(request());
       await expect.poll(waiting, { timeout: 20_000 }).toHaveLength(answers.length);
     }
+    await meanwhile?.();
     await holder.query("commit");
     return await Promise.all(answers);
   } finally {

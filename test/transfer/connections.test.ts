@@ -5,7 +5,8 @@ import { join } from "node:path";
 import { text } from "node:stream/consumers";
 import { finished } from "node:stream/promises";
 import { afterAll, beforeAll, describe, expect, it, vi } from "vitest";
-import { ViewerDocument } from "../generated/graphql.js";
+import { queuedBehind } from "../api/overlap.js";
+import { AccountsDocument, ViewerDocument } from "../generated/graphql.js";
 import { startTestServer, type TestServer, useServer } from "../support/server.js";
 import { exportCsv, failed, importCsv, stored, TRANSFERS } from "./support.js";
 
@@ -103,6 +104,23 @@ describe("an upload", () => {
       { created: 1500, updated: 0, ignoredColumns: [] },
     ]);
   });
+});
+
+it("answers reads and writes of an entity while its import is half stored, and shows none of that half", async () => {
+  const id = await server.make.record("Account", { name: "Held" });
+  const file = `ambitId,name\n${",Meanwhile\n".repeat(1500)}${id},Released`;
+  const count = async () => (await server.admin.run(AccountsDocument, { search: "Meanwhile" })).accounts.totalCount;
+  const [answer] = await queuedBehind(
+    server,
+    `select from accounts where id = '${id}' for update`,
+    [() => importCsv(server.admin, "Account", file)],
+    async () => {
+      await server.make.record("Account", { name: "Meanwhile" });
+      expect(await count()).toBe(1);
+    },
+  );
+  expect(answer).toMatchObject({ created: 1500, updated: 1 });
+  expect(await count()).toBe(1501);
 });
 
 describe("transfers at the same time", () => {
