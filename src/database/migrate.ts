@@ -4,7 +4,6 @@ import { MikroORM } from "@mikro-orm/postgresql";
 import { setTimeout as sleep } from "node:timers/promises";
 import pg from "pg";
 import { reasonOf } from "./failures.js";
-import { quoted } from "./sql.js";
 
 /** Applied in the order of the list. The name is what the database remembers. */
 export interface NamedMigration {
@@ -48,17 +47,6 @@ function explain(cause: unknown): never {
   throw new Error(`Cannot migrate the database: ${reasonOf(cause).split(" - ").at(-1)}`, { cause });
 }
 
-/** The statements that would make the database's tables match `schemas`. Other tables are left alone. */
-export function missingStatements(url: string, schemas: EntitySchema[]): Promise<string[]> {
-  const tables = schemas.map(({ meta }) => quoted(meta.tableName));
-  const altersAnother = (line: string): boolean =>
-    line.startsWith("alter table ") && !tables.some((table) => line.startsWith(`alter table ${table}`));
-  return withOrm(url, { schemas }, async ({ schema }) => {
-    const statements = await schema.getUpdateSchemaSQL({ wrap: false, dropTables: false });
-    return statements.split("\n").filter((line) => line.trim() !== "" && !altersAnother(line));
-  });
-}
-
 async function refuseUnfit(client: pg.Client): Promise<void> {
   const { rows } = await client.query<{ version: string; encoding: string }>(
     "select current_setting('server_version') as version, current_setting('server_encoding') as encoding",
@@ -69,7 +57,7 @@ async function refuseUnfit(client: pg.Client): Promise<void> {
   if (encoding !== "UTF8") throw new Error(`Ambit needs a database with the encoding UTF8, not ${encoding}.`);
 }
 
-async function withOrm<T>(
+export async function withOrm<T>(
   url: string,
   { migrations = [], schemas = [] }: { migrations?: readonly NamedMigration[]; schemas?: EntitySchema[] },
   work: (orm: MikroORM) => Promise<T>,

@@ -2,11 +2,12 @@ import { mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { startEmbeddedPostgres } from "../database/embedded/index.js";
-import { migrate, missingStatements, type NamedMigration } from "../database/migrate.js";
+import { migrate, type NamedMigration } from "../database/migrate.js";
 import { quoted } from "../database/sql.js";
 import { dropTriggersSql } from "../inspection/counts/triggers.js";
 import type { Entity } from "../records/entities/entity.js";
 import { ormSchemas } from "../records/entities/orm-schemas.js";
+import { missingStatements } from "./missing-statements.js";
 
 /** What the next migration must do for the tables to match the entities, found on a throwaway database. */
 export async function statementsToAdd(

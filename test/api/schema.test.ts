@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { buildSchema, getNullableType, isEnumType, isLeafType, isSpecifiedScalarType, isUnionType } from "graphql";
 import { expect, it } from "vitest";
-import { missingStatements } from "../../src/database/migrate.js";
+import { missingStatements } from "../../src/server/missing-statements.js";
 import { objectType, resolverFor } from "../../src/graphql/declare.js";
 import { typesOf } from "../../src/graphql/entities/registry.js";
 import { buildApi } from "../../src/graphql/schema.js";
