@@ -5,6 +5,7 @@ import type { VisibleRecord } from "../records/visible-record.js";
 import type { Writer } from "../records/writes/writer.js";
 import type { Context, Payload } from "./context.js";
 import type { InputSpec, OutputSpec } from "./declare.js";
+import type { EntityTypes } from "./entities/registry.js";
 import type { PrepareOperation } from "./limits/operations.js";
 
 export type RecordField = OutputSpec<VisibleRecord>;
@@ -43,7 +44,7 @@ export interface Feature {
   /** Fields for a record type. `entity` is undefined for CustomRecord, which serves every custom entity. */
   recordFields?: (entity: Entity | undefined) => readonly RecordField[];
   /** Called with the fields that all features add to CustomRecord. */
-  declareCustomRecord?: (added: readonly RecordField[]) => void;
+  declareCustomRecord?: (added: readonly RecordField[]) => EntityTypes;
   /** Adds routes, and through Fastify's hooks whatever starts and stops with the server. */
   attach?: (host: Host) => void | Promise<void>;
 }

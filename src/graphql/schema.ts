@@ -13,21 +13,31 @@ import { resolverFor } from "./declare.js";
 import { entityOperations } from "./entities/operations.js";
 import { RecordResolver } from "./entities/record-resolver.js";
 import { declareEntityTypes } from "./entities/record-type.js";
-import { registerTypes, typeNameOf } from "./entities/registry.js";
+import { CUSTOM_RECORD, type EntityTypes, typeNameOf, withTypes } from "./entities/registry.js";
 import type { Feature } from "./feature.js";
+import { keepResolvers, type Metadata, withOwnMetadata } from "./metadata.js";
 
+/** Each call gives a schema of its own, and leaves those of earlier calls as they are. */
 export function buildApi(features: readonly Feature[]): GraphQLSchema {
+  const types = new Map<string, EntityTypes>();
+  return withOwnMetadata((metadata) => withTypes(types, () => build(features, metadata, types)));
+}
+
+function build(features: readonly Feature[], metadata: Metadata, types: Map<string, EntityTypes>): GraphQLSchema {
   const apis = features.flatMap((feature) => feature.entities ?? []);
   const added: NonNullable<Feature["recordFields"]> = (entity) =>
     features.flatMap((feature) => feature.recordFields?.(entity) ?? []);
-  for (const api of apis) registerTypes(api.entity.name, api.entity, () => declareEntityTypes(api, added(api.entity)));
-  for (const feature of features) feature.declareCustomRecord?.(added(undefined));
+  for (const api of apis) types.set(api.entity.name, declareEntityTypes(api, added(api.entity)));
+  for (const { declareCustomRecord } of features) {
+    if (declareCustomRecord) types.set(CUSTOM_RECORD, declareCustomRecord(added(undefined)));
+  }
 
   const resolvers = [
     ...apis.map((api) => resolverFor(`${api.entity.name}Resolver`, entityOperations(api))),
     ...features.flatMap((feature) => feature.resolvers ?? []),
   ];
   const instances = new Map([new RecordResolver(), ...resolvers].map((resolver) => [resolver.constructor, resolver]));
+  keepResolvers(metadata, [...instances.values()]);
   const schema = buildSchemaSync({
     resolvers: [RecordResolver, ...resolvers.map((resolver) => resolver.constructor)],
     container: { get: (type: ClassType) => instances.get(type) },

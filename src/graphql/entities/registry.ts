@@ -11,19 +11,26 @@ export interface EntityTypes {
 
 export const CUSTOM_RECORD = "CustomRecord";
 
-const registered = new Map<string, { source: object; types: EntityTypes }>();
+let building: ReadonlyMap<string, EntityTypes> | undefined;
 
-/** TypeGraphQL keeps its types for the life of the process, so each source's are declared once. */
-export function registerTypes(name: string, source: object, declare: () => EntityTypes): EntityTypes {
-  if (registered.get(name)?.source !== source) registered.set(name, { source, types: declare() });
-  return typesOf(name);
+/** Has `typesOf` answer from `types` while one schema is built. */
+export function withTypes<T>(types: ReadonlyMap<string, EntityTypes>, build: () => T): T {
+  building = types;
+  try {
+    return build();
+  } finally {
+    building = undefined;
+  }
 }
 
-/** For use inside a type thunk: the types exist once the schema is being built. */
+/** TypeGraphQL calls an argument's thunk again for each request. `Object` tells it to pass the value on as it is. */
+const UNCONVERTED: EntityTypes = { record: Object, connection: Object, payload: Object, filter: Object, order: Object };
+
+/** For use inside a type thunk: each schema has types of its own, which exist while it is being built. */
 export function typesOf(name: string): EntityTypes {
-  const entry = registered.get(name);
-  if (!entry) throw new Error(`No entity named ${name} is declared.`);
-  return entry.types;
+  const types = building ? building.get(name) : UNCONVERTED;
+  if (!types) throw new Error(`No entity named ${name} is declared.`);
+  return types;
 }
 
 export const typeNameOf = (entity: Entity): string => (entity.kind === "custom" ? CUSTOM_RECORD : entity.name);

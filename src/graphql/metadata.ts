@@ -1,0 +1,38 @@
+import { getMetadataStorage } from "type-graphql";
+
+export type Metadata = ReturnType<typeof getMetadataStorage>;
+
+const shelf = globalThis as { TypeGraphQLMetadataStorage?: Metadata };
+
+/**
+ * TypeGraphQL's decorators write to one storage for the whole process, and a build changes the entries that it finds
+ * there. `build` gets a copy in its place, so what it declares and changes belongs to one schema, and is freed with it.
+ */
+export function withOwnMetadata<T>(build: (metadata: Metadata) => T): T {
+  const shared = getMetadataStorage();
+  const own = shared.clone();
+  for (const list of Object.values(own).filter((value) => Array.isArray(value)) as object[][]) {
+    for (const [index, entry] of list.entries()) list[index] = { ...entry, fields: undefined };
+  }
+  shelf.TypeGraphQLMetadataStorage = own;
+  try {
+    const built = build(own);
+    // While it serves a request, TypeGraphQL looks for the fields of decorated inputs in the shared storage.
+    for (const kind of ["inputTypes", "argumentTypes"] as const) {
+      for (const [index, type] of shared[kind].entries()) type.fields ??= own[kind][index]?.fields;
+    }
+    return built;
+  } finally {
+    shelf.TypeGraphQLMetadataStorage = shared;
+  }
+}
+
+/** Leaves out the handlers of other resolver classes, which may name entities that this schema does not have. */
+export function keepResolvers(metadata: Metadata, resolvers: readonly object[]): void {
+  const isServed = ({ target }: { target: object }): boolean =>
+    resolvers.some((resolver) => resolver instanceof (target as new () => object));
+  metadata.queries = metadata.queries.filter(isServed);
+  metadata.mutations = metadata.mutations.filter(isServed);
+  metadata.subscriptions = metadata.subscriptions.filter(isServed);
+  metadata.fieldResolvers = metadata.fieldResolvers.filter((field) => field.kind === "internal" || isServed(field));
+}
