@@ -34,6 +34,13 @@ export const identityVariables = z.object({
   AMBIT_OIDC_AUDIENCE: list
     .refine((audiences) => !audiences.includes(""), "must be one or more client ids, separated by commas")
     .optional(),
+  AMBIT_OIDC_TRUSTED_AUDIENCES: list
+    .refine((audiences) => !audiences.includes(""), "must be one or more audiences, separated by commas")
+    .optional(),
+  AMBIT_OIDC_SUBJECT_CLAIM: z
+    .string()
+    .regex(/^[^\s,]+$/, "must be the name of one claim, such as sub or oid")
+    .default("sub"),
   AMBIT_OIDC_ALGORITHMS: list
     .refine(
       (names) => names.every((name) => ALGORITHMS.includes(name)),

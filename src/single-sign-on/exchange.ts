@@ -1,8 +1,9 @@
 import { sql, uuid } from "../database/sql.js";
-import type { Queryable } from "../database/database.js";
+import type { Database } from "../database/database.js";
 import type { Login, Logins } from "../identity/logins.js";
 import { AmbitError } from "../records/errors.js";
 import type { Issuer } from "./issuer.js";
+import { noteUnlinked } from "./unlinked.js";
 
 export interface JwtCredentials {
   jwt: string;
@@ -14,7 +15,7 @@ const refused = (message: string): AmbitError => new AmbitError("UNAUTHENTICATED
 /** Turns the provider's token into an ordinary login. */
 export class Exchange {
   constructor(
-    private readonly db: Queryable,
+    private readonly db: Database,
     private readonly logins: Logins,
     private readonly issuer: Issuer | undefined,
   ) {}
@@ -33,7 +34,8 @@ export class Exchange {
     const viewer = link && (await logins.viewerIn(link.userId, organizationId));
     const login = viewer && (await logins.start(viewer, address, sql`${linked} and user_id = ${uuid(viewer.userId)}`));
     if (login) return login;
-    await logins.noteFailure(link?.userId, address);
+    if (link) await logins.noteFailure(link.userId, address);
+    else await noteUnlinked(db, { issuer: issuer.url, subject: verdict.subject }, address);
     throw refused("This identity is linked to no user who may log in there. Ask an administrator.");
   }
 }

@@ -3,13 +3,11 @@ import { z } from "zod";
 import { isTrustedUrl } from "../identity/addresses.js";
 import type { IdentityConfig } from "../identity/config.js";
 import { AmbitError } from "../records/errors.js";
+import { CLOCK_TOLERANCE_SECONDS, judgeIdToken, type Verdict } from "./id-token.js";
 
 const TIMEOUT_MS = 5000;
-const CLOCK_TOLERANCE_SECONDS = 30;
 
 const Discovery = z.object({ issuer: z.string(), jwks_uri: z.string() });
-
-export type Verdict = { subject: string } | { refusal: string };
 
 /** The configured OpenID Connect provider. Nothing is fetched until a token needs it. */
 export class Issuer {
@@ -31,17 +29,14 @@ export class Issuer {
 
   async verify(jwt: string): Promise<Verdict> {
     try {
-      const { payload } = await jwtVerify(jwt, this.keyFor, {
+      const token = await jwtVerify(jwt, this.keyFor, {
         issuer: this.url,
         audience: this.config.AMBIT_OIDC_AUDIENCE,
         algorithms: this.config.AMBIT_OIDC_ALGORITHMS,
-        requiredClaims: ["exp", "sub"],
+        requiredClaims: ["exp", "iat", "sub"],
         clockTolerance: CLOCK_TOLERANCE_SECONDS,
       });
-      // A logout token has the issuer, audience and subject of an ID token.
-      if ("events" in payload) return { refusal: "it tells of an event, not of a login" };
-      const { sub } = payload;
-      return typeof sub === "string" && isSubject(sub) ? { subject: sub } : { refusal: 'unusable "sub" claim value' };
+      return judgeIdToken(token, this.config);
     } catch (error) {
       if (error instanceof errors.JOSEError) return { refusal: error.message };
       throw error;
@@ -75,6 +70,3 @@ export class Issuer {
     });
   }
 }
-
-/** OpenID Connect allows 255 characters. What PostgreSQL cannot store as it is could match another subject. */
-export const isSubject = (text: string): boolean => /^[^\p{Cc}\p{Surrogate}]{1,255}$/u.test(text);

@@ -9,7 +9,7 @@ import { MAX_STRING_LENGTH } from "../records/limits.js";
 import type { Store } from "../records/store.js";
 import { entryAbout } from "../records/writes/history.js";
 import type { Writer } from "../records/writes/writer.js";
-import { isSubject } from "./issuer.js";
+import { isSubject } from "./id-token.js";
 
 export interface Identity {
   issuer: string;
@@ -39,7 +39,8 @@ export async function linkIdentity(
   if (!isTrustedUrl(issuer) || issuer.length > MAX_STRING_LENGTH) {
     throw badInput("issuer", "issuer must be the provider's https URL, exactly as in its tokens.");
   }
-  if (!isSubject(subject)) throw badInput("subject", "subject must be the `sub` claim: 1 to 255 characters.");
+  if (!isSubject(subject))
+    throw badInput("subject", "subject must be the claim that names the account: 1 to 255 characters.");
   const user = await lockForCredentials(writer, userId, "MANAGE_PASSWORDS");
   const added = await writer.db.query(sql`
     insert into linked_identities (issuer, subject, user_id) values (${issuer}, ${subject}, ${uuid(userId)})

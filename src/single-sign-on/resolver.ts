@@ -12,7 +12,9 @@ class LinkedIdentityType implements LinkedIdentity {
   @Field(() => String, { description: "The provider: the `iss` claim of its tokens." })
   issuer!: string;
 
-  @Field(() => String, { description: "The account: the `sub` claim of its tokens." })
+  @Field(() => String, {
+    description: "The account: the `sub` claim of its tokens, unless the server links by another.",
+  })
   subject!: string;
 
   @Field(() => DateTimeScalar, { description: "When it was linked." })
@@ -33,7 +35,7 @@ class LinkArgs {
   @Field(() => ID, { description: "The user's id." })
   id!: string;
 
-  @Field(() => String, { description: "The `sub` claim, exactly as the provider sends it." })
+  @Field(() => String, { description: "The `sub` claim, or the one that the server links by, exactly as it is sent." })
   subject!: string;
 
   @Field(() => String, { nullable: true, description: "The `iss` claim. Default: the server's provider." })

@@ -81,11 +81,14 @@ export async function startProvider() {
       return (await response.json()).id_token;
     },
 
-    claims: (claims: object) => ({ iss: url, aud: CLIENT_ID, exp: Math.floor(Date.now() / 1000) + 600, ...claims }),
+    claims: (claims: object) => {
+      const iat = Math.floor(Date.now() / 1000);
+      return { iss: url, aud: CLIENT_ID, iat, exp: iat + 600, ...claims };
+    },
 
     /** A token that the provider would not issue. */
-    mint: (claims: object, { kid, privateKey } = self.key, alg = "RS256") =>
-      new SignJWT(self.claims(claims)).setProtectedHeader({ alg, kid }).sign(privateKey),
+    mint: (claims: object, { kid, privateKey } = self.key, alg = "RS256", typ?: string) =>
+      new SignJWT(self.claims(claims)).setProtectedHeader({ alg, kid, typ }).sign(privateKey),
 
     stop: () => new Promise((resolve) => http.close(resolve).closeAllConnections()),
   };

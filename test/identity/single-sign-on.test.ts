@@ -13,6 +13,7 @@ afterAll(provider.stop);
 const env = {
   AMBIT_OIDC_ISSUER: provider.url,
   AMBIT_OIDC_AUDIENCE: `another-front-end, ${CLIENT_ID}`,
+  AMBIT_OIDC_TRUSTED_AUDIENCES: "project",
   AMBIT_OIDC_ALGORITHMS: "RS256",
   AMBIT_OIDC_KEY_COOLDOWN_SECONDS: "0",
 };
@@ -62,6 +63,19 @@ describe("loginWithJwt", () => {
       subjectWithNul: mint({ sub: `${sub}\0` }),
       subjectInList: mint({ sub: [sub] }),
       logoutToken: mint({ sub, events: {} }),
+      typedLogoutToken: mint({ sub }, key, "RS256", "logout+jwt"),
+      accessToken: mint({ sub }, key, "RS256", "at+jwt"),
+      accessTokenByMediaType: mint({ sub }, key, "RS256", "application/AT+JWT"),
+      keycloakAccessToken: mint({ sub, typ: "Bearer" }),
+      cognitoAccessToken: mint({ sub, token_use: "access" }),
+      anotherClients: mint({ sub, aud: [CLIENT_ID, "account"], azp: "wiki" }),
+      anotherParty: mint({ sub, azp: "wiki" }),
+      trustedAudienceAsParty: mint({ sub, aud: [CLIENT_ID, "project"], azp: "project" }),
+      trustedAudienceAlone: mint({ sub, aud: "project", azp: CLIENT_ID }),
+      untrustedAudience: mint({ sub, aud: [CLIENT_ID, "wiki"], azp: CLIENT_ID }),
+      audiencesWithoutParty: mint({ sub, aud: [CLIENT_ID, "project"] }),
+      noIssueTime: mint({ sub, iat: undefined }),
+      issuedLater: mint({ sub, iat: now + 300 }),
       foreignKey: mint({ sub }, await newKey()),
       forgedKeyId: mint({ sub }, { ...(await newKey()), kid: key.kid }),
       algNone: new UnsecuredJWT(provider.claims({ sub })).encode(),
@@ -70,8 +84,35 @@ describe("loginWithJwt", () => {
       rubbish: "a.b.c",
       empty: "",
     };
-    for (const [name, jwt] of Object.entries(tokens)) expect(await exchange(await jwt), name).toBe("UNAUTHENTICATED");
+    for (const [name, jwt] of Object.entries(tokens))
+      expect.soft(await exchange(await jwt), name).toBe("UNAUTHENTICATED");
     expect(await exchange(await mint({ sub }))).toBe("ok");
+  });
+
+  it("accepts ID tokens as providers shape them", async () => {
+    const { subject: sub } = await linkedUser();
+    const { key, mint } = provider;
+    const tokens = [
+      mint({ sub, typ: "ID", azp: CLIENT_ID }, key, "RS256", "JWT"),
+      mint({ sub, token_use: "id", aud: [CLIENT_ID] }),
+      mint({ sub, azp: "another-front-end" }),
+      mint({ sub, aud: [CLIENT_ID, "project"], azp: CLIENT_ID }),
+      mint({ sub, iat: Math.floor(Date.now() / 1000) + 10 }),
+    ];
+    for (const jwt of tokens) expect(await exchange(await jwt)).toBe("ok");
+  });
+
+  it.each([
+    ["oid", {}, { oid: undefined }],
+    ["email", { email_verified: true }, { email_verified: false }],
+  ])("links by the claim %s where that is chosen", async (claim, more, fault) => {
+    const { subject } = await linkedUser();
+    const other = await join({ ...env, AMBIT_OIDC_SUBJECT_CLAIM: claim });
+    onTestFinished(() => other.stop());
+    const attempt = async (claims: object) => exchange(await provider.mint({ ...more, ...claims }), other);
+    expect(await attempt({ sub: "per-application", [claim]: subject })).toBe("ok");
+    expect(await attempt({ sub: subject, [claim]: "someone else" })).toBe("UNAUTHENTICATED");
+    expect(await attempt({ sub: subject, [claim]: subject, ...fault })).toBe("UNAUTHENTICATED");
   });
 
   it("finds the user by issuer and subject alone, and refuses every other case alike", async () => {
@@ -116,6 +157,52 @@ describe("loginWithJwt", () => {
     for (provider.fault of faults) expect(await exchange(jwt, fresh)).toBe("UNAVAILABLE");
     provider.fault = undefined;
     expect(await exchange(jwt, fresh)).toBe("ok");
+  });
+});
+
+describe("a subject that is not linked", () => {
+  const failures = async (reader: Client) =>
+    (await reader.run(op.HistoryDocument, { filter: { kinds: ["LOGIN_FAILED"] }, first: 500 })).history.nodes;
+  const noted = async (subject: string, reader = server.admin) =>
+    (await failures(reader)).filter(({ details }) => details.subject === subject);
+
+  it("is noted once, only from a valid token, and can then be linked", async () => {
+    await exchange(await provider.mint({ sub: "newcomer", azp: "wiki" }));
+    expect(await noted("newcomer")).toEqual([]);
+    const jwt = await provider.idToken("newcomer");
+    await Promise.all(Array.from({ length: 5 }, () => exchange(jwt)));
+    await exchange(jwt);
+    const entries = await noted("newcomer");
+    expect(entries).toMatchObject([{ recordId: null, details: { issuer: provider.url, address: "127.0.0.1" } }]);
+    const { issuer, subject } = entries[0].details;
+    await server.admin.run(op.LinkIdentityDocument, { id: await server.make.user(), issuer, subject });
+    expect(await exchange(jwt)).toBe("ok");
+  });
+
+  it("shows only to those who may link, and view every user", async () => {
+    await exchange(await provider.mint({ sub: "stranger" }));
+    const [{ id }] = await noted("stranger");
+    const seenBy = async (grant: string, ...more: op.Capability[]) => {
+      const reader = await server.make.person([grant], {}, { capabilities: ["VIEW_AUDIT", ...more] });
+      return (await failures(reader)).find((entry) => entry.id === id)?.details;
+    };
+    const masked = { issuer: null, subject: null };
+    expect(await seenBy("User VIEW,EDIT GLOBAL", "MANAGE_PASSWORDS")).toMatchObject({ subject: "stranger" });
+    expect(await seenBy("User VIEW,EDIT GLOBAL")).toMatchObject(masked);
+    expect(await seenBy("User VIEW GLOBAL", "MANAGE_PASSWORDS")).toMatchObject(masked);
+    expect(await seenBy("User VIEW,EDIT ORGANIZATION", "MANAGE_PASSWORDS")).toBeUndefined();
+  });
+
+  it("is not noted while the last hour holds a thousand others", async () => {
+    const flood = (age: string) =>
+      server.sql(`insert into history (at, kind, details)
+        select now() - interval '${age}', 'LOGIN_FAILED', jsonb_build_object('subject', 'flood ' || n)
+        from generate_series(1, 1000) n`);
+    await flood("61 minutes");
+    await exchange(await provider.mint({ sub: "in time" }));
+    await flood("59 minutes");
+    expect(await exchange(await provider.mint({ sub: "too late" }))).toBe("UNAUTHENTICATED");
+    expect([(await noted("in time")).length, (await noted("too late")).length]).toEqual([1, 0]);
   });
 });
 
