@@ -19,6 +19,7 @@ export function keyAuthenticator(records: Records): Authenticate {
     records.database,
     (hash) => sql`
       select k.user_id as "userId", k.organization_id as "organizationId", k.role_ids as "roleIds",
+        json_build_object('id', k.id, 'name', k.name) as "apiKey",
         true as "isConfined", k.expires_at as "expiresAt", ${VERSION_COLUMNS},
         exists (select from user_roles where user_id = k.user_id and role_id <> all(k.role_ids)) as "isNarrowed"
       from api_keys k, access_state

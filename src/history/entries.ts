@@ -8,13 +8,14 @@ import type { SortKey } from "../records/sql/keyset.js";
 import type { Store } from "../records/store.js";
 import type { Changes, HistoryKind } from "../records/writes/history.js";
 import { viewableSql } from "./last-known.js";
-import { seenEntry } from "./visibility.js";
+import { seenEntry, visibleActorKey, visibleIdentity } from "./visibility.js";
 
 type Operators = Readonly<Record<string, unknown>>;
 
 export interface HistoryFilter {
   recordId?: Operators | null;
   actorId?: Operators | null;
+  actorApiKeyId?: Operators | null;
   at?: Operators | null;
   entity?: string | null;
   kinds?: readonly HistoryKind[] | null;
@@ -27,6 +28,9 @@ interface EntryRow {
   actorId: string | null;
   actorName: string | null;
   actorOrganizationId: string | null;
+  viaApiKey: boolean;
+  actorApiKeyId: string | null;
+  actorApiKeyName: string | null;
   entity: string | null;
   recordId: string | null;
   changes: Changes | null;
@@ -62,14 +66,19 @@ export function listEntries(store: Store, filter: HistoryFilter, args: PageArgs)
   const { lens, viewer } = store;
   const seen = seenEntry(lens, entitiesFor(viewer.catalog, filter));
   const organizationId = raw("h.actor_organization_id");
+  const keyIsVisible = visibleActorKey(lens);
   const select = sql`
     h.id, h.at, h.kind, h.actor_id as "actorId", h.actor_name as "actorName", h.entity, h.record_id as "recordId",
     case when ${viewableSql(lens, viewer.catalog.entity("Organization"), organizationId)}
       then ${organizationId} end as "actorOrganizationId",
+    h.actor_api_key_id is not null as "viaApiKey",
+    case when ${keyIsVisible} then h.actor_api_key_id end as "actorApiKeyId",
+    case when ${keyIsVisible} then h.actor_api_key_name end as "actorApiKeyName",
     ${seen.changes} as changes,
     (select coalesce(jsonb_object_agg(key, value), '{}') from jsonb_each(h.details)
-      where key = any(${OPEN_DETAILS}::text[])) as details`;
-  const where = and(filterSql(filter), seen.visible);
+      where key = any(${OPEN_DETAILS}::text[]) and (key not in ('issuer', 'subject') or ${visibleIdentity(lens)})
+    ) as details`;
+  const where = and(filterSql(filter, keyIsVisible), seen.visible);
   const list = { name: "history", select, from: raw("history h"), where, keys: NEWEST_FIRST };
   const rows = sqlConnection<EntryRow>(store.db, list, args, store.limits);
   return {
@@ -89,17 +98,18 @@ function entitiesFor(catalog: Catalog, { entity, recordId }: HistoryFilter): rea
   return only ? [only] : [];
 }
 
-function filterSql({ recordId, actorId, at, entity, kinds }: HistoryFilter): Sql {
-  const compare = (name: string, column: string, given?: Operators | null): Sql[] =>
+function filterSql({ recordId, actorId, actorApiKeyId, at, entity, kinds }: HistoryFilter, keyIsVisible: Sql): Sql {
+  const compare = (name: string, column: string, given?: Operators | null, visible = TRUE): Sql[] =>
     Object.entries(given ?? {})
       .filter(([, operand]) => operand !== undefined)
       .map(([operator, operand]) => {
         const type = name === "at" ? "DATETIME" : "REFERENCE";
-        return comparisonSql({ value: raw(column), visible: TRUE }, type, operator, operand, name);
+        return comparisonSql({ value: raw(column), visible }, type, operator, operand, name);
       });
   return and(
     ...compare("recordId", "h.record_id", recordId),
     ...compare("actorId", "h.actor_id", actorId),
+    ...compare("actorApiKeyId", "h.actor_api_key_id", actorApiKeyId, keyIsVisible),
     ...compare("at", "h.at", at),
     entity == null ? TRUE : sql`h.entity = ${entity}`,
     kinds == null ? TRUE : sql`h.kind = any(${kinds}::text[])`,

@@ -49,8 +49,8 @@ const DETAILS: Record<(typeof OPEN_DETAILS)[number], string> = {
   field: "For a refusal: the input at fault.",
   apiKeyId: "For an API key: its id.",
   apiKeyName: "For an API key: its name.",
-  issuer: "For a linked identity: who issued it.",
-  subject: "For a linked identity: what its issuer calls the user.",
+  issuer: "For a linked identity, or a refused one that is not linked: who issued it.",
+  subject: "For a linked identity, or a refused one that is not linked: what its issuer calls the user.",
 };
 
 const HistoryDetails = objectType(
@@ -99,6 +99,19 @@ const HistoryEntry = objectType<Entry>("HistoryEntry", "Something that happened,
     type: () => typesOf("Organization").record,
     description: "The record of `actorOrganizationId`, unless it is deleted.",
   },
+  { name: "viaApiKey", type: () => Boolean, description: "Whether it was done with one of the actor's API keys." },
+  {
+    name: "actorApiKeyId",
+    type: () => ID,
+    nullable: true,
+    description: "That key, even if it is revoked. Takes MANAGE_API_KEYS, and View on its user and organization.",
+  },
+  {
+    name: "actorApiKeyName",
+    type: () => String,
+    nullable: true,
+    description: "That key's name. Null wherever `actorApiKeyId` is.",
+  },
   { name: "entity", type: () => String, nullable: true, description: "The entity of the record or definition." },
   { name: "recordId", type: () => ID, nullable: true, description: "The record that it is about." },
   {
@@ -124,6 +137,7 @@ export const HistoryFilterInput = inputType(
   [
     { name: "recordId", type: () => FILTERS.REFERENCE, description: "By the record that it is about." },
     { name: "actorId", type: () => FILTERS.REFERENCE, description: "By the user who did it." },
+    { name: "actorApiKeyId", type: () => FILTERS.REFERENCE, description: "By the API key that it was done with." },
     { name: "at", type: () => FILTERS.DATETIME, description: "By time." },
     { name: "entity", type: () => String, description: "By the name of the entity." },
     { name: "kinds", type: () => [HistoryKindEnum], description: "One of these. An empty list matches nothing." },

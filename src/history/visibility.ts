@@ -1,7 +1,8 @@
-import type { Scope } from "../access/scope.js";
+import { isNothing, type Scope } from "../access/scope.js";
 import { and, FALSE, join, or, raw, type Sql, sql, TRUE } from "../database/sql.js";
 import type { Entity } from "../records/entities/entity.js";
 import type { Lens } from "../records/sql/lens.js";
+import type { HistoryKind } from "../records/writes/history.js";
 import { seenChanges } from "./changes.js";
 import { type LastKnown, lastKnown, viewableSql } from "./last-known.js";
 
@@ -19,6 +20,14 @@ export const subjectOf = (entity: Entity): LastKnown => lastKnown(entity, raw("h
 export const SUBJECT_TAG = raw("left(h.record_id::text, 8)");
 
 const when = (holds: boolean): Sql => (holds ? TRUE : FALSE);
+
+/** A new kind does not compile until it has a rule, and one that only a newer server knows is hidden. */
+function ruleOfKind(rules: Record<HistoryKind, Sql>): Sql {
+  const kindsByRule = new Map<Sql, string[]>();
+  for (const [kind, rule] of Object.entries(rules)) kindsByRule.set(rule, [...(kindsByRule.get(rule) ?? []), kind]);
+  const branches = [...kindsByRule].map(([rule, kinds]) => sql`when h.kind = any(${kinds}::text[]) then ${rule}`);
+  return sql`case ${join(branches, " ")} else false end`;
+}
 
 /** For entries about records of the given entities, and those about no record. */
 export function seenEntry(lens: Lens, entities: readonly Entity[]): SeenEntry {
@@ -54,13 +63,27 @@ export function seenEntryAbout(lens: Lens, entity: Entity): SeenEntry {
     when(policy.isAdministrator),
     ...workflows.map(({ id, visible }) => and(sql`h.details ->> 'workflowId' = ${id}`, visible)),
   );
-  const byKind = sql`case
-    when h.kind = 'UPDATED' then ${changes.any}
-    when h.kind in ('SHARED', 'UNSHARED') then ${shares}
-    when h.kind = 'TRANSITIONED' then ${steps}
-    when h.kind in ('API_KEY_CREATED', 'API_KEY_REVOKED') then ${entity.own === "user" ? visibleKey(lens) : FALSE}
-    when h.kind in ('IDENTITY_LINKED', 'IDENTITY_UNLINKED') then ${when(policy.has("MANAGE_PASSWORDS"))}
-    else true end`;
+  const keys = entity.own === "user" ? visibleKey(lens, raw("(h.details ->> 'organizationId')::uuid")) : FALSE;
+  const identities = when(policy.has("MANAGE_PASSWORDS"));
+  const byKind = ruleOfKind({
+    CREATED: TRUE,
+    UPDATED: changes.any,
+    DELETED: TRUE,
+    ASSIGNED: TRUE,
+    SHARED: shares,
+    UNSHARED: shares,
+    TRANSITIONED: steps,
+    PASSWORD_CHANGED: TRUE,
+    DEFINITION_CHANGED: FALSE,
+    API_KEY_CREATED: keys,
+    API_KEY_REVOKED: keys,
+    IDENTITY_LINKED: identities,
+    IDENTITY_UNLINKED: identities,
+    LOGIN: TRUE,
+    LOGIN_FAILED: TRUE,
+    LOGOUT: TRUE,
+    REFUSED: TRUE,
+  });
 
   const conditions = [viewable, shares, ...workflows.map(({ visible }) => visible)];
   const needsStanding = changes.needsStanding || conditions.some((part) => part !== TRUE && part !== FALSE);
@@ -75,10 +98,23 @@ export function seenEntryAbout(lens: Lens, entity: Entity): SeenEntry {
 }
 
 /** A key tells of a membership, so its organization must be viewable as well as its user. */
-function visibleKey(lens: Lens): Sql {
+function visibleKey(lens: Lens, organizationId: Sql): Sql {
   const { policy, catalog } = lens.viewer;
-  const viewable = viewableSql(lens, catalog.entity("Organization"), raw("(h.details ->> 'organizationId')::uuid"));
-  return and(when(policy.has("MANAGE_API_KEYS")), viewable);
+  return policy.has("MANAGE_API_KEYS") ? viewableSql(lens, catalog.entity("Organization"), organizationId) : FALSE;
+}
+
+/** Whether the reader may know which key the actor of the entry `h` used: as for `apiKeys`. */
+export function visibleActorKey(lens: Lens): Sql {
+  const key = visibleKey(lens, raw("h.actor_organization_id"));
+  if (key === FALSE) return FALSE;
+  const actor = viewableSql(lens, lens.viewer.catalog.entity("User"), raw("h.actor_id"));
+  return and(raw("h.actor_api_key_id is not null"), key, actor);
+}
+
+/** Whether the reader may see the issuer and subject in the entry `h`. A refused one is for those who could link it. */
+export function visibleIdentity({ viewer: { policy, catalog } }: Lens): Sql {
+  const mayLink = policy.has("MANAGE_PASSWORDS") && !isNothing(policy.record(catalog.entity("User"), "EDIT"));
+  return mayLink ? TRUE : raw("h.kind in ('IDENTITY_LINKED', 'IDENTITY_UNLINKED')");
 }
 
 function visibleWithoutRecord(lens: Lens): Sql {
@@ -87,6 +123,7 @@ function visibleWithoutRecord(lens: Lens): Sql {
   return sql`case
     when h.kind = 'DEFINITION_CHANGED' and h.details ? 'workflow' then ${when(policy.has("MANAGE_WORKFLOWS"))}
     when h.kind = 'DEFINITION_CHANGED' then ${when(policy.has("MANAGE_ENTITIES"))}
-    when h.kind = 'REFUSED' and h.actor_id is not null then ${viewableSql(lens, users, raw("h.actor_id"))}
-    else ${when(policy.record(users, "VIEW").level === "GLOBAL")} end`;
+    when h.kind = 'REFUSED' then ${viewableSql(lens, users, raw("h.actor_id"))}
+    when h.kind = 'LOGIN_FAILED' then ${when(policy.record(users, "VIEW").level === "GLOBAL")}
+    else false end`;
 }

@@ -174,3 +174,10 @@ describe("retention", () => {
     }
   });
 });
+
+it("hides a kind that only a newer server knows, even from an administrator", async () => {
+  const count = async () => (await server.admin.run(api.HistoryDocument, {})).history.totalCount;
+  const before = await count();
+  await server.sql(`insert into history (kind, record_id) values ('NEWER', '${server.adminId}'), ('NEWER', null)`);
+  expect(await count()).toBe(before);
+});

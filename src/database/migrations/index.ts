@@ -4,6 +4,7 @@ import { Access } from "./0002-access.js";
 import { Identity } from "./0003-identity.js";
 import { History } from "./0004-history.js";
 import { RecordCounts } from "./0005-record-counts.js";
+import { HistoryKeys } from "./0006-history-keys.js";
 
 /** A released migration is never edited or renamed. Add to the end. */
 export const MIGRATIONS: readonly NamedMigration[] = [
@@ -12,4 +13,5 @@ export const MIGRATIONS: readonly NamedMigration[] = [
   { name: "ambit-0003-identity", class: Identity },
   { name: "ambit-0004-history", class: History },
   { name: "ambit-0005-record-counts", class: RecordCounts },
+  { name: "ambit-0006-history-keys", class: HistoryKeys },
 ];

@@ -11,6 +11,8 @@ export interface Principal {
   roleIds?: readonly string[] | null;
   /** Set where the principal cannot switch to the user's other organizations, and so holds nothing there. */
   isConfined?: boolean;
+  /** The key that the principal acts through, for the history. */
+  apiKey?: { id: string; name: string };
 }
 
 /** Raised by triggers, in the transaction of every change that can alter anyone's access. */

@@ -1,5 +1,6 @@
 import type { Queryable } from "../../database/database.js";
 import { jsonb, type Sql, sql, uuid } from "../../database/sql.js";
+import type { Viewer } from "../viewer/viewer.js";
 import type { VisibleRecord } from "../visible-record.js";
 
 export type HistoryKind =
@@ -37,7 +38,7 @@ export interface HistoryEntry {
 }
 
 /** Null where nobody is logged in: a failed login, or the command line. */
-export type Actor = { userId: string; username: string; organizationId: string } | null;
+export type Actor = Pick<Viewer, "userId" | "username" | "organizationId" | "apiKey"> | null;
 
 export function entryAbout(record: VisibleRecord, kind: HistoryKind, rest?: Partial<HistoryEntry>): HistoryEntry {
   const { entity, id, organizationId, ownerId } = record;
@@ -47,9 +48,10 @@ export function entryAbout(record: VisibleRecord, kind: HistoryKind, rest?: Part
 /** An insert of the entries that `source` selects: kind, entity, record, organization, owner, changes, details. */
 export function insertHistorySql(actor: Actor, source: Sql): Sql {
   return sql`
-    insert into history (actor_id, actor_name, actor_organization_id,
+    insert into history (actor_id, actor_name, actor_organization_id, actor_api_key_id, actor_api_key_name,
       kind, entity, record_id, organization_id, owner_id, changes, details)
-    select ${uuid(actor?.userId ?? null)}, ${actor?.username ?? null}::text, ${uuid(actor?.organizationId ?? null)}, e.*
+    select ${uuid(actor?.userId ?? null)}, ${actor?.username ?? null}::text, ${uuid(actor?.organizationId ?? null)},
+      ${uuid(actor?.apiKey?.id ?? null)}, ${actor?.apiKey?.name ?? null}::text, e.*
     from (${source}) e`;
 }
 
