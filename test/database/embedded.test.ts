@@ -1,5 +1,5 @@
 import { execFileSync } from "node:child_process";
-import { existsSync, mkdtempSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import pg from "pg";
@@ -132,4 +132,15 @@ describe("a stopped data folder", () => {
   it("refuses a file as the folder", async () => {
     await expect(start(join(dataDir, "lock"))).rejects.toThrow(/it must be a folder/);
   });
+});
+
+it.each([
+  ["17", /made by PostgreSQL 17, but this Ambit runs 18\. .*pg_dump/],
+  ["19", /made by PostgreSQL 19, but this Ambit runs 18\. Run the newer/],
+])("says what to do with a data folder of PostgreSQL %s", async (version, advice) => {
+  const folder = join(root, `version ${version}`);
+  mkdirSync(join(folder, "postgres"), { recursive: true });
+  writeFileSync(join(folder, "postgres", "PG_VERSION"), `${version}\n`);
+  writeFileSync(join(folder, "postgres-password"), "secret\n");
+  await expect(startEmbeddedPostgres({ dataDir: folder })).rejects.toThrow(advice);
 });

@@ -3,6 +3,7 @@ import { existsSync } from "node:fs";
 import { chmod, mkdtemp, open, readdir, readFile, rename, rm, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { handOver } from "./account.js";
+import { majorVersion } from "./binaries.js";
 import { type Installation, startProgram } from "./programs.js";
 
 export const role = "ambit";
@@ -25,8 +26,23 @@ export async function prepareCluster(installation: Installation, dataDir: string
   if (!existsSync(join(clusterFolder(dataDir), "PG_VERSION")) || !existsSync(passwordFile(dataDir))) {
     throw new Error(`The data folder ${dataDir} is incomplete: restore both postgres/ and postgres-password into it.`);
   }
+  await refuseOtherVersion(dataDir);
   await chmod(passwordFile(dataDir), 0o600);
   await handOver(installation.account, clusterFolder(dataDir));
+}
+
+async function refuseOtherVersion(dataDir: string): Promise<void> {
+  const theirs = parseInt(await readFile(join(clusterFolder(dataDir), "PG_VERSION"), "utf8"));
+  const ours = await majorVersion();
+  // PostgreSQL itself reports a file that holds no number.
+  if (theirs === ours || Number.isNaN(theirs)) return;
+  const advice =
+    theirs > ours
+      ? "Run the newer Ambit that made it."
+      : "Start the Ambit that made it, save the database with pg_dump, and restore that as docs/operations.md says under Upgrading.";
+  throw new Error(
+    `The data folder ${dataDir} was made by PostgreSQL ${theirs}, but this Ambit runs ${ours}. ${advice}`,
+  );
 }
 
 /** The cluster gets its name only when it is complete, so an interrupted start leaves nothing half made. */
