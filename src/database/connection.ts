@@ -1,20 +1,26 @@
 import type pg from "pg";
 import { Exchange, isScript, type Outgoing, type Prepared, type Rows } from "./exchange.js";
-import { DatabaseUnavailable, hasCode, isOutOfService } from "./failures.js";
+import { DatabaseUnavailable, hasCode, isOutOfService, ReadOnlyNode } from "./failures.js";
 import { prepareSession, type SessionTraits } from "./session.js";
 
 /** After a change of its tables, a prepared statement can fail this way for as long as its connection lasts. */
 const STALE_PLAN = "0A000";
+const READ_ONLY_TRANSACTION = "25006";
 
 /** One connection of the pool. It tells a failure of the database from the failure of a statement. */
 export class Connection {
   traits?: SessionTraits;
   /** Whether it must not go back to the pool. */
   isSpent = false;
+  /** In a transaction that is read-only by choice, where a refused write says nothing of the node. */
+  isInSnapshot = false;
   private loss?: unknown;
   private readonly prepared: Prepared = new Map();
 
-  constructor(readonly client: pg.PoolClient) {
+  constructor(
+    readonly client: pg.PoolClient,
+    private readonly onReadOnly: () => void,
+  ) {
     // Without a listener, a lost connection would end the process.
     client.on("error", (error) => this.lose(error));
   }
@@ -25,6 +31,7 @@ export class Connection {
       this.traits = await prepareSession(this.client, statementTimeoutMs);
     } catch (error) {
       this.lose(error);
+      if (error instanceof ReadOnlyNode) this.onReadOnly();
       throw new DatabaseUnavailable(error);
     } finally {
       clearTimeout(timer);
@@ -45,6 +52,10 @@ export class Connection {
       );
     } catch (error) {
       if (isOutOfService(error)) this.lose(error);
+      if (hasCode(error, READ_ONLY_TRANSACTION) && !this.isInSnapshot) {
+        this.lose(new ReadOnlyNode(error));
+        this.onReadOnly();
+      }
       if (hasCode(error, STALE_PLAN)) this.isSpent = true;
       throw this.loss ? new DatabaseUnavailable(this.loss) : error;
     } finally {

@@ -3,10 +3,10 @@ import pg from "pg";
 import { columnTypes } from "./column-types.js";
 import { Connection } from "./connection.js";
 import type { Outgoing } from "./exchange.js";
-import { DatabaseUnavailable, hasCode } from "./failures.js";
+import { DatabaseUnavailable, hasCode, ReadOnlyNode } from "./failures.js";
 import { PreparedNames } from "./prepared-names.js";
-import { settingsSql } from "./session.js";
-import { compile, type Sql } from "./sql.js";
+import { IS_READ_ONLY } from "./session.js";
+import { compile, raw, type Sql } from "./sql.js";
 import { Transaction } from "./transaction.js";
 
 export { allowLongStatements, sendWithNext } from "./transaction.js";
@@ -46,9 +46,7 @@ const IDLE_MS = 60_000;
 export class Database implements Queryable {
   private readonly pool: pg.Pool;
   private readonly connections = new Map<pg.PoolClient, Connection>();
-  private readonly preparedNames = new PreparedNames(() => {
-    for (const connection of this.connections.values()) connection.isSpent = true;
-  });
+  private readonly preparedNames = new PreparedNames(() => this.retireConnections());
   private readonly connectTimeoutMs: number;
   private readonly statementTimeoutMs: number;
   private readonly deadlineMs: number;
@@ -68,7 +66,9 @@ export class Database implements Queryable {
       application_name: "ambit",
     });
     this.pool.on("error", (error) => options.onError?.(error));
-    this.pool.on("connect", (client) => this.connections.set(client, new Connection(client)));
+    this.pool.on("connect", (client) => {
+      this.connections.set(client, new Connection(client, () => this.retireConnections()));
+    });
     this.pool.on("remove", (client) => this.connections.delete(client));
   }
 
@@ -80,7 +80,8 @@ export class Database implements Queryable {
     const connection = await this.acquire();
     try {
       // Behind a pooler, settings last only as long as a transaction.
-      if (!connection.traits?.hasSettings) return await this.transact(connection, "write", (db) => db.query(statement));
+      if (connection.traits?.localSettings.length)
+        return await this.transact(connection, "write", (db) => db.query(statement));
       return (await connection.send([this.outgoing(connection, statement, options)], this.deadlineMs)) as Row[];
     } finally {
       connection.release();
@@ -103,6 +104,13 @@ export class Database implements Queryable {
     }
   }
 
+  /** Fails unless the database answers and takes writes. */
+  async checkHealth(): Promise<void> {
+    if ((await this.query(raw(`select where ${IS_READ_ONLY}`))).length === 0) return;
+    this.retireConnections();
+    throw new DatabaseUnavailable(new ReadOnlyNode());
+  }
+
   /** Waits for the work under way, and after `graceMs` cuts it off, which rolls it back. */
   async close(graceMs = this.connectTimeoutMs): Promise<void> {
     const ended = this.pool.end();
@@ -110,9 +118,19 @@ export class Database implements Queryable {
     for (const connection of this.connections.values()) connection.destroy();
   }
 
+  /** Later work gets new connections. After a failover, those go to wherever the address leads by then. */
+  private retireConnections(): void {
+    for (const connection of this.connections.values()) connection.isSpent = true;
+  }
+
   private async acquire(): Promise<Connection> {
     const client = await this.pool.connect().catch((error: unknown) => Promise.reject(new DatabaseUnavailable(error)));
     const connection = this.connections.get(client)!;
+    if (connection.isSpent) {
+      connection.release();
+      return this.acquire();
+    }
+    connection.isInSnapshot = false;
     try {
       if (!connection.traits) await connection.prepare(this.statementTimeoutMs, this.connectTimeoutMs);
       return connection;
@@ -123,7 +141,8 @@ export class Database implements Queryable {
   }
 
   private transact<T>(connection: Connection, mode: TransactionMode, work: (db: Queryable) => Promise<T>): Promise<T> {
-    const settings = connection.traits?.hasSettings ? [] : settingsSql(this.statementTimeoutMs, "local");
+    const settings = connection.traits?.localSettings ?? [];
+    connection.isInSnapshot = mode === "snapshot";
     const transaction = new Transaction(connection, this.deadlineMs, (statement, options) =>
       this.outgoing(connection, statement, options),
     );

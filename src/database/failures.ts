@@ -10,6 +10,15 @@ export class DatabaseUnavailable extends Error {
 /** The connection was lost at a point where a change may already have been committed. */
 export class OutcomeUnknown extends DatabaseUnavailable {}
 
+/** A standby, or a primary that is closed to writes, as a failover or a full disk leaves it. */
+export class ReadOnlyNode extends Error {
+  constructor(cause?: unknown) {
+    super("The database is read-only. Connect to the primary, or have default_transaction_read_only turned off.", {
+      cause,
+    });
+  }
+}
+
 /** Connection failures, a lack of disk, memory or connections, and a server that is stopping or starting. */
 const OUT_OF_SERVICE = /^(08|53[123]|57P|25P03)/;
 

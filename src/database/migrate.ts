@@ -4,6 +4,9 @@ import { MikroORM } from "@mikro-orm/postgresql";
 import { setTimeout as sleep } from "node:timers/promises";
 import pg from "pg";
 import { reasonOf } from "./failures.js";
+import { claimMigrationRecord } from "./migration-record.js";
+import { prepareLongSession } from "./session.js";
+import { installTrigrams, qualifyTrigrams } from "./trigram-extension.js";
 
 /** Applied in the order of the list. The name is what the database remembers. */
 export interface NamedMigration {
@@ -22,12 +25,17 @@ export async function migrate(url: string, migrations: readonly NamedMigration[]
   await lock.connect();
   try {
     await refuseUnfit(lock);
+    const { schema } = await prepareLongSession(lock);
+    const key = await lockKey(lock, schema);
     // Polled, since a waiting statement holds a snapshot, which a concurrent index build would wait for in turn.
-    while ((await lock.query("select where pg_try_advisory_lock($1)", [MIGRATION_LOCK])).rowCount === 0) {
+    while ((await lock.query("select where pg_try_advisory_lock($1)", [key])).rowCount === 0) {
       await sleep(100, undefined, { signal });
     }
     signal?.throwIfAborted();
-    await withOrm(url, { migrations }, async ({ migrator }) => {
+    await claimMigrationRecord(lock, schema).catch(explain);
+    const trigramSchema = await installTrigrams(lock, schema).catch(explain);
+    const qualified = migrations.map((migration) => usingTrigramsIn(trigramSchema, migration));
+    await withOrm(url, { migrations: qualified, schema }, async ({ migrator }) => {
       const known = new Set(migrations.map(({ name }) => name));
       const executed = await migrator.getExecutedMigrations().catch(explain);
       const unknown = executed.find(({ name }) => !known.has(name));
@@ -40,6 +48,23 @@ export async function migrate(url: string, migrations: readonly NamedMigration[]
   } finally {
     await lock.end();
   }
+}
+
+/** Each schema has its own lock. That of `public` is the one that servers of version 1.0 take. */
+async function lockKey(client: pg.Client, schema: string): Promise<number> {
+  if (schema === "public") return MIGRATION_LOCK;
+  const { rows } = await client.query<{ oid: number }>("select oid from pg_namespace where nspname = $1", [schema]);
+  return MIGRATION_LOCK + rows[0]!.oid;
+}
+
+/** A migration is written once for every database, so it cannot know the schema of pg_trgm. */
+function usingTrigramsIn(schema: string, { name, class: Original }: NamedMigration): NamedMigration {
+  class Qualified extends (Original as Constructor<Migration & { up(): void }>) {
+    override getQueries(): ReturnType<Migration["getQueries"]> {
+      return super.getQueries().map((query) => (typeof query === "string" ? qualifyTrigrams(query, schema) : query));
+    }
+  }
+  return { name, class: Qualified };
 }
 
 /** MikroORM puts the whole statement before PostgreSQL's reason. */
@@ -57,19 +82,29 @@ async function refuseUnfit(client: pg.Client): Promise<void> {
   if (encoding !== "UTF8") throw new Error(`Ambit needs a database with the encoding UTF8, not ${encoding}.`);
 }
 
+interface OrmOptions {
+  migrations?: readonly NamedMigration[];
+  schemas?: EntitySchema[];
+  /** The database schema that holds the record of migrations. Default: `public`. */
+  schema?: string;
+}
+
 export async function withOrm<T>(
   url: string,
-  { migrations = [], schemas = [] }: { migrations?: readonly NamedMigration[]; schemas?: EntitySchema[] },
+  { migrations = [], schemas = [], schema }: OrmOptions,
   work: (orm: MikroORM) => Promise<T>,
 ): Promise<T> {
   const orm = await MikroORM.init({
     // Only pg reads the URL. MikroORM would drop its query, such as sslmode, and fail on that of a Unix socket.
     dbName: new pg.Client(url).database,
     driverOptions: { connection: { connectionString: url } },
+    schema,
     pool: {
-      // A timeout that is set on the role is meant for requests.
-      afterCreate: (client: pg.Client, done: (error: Error | null, client: pg.Client) => void) =>
-        client.query("set statement_timeout = 0", (error) => done(error, client)),
+      afterCreate: (client: pg.Client, done: (error: unknown, client: pg.Client) => void) =>
+        void prepareLongSession(client).then(
+          () => done(null, client),
+          (error: unknown) => done(error, client),
+        ),
     },
     ensureDatabase: false,
     entities: schemas,

@@ -1,33 +1,77 @@
-import type pg from "pg";
+import pg from "pg";
+import { ReadOnlyNode } from "./failures.js";
+import { findPlacement, type Placement, searchPathOf } from "./schemas.js";
 
 /** What a connection can be trusted to keep between transactions. */
 export interface SessionTraits {
   /** False behind a pooler, where the next transaction may run on another backend. */
   keepsState: boolean;
-  /** Whether Ambit's settings hold without being set in each transaction. */
-  hasSettings: boolean;
+  /** The statements that give one transaction those of Ambit's settings that the session lacks. */
+  localSettings: string[];
 }
 
-/** Values are read in ISO form, and compiling a statement takes longer than running most of ours. */
-export function settingsSql(statementTimeoutMs: number, scope: "session" | "local"): string[] {
-  const settings = [`statement_timeout = ${statementTimeoutMs}`, "jit = off", "datestyle = iso"];
-  return settings.map((setting) => `set ${scope} ${setting}`);
-}
+/** What Ambit's statements rely on, whatever the defaults of the server, database or role. As `pg_settings` shows them. */
+const SETTINGS = {
+  // Locks and triggers count on each statement seeing what was committed before it.
+  default_transaction_isolation: "read committed",
+  // Compiling a statement takes longer than running most of ours.
+  jit: "off",
+  // The rest decide how values are written and read.
+  DateStyle: "ISO",
+  standard_conforming_strings: "on",
+  array_nulls: "on",
+  extra_float_digits: "1",
+  // Any other value makes a search miss records at random.
+  gin_fuzzy_search_limit: "0",
+};
+
+/** `transaction_timeout` came with PostgreSQL 17, so these are looked up by name. */
+const LIFT_TIMEOUTS = `
+  select set_config(name, '0', false) from pg_settings where name in (
+    'statement_timeout', 'lock_timeout', 'transaction_timeout', 'idle_session_timeout', 'idle_in_transaction_session_timeout')`;
+
+/** True on a standby, and on a primary that its provider has closed to writes. */
+export const IS_READ_ONLY = "current_setting('transaction_read_only')::boolean";
+
+const setSql = (settings: [string, string][], scope: "session" | "local"): string[] =>
+  settings.map(([name, value]) => `set ${scope} ${name} = ${name === "search_path" ? value : pg.escapeLiteral(value)}`);
 
 /** A pooler cannot know which backend will serve a client, so it greets the client with a made-up process id. */
-export async function isPooled(client: pg.ClientBase): Promise<boolean> {
-  const { rows } = await client.query<{ pid: number }>("select pg_backend_pid() as pid");
-  return rows[0]?.pid !== (client as pg.ClientBase & { processID: number }).processID;
+export async function inspectSession(client: pg.ClientBase): Promise<{ isPooled: boolean; placement: Placement }> {
+  const { rows } = await client.query<{ pid: number; isReadOnly: boolean }>(
+    `select pg_backend_pid() as pid, ${IS_READ_ONLY} as "isReadOnly"`,
+  );
+  // Not even reads go there, since a node that lags behind the primary would delay a revocation.
+  if (rows[0]?.isReadOnly) throw new ReadOnlyNode();
+  const isPooled = rows[0]?.pid !== (client as pg.ClientBase & { processID: number }).processID;
+  return { isPooled, placement: await findPlacement(client) };
 }
 
 /** Poolers refuse these settings as startup parameters, and would hand a session's own on to other clients. */
 export async function prepareSession(client: pg.ClientBase, statementTimeoutMs: number): Promise<SessionTraits> {
-  if (!(await isPooled(client))) {
-    await client.query(settingsSql(statementTimeoutMs, "session").join("; "));
-    return { keepsState: true, hasSettings: true };
+  const { isPooled, placement } = await inspectSession(client);
+  const settings = Object.entries({ ...SETTINGS, statement_timeout: `${statementTimeoutMs}` });
+  const path: [string, string] = ["search_path", searchPathOf(placement)];
+  if (!isPooled) {
+    await client.query(setSql([...settings, path], "session").join("; "));
+    return { keepsState: true, localSettings: [] };
   }
-  const { rows } = await client.query<{ holds: boolean }>(`
-    select extract(epoch from current_setting('statement_timeout')::interval) * 1000 = ${statementTimeoutMs}
-      and current_setting('jit') = 'off' and current_setting('datestyle') like 'ISO%' as holds`);
-  return { keepsState: false, hasSettings: rows[0]?.holds === true };
+  // DateStyle also has an order of day and month, which ISO dates do not need.
+  const { rows } = await client.query<{ name: string; value: string }>(
+    "select name, split_part(setting, ',', 1) as value from pg_settings where name = any($1)",
+    [settings.map(([name]) => name)],
+  );
+  const lacking = settings.filter(([name, value]) => !rows.some((row) => row.name === name && row.value === value));
+  if (placement.path.join() !== placement.givenPath.join()) lacking.push(path);
+  return { keepsState: false, localSettings: setSql(lacking, "local") };
+}
+
+/** For a direct connection that migrates or listens. The timeouts that a role has are meant for requests. */
+export async function prepareLongSession(client: pg.ClientBase): Promise<Placement> {
+  await client.query(LIFT_TIMEOUTS);
+  const { placement } = await inspectSession(client);
+  await client.query(
+    setSql(Object.entries({ ...SETTINGS, search_path: searchPathOf(placement) }), "session").join("; "),
+  );
+  return placement;
 }

@@ -1,7 +1,6 @@
 import type { FastifyInstance } from "fastify";
 import type { Database } from "../database/database.js";
 import { DatabaseUnavailable } from "../database/failures.js";
-import { raw } from "../database/sql.js";
 
 export function serveHealth(app: FastifyInstance, database: Database, timeoutMs: number): void {
   // Shared, so that however often anyone asks, it takes one connection.
@@ -11,7 +10,7 @@ export function serveHealth(app: FastifyInstance, database: Database, timeoutMs:
     const silence = new Promise((_resolve, reject) => {
       timer = setTimeout(() => reject(new DatabaseUnavailable(new Error("No answer in time."))), timeoutMs);
     });
-    return Promise.race([database.query(raw("select 1")), silence]).finally(() => {
+    return Promise.race([database.checkHealth(), silence]).finally(() => {
       clearTimeout(timer);
       running = undefined;
     });

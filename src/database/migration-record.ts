@@ -1,0 +1,25 @@
+import type pg from "pg";
+import { holdsInstallation } from "./schemas.js";
+import { quoted } from "./sql.js";
+
+/**
+ * Version 1.0 kept its record of migrations in `public`, wherever its tables were. This moves the record to the
+ * tables, so that no other installation takes it for its own.
+ */
+export async function claimMigrationRecord(client: pg.ClientBase, schema: string): Promise<void> {
+  const hasRecord = (name: string): string =>
+    `exists (select from pg_tables where schemaname = ${name} and tablename = 'migrations')`;
+  const { rows } = await client.query<{ isStray: boolean; lacksRecord: boolean }>(
+    `select ${hasRecord("'public'")} and not ${holdsInstallation("'public'")} as "isStray",
+      ${holdsInstallation("$1")} and not ${hasRecord("$1")} as "lacksRecord"`,
+    [schema],
+  );
+  const { isStray, lacksRecord } = rows[0] ?? {};
+  if (!isStray) return;
+  if (lacksRecord) await client.query(`alter table public.migrations set schema ${quoted(schema)}`);
+  if (schema !== "public") return;
+  if ((await client.query("select from public.migrations where name = 'ambit-0002-access'")).rowCount) {
+    const advice = "Put that schema on the search_path. Its next start moves the table there.";
+    throw new Error(`The table public.migrations belongs to an installation in another schema. ${advice}`);
+  }
+}
