@@ -7,6 +7,7 @@ import { quoted } from "./sql.js";
 
 const FIND_SCHEMA = `
   select nspname as schema from pg_extension join pg_namespace n on n.oid = extnamespace where extname = 'pg_trgm'`;
+const NOT_ALLOWED = "42501";
 const CREATED_MEANWHILE = ["23505", "42710"];
 
 export const qualifyTrigrams = (statement: string, schema: string): string =>
@@ -23,6 +24,11 @@ export async function installTrigrams(client: pg.ClientBase, ownSchema: string):
   );
   const schema = open.rowCount ? "public" : ownSchema;
   await client.query(`create extension if not exists pg_trgm schema ${quoted(schema)}`).catch((error: unknown) => {
+    if (hasCode(error, NOT_ALLOWED)) {
+      throw new Error('this role may not add pg_trgm. As the owner of the database, run "create extension pg_trgm".', {
+        cause: error,
+      });
+    }
     if (!hasCode(error, ...CREATED_MEANWHILE)) throw error;
   });
   return (await find()) ?? schema;

@@ -1,5 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import pg from "pg";
+import { prepareLongSession } from "../database/session.js";
+import { quoted } from "../database/sql.js";
 
 /** Where some committed history entries of one entity stand. A trigger on `history` sends it. */
 export interface Notice {
@@ -77,7 +79,7 @@ export class Listener {
     const interrupted = new Promise<never>((_, reject) => {
       signal.addEventListener("abort", () => reject(signal.reason as Error));
     });
-    const step = (work: Promise<unknown>): Promise<unknown> => Promise.race([interrupted, work]);
+    const step = <T>(work: Promise<T>): Promise<T> => Promise.race([interrupted, work]);
     this.stopping.signal.addEventListener("abort", stop);
     client.on("error", (error) => ended.abort(error));
     client.on("notification", ({ payload = "" }) => {
@@ -89,13 +91,15 @@ export class Listener {
     });
     try {
       await step(client.connect());
-      await step(client.query(`set lock_timeout = ${RENEWAL_MS / 2}; listen ambit_history`));
+      await step(prepareLongSession(client));
+      const { rows } = await step(client.query<{ channel: string }>("select history_channel() as channel"));
+      await step(client.query(`set lock_timeout = ${RENEWAL_MS / 2}; listen ${quoted(rows[0]!.channel)}`));
       let renewedAt = Date.now();
       await step(client.query(DEMAND));
       await step(client.query("select await_unannounced_writes()"));
       onReady();
       this.audience.onListening(true);
-      // Renewing also finds out a connection that has died without a word.
+      // Renewing also finds out a connection that has died without a word, or whose node has turned read-only.
       while (await step(sleep(RENEWAL_MS, undefined, { signal })).then(() => this.isWanted())) {
         const askedAt = Date.now();
         await step(client.query(DEMAND));

@@ -72,7 +72,7 @@ async function startAll(options: ServerOptions, probes: Probes, onStop: (step: S
   signal?.throwIfAborted();
   const postgres = await openDatabase(config, demo, log);
   onStop(() => postgres.stop());
-  if (!demo) await checkDatabase(config);
+  if (!demo) await checkDatabase(config, log);
   await migrate(postgres.directUrl, [...MIGRATIONS, ...(options.migrations ?? [])], signal);
   const database = new Database({
     url: postgres.url,

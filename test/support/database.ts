@@ -13,10 +13,10 @@ export async function query(url: string, text: string, values?: unknown[]) {
 }
 
 /** An empty database on the run's PostgreSQL. */
-export async function createDatabase() {
+export async function createDatabase(options = "") {
   const server = inject("postgresUrl");
   const name = `test_${randomBytes(6).toString("hex")}`;
-  await query(server, `create database ${name}`);
+  await query(server, `create database ${name} ${options}`);
   const url = Object.assign(new URL(server), { pathname: `/${name}` }).href;
   return { url, drop: () => query(server, `drop database ${name} with (force)`) };
 }

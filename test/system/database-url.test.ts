@@ -28,6 +28,8 @@ test("says why a database will not do", async () => {
   const refusal = (DATABASE_URL: string) => expect(startLogged({ DATABASE_URL })).rejects;
   await refusal(`${url}?sslmode=verify-full`).toThrow("does not support SSL");
   await refusal(url.replace("owner:", "owner:x")).toThrow("password authentication failed");
+  await refusal(postgres.urlOf("postgres")).toThrow('run "create extension pg_trgm"');
+  await query(postgres.superuserUrl(), "create extension pg_trgm");
   await refusal(postgres.urlOf("postgres")).toThrow(
     /^Cannot migrate the database: permission denied for schema public$/,
   );

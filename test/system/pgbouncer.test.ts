@@ -79,8 +79,28 @@ test("a read needs no transaction once the role has the settings", async () => {
   };
   expect([await statementsFor(30_000), await statementsFor(20_000)]).toEqual([
     ["30s", 1],
-    // With `begin`, three settings and `commit`.
-    ["20s", 6],
+    // With `begin`, the one setting that differs, and `commit`.
+    ["20s", 4],
+  ]);
+});
+
+test("the role's schema and a default of serializable hold no surprise, and pg_trgm may be elsewhere", async () => {
+  const env = await pooledDatabase();
+  const role = `alter role owner in database ${new URL(env.DATABASE_URL).pathname.slice(1)}`;
+  await query(
+    env.DATABASE_DIRECT_URL,
+    `create schema crm; create schema extensions; create extension pg_trgm schema extensions;
+     ${role} set search_path = crm; ${role} set default_transaction_isolation = serializable;
+     ${role} set statement_timeout = '30s'; ${role} set jit = off`,
+  );
+  const server = await startLogged(env);
+  await expectEventsCross(server.admin, server.url);
+  const database = new Database({ url: env.DATABASE_URL, statementTimeoutMs: 30_000 });
+  onTestFinished(() => database.close());
+  const state = sql`select current_schema(), current_setting('transaction_isolation') as isolation`;
+  expect(await database.query(state)).toEqual([{ current_schema: "crm", isolation: "read committed" }]);
+  expect(await query(env.DATABASE_URL, "show transaction_isolation")).toEqual([
+    { transaction_isolation: "serializable" },
   ]);
 });
 
