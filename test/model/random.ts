@@ -35,8 +35,16 @@ export class Random {
   }
 }
 
+/** Throws on a mistyped value, which would otherwise run no world, or the same one each time. */
+function wholeNumber(variable: string, least: number) {
+  const text = process.env[variable];
+  if (text === undefined) return undefined;
+  if (/^\d{1,15}$/.test(text) && Number(text) >= least) return Number(text);
+  throw new Error(`${variable} must be a whole number of at least ${least}, not "${text}".`);
+}
+
 /** One seed for each world. TEST_SEED moves the first, and TEST_WORLDS sets how many there are. */
 export function seeds(usualCount: number) {
-  const first = Number(process.env.TEST_SEED ?? 1);
-  return Array.from({ length: Number(process.env.TEST_WORLDS ?? usualCount) }, (_, index) => first + index);
+  const first = wholeNumber("TEST_SEED", 0) ?? 1;
+  return Array.from({ length: wholeNumber("TEST_WORLDS", 1) ?? usualCount }, (_, index) => first + index);
 }

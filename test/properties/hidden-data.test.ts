@@ -13,6 +13,9 @@ import { inEachWorld, startShapes } from "./worlds.js";
 const FILES = import.meta.glob<Probe<unknown>>("./probes/*.ts", { eager: true, import: "default" });
 /** TEST_PROBE picks files by a part of their name. */
 const PROBES = Object.entries(FILES).filter(([file]) => file.includes(process.env.TEST_PROBE ?? ""));
+if (PROBES.length === 0) {
+  throw new Error(`TEST_PROBE=${process.env.TEST_PROBE} matches none of ${Object.keys(FILES).join(", ")}.`);
+}
 const tally = new Tally();
 
 const comparable = (answer: unknown) =>
