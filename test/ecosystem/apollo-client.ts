@@ -1,5 +1,6 @@
 import { ApolloClient, CombinedGraphQLErrors, HttpLink, InMemoryCache } from "@apollo/client";
 import { SetContextLink } from "@apollo/client/link/context";
+import { apolloCacheSettings, fetchSchemaTypes } from "../../src/client/index.js";
 import {
   AccountRowsDocument,
   LoginDocument,
@@ -8,10 +9,11 @@ import {
 } from "../generated/graphql.js";
 import type { FrontEnd } from "./front-end.js";
 
-export function withApolloClient(uri: string): FrontEnd {
+export async function withApolloClient(uri: string): Promise<FrontEnd> {
   let token: string | undefined;
   const authorize = new SetContextLink(() => ({ headers: token ? { authorization: `Bearer ${token}` } : {} }));
-  const client = new ApolloClient({ link: authorize.concat(new HttpLink({ uri })), cache: new InMemoryCache() });
+  const cache = new InMemoryCache(apolloCacheSettings(await fetchSchemaTypes(uri)));
+  const client = new ApolloClient({ link: authorize.concat(new HttpLink({ uri })), cache });
 
   async function adopt(newToken: string | undefined) {
     token = newToken;
