@@ -18,6 +18,17 @@ const anchorsOf = (page: string) =>
       .replaceAll(" ", "-"),
   );
 
+const links = pages.flatMap((page) =>
+  matches(page, /\]\((?!https?:)([^)]+)\)/g).map((link) => {
+    const [path, anchor] = link.split("#");
+    return { page, target: path ? join(dirname(page), path) : page, anchor };
+  }),
+);
+
+/** Null, or a list or an object that holds nothing else. */
+const isNothing = (value: unknown) =>
+  value === null || (typeof value === "object" && Object.values(value).every(isNothing));
+
 it("shows only operations that the schema accepts", () => {
   const examples = pages.flatMap((page) => matches(page, GRAPHQL_BLOCK).map((text) => ({ page, text })));
   expect(examples.length).toBeGreaterThan(10);
@@ -27,12 +38,9 @@ it("shows only operations that the schema accepts", () => {
 });
 
 it("links only to files and headings that exist", () => {
-  const links = pages.flatMap((page) => matches(page, /\]\((?!https?:)([^)]+)\)/g).map((link) => ({ page, link })));
-  const broken = links.filter(({ page, link }) => {
-    const [path, anchor] = link.split("#");
-    const target = path ? join(dirname(page), path) : page;
-    return !existsSync(target) || (anchor && !anchorsOf(target).includes(anchor));
-  });
+  const broken = links.filter(
+    ({ target, anchor }) => !existsSync(target) || (anchor && !anchorsOf(target).includes(anchor)),
+  );
   expect(links.length).toBeGreaterThan(10);
   expect(broken).toEqual([]);
 });
@@ -43,6 +51,8 @@ it("runs the examples of docs/api.md on the demo, in their order, and each finds
   const examples = matches("docs/api.md", GRAPHQL_BLOCK);
   expect(examples.length).toBeGreaterThan(5);
   for (const operation of examples) {
-    expect(JSON.stringify(await server.admin.run(operation)), operation).not.toContain('"nodes":[]');
+    const data = await server.admin.run(operation);
+    expect(Object.values(data).filter(isNothing), operation).toEqual([]);
+    expect(JSON.stringify(data), operation).not.toMatch(/"(nodes|edges)":\[\]|"totalCount":0/);
   }
 });
