@@ -1,9 +1,18 @@
 import type { Queryable } from "../database/database.js";
 import { quoted, raw } from "../database/sql.js";
+import { findTrigramSchema } from "../database/trigram-extension.js";
 import { clearCounts, startCounts } from "../inspection/counts/triggers.js";
 import { Catalog } from "../records/entities/catalog.js";
 import type { Entity } from "../records/entities/entity.js";
-import { type Column, columnsOf, type Index, indexesOf } from "../records/entities/table.js";
+import {
+  addColumnSql,
+  type Column,
+  columnsOf,
+  createIndexSql,
+  type Index,
+  indexesOf,
+  markIndexSql,
+} from "../records/entities/table.js";
 
 /** Creates or alters a custom entity's table. Every name in these statements is generated. */
 export async function reshapeTable(
@@ -16,12 +25,13 @@ export async function reshapeTable(
   const known = new Catalog([...catalog.entities.filter(({ tag }) => tag !== after.tag), after]);
   const [oldColumns, newColumns] = [before ? columnsOf(before, known) : [], columnsOf(after, known)];
   const [oldIndexes, newIndexes] = [before ? indexesOf(before) : [], indexesOf(after)];
+  const trigramSchema = await findTrigramSchema(db);
   const statements = [
     ...(before ? [] : [`create table ${table} (id uuid primary key)`]),
-    ...without(oldIndexes, newIndexes).map(({ name }) => `drop index ${quoted(name)}`),
+    ...without(oldIndexes, newIndexes).map(({ name }) => `drop index if exists ${quoted(name)}`),
     ...without(oldColumns, newColumns).map(({ name }) => `alter table ${table} drop column ${quoted(name)}`),
-    ...without(newColumns, oldColumns).map((column) => `alter table ${table} add column ${definition(column)}`),
-    ...without(newIndexes, oldIndexes).map(({ statement }) => statement),
+    ...without(newColumns, oldColumns).map((column) => addColumnSql(after, column)),
+    ...without(newIndexes, oldIndexes).flatMap((index) => [createIndexSql(index, trigramSchema), markIndexSql(index)]),
   ];
   if (statements.length > 0) await db.query(raw(statements.join(";\n")));
   if (!before) await startCounts(db, after);
@@ -34,12 +44,4 @@ export async function dropTable(db: Queryable, entity: Entity): Promise<void> {
 
 function without<Part extends Column | Index>(parts: readonly Part[], others: readonly Part[]): Part[] {
   return parts.filter(({ name }) => !others.some((other) => other.name === name));
-}
-
-function definition({ name, type, notNull, default: initial, references }: Column): string {
-  const parts = [quoted(name), type];
-  if (notNull) parts.push("not null");
-  if (initial) parts.push(`default ${initial}`);
-  if (references) parts.push(`references ${quoted(references.entity.table)} on delete ${references.onDelete}`);
-  return parts.join(" ");
 }

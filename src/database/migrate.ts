@@ -17,8 +17,16 @@ export interface NamedMigration {
 const MIGRATION_LOCK = 0x616d626974;
 const OLDEST_POSTGRES = 15;
 
-/** Brings the database up to date. Servers that start together take turns, so each migration runs once. */
-export async function migrate(url: string, migrations: readonly NamedMigration[], signal?: AbortSignal): Promise<void> {
+/**
+ * Brings the database up to date. Servers that start together take turns, so each migration runs once. `afterwards`
+ * belongs to the same turn, and gets the connection that holds the lock.
+ */
+export async function migrate(
+  url: string,
+  migrations: readonly NamedMigration[],
+  signal?: AbortSignal,
+  afterwards?: (client: pg.Client) => Promise<void>,
+): Promise<void> {
   const lock = new pg.Client({ connectionString: url, connectionTimeoutMillis: 10_000, keepAlive: true });
   // A lost connection also fails the migration's own statements, and is reported there.
   lock.on("error", () => undefined);
@@ -45,6 +53,7 @@ export async function migrate(url: string, migrations: readonly NamedMigration[]
       }
       await migrator.up().catch(explain);
     });
+    await afterwards?.(lock);
   } finally {
     await lock.end();
   }

@@ -1,6 +1,7 @@
 import type pg from "pg";
+import { one, type Queryable } from "./database.js";
 import { hasCode } from "./failures.js";
-import { quoted } from "./sql.js";
+import { quoted, raw } from "./sql.js";
 
 // A database has pg_trgm once, in any schema. That schema is not added to the search path, since it may hold another
 // installation's tables. Statements name the extension's operator class with its schema instead.
@@ -12,6 +13,9 @@ const CREATED_MEANWHILE = ["23505", "42710"];
 
 export const qualifyTrigrams = (statement: string, schema: string): string =>
   statement.replace(/(?<=[\s)])gin_trgm_ops\b/g, (name) => `${quoted(schema)}.${name}`);
+
+export const findTrigramSchema = async (db: Queryable): Promise<string> =>
+  (await one(db.query<{ schema: string }>(raw(FIND_SCHEMA)))).schema;
 
 /** Gives the extension's schema. It prefers `public`, so that dropping one installation takes no index from another. */
 export async function installTrigrams(client: pg.ClientBase, ownSchema: string): Promise<string> {

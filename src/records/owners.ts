@@ -4,7 +4,7 @@ import { badInput } from "./errors.js";
 import { sqlConnection } from "./paging/sql-connection.js";
 import type { Connection, PageArgs } from "./paging/window.js";
 import { belongsSql, OWNER_TABLES } from "./sql/names.js";
-import { searchPatterns } from "./sql/search.js";
+import { nameSearchSql } from "./sql/search.js";
 import type { Store } from "./store.js";
 import { organizationOfNew, placedRow, type PlacingAction } from "./writes/placement.js";
 
@@ -37,7 +37,7 @@ export function ownerChoices(
   const where = and(
     belongsSql(ownership, place.ownerId, place.organizationId),
     store.lens.within(store.viewer.policy.granted(entity, action), placedRow(entity, action, place), "scan"),
-    ...searchPatterns(question.search).map((pattern) => sql`${name} ilike ${pattern}`),
+    nameSearchSql(name, question.search),
   );
   const key = { nullable: false, descending: false };
   const keys = [

@@ -1,14 +1,60 @@
-import type { EntitySchema } from "@mikro-orm/core";
+import pg from "pg";
 import { withOrm } from "../database/migrate.js";
 import { quoted } from "../database/sql.js";
+import { dropTriggersSql } from "../inspection/counts/triggers.js";
+import { Catalog } from "../records/entities/catalog.js";
+import type { Entity } from "../records/entities/entity.js";
+import { ormSchemas } from "../records/entities/orm-schemas.js";
+import { isFromFirstRelease, type StoredIndex, storedIndexes } from "./tables/stored-indexes.js";
+import { setAsideUndeclared } from "./tables/undeclared.js";
+import { addDerivedColumns, queryableOf } from "./tables/update-tables.js";
 
-/** The statements that would make the database's tables match `schemas`. Other tables are left alone. */
-export function missingStatements(url: string, schemas: EntitySchema[]): Promise<string[]> {
-  const tables = schemas.map(({ meta }) => quoted(meta.tableName));
-  const altersAnother = (line: string): boolean =>
-    line.startsWith("alter table ") && !tables.some((table) => line.startsWith(`alter table ${table}`));
-  return withOrm(url, { schemas }, async ({ schema }) => {
-    const statements = await schema.getUpdateSchemaSQL({ wrap: false, dropTables: false });
-    return statements.split("\n").filter((line) => line.trim() !== "" && !altersAnother(line));
-  });
+/**
+ * The statements that would make the tables match the entities, less what a start does by itself. It takes the tables
+ * apart to find out, so `throwawayUrl` must be a migrated database that nobody needs.
+ */
+export async function missingStatements(throwawayUrl: string, declared: readonly Entity[]): Promise<string[]> {
+  const client = new pg.Client(throwawayUrl);
+  await client.connect();
+  try {
+    const db = queryableOf(client);
+    const catalog = new Catalog(declared);
+    await addDerivedColumns(db, { declared });
+    const indexes = await storedIndexes(db, declared);
+    const statements: string[] = [];
+    for (const entity of declared) statements.push(...(await setAsideUndeclared(db, entity, catalog)));
+    statements.unshift(...(await tableChanges(throwawayUrl, declared)));
+    return [...declared.flatMap((entity) => preparations(entity, statements, indexes)), ...statements];
+  } finally {
+    await client.end();
+  }
+}
+
+/** MikroORM would also drop every index, type and comment that it does not know, and other tables' foreign keys. */
+async function tableChanges(url: string, entities: readonly Entity[]): Promise<string[]> {
+  const starts = entities.flatMap(({ table }) => [`create table ${quoted(table)} `, `alter table ${quoted(table)} `]);
+  const text = await withOrm(url, { schemas: ormSchemas(entities) }, ({ schema }) =>
+    schema.getUpdateSchemaSQL({ wrap: false, dropTables: false }),
+  );
+  return text.split("\n").filter((line) => starts.some((start) => line.startsWith(start)) && !dropsUniqueIndex(line));
+}
+
+/** MikroORM takes a unique index for a constraint. */
+const dropsUniqueIndex = (line: string): boolean => / drop constraint /.test(line) && !/_foreign";$/.test(line);
+
+/** Ambit's triggers and indexes stand in the way of some changes to their columns. The next start makes them anew. */
+function preparations(entity: Entity, statements: readonly string[], indexes: readonly StoredIndex[]): string[] {
+  const table = quoted(entity.table);
+  const own = statements.filter((line) => line.startsWith(`alter table ${table} `));
+  const retyped = own.flatMap((line) => /alter column "(\w+)" type /.exec(line)?.[1] ?? []);
+  const released = indexes.filter(
+    (index) =>
+      index.table === entity.table && index.columns.some((name) => retyped.includes(name)) && isFromFirstRelease(index),
+  );
+  const isReowned = own.some((line) => /(drop|alter) column "(owner|organization)_id"/.test(line));
+  return [
+    ...(isReowned ? dropTriggersSql(entity) : []),
+    ...released.map(({ name }) => `drop index if exists ${quoted(name)};`),
+    ...retyped.map((column) => `call ambit_drop_indexes(${pg.escapeLiteral(table)}, '${column}');`),
+  ];
 }

@@ -7,7 +7,6 @@ import { startMissingCounts } from "../inspection/counts/triggers.js";
 import type { Entity } from "../records/entities/entity.js";
 import { DEFAULT_TUNING, type Tuning } from "../records/paging/page-shapes.js";
 import { Records } from "../records/records.js";
-import { checkTables } from "./check-tables.js";
 import { type Environment, readConfig } from "./config.js";
 import { checkDatabase, openDatabase } from "./databases.js";
 import { BUILT_IN_ENTITIES } from "./features.js";
@@ -16,6 +15,7 @@ import { addRoutes, createApp } from "./http.js";
 import { checkAddress, drainer, isLoopback, listen } from "./listening.js";
 import { createLogger } from "./logs.js";
 import { seed } from "./seeding.js";
+import { updateTables } from "./tables/update-tables.js";
 
 export interface ServerOptions {
   /** The settings, by the names of their variables. Default: `process.env`. */
@@ -73,7 +73,10 @@ async function startAll(options: ServerOptions, probes: Probes, onStop: (step: S
   const postgres = await openDatabase(config, demo, log);
   onStop(() => postgres.stop());
   if (!demo) await checkDatabase(config, log);
-  await migrate(postgres.directUrl, [...MIGRATIONS, ...(options.migrations ?? [])], signal);
+  const declared = [...BUILT_IN_ENTITIES, ...(options.entities ?? [])];
+  await migrate(postgres.directUrl, [...MIGRATIONS, ...(options.migrations ?? [])], signal, (client) =>
+    updateTables(client, { declared, signal, onProgress: (message) => log.info(message) }),
+  );
   const database = new Database({
     url: postgres.url,
     poolSize: config.AMBIT_DATABASE_POOL_SIZE,
@@ -83,11 +86,10 @@ async function startAll(options: ServerOptions, probes: Probes, onStop: (step: S
     onError: (err) => log.warn({ err }, "lost an idle connection to the database"),
   });
   onStop(() => database.close(LAST_STATEMENTS_MS));
-  const records = new Records(database, [...BUILT_IN_ENTITIES, ...(options.entities ?? [])], {
+  const records = new Records(database, declared, {
     limits: limitsOf(config),
     tuning: { ...DEFAULT_TUNING, ...probes.tuning },
   });
-  await checkTables(database, records.declared);
   await startMissingCounts(database, records.declared);
 
   const app = createApp(config, log);

@@ -1,13 +1,15 @@
 import { readFileSync } from "node:fs";
 import { buildSchema, getNullableType, isEnumType, isLeafType, isSpecifiedScalarType, isUnionType } from "graphql";
-import { expect, it } from "vitest";
-import { missingStatements } from "../../src/server/missing-statements.js";
+import { expect, it, onTestFinished } from "vitest";
+import { migrate } from "../../src/database/migrate.js";
+import { MIGRATIONS } from "../../src/database/migrations/index.js";
 import { objectType, resolverFor } from "../../src/graphql/declare.js";
 import { typesOf } from "../../src/graphql/entities/registry.js";
 import { buildApi } from "../../src/graphql/schema.js";
-import { ormSchemas } from "../../src/records/entities/orm-schemas.js";
 import { BUILT_IN_ENTITIES } from "../../src/server/features.js";
 import { builtInFeatures, schemaText } from "../../src/server/tools/schema-text.js";
+import { missingStatements } from "../../src/server/missing-statements.js";
+import { createDatabase } from "../support/database.js";
 import { useServer } from "../support/server.js";
 import { Query, Resolver } from "type-graphql";
 
@@ -20,7 +22,10 @@ it("is committed as the code builds it (npm run schema)", () => {
 });
 
 it("has tables that match the entities (npm run migration)", async () => {
-  expect(await missingStatements(server.databaseUrl, ormSchemas(BUILT_IN_ENTITIES))).toEqual([]);
+  const { url, drop } = await createDatabase();
+  onTestFinished(async () => void (await drop()));
+  await migrate(url, MIGRATIONS);
+  expect(await missingStatements(url, BUILT_IN_ENTITIES)).toEqual([]);
 });
 
 it("describes every type, field, argument and enum value", () => {

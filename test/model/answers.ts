@@ -6,6 +6,15 @@ import type { Field, Row, Value } from "./world.js";
 export const isNumeric = ({ type }: Field) => type === "INTEGER" || type === "DECIMAL";
 
 const lower = (text: unknown) => String(text).toLowerCase();
+const caseless = (text: unknown) =>
+  lower(lower(text).toUpperCase()).normalize().replaceAll("ς", "σ").replaceAll("i\u0307", "i");
+const PLAIN = { ø: "o", ł: "l", "’": "'" };
+const plain = (text: unknown) =>
+  caseless(text)
+    .normalize("NFD")
+    .replace(/\p{Mark}/gu, "")
+    .replace(/./gu, (letter) => PLAIN[letter] ?? letter);
+const unpunctuated = (text: string) => text.replace(/[ ()./+-]/g, "");
 
 /** Ascending, with nulls last. */
 function compare(field: Field, a: Value, b: Value) {
@@ -18,8 +27,8 @@ function holds(field: Field, value: Value, operator: Operator, operand) {
   if (operator === "isNull") return (value === null) === operand;
   if (value === null) return false;
   if (operator === "in") return operand.some((choice) => holds(field, value, "eq", choice));
-  if (operator === "contains") return lower(value).includes(lower(operand));
-  if (operator === "startsWith") return lower(value).startsWith(lower(operand));
+  if (operator === "contains") return caseless(value).includes(caseless(operand));
+  if (operator === "startsWith") return caseless(value).startsWith(caseless(operand));
   const order = compare(field, value, operand);
   return { eq: order === 0, gt: order > 0, gte: order >= 0, lt: order < 0, lte: order <= 0 }[operator];
 }
@@ -54,10 +63,17 @@ function isFound(rights: Rights, row: Row, search: string) {
   const texts = rights.world
     .entity(row.entity)
     .fields.filter(isSearched)
-    .map((field) => lower(seenValue(rights, row, field) ?? ""));
-  return lower(search)
-    .split(" ")
-    .every((word) => texts.some((text) => text.includes(word)));
+    .map((field) => ({ type: field.type, text: plain(seenValue(rights, row, field) ?? "") }));
+  const words = search.split(" ");
+  const digitsOf = (word: string) => (/^\d+$/.test(unpunctuated(word)) ? unpunctuated(word) : "");
+  const isPhone = words.map(digitsOf).join("").length >= 5;
+  return words.every((word) =>
+    texts.some(
+      ({ type, text }) =>
+        text.includes(plain(word)) ||
+        (isPhone && digitsOf(word) && (type === "STRING" ? unpunctuated(text) : text).includes(digitsOf(word))),
+    ),
+  );
 }
 
 /** In no particular order. */

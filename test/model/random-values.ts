@@ -2,7 +2,15 @@ import type { Random } from "./random.js";
 import type { Field, Value, Values, World } from "./world.js";
 
 // Few values, so that ties are common; and texts that sort alike in every collation.
-const TEXTS = ["Alder", "Birch 5%", "Cedar_oak", "Elm alder", "Fir o'pine", "Larch\\yew", "Maple birch"];
+const TEXTS = [
+  "Alder",
+  "Birch 5%",
+  "Cedar_oak Größe",
+  "Elm àlder",
+  "Fir o'pine",
+  "Larch\\yew 55-51-23",
+  "Maple bırch o’pøne",
+];
 const BY_NAME = {
   email: ["ash@example.com", "elm@example.org", "oak@example.com", "yew@example.net"],
   locale: ["de-CH", "en-GB", "fr-FR"],

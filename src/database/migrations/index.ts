@@ -5,6 +5,7 @@ import { Identity } from "./0003-identity.js";
 import { History } from "./0004-history.js";
 import { RecordCounts } from "./0005-record-counts.js";
 import { HistoryKeys } from "./0006-history-keys.js";
+import { Search } from "./0007-search.js";
 import { OwnSchema } from "./0008-own-schema.js";
 
 /** A released migration is never edited or renamed. Add to the end. */
@@ -15,5 +16,6 @@ export const MIGRATIONS: readonly NamedMigration[] = [
   { name: "ambit-0004-history", class: History },
   { name: "ambit-0005-record-counts", class: RecordCounts },
   { name: "ambit-0006-history-keys", class: HistoryKeys },
+  { name: "ambit-0007-search", class: Search },
   { name: "ambit-0008-own-schema", class: OwnSchema },
 ];

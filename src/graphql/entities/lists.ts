@@ -24,7 +24,8 @@ export function listArgs(typeName: string): InputSpec[] {
       ...optional,
       name: "search",
       type: () => String,
-      description: "Only the records with each of these words in some visible text field, in any letter case.",
+      description:
+        "Only the records with each of these words in some visible text field. Letter case, accents and the punctuation of phone numbers do not matter.",
     },
     {
       ...optional,

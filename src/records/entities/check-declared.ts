@@ -33,6 +33,8 @@ function* problemsOf(entity: Entity, { entities }: Catalog): Generator<string> {
 function fieldProblem(entity: Entity, field: Field, target: Entity | undefined): string | undefined {
   if (!isCamelCase(field.name)) return "must have a name in camelCase.";
   if ((field.type === "SELECT") !== Boolean(field.options?.length)) return "needs options exactly if it is a SELECT.";
+  if (field.unique === "organization" && entity.ownership === "NONE")
+    return "cannot be unique in each organization, since its records live in none.";
   if (field.facet && field.type !== "SELECT" && field.type !== "REFERENCE")
     return "must be a SELECT or a REFERENCE to be a facet.";
   if (field.type !== "REFERENCE")

@@ -22,8 +22,11 @@ export interface FieldDeclaration {
   /** For INTEGER. */
   min?: number;
   max?: number;
-  /** For STRING: no two records share a value, whatever its letter case. */
-  unique?: boolean;
+  /**
+   * For STRING: no two records share a value, whatever its letter case. `"organization"` holds within each
+   * organization. `true` holds across all, so a clash can tell one organization of a value in another.
+   */
+  unique?: boolean | "organization";
   /** For a REFERENCE or SELECT whose values many records share: two more indexes serve lists that are filtered by it. */
   facet?: boolean;
   /** False keeps the field visible wherever its record is. */

@@ -1,7 +1,7 @@
 import { EntitySchema } from "@mikro-orm/core";
 import { Catalog } from "./catalog.js";
 import type { Entity } from "./entity.js";
-import { type Column, columnsOf, indexesOf } from "./table.js";
+import { type Column, columnsOf } from "./table.js";
 
 /** The declared entities as MikroORM sees them, from which it writes the migration for a new or changed entity. */
 export function ormSchemas(entities: readonly Entity[]): EntitySchema[] {
@@ -15,7 +15,6 @@ export function ormSchemas(entities: readonly Entity[]): EntitySchema[] {
           id: { type: "uuid", primary: true },
           ...Object.fromEntries(columnsOf(entity, catalog).map((column) => [column.name, property(column)])),
         },
-        indexes: indexesOf(entity).map(({ name, statement }) => ({ name, expression: statement })),
       }),
   );
 }

@@ -1,8 +1,10 @@
 import { createHash } from "node:crypto";
 import { quoted } from "../../database/sql.js";
+import { qualifyTrigrams } from "../../database/trigram-extension.js";
 import type { Catalog } from "./catalog.js";
 import {
   type Entity,
+  type Field,
   type FieldType,
   hasOwnerColumn,
   isSearched,
@@ -28,14 +30,22 @@ export interface Column {
   type: string;
   notNull: boolean;
   default?: string;
+  /** Ambit's own. A start adds it to any table that lacks it, so it must take null or have a default. */
+  isBookkeeping?: boolean;
   references?: { entity: Entity; onDelete: "no action" | "set null" };
 }
 
 export interface Index {
   /** Derives from the definition, so that a changed index is a new one. */
   name: string;
-  statement: string;
+  table: string;
+  isUnique: boolean;
+  /** What follows the table in `create index`. */
+  definition: string;
 }
+
+/** The comment on an index that Ambit may drop again. The procedure `ambit_drop_indexes` has it too. */
+export const INDEX_MARK = "Made by Ambit";
 
 /** The columns of an entity's table, after `id`. */
 export function columnsOf(entity: Entity, catalog: Catalog): Column[] {
@@ -49,13 +59,14 @@ export function columnsOf(entity: Entity, catalog: Catalog): Column[] {
   if (livesInOrganization(entity)) columns.push(reference("organization_id", catalog.entity("Organization"), true));
   const owner = hasOwnerColumn(entity) && catalog.ownerOf(entity);
   if (owner) columns.push(reference("owner_id", owner, entity.kind !== "directory"));
-  columns.push(
+  const bookkeeping: Column[] = [
     { name: "created_at", type: "timestamptz", notNull: true, default: "clock_timestamp()" },
     { name: "updated_at", type: "timestamptz", notNull: true, default: "clock_timestamp()" },
     { name: "version", type: "integer", notNull: true, default: "1" },
-  );
-  if (isShareable(entity)) columns.push({ name: "shared_with", type: "uuid[]", notNull: false });
-  if (takesWorkflows(entity)) columns.push({ name: "steps", type: "jsonb", notNull: false });
+  ];
+  if (isShareable(entity)) bookkeeping.push({ name: "shared_with", type: "uuid[]", notNull: false });
+  if (takesWorkflows(entity)) bookkeeping.push({ name: "steps", type: "jsonb", notNull: false });
+  columns.push(...bookkeeping.map((column) => ({ ...column, isBookkeeping: true })));
   for (const field of entity.fields) {
     const { column: name, type, notNull } = field;
     columns.push(
@@ -67,6 +78,17 @@ export function columnsOf(entity: Entity, catalog: Catalog): Column[] {
   return columns;
 }
 
+export function addColumnSql({ table }: Entity, { name, type, notNull, default: initial, references }: Column): string {
+  const parts = [`alter table ${quoted(table)} add column ${quoted(name)} ${type}`];
+  if (notNull) parts.push("not null");
+  if (initial) parts.push(`default ${initial}`);
+  if (references) {
+    parts.push(`constraint ${quoted(`${`${table}_${name}`.slice(0, 55)}_foreign`)}`);
+    parts.push(`references ${quoted(references.entity.table)} on delete ${references.onDelete}`);
+  }
+  return parts.join(" ");
+}
+
 /** The columns that a list can be ordered by, at any reach, without sorting. */
 export function indexedOrders(entity: Entity): string[] {
   return ["created_at", ...entity.title.slice(-1).map((field) => field.column)];
@@ -74,16 +96,41 @@ export function indexedOrders(entity: Entity): string[] {
 
 /** All searched fields as one text, exactly as the search index has it. `prefix` is a table alias with its dot. */
 export function searchText(entity: Entity, prefix = ""): string | undefined {
-  const parts = entity.fields.filter(isSearched).map((field) => `coalesce(${prefix}${quoted(field.column)}, '')`);
-  return parts.length > 0 ? `lower(${parts.join(" || ' ' || ")})` : undefined;
+  // No word of a search holds a line break, even when it is folded, so none is found across two fields.
+  return joined(entity.fields.filter(isSearched), "chr(10)", (column) => `ambit_fold_search(${prefix}${column})`);
 }
 
+export const mayHoldPhone = (field: Field): boolean => isSearched(field) && field.type === "STRING";
+
+/** Likewise, the digits of the phone numbers in those fields. */
+export function searchDigits(entity: Entity, prefix = ""): string | undefined {
+  return joined(entity.fields.filter(mayHoldPhone), "' '", (column) => `ambit_phone_digits(${prefix}${column})`);
+}
+
+function joined(fields: readonly Field[], separator: string, part: (column: string) => string): string | undefined {
+  const parts = fields.map(({ column }) => `coalesce(${part(quoted(column))}, '')`);
+  return parts.length > 0 ? `(${parts.join(` || ${separator} || `)})` : undefined;
+}
+
+export const indexHash = (table: string, definition: string): string =>
+  createHash("sha256").update(`${table} ${definition}`).digest("hex").slice(0, 6);
+
+export function createIndexSql(index: Index, trigramSchema: string, { concurrently = false } = {}): string {
+  const { name, table, isUnique } = index;
+  const definition = qualifyTrigrams(index.definition, trigramSchema);
+  const kind = `${isUnique ? "unique " : ""}index${concurrently ? " concurrently" : ""}`;
+  return `create ${kind} if not exists ${quoted(name)} on ${quoted(table)} ${definition}`;
+}
+
+export const markIndexSql = ({ name }: Index): string => `comment on index ${quoted(name)} is '${INDEX_MARK}'`;
+
+/** A start builds those that are missing, and drops the ones that it made and no longer finds here. */
 export function indexesOf(entity: Entity): Index[] {
+  const { table } = entity;
   const indexes: Index[] = [];
-  const add = (purpose: string, definition: string, kind = "index"): void => {
-    const hash = createHash("sha256").update(`${entity.table} ${definition}`).digest("hex").slice(0, 6);
-    const name = `${`${entity.table}_${purpose}`.slice(0, 56)}_${hash}`;
-    indexes.push({ name, statement: `create ${kind} ${quoted(name)} on ${quoted(entity.table)} ${definition}` });
+  const add = (purpose: string, definition: string, isUnique = false): void => {
+    const name = `${`${table}_${purpose}`.slice(0, 56)}_${indexHash(table, definition)}`;
+    indexes.push({ name, table, isUnique, definition });
   };
   // With these beside a reference, the viewable records that refer to something are counted from the index alone.
   const placement = hasOwnerColumn(entity) ? " include (organization_id, owner_id)" : "";
@@ -106,11 +153,15 @@ export function indexesOf(entity: Entity): Index[] {
         add(`${field.column}_${title}`, `(${column}, ${quoted(title)}, id)${placement} ${present}`);
       }
     }
-    if (field.unique) add(`unique_${field.column}`, `(lower(${column}))`, "unique index");
+    if (field.unique) {
+      const within = field.unique === "organization" ? "organization_id, " : "";
+      add(`unique_${field.column}`, `(${within}lower(${column}))`, true);
+    }
   }
   if (isShareable(entity))
     add("shared", "using gin (shared_with) with (fastupdate = off) where shared_with is not null");
   const text = searchText(entity);
-  if (text) add("search", `using gin (${text} gin_trgm_ops)`);
+  const searched = [text, searchDigits(entity)].flatMap((part) => (part ? `${part} gin_trgm_ops` : []));
+  if (text) add("search", `using gin (${searched.join(", ")})`);
   return indexes;
 }

@@ -4,6 +4,7 @@ import { COLUMN_TYPES } from "../entities/table.js";
 import { badInput } from "../errors.js";
 import { isId } from "../ids.js";
 import { parseTyped } from "../values.js";
+import { containing, foldCase, startingWith } from "./folding.js";
 import type { Seen } from "./lens.js";
 
 const EQUALITY = ["eq", "in", "isNull"] as const;
@@ -25,8 +26,6 @@ export const OPERATORS: Record<FieldType, readonly Operator[]> = {
 
 const SIGNS = { eq: raw("="), gt: raw(">"), gte: raw(">="), lt: raw("<"), lte: raw("<=") };
 
-export const escapeLike = (text: string): string => text.replace(/[\\%_]/g, "\\$&");
-
 /** One operator of a filter. Where the value is hidden it behaves as null. */
 export function comparisonSql(seen: Seen, type: FieldType, operator: string, operand: unknown, name: string): Sql {
   const known = OPERATORS[type].find((candidate) => candidate === operator);
@@ -47,7 +46,9 @@ function test(value: Sql, type: FieldType, operator: Exclude<Operator, "isNull">
     return values.length > 0 ? sql`${value} = any(${values}::${cast}[])` : FALSE;
   }
   const parsed = parseTyped(type, operand, name);
-  if (operator === "contains") return sql`${value} ilike ${`%${escapeLike(String(parsed))}%`}`;
-  if (operator === "startsWith") return sql`${value} ilike ${`${escapeLike(String(parsed))}%`}`;
+  if (operator === "contains" || operator === "startsWith") {
+    const pattern = operator === "contains" ? containing : startingWith;
+    return sql`${foldCase(value)} like ${pattern(foldCase(sql`${parsed}::text`))}`;
+  }
   return canMatch(parsed) ? sql`${value} ${SIGNS[operator]} ${parsed}::${cast}` : FALSE;
 }

@@ -1,37 +1,78 @@
 import { and, FALSE, or, raw, type Sql, sql, TRUE } from "../../database/sql.js";
 import { isSearched } from "../entities/entity.js";
-import { searchText } from "../entities/table.js";
+import { mayHoldPhone, searchDigits, searchText } from "../entities/table.js";
 import { limitExceeded } from "../errors.js";
 import { MAX_STRING_LENGTH } from "../limits.js";
 import { refuseUnstorable } from "../values.js";
-import { escapeLike } from "./comparison.js";
+import { containing, foldSearch, phoneDigits } from "./folding.js";
 import type { Lens } from "./lens.js";
 import type { TableRow } from "./row.js";
 
-/** One ILIKE pattern for each word. */
-export function searchPatterns(search: string | null | undefined): Sql[] {
+/** The LIKE patterns for one word of a search. */
+interface Word {
+  folded: Sql;
+  /** For a part of a phone number: its digits alone. */
+  digits?: Sql;
+  /** Whether the two patterns differ. */
+  isPunctuated: boolean;
+}
+
+const PHONE_PART = /^[\d()./+\u2010-\u2015\u2212-]+$/;
+/** With fewer, a search is taken as it is written, so that 1.5 does not find 15. */
+const FEWEST_PHONE_DIGITS = 5;
+
+function wordsOf(search: string | null | undefined): Word[] {
   if (!search) return [];
   refuseUnstorable(search, "search");
   if (search.length > MAX_STRING_LENGTH) {
     throw limitExceeded(`search may hold at most ${MAX_STRING_LENGTH} characters.`, "search");
   }
-  const words = new Set(search.split(/\s+/).filter(Boolean));
-  return [...words].map((word) => sql`${`%${escapeLike(word)}%`}::text`);
+  const words = search.split(/\s+/).filter(Boolean);
+  const digitsOf = (word: string): string => (PHONE_PART.test(word) ? word.replace(/\D/g, "") : "");
+  const isPhone = words.map(digitsOf).join("").length >= FEWEST_PHONE_DIGITS;
+  return [...new Set(words)].map((word) => {
+    const digits = isPhone ? digitsOf(word) : "";
+    return {
+      folded: containing(foldSearch(sql`${word}::text`)),
+      digits: digits ? sql`${`%${digits}%`}::text` : undefined,
+      isPunctuated: digits !== word,
+    };
+  });
+}
+
+function standsIn({ folded, digits, isPunctuated }: Word, text: Sql, numbers?: Sql): Sql {
+  return or(
+    sql`${text} like ${folded}`,
+    digits && isPunctuated ? sql`${text} like ${digits}` : FALSE,
+    digits && numbers ? sql`${numbers} like ${digits}` : FALSE,
+  );
+}
+
+/** Every word stands in `name`. No index serves this. */
+export function nameSearchSql(name: Sql, search: string | null | undefined): Sql {
+  return and(...wordsOf(search).map((word) => standsIn(word, foldSearch(name))));
 }
 
 /** Every word stands in some text field that the viewer may see on that row. */
 export function searchSql(lens: Lens, row: TableRow, search: string | null | undefined): Sql {
-  const patterns = searchPatterns(search);
-  if (patterns.length === 0) return TRUE;
+  const words = wordsOf(search);
+  if (words.length === 0) return TRUE;
   const text = searchText(row.entity, `${row.alias}.`);
   if (!text) return FALSE;
-  const fields = row.entity.fields.filter(isSearched).map((field) => lens.field(row, field, "scan"));
+  const numbers = searchDigits(row.entity, `${row.alias}.`);
+  const fields = row.entity.fields.filter(isSearched).map((field) => ({ field, ...lens.field(row, field, "scan") }));
   const allVisible = fields.every(({ visible }) => visible === TRUE);
+  const inVisibleField = (word: Word): Sql =>
+    or(
+      ...fields.map(({ field, value, visible }) =>
+        and(standsIn(word, foldSearch(value), mayHoldPhone(field) ? phoneDigits(value) : undefined), visible),
+      ),
+    );
   return and(
-    ...patterns.flatMap((pattern) => [
-      // The index covers hidden fields too, so it only narrows the candidates. ILIKE would lower the pattern for each row.
-      sql`${raw(text)} like lower(${pattern})`,
-      allVisible ? TRUE : or(...fields.map(({ value, visible }) => and(sql`${value} ilike ${pattern}`, visible))),
+    ...words.flatMap((word) => [
+      // The index covers hidden fields too, so it only narrows the candidates.
+      standsIn(word, raw(text), numbers ? raw(numbers) : undefined),
+      allVisible ? TRUE : inVisibleField(word),
     ]),
   );
 }

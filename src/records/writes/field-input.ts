@@ -1,7 +1,7 @@
 import { allows, type Standing } from "../../access/scope.js";
-import { identifier, sql } from "../../database/sql.js";
+import { identifier, sql, TRUE, uuid } from "../../database/sql.js";
 import type { Entity, Field, Link, Value } from "../entities/entity.js";
-import { badInput, conflict, forbidden } from "../errors.js";
+import { type AmbitError, badInput, conflict, forbidden } from "../errors.js";
 import type { Store } from "../store.js";
 import { parseField } from "../values.js";
 
@@ -64,14 +64,23 @@ async function checkReference(store: Store, record: Destination, field: Field, i
   throw badInput(field.inputName, message);
 }
 
-async function checkUnique(store: Store, { entity, id }: Destination, field: Field, value: string): Promise<void> {
-  const holderId = await store.batched(field, "holder", value, async (values) => {
+async function checkUnique(store: Store, record: Destination, field: Field, value: string): Promise<void> {
+  const { entity, id } = record;
+  const organizationId = field.unique === "organization" ? record.organizationId : null;
+  const here = organizationId === null ? TRUE : sql`t.organization_id = ${uuid(organizationId)}`;
+  const holderId = await store.batched(field, `holder in ${organizationId}`, value, async (values) => {
     const holders = await store.db.query<{ id: string | null }>(
-      sql`select (select t.id from ${identifier(entity.table)} t where lower(t.${identifier(field.column)}) = lower(given.value))
+      sql`select (
+          select t.id from ${identifier(entity.table)} t
+          where ${here} and lower(t.${identifier(field.column)}) = lower(given.value))
         from unnest(${values}::text[]) with ordinality given(value, position) order by given.position`,
     );
     return holders.map((holder) => holder.id);
   });
-  if (holderId !== null && holderId !== id)
-    throw conflict(`That ${field.name} is taken. Choose another.`, field.inputName);
+  if (holderId !== null && holderId !== id) throw valueTaken(field);
+}
+
+export function valueTaken({ name, inputName, unique }: Field): AmbitError {
+  const where = unique === "organization" ? " in this organization" : "";
+  return conflict(`That ${name} is taken${where}. Choose another.`, inputName);
 }

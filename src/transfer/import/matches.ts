@@ -1,5 +1,6 @@
 import { and, EMPTY, FALSE, join, or, raw, type Sql, sql, TRUE, uuid, uuids } from "../../database/sql.js";
 import { type Entity, fieldOf, livesInOrganization } from "../../records/entities/entity.js";
+import { composed } from "../../records/sql/folding.js";
 import { masked } from "../../records/sql/lens.js";
 import { belongsSql } from "../../records/sql/names.js";
 import { tableRow } from "../../records/sql/row.js";
@@ -34,18 +35,19 @@ export async function matchTitles(
   const last = parts.at(-1);
   if (!last) return names.map(() => ({ count: 0, id: null }));
   const label = sql`concat_ws(' ', ${join(parts.map(masked))})`;
+  const spellings = [...new Set(names.flatMap((name) => [name, name.normalize("NFC"), name.normalize("NFD")]))];
   const here = livesInOrganization(target) ? sql`${row.organizationId} = any(${uuids(organizationIds)})` : TRUE;
-  const endings = parts.length > 1 ? names.flatMap(endingsOf) : names;
+  const endings = parts.length > 1 ? spellings.flatMap(endingsOf) : spellings;
   const indexed = and(sql`${last.value}::text = any(${endings}::text[])`, last.visible);
   // `is true` leaves the title's index as the only one worth using, also while a new table has no statistics.
   const allowed = sql`(${and(here, lens.viewable(row, "few"))}) is true`;
   const spelled = await db.query<Match & { label: string }>(sql`
-    select ${label} as label, count(*)::int, min(t.id::text) as id from ${row.table}
-    where ${and(indexed, sql`${label} = any(${names}::text[])`, allowed)} group by 1`);
+    select ${composed(label)} as label, count(*)::int, min(t.id::text) as id from ${row.table}
+    where ${and(indexed, sql`${label} = any(${spellings}::text[])`, allowed)} group by 1`);
   const found = new Map<string, Match>(spelled.map((match) => [match.label, match]));
-  const rest = names.filter((name) => !found.has(name));
+  const rest = names.filter((name) => !found.has(name.normalize()));
   const loose = await matchLoosely(db, { from: row.table, label, where: and(here, lens.viewable(row, "scan")) }, rest);
-  return names.map((name) => found.get(name) ?? loose(name));
+  return names.map((name) => found.get(name.normalize()) ?? loose(name));
 }
 
 /** What the last part of a title could be: "van Dyke" or "Dyke" in "Dick van Dyke", or all of it. */
@@ -94,8 +96,8 @@ async function matchLoosely(
       : await db.query<Match & { name: string }>(sql`
           select name, count(distinct id)::int, min(id::text) as id from (
             select wanted.name, t.id, rank() over (
-              partition by wanted.name order by ${preferred ? sql`${preferred} desc,` : EMPTY} ${label} = wanted.name desc)
-            from ${from} join unnest(${names}::text[]) wanted(name) on lower(btrim(${label})) = lower(btrim(wanted.name))
+              partition by wanted.name order by ${preferred ? sql`${preferred} desc,` : EMPTY} ${composed(label)} = ${composed(raw("wanted.name"))} desc)
+            from ${from} join unnest(${names}::text[]) wanted(name) on lower(btrim(${composed(label)})) = lower(btrim(${composed(raw("wanted.name"))}))
             where ${where}) ranked
           where rank = 1 group by name`);
   const found = new Map(rows.map((match) => [match.name, match]));

@@ -1,6 +1,6 @@
-import { conflict } from "../../records/errors.js";
 import { applyAssigns, type AssignPlan, planAssign } from "../../records/writes/assign.js";
 import { applyCreates, type CreatePlan, planCreate } from "../../records/writes/create.js";
+import { valueTaken } from "../../records/writes/field-input.js";
 import { applyUpdates, changesAnything, planUpdate, type UpdatePlan } from "../../records/writes/update.js";
 import type { Job } from "./job.js";
 import type { RowInput } from "./row-reader.js";
@@ -48,9 +48,9 @@ function withoutClashes({ entity, problems }: Job, plans: RowPlan[]): RowPlan[] 
     for (const field of unique) {
       const value = (create ?? update)?.values.get(field);
       if (typeof value !== "string") continue;
-      const key = `${field.name} ${value.toLowerCase()}`;
-      if (taken.has(key))
-        return problems.note(row, conflict(`That ${field.name} is taken. Choose another.`, field.inputName));
+      const within = field.unique === "organization" ? (create ?? update?.record)?.organizationId : "";
+      const key = `${field.name} ${within} ${value.toLowerCase()}`;
+      if (taken.has(key)) return problems.note(row, valueTaken(field));
       taken.add(key);
     }
     return true;
