@@ -1,5 +1,5 @@
 import type pg from "pg";
-import { one, type Queryable } from "./database.js";
+import type { Queryable } from "./database.js";
 import { hasCode } from "./failures.js";
 import { quoted, raw } from "./sql.js";
 
@@ -14,8 +14,9 @@ const CREATED_MEANWHILE = ["23505", "42710"];
 export const qualifyTrigrams = (statement: string, schema: string): string =>
   statement.replace(/(?<=[\s)])gin_trgm_ops\b/g, (name) => `${quoted(schema)}.${name}`);
 
+/** Where the extension is missing, the statement that needs it fails and names it. */
 export const findTrigramSchema = async (db: Queryable): Promise<string> =>
-  (await one(db.query<{ schema: string }>(raw(FIND_SCHEMA)))).schema;
+  (await db.query<{ schema: string }>(raw(FIND_SCHEMA)))[0]?.schema ?? "public";
 
 /** Gives the extension's schema. It prefers `public`, so that dropping one installation takes no index from another. */
 export async function installTrigrams(client: pg.ClientBase, ownSchema: string): Promise<string> {

@@ -4,6 +4,7 @@ import { tableRow } from "../../src/records/sql/row.js";
 import { searchSql } from "../../src/records/sql/search.js";
 import { BUILT_IN_ENTITIES } from "../../src/server/features.js";
 import { useServer } from "../support/server.js";
+import { exportCsv, importCsv, named, stored } from "../transfer/support.js";
 
 const server = useServer();
 const DECOMPOSED = "Café Noël".normalize("NFD");
@@ -95,4 +96,12 @@ it("folds with no search path, as a restore does", async () => {
      from set_config('search_path', '', true) path, concat(path, 'ØÉß') t`,
   );
   expect(folded).toBe("oessøéss");
+});
+
+it("finds a name in an import however its accents are composed", async () => {
+  const names = ["Crème".normalize("NFD"), "CRÈME".normalize("NFD"), "Café Noël", "CAFÉ NOËL"];
+  const file = ["name,account", ...names.map((name, index) => `Deal ${index},${name}`)];
+  expect(await importCsv(server.admin, "Opportunity", file)).toMatchObject(stored(4));
+  const { rows } = await exportCsv(server.admin, "Opportunity", named("Deal"));
+  expect(rows.map(({ account }) => account)).toEqual(["Crème", "Crème", DECOMPOSED, DECOMPOSED]);
 });
