@@ -1,5 +1,6 @@
 schema: schema/schema.graphql
 documents: test/operations/**/*.graphql
+emitLegacyCommonJSImports: false
 generates:
   test/generated/:
     preset: client

@@ -25,7 +25,7 @@ async function serve(tabs, port = 0) {
   const app = Fastify({ forceCloseConnections: true });
   await app.register(websocket);
   await registerGraphiql(app, { tabs });
-  app.post("/graphql", ({ body, headers: { authorization } }) => {
+  app.post<{ Body: { query; variables; operationName } }>("/graphql", ({ body, headers: { authorization } }) => {
     const rootValue = {
       authorization,
       login: ({ name = "query" }) => session(name),

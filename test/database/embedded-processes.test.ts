@@ -62,12 +62,15 @@ describe.for([
   afterAll(() => fs.rmSync(home, { recursive: true, force: true }));
 
   function launch() {
-    const options = { ...account, cwd: home, detached: true, stdio: ["ignore", "pipe", "inherit"] };
-    const child = spawn(process.execPath, ["application.mjs", dataDir], options);
+    const options = { ...account, cwd: home, detached: true };
+    const child = spawn(process.execPath, ["application.mjs", dataDir], {
+      ...options,
+      stdio: ["ignore", "pipe", "inherit"],
+    });
     const exited = once(child, "exit");
     const firstLine = once(createInterface({ input: child.stdout }), "line").then(([line]) => line);
     const kill = (signal) => (child.kill(signal), exited);
-    onTestFinished(() => kill("SIGINT"));
+    onTestFinished(async () => void (await kill("SIGINT")));
     return { child, exited, kill, answer: Promise.race([firstLine, once(child, "close").then(() => "no answer")]) };
   }
 

@@ -46,9 +46,12 @@ it("keeps a payload and an owner choice apart from their record in Relay's store
     const environment = new Relay.Environment({ network: networkFor(url, admin.token), ...settings });
     const stored = (id: string) => environment.getStore().getSource().get(id);
     // The compiler adds `id` to the payload, though the operation does not ask for it.
-    const { createAccount } = await mutate(environment, compiled.AddAccount, { name: "Acme" });
+    const { createAccount } = (await mutate(environment, compiled.AddAccount, {
+      name: "Acme",
+    })) as op.AddAccountMutation;
     const account = stored(createAccount.account.id);
-    const { viewer } = await Relay.fetchQuery(environment, compiled.AccountOwnerChoices, {}).toPromise();
+    const choices = await Relay.fetchQuery(environment, compiled.AccountOwnerChoices, {}).toPromise();
+    const { viewer } = choices as op.AccountOwnerChoicesQuery;
     return { account, user: stored(viewer.user.id) };
   }
   silenceWarnings();

@@ -50,7 +50,7 @@ it("keeps count of the records of an entity whose ownership a migration changes"
   expect(await expectTrueCounts(env.DATABASE_URL)).toBe(1);
 });
 
-it.each([
+it.each<[object, RegExp]>([
   [{ name: "Account" }, /clashes/],
   [{ plural: "ticket" }, /plural/],
   [{ fields: { ownerId: { type: "STRING", description: "" } } }, /reserved/],

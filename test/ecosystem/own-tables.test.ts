@@ -95,8 +95,8 @@ it("proposes to drop nothing that was added by hand, nor the column of a removed
 it("changes the type of a column that its indexes cover", async () => {
   const { run } = await installation();
   await run([Ticket], [first]);
-  const subject = { type: "INTEGER", required: true, description: "" };
-  const entities = [
+  const subject = { type: "INTEGER", required: true, description: "" } as const;
+  const entities: (typeof Ticket)[] = [
     { ...Ticket, title: ["name"], fields: { ...Ticket.fields, subject, name: { type: "STRING", description: "" } } },
   ];
   const migrations = [first, { name: "0002", sql: await migrationSql({ entities, migrations: [first] }) }];

@@ -3,7 +3,7 @@ import { importJWK, UnsecuredJWT } from "jose";
 import { afterAll, describe, expect, it, onTestFinished } from "vitest";
 import { readConfig } from "../../src/server/config.js";
 import * as op from "../generated/graphql.js";
-import { Client } from "../support/client.js";
+import { Client, type Operation } from "../support/client.js";
 import { startTestServer, useServer } from "../support/server.js";
 import { CLIENT_ID, newKey, startProvider } from "./provider.js";
 import { historyOf, issueKey, outcome, state, storedInClear, updateUser } from "./support.js";
@@ -232,7 +232,7 @@ describe("links", () => {
     const manager = await make.person(["User VIEW,EDIT GLOBAL"], {}, role);
     expect(await outcome(editor.send(op.LinkedIdentitiesDocument, link))).toBe("FORBIDDEN");
     expect((await blind.run(op.LinkedIdentitiesDocument, link)).linkedIdentities).toEqual([]);
-    for (const operation of [op.UnlinkIdentityDocument, op.LinkIdentityDocument]) {
+    for (const operation of [op.UnlinkIdentityDocument, op.LinkIdentityDocument] as Operation[]) {
       const outcomes = [await outcome(manager.send(operation, { id: server.adminId, subject: "mine" }))];
       for (const caller of [editor, reader, blind, manager]) outcomes.push(await outcome(caller.send(operation, link)));
       expect(outcomes).toEqual(["FORBIDDEN", "FORBIDDEN", "FORBIDDEN", "NOT_FOUND", "ok"]);

@@ -6,6 +6,7 @@ import {
   SwitchOrganizationDocument,
   UpdateRoleDocument,
   UpdateUserDocument,
+  type OwnershipType,
 } from "../generated/graphql.js";
 import { CASES, RECORDS, UNITS, USERS } from "../model/worked-example.js";
 import type { Client } from "../support/client.js";
@@ -44,7 +45,11 @@ beforeAll(async () => {
   for (const [ownershipType, records] of Object.entries(RECORDS)) {
     const [builtIn, entity] = [BUILT_IN[ownershipType], CUSTOM[ownershipType]];
     await admin.run(CreateEntityDocument, {
-      input: { name: entity, ownershipType, fields: [{ name: "name", type: "STRING" }] },
+      input: {
+        name: entity,
+        ownershipType: ownershipType as OwnershipType,
+        fields: [{ name: "name", type: "STRING" }],
+      },
     });
     Object.assign(recordIds, { [builtIn]: {}, [entity]: {} });
     for (const [name, [organization, owner]] of Object.entries(records)) {

@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { ApplyRolesDocument } from "../generated/graphql.js";
+import { ApplyRolesDocument, type SaveRoleInput } from "../generated/graphql.js";
 import { grants } from "../support/fixtures.js";
 import { useServer } from "../support/server.js";
 
@@ -43,7 +43,7 @@ describe("applyRoles", () => {
       [{ id, onlyInOrganizationId: hidden }, "NOT_FOUND", "save.1.onlyInOrganizationId"],
       [{ id: above, permissions: [] }, "FORBIDDEN", "save.1"],
       [{ id: administrator, description: "x" }, "FORBIDDEN", "save.1"],
-    ]) {
+    ] satisfies [SaveRoleInput, string, string][]) {
       const batch = { delete: [{ id: spare }], save: [{ name: "First" }, role] };
       expect(await caller.fail(ApplyRolesDocument, batch)).toMatchObject({ code, field });
     }

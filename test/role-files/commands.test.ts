@@ -182,9 +182,9 @@ describe("comparing with the server", () => {
     await expect(applyRoleFile(api(), file, { plan })).rejects.toThrow("no longer those of plan");
 
     const overtaken = {
-      async graphql(query, variables) {
+      async graphql<Data>(query, variables) {
         if (query.startsWith("mutation")) await change("Theirs again");
-        return api().graphql(query, variables);
+        return api().graphql<Data>(query, variables);
       },
     };
     await expect(applyRoleFile(overtaken, file, {})).rejects.toThrow("3: Raced: Someone changed this role meanwhile");

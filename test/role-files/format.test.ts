@@ -1,7 +1,7 @@
 import iconv from "iconv-lite";
 import { describe, expect, it } from "vitest";
 import { writeRoleFile } from "../../src/role-files/format/write.js";
-import { HIDDEN } from "../../src/role-files/role-spec.js";
+import { HIDDEN, type RoleSpec } from "../../src/role-files/role-spec.js";
 import { read } from "./vocabulary.js";
 
 // Files like this one are in users' repositories, so it must always read as it does here.
@@ -34,7 +34,7 @@ roles:
 `;
 
 const NO_GRANTS = { permissions: [], workflowPermissions: [], capabilities: [] };
-const ROLES = [
+const ROLES: RoleSpec[] = [
   { name: "007", description: HIDDEN, onlyInOrganization: HIDDEN, ...NO_GRANTS },
   {
     name: "Vertrieb Süd",

@@ -35,7 +35,7 @@ const PIECES = [
 const text = fc.string({ unit: fc.constantFrom(...PIECES), minLength: 1, maxLength: 5 });
 const name = text.filter((value) => value.trim() !== "");
 
-const withLevels = (subjects, entityOf) =>
+const withLevels = <Subject extends object>(subjects: Subject[], entityOf) =>
   fc
     .shuffledSubarray(subjects, { maxLength: 8 })
     .chain((some) =>
@@ -58,7 +58,7 @@ const role = fc.record({
   workflowPermissions: withLevels(
     workflows.flatMap(({ name: workflow, transitions }) => [
       ...WORKFLOW_ACTIONS.map((action) => ({ workflow, transition: null, action })),
-      ...transitions.map(({ name: transition }) => ({ workflow, transition, action: "PERFORM" })),
+      ...transitions.map(({ name: transition }) => ({ workflow, transition, action: "PERFORM" as const })),
     ]),
     ({ workflow }) => workflows.find(({ name }) => name === workflow).entity,
   ),

@@ -96,6 +96,7 @@ test("keeps faults from the client, and secrets and values from the log", async 
     expect(errors).toEqual([{ code: "INTERNAL_SERVER_ERROR", message: "Internal server error." }]);
   }
   await server.admin.fail(LoginDocument, { username: "SECRET", password: "SECRET" });
+  // @ts-expect-error The value has the wrong type on purpose.
   await server.admin.fail(CreateAccountDocument, { input: { name: "SECRET", employees: "SECRET" } });
   await server.admin.fail('{ SECRET "SECRET" }');
   await post(server.url, {}, '{"SECRET');

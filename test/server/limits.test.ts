@@ -1,6 +1,7 @@
 import { getIntrospectionQuery } from "graphql";
 import { describe, expect, test } from "vitest";
 import { AccountsDocument, CreateAccountDocument } from "../generated/graphql.js";
+import type { Operation } from "../support/client.js";
 import { type TestServer, useServer } from "../support/server.js";
 import { lockTable } from "./support.js";
 
@@ -147,7 +148,7 @@ describe("as shipped", () => {
     ],
     ["after", AccountsDocument, { after: "nonsense" }],
     ["id", "query ($id: ID = 1) { node(id: $id) { id } }", { id: null }],
-  ])("calls a bad %s bad input", async (field, operation, variables) => {
+  ])("calls a bad %s bad input", async (field, operation: Operation, variables) => {
     expect(await server.admin.fail(operation, variables)).toMatchObject({ code: "BAD_USER_INPUT", field });
   });
 

@@ -1,14 +1,27 @@
 import type { TypedDocumentNode } from "@graphql-typed-document-node/core";
-import { print } from "graphql";
+import { type DocumentNode, print } from "graphql";
 import { LoginDocument } from "../generated/graphql.js";
 
 /** A generated document, or text for operations that a test puts together as it runs. */
-type Operation<Result, Variables> = TypedDocumentNode<Result, Variables> | string;
+export type Operation<Result = Untyped, Variables = object> = TypedDocumentNode<Result, Variables> | string;
+
+/** The answer to an operation that was given as text. */
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- No type is generated for text, so its shape is unknown.
+type Untyped = any;
 
 export interface Failure {
   code: string;
   field?: string;
   message: string;
+}
+
+const printed = new WeakMap<DocumentNode, string>();
+
+/** Each document is printed once, since the property tests send the same ones over and over. */
+function textOf(operation: DocumentNode | string) {
+  if (typeof operation === "string") return operation;
+  if (!printed.has(operation)) printed.set(operation, print(operation));
+  return printed.get(operation);
 }
 
 export class Client {
@@ -22,11 +35,14 @@ export class Client {
   }
 
   /** The answer, with or without errors. */
-  async send<Result, Variables>(operation: Operation<Result, Variables>, variables?: Variables) {
+  async send<Result = Untyped, Variables = object>(
+    operation: Operation<Result, Variables>,
+    variables?: NoInfer<Variables>,
+  ) {
     const response = await fetch(`${this.url}/graphql`, {
       method: "POST",
       headers: { "content-type": "application/json", ...this.headers },
-      body: JSON.stringify({ query: typeof operation === "string" ? operation : print(operation), variables }),
+      body: JSON.stringify({ query: textOf(operation), variables }),
     });
     const body = await response.json();
     const errors: Failure[] = (body.errors ?? []).map(({ message, extensions }) => ({ ...extensions, message }));
@@ -34,14 +50,20 @@ export class Client {
   }
 
   /** The data. Throws on any error. */
-  async run<Result, Variables>(operation: Operation<Result, Variables>, variables?: Variables) {
+  async run<Result = Untyped, Variables = object>(
+    operation: Operation<Result, Variables>,
+    variables?: NoInfer<Variables>,
+  ) {
     const { data, errors } = await this.send(operation, variables);
     if (errors.length > 0) throw new Error(`The operation failed: ${JSON.stringify(errors)}`);
     return data;
   }
 
   /** The first error. Throws if there is none. */
-  async fail<Result, Variables>(operation: Operation<Result, Variables>, variables?: Variables) {
+  async fail<Result = Untyped, Variables = object>(
+    operation: Operation<Result, Variables>,
+    variables?: NoInfer<Variables>,
+  ) {
     const { data, errors } = await this.send(operation, variables);
     if (errors.length === 0) throw new Error(`The operation should have failed, but gave ${JSON.stringify(data)}`);
     return errors[0];

@@ -20,7 +20,7 @@ class Codes extends Migration {
   override up() {
     const query = async (statement) => {
       const { text, values } = compile(statement);
-      this.addSql(text.replace(/\$(\d+)/g, (_, position) => pg.escapeLiteral(values[position - 1])));
+      this.addSql(text.replace(/\$(\d+)/g, (_, position) => pg.escapeLiteral(values[position - 1] as string)));
       return [];
     };
     return reshapeTable({ query }, new Catalog([]), null, Code);

@@ -23,7 +23,8 @@ function fieldFor(header) {
 }
 
 /** Reads all of a file. `refusal` holds the problems if it could not be opened. */
-export async function read(content, { timeZone = "UTC", batchSize = undefined, ...options } = {}) {
+export async function read(content, settings?) {
+  const { timeZone = "UTC", batchSize, ...options } = settings ?? {};
   const folder = await mkdtemp(join(tmpdir(), "ambit-csv-"));
   try {
     const path = join(folder, "upload");
