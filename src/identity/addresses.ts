@@ -1,10 +1,13 @@
 import { isIPv6 } from "node:net";
 
+/** Some proxies forward an address with its port, as in `192.0.2.1:5000` and `[2001:db8::1]:5000`. */
+export function withoutPort(address: string): string {
+  return /^\[(.+)\](?::\d+)?$/.exec(address)?.[1] ?? /^([\d.]+):\d+$/.exec(address)?.[1] ?? address;
+}
+
 /** One IPv6 subscriber holds a whole /64, so that counts as one address. */
 export function networkOf(address: string): string {
-  const [bare = ""] = address.split("%");
-  // Some proxies forward the client's port, which changes with every connection.
-  const host = /^\[(.+)\](?::\d+)?$/.exec(bare)?.[1] ?? /^([\d.]+):\d+$/.exec(bare)?.[1] ?? bare;
+  const [host = ""] = withoutPort(address).split("%");
   if (!isIPv6(host)) return host;
   const groups = groupsOf(host);
   const isMappedIPv4 = groups.slice(0, 6).join(":") === "0:0:0:0:0:ffff";

@@ -38,7 +38,7 @@ export function serveSockets(host: Host, config: LiveConfig): void {
   });
 
   const sockets = new WebSocketServer({ noServer: true, maxPayload: host.maxBodyBytes, handleProtocols });
-  onWebSocketRequest(app.server, "/graphql", (request, connection, head) =>
+  onWebSocketRequest(app.server, (request, connection, head) =>
     sockets.handleUpgrade(request, connection, head, (socket) => {
       const subscriber = new Subscriber(socket, request.socket.remoteAddress ?? "", host, config);
       if (all.size >= config.AMBIT_LIVE_MAX_SOCKETS) return subscriber.close(TRY_AGAIN_LATER, "The server is full.");

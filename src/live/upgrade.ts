@@ -1,20 +1,30 @@
-import type { IncomingMessage, Server } from "node:http";
+import type { IncomingMessage, Server, ServerOptions } from "node:http";
 import type { Duplex } from "node:stream";
 
 export type Upgrade = (request: IncomingMessage, connection: Duplex, head: Buffer) => void;
 
-/** Hands the requests for a WebSocket at `path` to `accept`. */
-export function onWebSocketRequest(server: Server, path: string, accept: Upgrade): void {
+const isWebSocketRequest = ({ url, headers }: IncomingMessage): boolean =>
+  url?.split("?")[0] === "/graphql" && headers.upgrade?.toLowerCase() === "websocket";
+
+/**
+ * For `http.createServer`. With these, Node serves a request that offers any other upgrade as an ordinary one, such as
+ * the `Upgrade: h2c` that Java's client sends by default.
+ */
+export const UPGRADE_OPTIONS: ServerOptions & { shouldUpgradeCallback: typeof isWebSocketRequest } = {
+  shouldUpgradeCallback: isWebSocketRequest,
+};
+
+/** Hands the requests for a WebSocket at /graphql to `accept`. */
+export function onWebSocketRequest(server: Server, accept: Upgrade): void {
   server.on("upgrade", (request, connection, head) => {
-    const isWanted = request.url?.split("?")[0] === path && request.headers.upgrade?.toLowerCase() === "websocket";
-    if (isWanted) accept(request, connection, head);
+    if (isWebSocketRequest(request)) accept(request, connection, head);
     else serveWithoutUpgrade(server, request, connection, head);
   });
 }
 
 /**
- * Once anything listens for upgrades, Node hands it every request that offers one, such as the `Upgrade: h2c` that
- * Java's client sends by default. Such a request goes back to the server as it came, without the offer.
+ * A Node that lacks `shouldUpgradeCallback`, such as 20, hands over every request that offers an upgrade. Such a request
+ * goes back to the server as it came, without the offer. This would hang on Node 26, where the body is not in `head`.
  */
 function serveWithoutUpgrade(server: Server, request: IncomingMessage, connection: Duplex, head: Buffer): void {
   const { method, url, httpVersion, rawHeaders } = request;

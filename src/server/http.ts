@@ -5,6 +5,8 @@ import type { Host } from "../graphql/feature.js";
 import { limitsOf } from "../graphql/limits/config.js";
 import { operationPreparer } from "../graphql/limits/operations.js";
 import { buildApi } from "../graphql/schema.js";
+import { withoutPort } from "../identity/addresses.js";
+import { UPGRADE_OPTIONS } from "../live/upgrade.js";
 import type { Records } from "../records/records.js";
 import type { Config } from "./config.js";
 import { createFeatures } from "./features.js";
@@ -19,7 +21,8 @@ const REQUEST_TIMEOUT_MS = 60 * 60 * 1000;
 
 /** A server with no routes yet. */
 export function createApp(config: Config, log: FastifyBaseLogger): FastifyInstance {
-  return Fastify({
+  const app = Fastify({
+    http: UPGRADE_OPTIONS,
     loggerInstance: log,
     logController: new OneLineLog(),
     genReqId: requestIdOf,
@@ -30,6 +33,17 @@ export function createApp(config: Config, log: FastifyBaseLogger): FastifyInstan
     return503OnClosing: false,
     forceCloseConnections: "idle",
     frameworkErrors: sendError,
+  });
+  if (config.AMBIT_TRUSTED_PROXIES) dropForwardedPorts(app);
+  return app;
+}
+
+/** Fastify does not recognize a trusted proxy whose address has a port, and would take that proxy for the client. */
+function dropForwardedPorts(app: FastifyInstance): void {
+  app.addHook("onRequest", ({ raw: { headers } }, _reply, done) => {
+    const hops = headers["x-forwarded-for"]?.toString().split(",");
+    if (hops) headers["x-forwarded-for"] = hops.map((hop) => withoutPort(hop.trim())).join(",");
+    done();
   });
 }
 

@@ -1,10 +1,23 @@
+import { ApolloServerErrorCode } from "@apollo/server/errors";
 import type { FastifyInstance } from "fastify";
 import { timingSafeEqual } from "node:crypto";
 import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from "prom-client";
 import type { Database } from "../database/database.js";
 import { bearerToken } from "../graphql/context.js";
 import { hashSecret } from "../identity/secrets.js";
-import { AmbitError } from "../records/errors.js";
+import { AmbitError, type ErrorCode } from "../records/errors.js";
+
+/** The keys of a record, so that the compiler notices a code that is missing. */
+const OWN_CODES = Object.keys({
+  UNAUTHENTICATED: 0,
+  FORBIDDEN: 0,
+  NOT_FOUND: 0,
+  BAD_USER_INPUT: 0,
+  CONFLICT: 0,
+  LIMIT_EXCEEDED: 0,
+  RATE_LIMITED: 0,
+  UNAVAILABLE: 0,
+} satisfies Record<ErrorCode, 0>);
 
 /** Every label takes its values from the server's own short lists: a client cannot add a series. */
 export class Metrics {
@@ -27,6 +40,8 @@ export class Metrics {
 
   constructor(database: Database) {
     collectDefaultMetrics({ register: this.registry });
+    // Prometheus sees no increase in a series that first appears at 1, so an alert would miss the first error.
+    for (const code of [...OWN_CODES, ...Object.values(ApolloServerErrorCode)]) this.errors.inc({ code }, 0);
     new Gauge({
       name: "ambit_database_connections",
       help: "The pool's open connections.",

@@ -66,7 +66,7 @@ describe("as shipped", () => {
 test("allows the configured origins, and believes only the configured proxies", async () => {
   const server = await startLogged({
     AMBIT_CORS_ORIGINS: "https://CRM.example/, http://localhost:5173",
-    AMBIT_TRUSTED_PROXIES: "127.0.0.1,10.0.0.0/8",
+    AMBIT_TRUSTED_PROXIES: "127.0.0.1,10.0.0.0/8,fd00::/8",
   });
   const allowed = async (origin: string) =>
     (await preflight(server.url, origin)).headers.get("access-control-allow-origin");
@@ -74,6 +74,14 @@ test("allows the configured origins, and believes only the configured proxies", 
   expect(await allowed("https://crm.example.org")).toBeNull();
   await post(server.url, { "x-forwarded-for": "192.0.2.1, 192.0.2.2, 10.1.1.1" });
   await eventually(() => expect(server.entries().at(-1)).toMatchObject({ operation: "Hello", address: "192.0.2.2" }));
+  for (const [hops, address] of [
+    ["192.0.2.1, 192.0.2.3:5000, 10.1.1.1:443", "192.0.2.3"],
+    ["192.0.2.1, [2001:db8::1]:5000, [fd00::1]:443, [fd00::2]", "2001:db8::1"],
+    ["192.0.2.1, 2001:db8::2:443, fd00::1", "2001:db8::2:443"],
+  ]) {
+    await post(server.url, { "x-forwarded-for": hops });
+    await eventually(() => expect(server.entries().at(-1)).toMatchObject({ address }));
+  }
 });
 
 test("logs one line for a request, under an id that the client gets too", async () => {
@@ -122,6 +130,9 @@ test("serves metrics to the holder of their token, with no label from a client",
   const text = await (await scrape(token)).text();
   expect(text).toContain('ambit_http_request_duration_seconds_count{route="/graphql",status="400"} 1');
   expect(text).toContain('ambit_request_errors_total{code="LIMIT_EXCEEDED"} 1');
+  for (const code of ["INTERNAL_SERVER_ERROR", "UNAVAILABLE", "GRAPHQL_PARSE_FAILED"]) {
+    expect(text).toContain(`ambit_request_errors_total{code="${code}"} 0`);
+  }
   expect(text).toMatch(/ambit_database_connections\{state="idle"\} [1-9]/);
   expect(text).not.toContain("Chosen");
 });
