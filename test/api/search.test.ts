@@ -80,9 +80,7 @@ it("finds nothing by a hidden field, and the rest as before", async () => {
 
 it.each(["Crème", "202-555-0143"])("has an index for %s", async (search) => {
   const row = tableRow(BUILT_IN_ENTITIES.find(({ name }) => name === "Account"));
-  const lens = { field: (_, field) => ({ value: row.column(field.column), visible: TRUE }) } as Parameters<
-    typeof searchSql
-  >[0];
+  const lens = { field: (_, field) => ({ value: row.column(field.column), visible: TRUE }) } as never;
   const { text, values } = compile(sql`explain select from ${row.table} where ${searchSql(lens, row, search)}`);
   await server.sql(
     `do $$ begin execute format('alter database %I set enable_seqscan = off', current_database()); end $$`,
