@@ -3,6 +3,7 @@ import { type Entity, type Field, hasOwnerColumn, type Link, livesInOrganization
 import { AmbitError } from "../records/errors.js";
 import { type CsvField, ID_HEADER, normalizeHeader } from "./csv/index.js";
 import { KEEP_HEADER } from "./keep.js";
+import { meaningOf } from "./meanings.js";
 
 /** What a column of a file can stand for. Its `name` is its header in an export. */
 export type Column = CsvField & {
@@ -27,7 +28,7 @@ export function columnsOf(entity: Entity): Column[] {
   for (const field of entity.fields) {
     const { name, inputName } = field;
     const kind = field.type === "REFERENCE" ? "reference" : "value";
-    columns.push({ kind, field, name, type: field.type, inputName, aliases: [inputName] });
+    columns.push({ kind, field, name, type: field.type, meaning: meaningOf(field), inputName, aliases: [inputName] });
   }
   for (const link of entity.links) {
     const { name, inputName } = link;

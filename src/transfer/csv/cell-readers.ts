@@ -1,14 +1,13 @@
-import type { FieldType } from "../../records/entities/entity.js";
 import { readBoolean } from "./booleans.js";
-import { dependsOnOrder } from "./dates.js";
+import { dependsOnOrder, isEmptyDate } from "./dates.js";
 import { quoted, type Unreadable } from "./errors.js";
 import { unescapeText } from "./formulas.js";
 import { currencyOf, readDecimal, readInteger } from "./numbers.js";
 import { DATE_ORDERS, type CsvOptions, type DateOrder, type DecimalMark } from "./options.js";
 import { Poll } from "./poll.js";
 import type { TimeZone } from "./time-zone.js";
-import { readDate, readDateTime } from "./times.js";
-import type { Cell } from "./types.js";
+import { readBirthDate, readDate, readDateTime } from "./times.js";
+import type { Cell, CsvField } from "./types.js";
 
 export interface FileTraits {
   options: CsvOptions;
@@ -26,14 +25,15 @@ export interface CellReader {
   read(text: string): Cell | Unreadable;
 }
 
-export function cellReader(type: FieldType, file: FileTraits): CellReader {
+export function cellReader({ type, meaning }: CsvField, file: FileTraits): CellReader {
   switch (type) {
     case "INTEGER":
-      return numberReader(readInteger, file);
-    case "DECIMAL":
-      return numberReader(readDecimal, file);
+    case "DECIMAL": {
+      const reader = numberReader(type === "INTEGER" ? readInteger : readDecimal, file);
+      return meaning === "percent" ? withPercentSign(reader) : reader;
+    }
     case "DATE":
-      return dateReader(readDate, file);
+      return dateReader(meaning === "birth date" ? readBirthDate : readDate, file);
     case "DATETIME":
       return dateReader((text, order) => readDateTime(text, order, file.zone), file);
     case "BOOLEAN":
@@ -73,7 +73,17 @@ function numberReader(read: (text: string, mark: DecimalMark) => Cell | Unreadab
   };
 }
 
-function dateReader(read: (text: string, order: DateOrder) => Cell | Unreadable, file: FileTraits): CellReader {
+function withPercentSign(reader: CellReader): CellReader {
+  const bare = (text: string): string => text.replace(/^%|%$/, "").trim();
+  return {
+    ...reader,
+    observe: (text, row) => reader.observe?.(bare(text), row),
+    read: (text) => reader.read(bare(text)),
+  };
+}
+
+function dateReader(readFilled: (text: string, order: DateOrder) => Cell | Unreadable, file: FileTraits): CellReader {
+  const read: typeof readFilled = (text, order) => (isEmptyDate(text) ? null : readFilled(text, order));
   const given = file.options.dateOrder;
   if (given) return { read: (text) => read(text, given) };
   const poll = new Poll<DateOrder>(DATE_ORDERS, readDate);

@@ -32,6 +32,11 @@ export function readWrittenDate(text: string, order: DateOrder): WrittenDate | U
   );
 }
 
+/** Outlook writes 0/0/00 for no date, MySQL 0000-00-00 00:00:00, and SAP 00000000. */
+export function isEmptyDate(text: string): boolean {
+  return /^(?:0{1,4}([-/.])00?\1(?:0{1,4})|0{8})(?:[ T]00?:00(?::00(?:\.0+)?)?Z?)?$/.test(text);
+}
+
 /** 15-Mar-24 is Excel's own form, so a month's name raises no doubt about the order. */
 export function dependsOnOrder(text: string): boolean {
   return /^\d\d?[-/. ] ?\d/.test(text);

@@ -1,6 +1,8 @@
 import iconv from "iconv-lite";
 import { createReadStream } from "node:fs";
-import { fileError } from "./errors.js";
+import { type CsvInputError, fileError } from "./errors.js";
+import { RowCounter } from "./row-counter.js";
+import { MISREAD_UTF8, NOT_WESTERN_TEXT } from "./western-text.js";
 
 /** Small enough that parsing one chunk holds the event loop only briefly. */
 const CHUNK_BYTES = 32 * 1024;
@@ -20,18 +22,11 @@ const BINARY_FORMATS = [
   ["1f8b08", "a gzip archive"],
 ] as const;
 
-/** What UTF-8, other alphabets, and Mac, DOS or Central European letters look like when read as Windows-1252. */
-const NOT_WESTERN_TEXT = new RegExp(
-  [
-    "\uFFFD",
-    "[ÂÃÄÅ][\u00A1-\u00BF‚ƒ„†‡ˆ‰Š‹Œ˜›œŸ]|Ã[\u00A0–—]|â€|â‚¬",
-    "[\u00C0-\u00FF]{5}|(?<![A-Za-z\u00C0-\u00FF])[\u00C0-\u00FF]{4}(?![A-Za-z])",
-    "ƒ[@-~]|(?:[ˆ‰Š‹ŒŽ‘’“”•–—˜™š›œžŸ][@-~\u00A1-\u00FF]){3}|(?:[ˆ‰Š‹ŒŽ‘’“”•–—˜™š›œžŸ][\u00A1-\u00FF]){2}",
-    "[a-z][ŸŠŽŒ]|[A-Z][ŸŠŽŒ][a-z]",
-    "[A-Za-z][‚ƒ„†‡ˆ‰‹›˜”¡¢£¤¥¦§¨¬¯±³¶¸¹¼½¾¿][a-zß-ÿ]",
-    "[\u00A1-\u00FF‚ƒ„†‡ˆ‰Š‹ŒŽ˜š›œžŸ]{6}",
-  ].join("|"),
-);
+/** Characters beyond ASCII, but for those that two Windows-1252 signs form by chance, as in "Gruß“" or "CAFÉ’". */
+const UTF8_EVIDENCE = /[\u0080-\u024F\u0370-\u06FF\u0800-\uFFFC]/g;
+
+/** How much of a chunk is searched again with the next, so that no word is cut in two. */
+const OVERLAP = 32;
 
 /** A byte-order mark wins over the option. Without either, the whole file decides between UTF-8 and Windows-1252. */
 export async function detectEncoding(path: string, given: string | undefined): Promise<string> {
@@ -53,17 +48,17 @@ export async function detectEncoding(path: string, given: string | undefined): P
 /** The file's text in chunks, without its byte-order mark. Each chunk waits for a read, so other work gets its turn. */
 export async function* readText(path: string, encoding: string): AsyncGenerator<string> {
   const decode = strictDecoder(encoding);
-  function checked(bytes?: Buffer): string {
+  async function checked(bytes?: Buffer): Promise<string> {
     const text = decode(bytes);
-    if (text === undefined) {
-      throw fileError(
-        `The file has bytes that are not valid ${encoding}. Check the option encoding, or save it again as "CSV UTF-8".`,
-      );
-    }
-    return text;
+    if (text !== undefined) return text;
+    const { row, excerpt } = await firstInvalid(path, encoding);
+    throw fileError(
+      `This row has bytes that are not valid ${encoding}: ${excerpt}. Retype what shows as \uFFFD, or check the option encoding.`,
+      row,
+    );
   }
-  for await (const bytes of chunks(path)) yield checked(bytes);
-  yield checked();
+  for await (const bytes of chunks(path)) yield await checked(bytes);
+  yield await checked();
 }
 
 /** The decoder is called without bytes at the end, and gives undefined for invalid input. */
@@ -113,17 +108,69 @@ async function isUtf8(path: string): Promise<boolean> {
 }
 
 async function requireWesternText(path: string): Promise<void> {
-  let overlap = "";
+  const utf8 = new TextDecoder();
+  let [valid, invalid] = [0, 0];
   for await (const bytes of chunks(path)) {
     if (bytes.includes(0)) throw fileError('The file holds NUL bytes, so it is not CSV text. Save it as "CSV UTF-8".');
+    const text = utf8.decode(bytes, { stream: true });
+    valid += text.match(UTF8_EVIDENCE)?.length ?? 0;
+    invalid += text.match(/\uFFFD/g)?.length ?? 0;
+  }
+  if (valid > Math.max(1, invalid)) throw await partlyUtf8(path);
+
+  let [before, overlap] = [0, ""];
+  for await (const bytes of chunks(path)) {
     const text = overlap + iconv.decode(bytes, "windows-1252");
-    const at = text.search(NOT_WESTERN_TEXT);
-    if (at >= 0) {
+    const found = NOT_WESTERN_TEXT.exec(text);
+    if (found && valid > 0 && MISREAD_UTF8.test(found[0])) throw await partlyUtf8(path);
+    if (found) {
       throw fileError(
-        `The file is not UTF-8 throughout, and as Windows-1252 it reads ${JSON.stringify(text.slice(Math.max(0, at - 15), at + 15))}. ` +
-          'Set the option encoding (such as windows-1252, windows-1250, windows-1251, macintosh or shift_jis), or save it as "CSV UTF-8".',
+        `The file is not UTF-8, and as Windows-1252 this row reads ${excerptAt(text, found.index)}. ` +
+          "Set the option encoding (such as windows-1252, windows-1250 for Central Europe, windows-1254 for Turkish, " +
+          'windows-1251, macintosh or shift_jis), or save it as "CSV UTF-8".',
+        await rowAtByte(path, before - overlap.length + found.index),
       );
     }
-    overlap = text.slice(-8);
+    before += bytes.length;
+    overlap = text.slice(-OVERLAP);
   }
+}
+
+/** No encoding reads all of such a file rightly, so none is suggested. */
+async function partlyUtf8(path: string): Promise<CsvInputError> {
+  const { row, excerpt } = await firstInvalid(path, "utf-8");
+  return fileError(
+    `The file is UTF-8 in part, but this row is the first with bytes of another encoding: ${excerpt}. ` +
+      "Open it as UTF-8, retype what shows as \uFFFD, and save it again.",
+    row,
+  );
+}
+
+async function firstInvalid(path: string, encoding: string): Promise<{ row: number; excerpt: string }> {
+  const strict = strictDecoder(encoding);
+  const lenient = iconv.getDecoder(encoding);
+  const rows = new RowCounter();
+  let text = "";
+  for await (const bytes of chunks(path)) {
+    text = lenient.write(bytes);
+    // A U+FFFD in a chunk that is valid stands in the file itself.
+    const at = strict(bytes) === undefined ? Math.max(0, text.indexOf("\uFFFD")) : undefined;
+    rows.add(text.slice(0, at));
+    if (at !== undefined) return { row: rows.row, excerpt: excerptAt(text, at) };
+  }
+  // The file ends in the middle of a character.
+  return { row: rows.row, excerpt: excerptAt(`${text}\uFFFD`, text.length) };
+}
+
+async function rowAtByte(path: string, position: number): Promise<number> {
+  const rows = new RowCounter();
+  const start: AsyncIterable<string> = createReadStream(path, { encoding: "latin1", end: position });
+  for await (const text of start) rows.add(text);
+  return rows.row;
+}
+
+/** The text around a position, within its line and in quotes. */
+function excerptAt(text: string, at: number): string {
+  const before = /[^\r\n]*$/.exec(text.slice(Math.max(0, at - 15), at))?.[0] ?? "";
+  return JSON.stringify(before + text.slice(at, at + 15).replace(/[\r\n].*/s, ""));
 }

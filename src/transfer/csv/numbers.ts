@@ -21,6 +21,15 @@ const DIGITS = { ".": digitsPattern(".", ","), ",": digitsPattern(",", ".") };
 
 const NOT_A_NUMBER = new Unreadable("is not a number. Write it like 1234.56, or leave the cell empty.");
 
+export const ROUNDED =
+  "has probably been rounded by a spreadsheet. Format the column to show every digit, and save again. If they are lost, take them from the original file.";
+
+/** Whether text is what a spreadsheet makes of a long phone number or code: 4.93056E+11. */
+export function looksRounded(text: string): boolean {
+  const [, fraction = "", exponent] = /^[1-9](?:[.,](\d+))?E\+(\d\d)$/.exec(text) ?? [];
+  return Number(exponent) > Math.max(5, fraction.length);
+}
+
 /** The canonical text of a number, with the places as written. No float is involved, so no digit is lost. */
 export function readDecimal(text: string, mark: DecimalMark): string | Unreadable {
   if (text.length > MAX_LENGTH) return NOT_A_NUMBER;
@@ -72,11 +81,7 @@ function isCurrency(text: string): boolean {
 
 function shifted(whole: string, fraction: string, exponent: number): string | Unreadable {
   // From twelve digits on, Excel saves the rounded form that it displays.
-  if (exponent >= 11 && exponent > fraction.length) {
-    return new Unreadable(
-      "has probably been rounded by a spreadsheet. Format the column to show every digit, and save again.",
-    );
-  }
+  if (exponent >= 11 && exponent > fraction.length) return new Unreadable(ROUNDED);
   const point = Math.max(0, whole.length + exponent);
   const digits = ("0".repeat(Math.max(0, -whole.length - exponent)) + whole + fraction).padEnd(point, "0");
   const integer = digits.slice(0, point).replace(/^0+/, "") || "0";

@@ -77,7 +77,7 @@ export async function openCsv<Field extends CsvField>(
   const isExport = normalizeHeader(layout.headers[0] ?? "") === normalizeHeader(ID_HEADER);
   const readColumns = columns.map((column) => ({
     ...column,
-    reader: cellReader(column.field.type, { options, zone, delimiter: layout.delimiter, isExport }),
+    reader: cellReader(column.field, { options, zone, delimiter: layout.delimiter, isExport }),
     keepsSpaces: isExport && TEXT_TYPES.includes(column.field.type),
   }));
 

@@ -1,13 +1,13 @@
+import { Footer, footerFault } from "./footer.js";
 import type { Layout } from "./layout.js";
 import type { RawRecord } from "./records.js";
-
-const TOTAL = /^(?:(?:grand |sub)?totals?|sum|summe|gesamt(?:summe|ergebnis)?|totaal|totale):?$/i;
 
 /** Judges whether a row's cells line up with the header. It observes every row before it judges any. */
 export class RowShape {
   rowCount = 0;
   private readonly namedWidth: number;
   private readonly unnamedInUse = new Set<number>();
+  private readonly footer: Footer;
   private narrowest = Infinity;
   private last: RawRecord | undefined;
   private writesEmptyCells = false;
@@ -16,11 +16,13 @@ export class RowShape {
 
   constructor(private readonly layout: Layout) {
     this.namedWidth = layout.headers.findLastIndex(Boolean) + 1;
+    this.footer = new Footer(layout.headers.findIndex(Boolean));
   }
 
   observe(record: RawRecord): void {
     const { row, cells } = record;
     this.rowCount++;
+    this.footer.observe(record);
     this.narrowest = Math.min(this.narrowest, cells.length);
     for (let index = 0; index < this.namedWidth; index++) {
       if (cells[index] && this.layout.headers[index] === "") this.unnamedInUse.add(index);
@@ -36,7 +38,8 @@ export class RowShape {
     return [...this.unnamedInUse].sort((a, b) => a - b).map((index) => `(column ${index + 1})`);
   }
 
-  fault({ row, cells }: RawRecord): string | undefined {
+  fault(record: RawRecord): string | undefined {
+    const { row, cells } = record;
     const { headers, delimiter } = this.layout;
     // A surplus cell that is empty may still have been pushed there, unless every row ends in one.
     const allowed = this.rowCount > 1 ? Math.max(headers.length, this.narrowest) : headers.length;
@@ -44,11 +47,10 @@ export class RowShape {
       return `This row has ${cells.length} cells, but the header names ${this.namedWidth}. Put a value that holds ${JSON.stringify(delimiter)} in double quotes, or give the column a header.`;
     }
     if (this.footerRow !== undefined && row >= this.footerRow) {
-      return "This row looks like a note below the table. Remove it, or give it all its cells.";
+      return footerFault(cells[0] ?? "", "a note below the table");
     }
-    if (row === this.last?.row && this.rowCount > 1 && isTotal(cells)) {
-      return "This row looks like a total. Remove it or, if it is a record, move it above another row.";
-    }
+    const footer = this.footer.fault(record);
+    if (footer) return footer;
     if (cells.length === 1 && this.namedWidth > 2 && this.splitsOtherwise(cells[0] ?? "")) {
       return `This row is not split by ${JSON.stringify(delimiter)} as the header is. Use one separator throughout.`;
     }
@@ -67,9 +69,4 @@ export class RowShape {
   private splitsOtherwise(text: string): boolean {
     return [",", ";", "\t", "|"].some((sign) => text.split(sign).length >= this.namedWidth);
   }
-}
-
-function isTotal(cells: string[]): boolean {
-  const [label = "", ...figures] = cells.filter(Boolean);
-  return TOTAL.test(label) && figures.length > 0 && figures.every((figure) => !/\p{L}{4}/u.test(figure));
 }

@@ -22,6 +22,13 @@ export function readDate(text: string, order: DateOrder): string | Unreadable {
   return date.time === undefined || readClock(date.time) ? date.day : NOT_A_TIME;
 }
 
+/** A two-digit year is the latest that does not put the day in the future. */
+export function readBirthDate(text: string, order: DateOrder): string | Unreadable {
+  const day = readDate(text, order);
+  if (day instanceof Unreadable || text.includes(day.slice(0, 4))) return day;
+  return Date.parse(day) > Date.now() ? `19${day.slice(2)}` : day;
+}
+
 export function readDateTime(text: string, order: DateOrder, zone: TimeZone): string | Unreadable {
   const date = readWrittenDate(text, order);
   if (date instanceof Unreadable) return date;

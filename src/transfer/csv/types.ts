@@ -10,6 +10,8 @@ export type Cell = string | number | boolean | null;
 export interface CsvField {
   name: string;
   type: FieldType;
+  /** A birth date with a two-digit year is never in the future, and a number in percent may carry the % sign. */
+  meaning?: "birth date" | "percent";
 }
 
 export interface CsvColumn<Field extends CsvField = CsvField> {

@@ -46,7 +46,7 @@ export async function importFile(records: Records, request: ImportRequest, path:
         options,
         signal,
         idIndex,
-        problems: new Problems(file.columns),
+        problems: new Problems(entity, file),
         formerLabels: new Map(),
         counts: { created: 0, updated: 0 },
       };

@@ -8,6 +8,7 @@ import type { PlacingAction } from "../../records/writes/placement.js";
 import { entryOf, LIST_SEPARATOR } from "../cells.js";
 import { quoted } from "../csv/errors.js";
 import { type Match, matchOwners, matchTitles } from "./matches.js";
+import { UnknownValue } from "./unknown-values.js";
 
 export function idIn(text: string): string | undefined {
   const id = text.trim().toLowerCase();
@@ -100,6 +101,10 @@ function onlyId({ count, id }: Match, text: string, what: string, argument: stri
     const instead = what === "User" ? "a username or an id" : "an id";
     throw badInput(argument, `${quoted(text)} is ambiguous: it names ${count} ${what} records. Use ${instead}.`);
   }
-  const advice = argument === "organizationId" ? " If this column means something else, map or skip it." : "";
-  throw new AmbitError("NOT_FOUND", `There is no ${what} ${quoted(text)}, or you may not view it.${advice}`, argument);
+  const remedy =
+    argument === "organizationId"
+      ? "Correct the name or, if this column means something else, map it to another field"
+      : `Correct the name, or create that ${what} first`;
+  const message = `There is no ${what} ${quoted(text)}, or you may not view it.`;
+  throw new UnknownValue("NOT_FOUND", message, argument, text, remedy);
 }

@@ -5,7 +5,9 @@ import type { VisibleRecord } from "../../records/visible-record.js";
 import { checkNamedFields } from "../../records/writes/field-input.js";
 import { organizationOfNew } from "../../records/writes/placement.js";
 import type { Column } from "../columns.js";
+import { quoted } from "../csv/errors.js";
 import type { Cell, CsvRow } from "../csv/index.js";
+import { looksRounded, ROUNDED } from "../csv/numbers.js";
 import { changedCells, type GivenCell } from "./changed-cells.js";
 import type { Job } from "./job.js";
 import { idIn, Names } from "./names.js";
@@ -50,7 +52,7 @@ export class RowReader {
     let hasFailed = false;
     for (const givenCell of given) {
       const [column, cell] = givenCell;
-      if (column.kind === "value") input.fields[column.inputName] = chosenOption(column.field, cell);
+      if (column.kind === "value") input.fields[column.inputName] = valueFor(column.field, cell);
       if (column.kind !== "reference" && column.kind !== "link" && column.kind !== "owner") continue;
       const lookup = this.lookUp(givenCell, { record, organizationId }, given).then((found) => {
         if (column.kind === "owner") input.ownerId = found as RowInput["ownerId"];
@@ -126,6 +128,13 @@ export class RowReader {
     if (named || !link || !subject.record) return named ?? [];
     return (await this.store.linked(subject.record, link)).map(({ id }) => id);
   }
+}
+
+/** Only cells that change something come here, so an export passes even if a stored text looks rounded. */
+function valueFor(field: Field, cell: Cell): Cell {
+  const isText = field.type === "STRING" || field.type === "TEXT";
+  if (isText && looksRounded(String(cell))) throw badInput(field.inputName, `${quoted(String(cell))} ${ROUNDED}`);
+  return chosenOption(field, cell);
 }
 
 /** A choice in another letter case is that choice, unless several differ in nothing else. */

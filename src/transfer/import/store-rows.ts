@@ -4,6 +4,7 @@ import { valueTaken } from "../../records/writes/field-input.js";
 import { applyUpdates, changesAnything, planUpdate, type UpdatePlan } from "../../records/writes/update.js";
 import type { Job } from "./job.js";
 import type { RowInput } from "./row-reader.js";
+import { asUnknownChoice } from "./unknown-values.js";
 
 interface RowPlan {
   row: number;
@@ -19,7 +20,11 @@ export async function storeRows(
   shouldStore = (): boolean => true,
 ): Promise<void> {
   const { writer, entity, problems, counts } = job;
-  const plans = withoutClashes(job, await problems.passing(inputs, (input) => planRow(job, input)));
+  const plan = (input: RowInput): Promise<RowPlan> =>
+    planRow(job, input).catch((error: unknown) => {
+      throw asUnknownChoice(error, entity, input.fields);
+    });
+  const plans = withoutClashes(job, await problems.passing(inputs, plan));
   if (!shouldStore()) return;
   const creates = plans.flatMap(({ create }) => create ?? []);
   const updates = plans.flatMap(({ update }) => update ?? []);

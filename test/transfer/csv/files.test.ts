@@ -43,14 +43,30 @@ describe("files as people save them", () => {
   test.each([
     ["windows-1251", "Ромашка"],
     ["windows-1250", "Wrocław"],
+    ...["Dvořák", "Jiří Černý", "Česká pošta", "Kovačević", "Gdańsk", "Łukasz", "Bucureşti", "Szőlőfák"].map((name) => [
+      "windows-1250",
+      name,
+    ]),
+    ...["Yılmaz", "Işık", "Çağlar", "İstanbul", "Demir A.Ş.", "Karaoğlu"].map((name) => ["windows-1254", name]),
     ["macintosh", "Müller"],
     ["cp850", "Größe"],
     ["shift_jis", "株式会社山田"],
     ["shift_jis", "替看表ィギサア"],
   ])("%s is not taken for Windows-1252", async (encoding, name) => {
     const bytes = iconv.encode(`name\n${name}\n`, encoding);
-    expect((await read(bytes)).refusal).toEqual([problem(null, null, /option encoding/)]);
+    expect((await read(bytes)).refusal).toEqual([problem(2, null, /option encoding/)]);
     expect((await read(bytes, { encoding })).cells).toEqual([[name]]);
+  });
+
+  test.each([
+    "Søren Bjørnø, Ærø, Tórshavn Føroya, Strøe",
+    "Þórður Sigurðsson, Ýmir, Hlýðni, Eyþór, Guðrún Þ. Nýsköpun, Nýbýlavegur, Alþingi",
+    "Ève Lefèvre, Crèche, Société Générale, sûreté, fenêtre, CAFÉ’S",
+    "Niccolò, Forlì, È aperto, Conèixer, Mìcheal",
+    "Iñigo Muñoz, Peña, Nº 5, 1º andar, Conceição, Camões, Tõnu Põld, Šmit",
+    "„Gruß“ und „Spaß“ für £5",
+  ])("Windows-1252 is still assumed for %s", async (name) => {
+    expect((await read(iconv.encode(`name\n${name}\n`, "windows-1252"))).cells).toEqual([[name]]);
   });
 
   test("a single column keeps its commas and quotes", async () => {
@@ -104,11 +120,29 @@ describe("faults", () => {
     ["a,1,\nExported today", 3, /note below/],
     ["a,1,b\n```", 3, /note below/],
     ["Total,1,\nTotal,1,", 3, /a total/],
+    ["a,1,b\n,,\n,,\nAlle meine Kunden,,", 5, /note below/],
+    ["a,1,b\nCopyright (c) 2024 Acme,,", 3, /note below/],
+    ["a,1,b\nTotal (1 record),,", 3, /a total/],
   ])("what follows the table in %j is not a record", async (body, row, message) => {
     expect(await read(`name,employees,notes\n${body}`)).toMatchObject({
       rows: [{ row: 2 }],
       errors: [problem(row, null, message)],
     });
+  });
+
+  test("a subtotal is no record wherever it stands", async () => {
+    expect((await read("name,employees\na,1\nSubtotal,1\nb,2\n")).errors).toEqual([problem(3, null, /a total/)]);
+  });
+
+  test.each([
+    "a,1\nAcme Holding Ltd,\nBolt and Sons,",
+    "a,1\n,\nAcme Holding Ltd,",
+    "a,\nb,1\n,\nAcme Holding Ltd,\nBolt and Sons,",
+    "a,1\n,\nb,1\n,\nAcme Holding Ltd,\nBolt and Sons,",
+    "a,1\nTotal,5\nAcme,",
+    "a,1\nTotal Wine,5\nCopyright Clearance Center,",
+  ])("the rows of %j are all records", async (body) => {
+    expect((await read(`name,employees\n${body}`)).errors).toEqual([]);
   });
 
   test("values that are also field names do not displace the header", async () => {
@@ -124,10 +158,20 @@ describe("faults", () => {
     [
       "UTF-8 mixed with Windows-1252",
       Buffer.concat([Buffer.from("name\nZoë\n"), Buffer.from([0xe9, 10])]),
-      null,
+      3,
       /encoding/,
     ],
-    ["bad bytes after a mark", Buffer.from("efbbbf6e616d650ae90a", "hex"), null, /not valid utf-8/],
+    ["bad bytes after a mark", Buffer.from("efbbbf6e616d650ae90a", "hex"), 2, /not valid utf-8/],
+    ["a character that the file's end cuts off", Buffer.from("name\na\nü€").subarray(0, -1), 3, /UTF-8 in part/],
+    [
+      "a stray byte far down, below cells of several lines",
+      Buffer.concat([
+        Buffer.from(`sep=,\r\nname,notes\r\n${'Яр 5","a\n""b""\nc"\r\n'.repeat(5000)}x,`),
+        Buffer.from([0x92]),
+      ]),
+      5002,
+      /UTF-8 in part/,
+    ],
     ["an unclosed quote", 'name,notes\na,b\n"c,d\ne,f\n', 3, /never closed/],
     ["an unclosed quote that meets a later one", 'name,notes\n"a,b\n"c",d\n', 2, /not closed/],
     ["an unclosed quote in the header", '"name,notes\na,b\n', 1, /quote/],
