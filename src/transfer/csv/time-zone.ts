@@ -1,42 +1,43 @@
 import { LRUCache } from "lru-cache";
+import { DateTime, IANAZone } from "luxon";
 import { fileError, quoted } from "./errors.js";
 
+const MINUTE = 60_000;
 const DAY = 86_400_000;
 
-/** Turns a zone's clock readings into instants. Intl is slow, so it is asked once a day, save when the clocks change. */
+/** Turns the time that a zone's clocks show into an instant. Luxon knows the zones; this class adds a cache. */
 export class TimeZone {
-  private readonly format: Intl.DateTimeFormat;
+  private readonly zone: IANAZone;
   private readonly offsetsByDay = new LRUCache<number, number>({ max: 40_000 });
 
   constructor(readonly name: string) {
-    try {
-      this.format = new Intl.DateTimeFormat("en-US", { timeZone: name, timeZoneName: "longOffset" });
-    } catch {
+    this.zone = new IANAZone(name);
+    if (!this.zone.isValid) {
       throw fileError(`${quoted(name)} is not a time zone. Use a name such as UTC or Europe/Berlin.`);
     }
   }
 
-  /** `wallTime` is the reading taken as UTC. It has no instant if the clocks skip it, and two if they repeat it. */
+  /** `wallTime` is the local time read as if it were UTC. It has no instant if the clocks skip it, and two if they repeat it. */
   instantsAt(wallTime: number): number[] {
+    // Asking Luxon for every cell would slow a large import, so it is asked only on the days around a clock change.
     const day = Math.floor(wallTime / DAY);
-    const before = this.offsetOnDay(day - 1);
-    const after = this.offsetOnDay(day + 2);
-    if (before === after) return [wallTime - before];
-    return [before, after]
-      .filter((offset) => this.offsetAt(wallTime - offset) === offset)
-      .map((offset) => wallTime - offset);
+    const offset = this.offsetOnDay(day - 1);
+    if (offset === this.offsetOnDay(day + 2)) return [wallTime - offset];
+
+    const local = DateTime.fromMillis(wallTime, { zone: "utc" }).setZone(this.zone, { keepLocalTime: true });
+    // Luxon moves a skipped time forward, so only an instant that shows the given time counts.
+    return local
+      .getPossibleOffsets()
+      .filter((time) => Math.round(time.toMillis() + time.offset * MINUTE) === wallTime)
+      .map((time) => Math.round(time.toMillis()));
   }
 
   private offsetOnDay(day: number): number {
     let offset = this.offsetsByDay.get(day);
-    if (offset === undefined) this.offsetsByDay.set(day, (offset = this.offsetAt(day * DAY)));
+    if (offset === undefined) {
+      offset = Math.round(this.zone.offset(day * DAY) * MINUTE);
+      this.offsetsByDay.set(day, offset);
+    }
     return offset;
-  }
-
-  private offsetAt(instant: number): number {
-    const [, sign, hours = 0, minutes = 0, seconds = 0] =
-      /GMT([+−-])(\d+):(\d+)(?::(\d+))?/.exec(this.format.format(instant)) ?? [];
-    const size = ((Number(hours) * 60 + Number(minutes)) * 60 + Number(seconds)) * 1000;
-    return sign === "+" ? size : -size;
   }
 }
