@@ -1,60 +1,54 @@
+import PQueue from "p-queue";
 import { AmbitError } from "../../records/errors.js";
 
-const MAX_WAITING = 100;
+const MAX_WAITING_PER_USER = 100;
 
-interface Waiter {
-  userId: string;
-  start(): void;
-}
+const busy = (): AmbitError =>
+  new AmbitError("UNAVAILABLE", "Too many imports and exports are running. Try again in a minute.");
 
-/** Each import or export holds a database connection for long, so only a few run at once, and half of them for one user. */
+/**
+ * Each import or export holds a database connection for long, so only a few run at once, and half of them for one user.
+ * A transfer first waits in its user's queue, and then in the queue that all users share.
+ */
 export class Slots {
-  private readonly running: string[] = [];
-  private readonly waiting = new Set<Waiter>();
+  private readonly shared: PQueue;
+  private readonly users = new Map<string, { queue: PQueue; waiting: number }>();
 
   constructor(
     private readonly size: number,
     private readonly waitSeconds: number,
-  ) {}
+  ) {
+    this.shared = new PQueue({ concurrency: size });
+  }
 
   async run<T>(userId: string, signal: AbortSignal, work: () => Promise<T>): Promise<T> {
     signal.throwIfAborted();
-    if (this.hasRoomFor(userId)) this.running.push(userId);
-    else await this.wait(userId, signal);
-    try {
-      return await work();
-    } finally {
-      this.running.splice(this.running.indexOf(userId), 1);
-      for (const waiter of this.waiting) if (this.hasRoomFor(waiter.userId)) waiter.start();
-    }
+    const user = this.users.get(userId) ?? { queue: this.newUserQueue(userId), waiting: 0 };
+    this.users.set(userId, user);
+    if (user.waiting >= MAX_WAITING_PER_USER) throw busy();
+
+    // The queues get a signal that fires only during the wait. Given the caller's, they would free the slot of an
+    // aborted transfer while it still holds its connection.
+    const wait = new AbortController();
+    const giveUp = (): void => wait.abort(signal.aborted ? signal.reason : busy());
+    const timer = setTimeout(giveUp, this.waitSeconds * 1000);
+    signal.addEventListener("abort", giveUp);
+    user.waiting++;
+    const endWait = (): void => {
+      user.waiting--;
+      clearTimeout(timer);
+      signal.removeEventListener("abort", giveUp);
+    };
+    wait.signal.addEventListener("abort", endWait);
+    const start = (): Promise<T> => {
+      endWait();
+      return work();
+    };
+    const options = { signal: wait.signal };
+    return user.queue.add(() => this.shared.add(start, options), options);
   }
 
-  private hasRoomFor(userId: string): boolean {
-    return this.running.length < this.size && this.running.filter((id) => id === userId).length < this.size / 2;
-  }
-
-  private wait(userId: string, signal: AbortSignal): Promise<void> {
-    const busy = new AmbitError("UNAVAILABLE", "Too many imports and exports are running. Try again in a minute.");
-    if ([...this.waiting].filter((waiter) => waiter.userId === userId).length >= MAX_WAITING) throw busy;
-    return new Promise((resolve, reject) => {
-      const leave = (): void => {
-        this.waiting.delete(waiter);
-        clearTimeout(timer);
-        signal.removeEventListener("abort", giveUp);
-      };
-      const giveUp = (): void => {
-        leave();
-        reject(signal.aborted ? (signal.reason as Error) : busy);
-      };
-      const start = (): void => {
-        leave();
-        this.running.push(userId);
-        resolve();
-      };
-      const waiter = { userId, start };
-      const timer = setTimeout(giveUp, this.waitSeconds * 1000);
-      signal.addEventListener("abort", giveUp);
-      this.waiting.add(waiter);
-    });
+  private newUserQueue(userId: string): PQueue {
+    return new PQueue({ concurrency: Math.ceil(this.size / 2) }).on("idle", () => this.users.delete(userId));
   }
 }
