@@ -23,7 +23,7 @@ const WINDOWS_1250 = [
   "[øØ][áíì]|[áéíìù]ø|[èÈ][aoáí]|Èe|[aeo]è[kn]",
   together("èìùòÈ", "áíýøšžŠŽ"),
   together("øæØ", "šžŠŽ"),
-  `[a-z]{2}[vkcšžèlnrjdt]iæ(?=[^${LETTERS}])|Ð[a-z]`,
+  `[a-zèšž]{2}[vkcšžèlnrjdt]iæ(?=[^${LETTERS}])|Ð[a-z]`,
   // Polish: ń Ł ę read as ñ £ ê.
   "ñ(?:sk|cz)|£[aeouóy][a-z]|ê[bdkp][oiz][rwn]",
   // Hungarian: ő reads as õ.
@@ -36,7 +36,7 @@ const WINDOWS_1250 = [
 const WINDOWS_1254 = [
   together("ýþðÝÞ", "çüâÇÜ"),
   together("þðÞ", "zZ"),
-  `[yY]ý|ýþ|(?<!\\b[Nn])ý[${LETTERS}]{1,3}ý[a-z]|Ý(?:st|[zbn])|oðlu|A\\.Þ|Þt|þ[klmt]`,
+  `[yY]ý|ýþ|Iþý|(?<!\\b[Nn])ý[${LETTERS}]{1,3}ý[a-z]|Ý(?:st|[zbn])|oðlu|A\\.Þ|Þt|þ[klmt]`,
 ];
 
 /** Finds what speaks against Windows-1252, in text that was read as that. */
