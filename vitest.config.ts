@@ -8,6 +8,8 @@ export default defineConfig({
     include: ["test/**/*.test.ts"],
     exclude: ["**/node_modules/**", "test/browser/**", "test/system/**"],
     globalSetup: "test/support/global-setup.ts",
+    // Loading the server's modules takes longer than most files' tests, so a worker loads them once for all its files.
+    isolate: false,
     // The default leaves a core idle, though each file mostly waits for PostgreSQL or for a process.
     maxWorkers: Math.min(availableParallelism(), 4),
     testTimeout: 120_000,

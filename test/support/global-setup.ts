@@ -2,21 +2,41 @@ import { mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { startEmbeddedPostgres } from "../../src/database/embedded/index.js";
+import { createTemplate } from "./template.js";
+
+/** The data is thrown away after the run, so PostgreSQL need not prepare for a crash. */
+const SETTINGS = {
+  fsync: "off",
+  full_page_writes: "off",
+  max_connections: "200",
+};
 
 /** One PostgreSQL for the whole run: TEST_DATABASE_URL if set, whose role must be able to create databases. */
 export default async function setup({ provide }) {
-  if (process.env.TEST_DATABASE_URL) return provide("postgresUrl", process.env.TEST_DATABASE_URL);
-  const dataDir = await mkdtemp(join(tmpdir(), "ambit-test-"));
-  const postgres = await startEmbeddedPostgres({ dataDir, settings: { fsync: "off", max_connections: "200" } });
+  const givenUrl = process.env.TEST_DATABASE_URL;
+  const postgres = givenUrl ? { url: givenUrl, stop: async () => undefined } : await startPostgres();
+  const template = await createTemplate(postgres.url).catch(async (error) => {
+    await postgres.stop();
+    throw error;
+  });
   provide("postgresUrl", postgres.url);
-  return async () => {
+  provide("template", template.name);
+  return () => template.drop().finally(postgres.stop);
+}
+
+async function startPostgres() {
+  const dataDir = await mkdtemp(join(tmpdir(), "ambit-test-"));
+  const postgres = await startEmbeddedPostgres({ dataDir, settings: SETTINGS });
+  const stop = async () => {
     await postgres.stop();
     await rm(dataDir, { recursive: true, force: true });
   };
+  return { url: postgres.url, stop };
 }
 
 declare module "vitest" {
   interface ProvidedContext {
     postgresUrl: string;
+    template: string;
   }
 }

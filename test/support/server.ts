@@ -1,4 +1,4 @@
-import { afterAll, beforeAll } from "vitest";
+import { afterAll, beforeAll, inject } from "vitest";
 import { type Probes, type ServerOptions, start } from "../../src/server/start.js";
 import { ViewerDocument } from "../generated/graphql.js";
 import { Client } from "./client.js";
@@ -7,9 +7,11 @@ import { Fixtures, PASSWORD } from "./fixtures.js";
 
 export type TestServer = Awaited<ReturnType<typeof startTestServer>>;
 
+const createMigratedDatabase = () => createDatabase(`template ${inject("template")} strategy file_copy`);
+
 /** A server on a database of its own, reached over HTTP. `env.DATABASE_URL` joins another's database instead. */
 export async function startTestServer({ tuning, ...options }: ServerOptions & Pick<Probes, "tuning"> = {}) {
-  const database = options.env?.DATABASE_URL ? undefined : await createDatabase();
+  const database = options.env?.DATABASE_URL ? undefined : await createMigratedDatabase();
   const defaults = { PORT: "0", AMBIT_ADMIN_PASSWORD: PASSWORD, AMBIT_LOG_LEVEL: "error" };
   const env = { ...defaults, DATABASE_URL: database?.url, ...options.env };
   const statements: string[] = [];
