@@ -10,6 +10,7 @@ export default defineConfig({
     globalSetup: "test/support/global-setup.ts",
     // Loading the server's modules takes longer than most files' tests, so a worker loads them once for all its files.
     isolate: false,
+    setupFiles: "test/support/file-setup.ts",
     // The default leaves a core idle, though each file mostly waits for PostgreSQL or for a process.
     maxWorkers: Math.min(availableParallelism(), 4),
     testTimeout: 120_000,

@@ -4,5 +4,11 @@ import base from "./vitest.config.js";
 /** The tests that need more than Node: Chromium, PgBouncer, PostgreSQL's client programs, git and the npm registry. */
 export default defineConfig({
   ...base,
-  test: { ...base.test, include: ["test/{browser,system}/**/*.test.ts"], exclude: [], fileParallelism: false },
+  test: {
+    ...base.test,
+    include: ["test/{browser,system}/**/*.test.ts"],
+    exclude: [],
+    fileParallelism: false,
+    isolate: true,
+  },
 });
