@@ -1,6 +1,6 @@
 import type { Action, FieldAction, RoleGrants, SecuredEntity, WorkflowAction } from "./grants.js";
-import { higher, type Level } from "./levels.js";
-import { type Scope, upTo } from "./scope.js";
+import type { Level } from "./levels.js";
+import { type Scope, union, upTo } from "./scope.js";
 
 /** One role's levels as they count in one organization. */
 export class CountedRole {
@@ -36,11 +36,11 @@ export class CountedRole {
     return this.counted(key("workflow", workflow, transition, "PERFORM"));
   }
 
-  /** The records that this role alone opens for the action: its level and, for View, what is shared. */
+  /** The records that this role alone opens for the action: by its level, and through each kind of grant. */
   opens(entity: SecuredEntity, action: Action): Scope {
     const level = this.entityLevel(entity.name, action);
-    const seesShares = action === "VIEW" && level !== "NONE" && entity.actions.includes("SHARE");
-    return { level, ifShared: seesShares ? higher(level, "ORGANIZATION") : level, ifOwn: level };
+    const kinds = entity.grantKinds.filter(({ opens }) => level !== "NONE" && opens.includes(action));
+    return union(upTo(level), ...kinds.map((kind) => upTo(kind.level, kind.name)));
   }
 
   opensField(entity: SecuredEntity, field: string, action: FieldAction): Scope {

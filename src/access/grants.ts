@@ -65,12 +65,22 @@ export interface SecuredField {
   changedBy: "edit" | "profile" | "configure" | "nobody";
 }
 
+/** What the core needs to know of a kind of grant: a way to reach a record other than by level, such as a share. */
+export interface GrantRule {
+  name: string;
+  /** It opens no record beyond this level's reach. */
+  level: Level;
+  /** The actions that it gives, each only through a role whose own level for that action is more than None. */
+  opens: readonly Action[];
+}
+
 /** What the core needs to know of an entity. */
 export interface SecuredEntity {
   name: string;
   ownership: Ownership;
   actions: readonly Action[];
   securedFields: readonly SecuredField[];
+  grantKinds: readonly GrantRule[];
   /** Set where some records are the viewer's own, which can always be viewed. */
   own?: "user" | "roles" | "organizations" | "units";
 }

@@ -1,7 +1,7 @@
 import { type Grants, type Permission, type Securables, WORKFLOW_ACTIONS, type WorkflowPermission } from "./grants.js";
 import { inWords } from "./levels.js";
 import type { Policy } from "./policy.js";
-import { covers, type Scope } from "./scope.js";
+import { covers, levelOf, type Scope } from "./scope.js";
 
 type Subject = Omit<Permission, "level"> | Omit<WorkflowPermission, "level">;
 
@@ -17,7 +17,7 @@ function* holdings({ entities, workflows }: Securables): Generator<Holding> {
   const aboveNone = (subject: Subject, scope: Holding["scope"]): Holding => ({
     subject,
     scope,
-    isListed: (policy) => scope(policy).level !== "NONE",
+    isListed: (policy) => levelOf(scope(policy)) !== "NONE",
   });
   for (const entity of entities) {
     for (const action of entity.actions) {
@@ -51,7 +51,7 @@ function* holdings({ entities, workflows }: Securables): Generator<Holding> {
 export function mergedGrants(policy: Policy, securables: Securables): Grants {
   const listed = [...holdings(securables)]
     .filter((holding) => holding.isListed(policy))
-    .map((holding) => ({ ...holding.subject, level: holding.scope(policy).level }));
+    .map((holding) => ({ ...holding.subject, level: levelOf(holding.scope(policy)) }));
   return {
     permissions: listed.filter((entry) => "entity" in entry),
     workflowPermissions: listed.filter((entry) => "workflow" in entry),
@@ -68,7 +68,8 @@ export function firstExcess(candidate: Policy, holder: Policy, securables: Secur
   if (capability) return `the capability ${capability}`;
   for (const holding of holdings(securables)) {
     const scope = holding.scope(candidate);
-    if (!covers(holding.scope(holder), scope)) return `${describe(holding.subject)} at ${inWords(scope.level)} level`;
+    if (!covers(holding.scope(holder), scope))
+      return `${describe(holding.subject)} at ${inWords(levelOf(scope))} level`;
   }
   return undefined;
 }

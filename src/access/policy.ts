@@ -10,7 +10,7 @@ import {
   type WorkflowAction,
 } from "./grants.js";
 import type { Level } from "./levels.js";
-import { intersection, NOTHING, type Scope, union, upTo } from "./scope.js";
+import { intersection, NOTHING, type Scope, union, upTo, withOwn } from "./scope.js";
 
 /** The rules of the access model: the roles that count in a login context go in, scopes come out. */
 export class Policy {
@@ -46,8 +46,8 @@ export class Policy {
     return this.remembered(entity, action, () => {
       const scope = this.byLevel(entity, action);
       if (entity.own !== "user") return scope;
-      if (action === "CONFIGURE") return { ...scope, ifOwn: this.levelOf("UPDATE_OWN_SETTINGS") };
-      return action === "EDIT" && this.has("UPDATE_OWN_PROFILE") ? { ...scope, ifOwn: "GLOBAL" } : scope;
+      if (action === "CONFIGURE") return withOwn(scope, this.has("UPDATE_OWN_SETTINGS"));
+      return action === "EDIT" && this.has("UPDATE_OWN_PROFILE") ? withOwn(scope, true) : scope;
     });
   }
 
@@ -55,7 +55,7 @@ export class Policy {
   byLevel(entity: SecuredEntity, action: Action): Scope {
     const granted = this.granted(entity, action);
     if (action === "CREATE") return granted;
-    if (action === "VIEW") return entity.own ? { ...granted, ifOwn: "GLOBAL" } : granted;
+    if (action === "VIEW") return entity.own ? withOwn(granted, true) : granted;
     return intersection(granted, this.record(entity, "VIEW"));
   }
 
@@ -80,20 +80,20 @@ export class Policy {
   // The `granted` methods merge the roles, and leave out what else the action needs.
 
   granted(entity: SecuredEntity, action: Action): Scope {
-    return entity.actions.includes(action) ? union(this.roles.map((role) => role.opens(entity, action))) : NOTHING;
+    return entity.actions.includes(action) ? union(...this.roles.map((role) => role.opens(entity, action))) : NOTHING;
   }
 
   grantedField(entity: SecuredEntity, field: string, action: FieldAction): Scope {
-    return union(this.roles.map((role) => role.opensField(entity, field, action)));
+    return union(...this.roles.map((role) => role.opensField(entity, field, action)));
   }
 
   grantedWorkflow(workflow: string, action: WorkflowAction): Scope {
-    return union(this.roles.map((role) => upTo(role.workflowLevel(workflow, action))));
+    return union(...this.roles.map((role) => upTo(role.workflowLevel(workflow, action))));
   }
 
   grantedTransition(workflow: string, transition: string): Scope {
     return union(
-      this.roles.map((role) =>
+      ...this.roles.map((role) =>
         upTo(role.transitionLevel(workflow, transition) ?? role.workflowLevel(workflow, "PERFORM")),
       ),
     );
@@ -112,7 +112,7 @@ export class Policy {
       case "edit":
         return this.narrowed(this.byLevel(entity, "EDIT"), entity, field, "EDIT");
       case "profile": {
-        const scope = { ...this.byLevel(entity, "EDIT"), ifOwn: this.levelOf("UPDATE_OWN_PROFILE") };
+        const scope = withOwn(this.byLevel(entity, "EDIT"), this.has("UPDATE_OWN_PROFILE"));
         return this.narrowed(scope, entity, field, "EDIT");
       }
     }
@@ -122,10 +122,6 @@ export class Policy {
   private narrowed(scope: Scope, entity: SecuredEntity, field: SecuredField, action: FieldAction): Scope {
     if (!this.mentionsField(entity, field.name, action)) return scope;
     return intersection(scope, this.grantedField(entity, field.name, action));
-  }
-
-  private levelOf(capability: Capability): Level {
-    return this.has(capability) ? "GLOBAL" : "NONE";
   }
 
   private remembered(subject: SecuredEntity | SecuredField, action: Action, compute: () => Scope): Scope {

@@ -1,43 +1,85 @@
 import { atLeast, higher, type Level, lower } from "./levels.js";
 
+/** One way in which records are opened: those that `level` reaches and for which each of `kinds` holds. */
+export interface Grant {
+  level: Level;
+  /** The names of kinds of grant, such as "share". Empty for a grant by level alone. */
+  kinds: readonly string[];
+  /** Leaves out the viewer's own user record, which capabilities govern in place of levels. */
+  exceptOwn: boolean;
+}
+
 /**
- * The records on which something is allowed, relative to a login context. Every decision is one of these: the check of
- * one record is `allows`, and the condition of a list is the same value turned into SQL.
+ * The records on which a viewer may do something: the union of some grants. Every decision is a scope. `allows` checks
+ * one record against it, and the condition of a list is the same scope turned into SQL.
+ *
+ * For example, View at User level is two grants: what User level reaches, and what is shared within the organization.
+ * No grant in a scope is contained in another, and a grant by level alone comes first.
  */
-export interface Scope {
+export type Scope = readonly Grant[];
+
+/** How one record relates to the viewer. */
+export interface Relationship {
+  /** The lowest level that reaches the record. Never None. */
   level: Level;
-  /** Applies in place of `level` to records shared with the viewer. Never below `level`. */
-  ifShared: Level;
-  /** Applies in place of `level` to the viewer's own user record, roles, organizations and units. */
-  ifOwn: Level;
+  /** The names of the kinds of grant that hold for the record. */
+  kinds: readonly string[];
 }
 
-/** Where one record stands from the viewer. */
-export interface Standing {
-  /** The lowest level that reaches it. Never None. */
-  level: Level;
-  shared: boolean;
-  own: boolean;
-}
+/** The kind of grant that opens the viewer's own user record, roles, organizations and units. */
+export const OWN = "own";
 
-export const upTo = (level: Level): Scope => ({ level, ifShared: level, ifOwn: level });
-export const NOTHING = upTo("NONE");
+export const NOTHING: Scope = [];
 
-export function allows(scope: Scope, standing: Standing): boolean {
-  return atLeast(standing.own ? scope.ifOwn : standing.shared ? scope.ifShared : scope.level, standing.level);
-}
+/** The records that `level` reaches, and for which each of `kinds` holds. */
+export const upTo = (level: Level, ...kinds: string[]): Scope =>
+  level === "NONE" ? NOTHING : [{ level, kinds, exceptOwn: false }];
 
-function combine(pick: (a: Level, b: Level) => Level, a: Scope, b: Scope): Scope {
-  return { level: pick(a.level, b.level), ifShared: pick(a.ifShared, b.ifShared), ifOwn: pick(a.ifOwn, b.ifOwn) };
-}
-
-export const union = (scopes: readonly Scope[]): Scope => scopes.reduce((a, b) => combine(higher, a, b), NOTHING);
-export const intersection = (...scopes: [Scope, ...Scope[]]): Scope => scopes.reduce((a, b) => combine(lower, a, b));
-
-export function covers(outer: Scope, inner: Scope): boolean {
-  return (
-    atLeast(outer.level, inner.level) && atLeast(outer.ifShared, inner.ifShared) && atLeast(outer.ifOwn, inner.ifOwn)
+export function allows(scope: Scope, { level, kinds }: Relationship): boolean {
+  return scope.some(
+    (grant) =>
+      atLeast(grant.level, level) &&
+      grant.kinds.every((kind) => kinds.includes(kind)) &&
+      !(grant.exceptOwn && kinds.includes(OWN)),
   );
 }
 
-export const isNothing = (scope: Scope): boolean => covers(NOTHING, scope);
+const contains = (outer: Grant, inner: Grant): boolean =>
+  atLeast(outer.level, inner.level) &&
+  outer.kinds.every((kind) => inner.kinds.includes(kind)) &&
+  (inner.exceptOwn || !outer.exceptOwn);
+
+export function union(...scopes: Scope[]): Scope {
+  let kept: Grant[] = [];
+  for (const grant of scopes.flat()) {
+    if (!kept.some((other) => contains(other, grant))) kept = [...kept.filter((old) => !contains(grant, old)), grant];
+  }
+  return kept.sort((a, b) => a.kinds.length - b.kinds.length);
+}
+
+export function intersection(first: Scope, second: Scope): Scope {
+  const pairs = first.flatMap((a) =>
+    second.map((b) => ({
+      level: lower(a.level, b.level),
+      kinds: [...new Set([...a.kinds, ...b.kinds])],
+      exceptOwn: a.exceptOwn || b.exceptOwn,
+    })),
+  );
+  return union(pairs.filter(({ kinds, exceptOwn }) => !(exceptOwn && kinds.includes(OWN))));
+}
+
+/** The same scope for other records, while the viewer's own are allowed or not, whatever the scope says. */
+export function withOwn(scope: Scope, isAllowed: boolean): Scope {
+  if (isAllowed) return union(scope, upTo("GLOBAL", OWN));
+  return intersection(scope, [{ level: "GLOBAL", kinds: [], exceptOwn: true }]);
+}
+
+/** Whether `outer` allows every record that `inner` does. */
+export const covers = (outer: Scope, inner: Scope): boolean =>
+  outer === inner || inner.every((grant) => outer.some((other) => contains(other, grant)));
+
+export const isNothing = (scope: Scope): boolean => scope.length === 0;
+
+/** How far the scope reaches by level alone. */
+export const levelOf = (scope: Scope): Level =>
+  scope.reduce((widest: Level, { level, kinds }) => (kinds.length === 0 ? higher(widest, level) : widest), "NONE");

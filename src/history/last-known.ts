@@ -1,9 +1,9 @@
-import { and, FALSE, raw, type Sql, sql, TRUE } from "../database/sql.js";
+import { and, FALSE, join, quoted, raw, type Sql, sql, TRUE } from "../database/sql.js";
 import type { Entity } from "../records/entities/entity.js";
 import type { Lens } from "../records/sql/lens.js";
-import { type Row, tableRow } from "../records/sql/row.js";
+import { grantColumnsOf, type Row, tableRow } from "../records/sql/row.js";
 
-/** Where a record stands today or, once it is deleted, where it stood last. */
+/** A record's owner, organization and grants as they are today or, once it is deleted, as they last were. */
 export interface LastKnown {
   row: Row;
   /** For a `from` clause: one row, or none if the record never existed or its deletion has been pruned. */
@@ -14,20 +14,25 @@ export interface LastKnown {
 export function lastKnown(entity: Entity, id: Sql, alias: string): LastKnown {
   const live = tableRow(entity, `${alias}_live`);
   const column = (name: string): Sql => raw(`${alias}.${name}`);
+  const grantColumns = grantColumnsOf(entity);
+  const kept = grantColumns.map(({ type, historyKey }) =>
+    raw(`(select k.${quoted(historyKey)} from jsonb_to_record(d.details) k(${quoted(historyKey)} ${type}))`),
+  );
   return {
     row: {
       entity,
       id,
       organizationId: column("organization_id"),
       ownerId: column("owner_id"),
-      sharedWith: column("shared_with"),
+      grantColumn: ({ name }) => column(quoted(name)),
     },
     source: sql`(
-      select ${live.organizationId}, ${live.ownerId}, ${live.sharedWith} from ${live.table} where ${live.id} = ${id}
+      select ${join([sql`${live.organizationId} as organization_id, ${live.ownerId} as owner_id`, ...grantColumns.map(({ name }) => live.column(name))])}
+      from ${live.table} where ${live.id} = ${id}
       union all
-      select d.organization_id, d.owner_id, array(select jsonb_array_elements_text(d.details -> 'sharedWith')::uuid)
+      select ${join([raw("d.organization_id, d.owner_id"), ...kept])}
       from history d where d.record_id = ${id} and d.kind = 'DELETED'
-      limit 1) ${raw(alias)}(organization_id, owner_id, shared_with)`,
+      limit 1) ${raw(alias)}`,
   };
 }
 

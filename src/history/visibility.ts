@@ -1,4 +1,4 @@
-import { isNothing, type Scope } from "../access/scope.js";
+import { isNothing, levelOf, type Scope } from "../access/scope.js";
 import { and, FALSE, join, or, raw, type Sql, sql, TRUE } from "../database/sql.js";
 import type { Entity } from "../records/entities/entity.js";
 import type { Lens } from "../records/sql/lens.js";
@@ -124,6 +124,6 @@ function visibleWithoutRecord(lens: Lens): Sql {
     when h.kind = 'DEFINITION_CHANGED' and h.details ? 'workflow' then ${when(policy.has("MANAGE_WORKFLOWS"))}
     when h.kind = 'DEFINITION_CHANGED' then ${when(policy.has("MANAGE_ENTITIES"))}
     when h.kind = 'REFUSED' then ${viewableSql(lens, users, raw("h.actor_id"))}
-    when h.kind = 'LOGIN_FAILED' then ${when(policy.record(users, "VIEW").level === "GLOBAL")}
+    when h.kind = 'LOGIN_FAILED' then ${when(levelOf(policy.record(users, "VIEW")) === "GLOBAL")}
     else false end`;
 }

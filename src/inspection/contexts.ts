@@ -3,12 +3,12 @@ import { Organization } from "../directory/entities/organization.js";
 import { User } from "../directory/entities/user.js";
 import type { SortKey } from "../records/sql/keyset.js";
 import type { Lens } from "../records/sql/lens.js";
-import type { Vantage } from "../records/sql/reach.js";
 import { tableRow } from "../records/sql/row.js";
+import type { ViewerSql } from "../records/sql/viewer-sql.js";
 
 // A context is a user `u` in an organization `o`. Lists of who has, gains or loses access are lists of these.
 
-export const CONTEXT: Vantage = {
+export const CONTEXT: ViewerSql = {
   userId: raw("u.id"),
   organizationId: raw("o.id"),
   unitIds: raw("array(select unit_id from user_units where user_id = u.id and organization_id = o.id order by 1)"),

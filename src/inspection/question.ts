@@ -1,10 +1,11 @@
 import type { Action, FieldAction, SecuredField } from "../access/grants.js";
 import type { Policy } from "../access/policy.js";
 import { NOTHING, type Scope } from "../access/scope.js";
-import { sql, uuid, uuids } from "../database/sql.js";
+import { type Sql, sql, uuid } from "../database/sql.js";
 import type { Entity } from "../records/entities/entity.js";
 import { badInput, notFound } from "../records/errors.js";
-import { type Row, tableRow } from "../records/sql/row.js";
+import { type GrantColumn, type Row, tableRow } from "../records/sql/row.js";
+import { granteesByKindSql } from "../records/sql/scope-sql.js";
 import type { Store } from "../records/store.js";
 import type { VisibleRecord } from "../records/visible-record.js";
 import { placedRow } from "../records/writes/placement.js";
@@ -46,23 +47,26 @@ export function scopeFor(policy: Policy, question: Question): Scope {
   return isSetLater(question) ? NOTHING : policy.field(question.entity, question.field, question.action);
 }
 
-/** All that access depends on in a record. Its grantees are not for the asker's eyes. */
+/** All that access depends on in a record. */
 export interface Target {
   row: Row;
   organizationId: string | null;
   ownerId: string | null;
-  granteeIds: string[];
+  /** By the name of each kind of grant. The asker may not be allowed to know these. */
+  granteeIds: Record<string, string[]>;
 }
 
-/** For Create, it is a new record with the same owner and organization. */
+/** For Create, it is a new record with the same owner and organization. `store` must read from one snapshot. */
 export async function targetOf({ db, lens }: Store, { record, entity, action }: Question): Promise<Target> {
   const stored = tableRow(entity);
+  const source = sql`from ${stored.table} where ${stored.id} = ${uuid(record.id)}`;
   const [found] = await db.query<Omit<Target, "row">>(sql`
     select ${stored.organizationId} as "organizationId", ${stored.ownerId} as "ownerId",
-      coalesce(${stored.sharedWith}, '{}') as "granteeIds"
-    from ${stored.table} where ${stored.id} = ${uuid(record.id)} and (${lens.viewable(stored, "few")}) is true`);
+      ${granteesByKindSql(stored)} as "granteeIds"
+    ${source} and (${lens.viewable(stored, "few")}) is true`);
   if (!found) throw notFound("record", "recordId");
   const place = { organizationId: uuid(found.organizationId), ownerId: uuid(found.ownerId) };
-  if (action === "CREATE") return { ...found, granteeIds: [], row: placedRow(entity, action, place) };
-  return { ...found, row: { ...place, entity, id: uuid(record.id), sharedWith: uuids(found.granteeIds) } };
+  if (action === "CREATE") return { ...found, granteeIds: {}, row: placedRow(entity, action, place) };
+  const grantColumn = (column: GrantColumn): Sql => sql`(select ${stored.grantColumn(column)} ${source})`;
+  return { ...found, row: { ...place, entity, id: uuid(record.id), grantColumn } };
 }

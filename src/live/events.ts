@@ -5,6 +5,7 @@ import type { Entity } from "../records/entities/entity.js";
 import { AmbitError } from "../records/errors.js";
 import { isId } from "../records/ids.js";
 import type { Lens } from "../records/sql/lens.js";
+import type { GrantColumn } from "../records/sql/row.js";
 import type { Store } from "../records/store.js";
 import type { VisibleRecord } from "../records/visible-record.js";
 import type { Changes, HistoryKind } from "../records/writes/history.js";
@@ -78,25 +79,23 @@ export async function readEvents(
  */
 function kindSql(lens: Lens, entity: Entity, entryIsVisible: Sql): Sql {
   const { row } = subjectOf(entity);
-  const viewableWith = (ownerId: Sql, sharedWith: Sql): Sql => lens.viewable({ ...row, ownerId, sharedWith }, "few");
-  const shares = row.sharedWith;
-  const grantee = raw("(h.details ->> 'granteeId')::uuid");
-  const earlier = raw("array(select jsonb_array_elements_text(h.details -> 'sharedWith')::uuid)");
-  const before = viewableWith(
-    raw("(case h.kind when 'ASSIGNED' then (h.changes #>> '{ownerId,0}')::uuid else h.owner_id end)"),
-    sql`(case h.kind when 'SHARED' then ${earlier} when 'UNSHARED' then ${shares} || ${grantee} else ${shares} end)`,
+  const viewableAt = (moment: "beforeEntry" | "afterEntry", ownerId: string): Sql => {
+    const grantColumn = (column: GrantColumn): Sql => column[moment](row.grantColumn(column));
+    return lens.viewable({ ...row, ownerId: raw(ownerId), grantColumn }, "few");
+  };
+  const before = viewableAt(
+    "beforeEntry",
+    "(case h.kind when 'ASSIGNED' then (h.changes #>> '{ownerId,0}')::uuid else h.owner_id end)",
   );
-  const after = viewableWith(
-    raw("h.owner_id"),
-    sql`(case h.kind when 'SHARED' then ${earlier} || ${grantee} else ${shares} end)`,
-  );
+  const after = viewableAt("afterEntry", "h.owner_id");
   const today = lens.viewable(row, "few");
   return sql`case
     when h.kind = 'CREATED' then case when ${today} then 'ADDED' end
     when h.kind = 'DELETED' then case when ${today} then 'REMOVED' end
-    when h.kind in ('ASSIGNED', 'SHARED') and ${and(not(before), after, today)} then 'ADDED'
-    when h.kind in ('ASSIGNED', 'UNSHARED') and ${and(before, not(after), not(today))} then 'REMOVED'
-    when h.kind in ('UPDATED', 'ASSIGNED', 'SHARED', 'UNSHARED', 'TRANSITIONED') and ${entryIsVisible} then 'UPDATED'
+    when h.kind not in ('UPDATED', 'ASSIGNED', 'SHARED', 'UNSHARED', 'TRANSITIONED') then null
+    when ${and(not(before), after, today)} then 'ADDED'
+    when ${and(before, not(after), not(today))} then 'REMOVED'
+    when ${entryIsVisible} then 'UPDATED'
     end`;
 }
 

@@ -1,5 +1,5 @@
 import type { Action, FieldAction, SecuredField } from "../access/grants.js";
-import { allows, type Scope, type Standing } from "../access/scope.js";
+import { allows, type Scope, type Relationship } from "../access/scope.js";
 import type { Workflow } from "./entities/catalog.js";
 import type { Entity, Field, Value } from "./entities/entity.js";
 import type { RecordRow } from "./sql/projection.js";
@@ -38,9 +38,9 @@ export class VisibleRecord {
     this.version = row.version;
   }
 
-  /** Its level is rounded up to one that this viewer holds. */
-  get standing(): Standing {
-    if (this.store.wanted) throw new Error("This record was read without its standing.");
+  /** Its level is the lowest that reaches the record among those that the viewer holds on anything. */
+  get relationship(): Relationship {
+    if (this.store.wanted) throw new Error("This record was read without its relationship.");
     return this.row;
   }
 
@@ -75,7 +75,7 @@ export class VisibleRecord {
   }
 
   isWithin(scope: Scope): boolean {
-    return allows(scope, this.standing);
+    return allows(scope, this.relationship);
   }
 
   can(action: Action): boolean {

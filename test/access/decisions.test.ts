@@ -4,12 +4,12 @@ import { allows } from "../../src/access/scope.js";
 import { Account } from "../../src/crm/account.js";
 import { grants } from "../support/fixtures.js";
 
-const STANDINGS = {
+const RELATIONSHIPS = {
   own: { level: "USER" },
   unit: { level: "BUSINESS_UNIT" },
   division: { level: "DIVISION" },
   organization: { level: "ORGANIZATION" },
-  shared: { level: "ORGANIZATION", shared: true },
+  shared: { level: "ORGANIZATION", kinds: ["share"] },
   abroad: { level: "GLOBAL" },
 };
 const phone = Account.fields.find(({ name }) => name === "phone");
@@ -31,7 +31,7 @@ function decide(roles: string[][], { inGlobal = false, onlyIn = null } = {}) {
     ...phone.actions.map((action) => [`${action} phone`, policy.field(Account, phone, action)]),
   ];
   const where = (scope) =>
-    Object.keys(STANDINGS).filter((name) => allows(scope, { shared: false, own: false, ...STANDINGS[name] }));
+    Object.keys(RELATIONSHIPS).filter((name) => allows(scope, { kinds: [], ...RELATIONSHIPS[name] }));
   return Object.fromEntries(
     scopes.map(([name, scope]) => [name, where(scope).join(" ")]).filter(([, allowed]) => allowed),
   );

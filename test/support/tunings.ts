@@ -16,5 +16,5 @@ export const SHAPE_TUNINGS: Record<string, Partial<Tuning>> = {
   "walk that gives up, then asks the tree": { maxListedOwners: 0, walkFactor: 1, maxGathered: 0 },
 };
 
-/** The lists of who has, gains or loses access have one shape for a few users or units, and one for many. */
+/** `whoCanAccess` has one SQL shape for a few users or units, and one for many. */
 export const INSPECTION_TUNINGS: Partial<Tuning>[] = [{}, { maxShortList: 0 }];

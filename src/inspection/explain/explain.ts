@@ -1,9 +1,10 @@
 import { higher, type Level, LEVELS } from "../../access/levels.js";
-import { allows, type Standing } from "../../access/scope.js";
+import { allows, type Relationship } from "../../access/scope.js";
 import { one } from "../../database/database.js";
 import { sql } from "../../database/sql.js";
-import { lowestLevelSql, ownSql, sharedSql, vantageOf } from "../../records/sql/reach.js";
 import type { Row } from "../../records/sql/row.js";
+import { relationshipSql } from "../../records/sql/scope-sql.js";
+import { viewerSql } from "../../records/sql/viewer-sql.js";
 import type { Store } from "../../records/store.js";
 import type { Viewer } from "../../records/viewer/viewer.js";
 import type { NamedContext } from "../contexts.js";
@@ -11,7 +12,7 @@ import { type Question, type QuestionArgs, questionOf, scopeFor, targetOf } from
 import type { Reason } from "./reasons.js";
 import { isMet, requirementsOf } from "./requirements.js";
 import { type SubjectArgs, subjectOf } from "./subject.js";
-import { reasonsFor } from "./verdict.js";
+import { reasonsFor } from "./all-reasons.js";
 
 export interface Explanation extends NamedContext {
   allowed: boolean;
@@ -27,15 +28,15 @@ export async function explain(store: Store, args: QuestionArgs & SubjectArgs): P
   if (!subject) return { ...context, allowed: false, reasons: found.obstacles, requiredLevel: null };
 
   const target = await targetOf(store, question);
-  const standing = await standingOf(store, subject, target.row);
-  const allowed = allows(scopeFor(subject.policy, question), standing);
+  const relationship = await relationshipOf(store, subject, target.row);
+  const allowed = allows(scopeFor(subject.policy, question), relationship);
   const roles = await Promise.all(subject.roles.map(({ id }) => store.find(id)));
   const reasons = await reasonsFor({
     ...context,
     question,
     target,
     subject,
-    standing: { ...standing, shared: standing.shared && mayTellOfShare(question, subject, standing) },
+    relationship: disclosed(question, subject, relationship),
     viewableRoleIds: new Set(roles.flatMap((role) => role?.id ?? [])),
   });
   const needed = reasons.flatMap(({ code, level }) => (code === "LEVEL_NEEDED" && level ? [level] : []));
@@ -43,24 +44,20 @@ export async function explain(store: Store, args: QuestionArgs & SubjectArgs): P
   return { ...context, allowed, reasons, requiredLevel: levelsHelp ? needed.reduce(higher) : null };
 }
 
-/** Unlike a record's own standing, this also tells apart the levels that the user does not hold. */
-function standingOf({ db }: Store, subject: Viewer, row: Row): Promise<Standing> {
-  const from = vantageOf(subject);
-  return one(
-    db.query<Standing>(sql`
-      select ${lowestLevelSql(LEVELS.slice(1, -1), row, from, "few")} as level,
-        (${sharedSql(row, from)}) is true as shared, (${ownSql(row, from)}) is true as own`),
-  );
+/** Unlike a record's own `relationship`, this also tells apart the levels that the user does not hold. */
+function relationshipOf({ db }: Store, subject: Viewer, row: Row): Promise<Relationship> {
+  return one(db.query<Relationship>(sql`select ${relationshipSql(LEVELS.slice(1, -1), row, viewerSql(subject))}`));
 }
 
-/** Whoever may not see a record's shares learns of one only where a part of the answer turns on it. */
-function mayTellOfShare(question: Question, { policy }: Viewer, standing: Standing): boolean {
+/** An asker without Share on the record learns of a confidential grant only where a part of the answer depends on it. */
+function disclosed(question: Question, { policy }: Viewer, relationship: Relationship): Relationship {
   const { entity, record } = question;
-  const unshared = { ...standing, shared: false };
-  return (
-    record.can("SHARE") ||
-    requirementsOf(question, policy, standing).levels.some(
-      (needed) => isMet(policy, entity, needed, standing) && !isMet(policy, entity, needed, unshared),
-    )
-  );
+  if (record.can("SHARE")) return relationship;
+  const { levels } = requirementsOf(question, policy, relationship);
+  const meetsLess = (other: Relationship): boolean =>
+    levels.some((needed) => isMet(policy, entity, needed, relationship) && !isMet(policy, entity, needed, other));
+  return entity.grantKinds.reduce((told, { name, isConfidential }) => {
+    const without = { ...told, kinds: told.kinds.filter((kind) => kind !== name) };
+    return isConfidential && !meetsLess(without) ? without : told;
+  }, relationship);
 }

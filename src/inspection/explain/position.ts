@@ -5,9 +5,9 @@ import { capitalized, type Case, type Reason, theRecord, viewableName } from "./
 const HIDDEN_UNITS = "(hidden)";
 const MAX_NAMED_UNITS = 10;
 
-/** Where the record stands from the user, in words. */
+/** Where the record's owner is in relation to the user, in words. */
 export async function positionReasons(facts: Case): Promise<Reason[]> {
-  const { question, standing, username, organizationName, target } = facts;
+  const { question, relationship, username, organizationName, target } = facts;
   const { entity, record } = question;
   if (!livesInOrganization(entity)) return [];
   const subject = capitalized(theRecord(question));
@@ -18,7 +18,7 @@ export async function positionReasons(facts: Case): Promise<Reason[]> {
   const reason = (code: Reason["code"], text: string): Reason[] => [{ code, message: `${text}.` }];
   const path = (): Promise<string> => pathInWords(facts, isItsOwnUnit ? record.id : target.ownerId);
 
-  switch (standing.level) {
+  switch (relationship.level) {
     case "USER":
       return reason("OWNER", `${subject} ${is} owned by ${username}`);
     case "BUSINESS_UNIT":

@@ -1,12 +1,19 @@
 import type { Level } from "../../access/levels.js";
-import type { Standing } from "../../access/scope.js";
+import type { Relationship } from "../../access/scope.js";
+import { GRANT_KINDS } from "../../records/grants/index.js";
 import type { Viewer } from "../../records/viewer/viewer.js";
 import type { NamedContext } from "../contexts.js";
 import type { Question, Target } from "../question.js";
 
 /** Clients rely on these, so none is ever renamed. docs/explaining-access.md says what each means. */
 export const REASON_CODES = {
-  allowing: ["LEVEL_REACHES", "HIDDEN_ROLE", "SHARED", "ALWAYS_VISIBLE", "CAPABILITY_HELD", "FIELD_FOLLOWS_RECORD"],
+  allowing: [
+    "LEVEL_REACHES",
+    "HIDDEN_ROLE",
+    "CAPABILITY_HELD",
+    "FIELD_FOLLOWS_RECORD",
+    ...GRANT_KINDS.flatMap(({ reasonCodes }) => reasonCodes.allowing),
+  ],
   denying: [
     "USER_DISABLED",
     "ORGANIZATION_DISABLED",
@@ -20,10 +27,9 @@ export const REASON_CODES = {
     "LEVEL_NOT_GLOBAL",
     "ROLE_LIMITED_ELSEWHERE",
     "ROLE_DOES_NOT_OPEN_RECORD",
-    "SHARE_NEEDS_VIEW",
-    "SHARE_GIVES_ONLY_VIEW",
     "VIEW_NEEDED",
     "LEVEL_NEEDED",
+    ...GRANT_KINDS.flatMap(({ reasonCodes }) => reasonCodes.denying),
   ],
   informing: [
     "OWNER",
@@ -35,10 +41,9 @@ export const REASON_CODES = {
   ],
 } as const;
 
-export type ReasonCode = (typeof REASON_CODES)[keyof typeof REASON_CODES][number];
-
 export interface Reason {
-  code: ReasonCode;
+  /** One of REASON_CODES. */
+  code: string;
   message: string;
   roleName?: string;
   level?: Level;
@@ -50,7 +55,7 @@ export interface Case extends NamedContext {
   target: Target;
   /** The user who is asked about. */
   subject: Viewer;
-  standing: Standing;
+  relationship: Relationship;
   /** Those of the subject's roles that the asker may view. */
   viewableRoleIds: ReadonlySet<string>;
 }

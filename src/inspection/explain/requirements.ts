@@ -2,7 +2,7 @@ import { CountedRole } from "../../access/counted-role.js";
 import { type Action, blankRole, type Capability, type FieldAction } from "../../access/grants.js";
 import { type Level, LEVELS_BY_OWNERSHIP } from "../../access/levels.js";
 import type { Policy } from "../../access/policy.js";
-import { allows, type Scope, type Standing } from "../../access/scope.js";
+import { allows, OWN, type Scope, type Relationship } from "../../access/scope.js";
 import type { Entity } from "../../records/entities/entity.js";
 import type { Question } from "../question.js";
 import type { Case } from "./reasons.js";
@@ -18,7 +18,8 @@ export interface Requirements {
 }
 
 /** All that must hold, View first. */
-export function requirementsOf(question: Question, policy: Policy, { own }: Standing): Requirements {
+export function requirementsOf(question: Question, policy: Policy, { kinds }: Relationship): Requirements {
+  const own = kinds.includes(OWN);
   const { entity, field } = question;
   const action = question.action === "EDIT" && field?.changedBy === "configure" ? "CONFIGURE" : question.action;
   const isSelf = own && entity.own === "user";
@@ -41,15 +42,22 @@ export function requirementsOf(question: Question, policy: Policy, { own }: Stan
 export const openedBy = (role: CountedRole, entity: Entity, { action, field }: LevelRequirement): Scope =>
   field === undefined ? role.opens(entity, action) : role.opensField(entity, field, action);
 
-export const isMet = (policy: Policy, entity: Entity, requirement: LevelRequirement, standing: Standing): boolean =>
-  policy.roles.some((role) => allows(openedBy(role, entity, requirement), standing));
+export const isMet = (
+  policy: Policy,
+  entity: Entity,
+  requirement: LevelRequirement,
+  relationship: Relationship,
+): boolean => policy.roles.some((role) => allows(openedBy(role, entity, requirement), relationship));
 
 /** Found by trying a role with each level in turn. */
-export function lowestLevel({ question: { entity }, subject, standing }: Case, requirement: LevelRequirement): Level {
+export function lowestLevel(
+  { question: { entity }, subject, relationship }: Case,
+  requirement: LevelRequirement,
+): Level {
   const wouldDo = (level: Level): boolean => {
     const permissions = [{ entity: entity.name, ...requirement, level }];
     const role = { ...blankRole(""), permissions };
-    return allows(openedBy(new CountedRole(role, subject.inGlobalOrganization), entity, requirement), standing);
+    return allows(openedBy(new CountedRole(role, subject.inGlobalOrganization), entity, requirement), relationship);
   };
   return LEVELS_BY_OWNERSHIP[entity.ownership].find(wouldDo) ?? "GLOBAL";
 }

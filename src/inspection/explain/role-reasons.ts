@@ -20,11 +20,11 @@ function heldLevel(role: RoleGrants, { question }: Case, { action, field }: Leve
 
 /** The roles that meet a requirement. */
 export function meetingReasons(facts: Case, requirement: LevelRequirement): Reason[] {
-  const { question, subject, standing, username, viewableRoleIds } = facts;
+  const { question, subject, relationship, username, viewableRoleIds } = facts;
   const what = inPlainWords(facts, requirement);
   const record = theRecord(question);
   const meeting = subject.policy.roles.filter(
-    (role) => viewableRoleIds.has(role.grants.id) && allows(openedBy(role, question.entity, requirement), standing),
+    (role) => viewableRoleIds.has(role.grants.id) && allows(openedBy(role, question.entity, requirement), relationship),
   );
   if (meeting.length === 0) {
     return [{ code: "HIDDEN_ROLE", message: `${username} has ${what} here through a role that you may not view.` }];
@@ -37,7 +37,7 @@ export function meetingReasons(facts: Case, requirement: LevelRequirement): Reas
       return { code: "FIELD_FOLLOWS_RECORD", roleName, message };
     }
     const scope = openedBy(new CountedRole(role, subject.inGlobalOrganization), question.entity, requirement);
-    const effect = allows(scope, { ...standing, shared: false }) ? `reaches ${record}` : "lets shared records through";
+    const effect = allows(scope, { ...relationship, kinds: [] }) ? `reaches ${record}` : "lets shared records through";
     const message = `${roleName} has ${what} at ${inWords(level)} level, which ${effect}.`;
     return { code: "LEVEL_REACHES", roleName, level, message };
   });

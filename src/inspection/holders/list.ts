@@ -2,7 +2,7 @@ import { policyIn } from "../../access/delegation.js";
 import { allows, isNothing, type Scope } from "../../access/scope.js";
 import { one } from "../../database/database.js";
 import { and, FALSE, join, jsonb, or, raw, type Sql, sql, uuid, uuids } from "../../database/sql.js";
-import { scopeSql } from "../../records/sql/reach.js";
+import { scopeSql } from "../../records/sql/scope-sql.js";
 import type { Store } from "../../records/store.js";
 import { CONTEXT, unitsAboveSql, viewableContext } from "../contexts.js";
 import { type Question, scopeFor, type Target, targetOf } from "../question.js";
@@ -32,22 +32,24 @@ export async function listSql(store: Store, all: readonly RoleSet[], question: Q
 
 function allowedSql({ row }: Target, sets: readonly JudgedSet[]): Sql {
   if (sets.length === 0) return FALSE;
-  const nameOf = ({ level, ifShared, ifOwn }: Scope): string => `${level} ${ifShared} ${ifOwn}`;
-  const scopes = new Map(sets.map(({ scope }) => [nameOf(scope), scope]));
-  const names = jsonb(Object.fromEntries(sets.map(({ key, scope }) => [key, nameOf(scope)])));
+  const scopes = new Map(sets.map(({ scope }) => [JSON.stringify(scope), scope]));
+  const names = jsonb(Object.fromEntries(sets.map(({ key, scope }) => [key, JSON.stringify(scope)])));
   const branches = [...scopes].map(([name, scope]) => sql`when ${name} then ${scopeSql(scope, row, CONTEXT, "few")}`);
   return sql`case ${names} ->> ${ROLE_SET_KEY} ${join(branches, " ")} end`;
 }
 
-/** Spares judging everyone: whoever has the access has some tie to the record, or roles that need none. */
+/**
+ * Narrows the users to judge. Whoever has the access is the record's owner or a grantee, is in a unit at or above theirs,
+ * or holds roles that reach the record from anywhere in the tree.
+ */
 async function mayHoldSql({ db, tuning }: Store, target: Target, sets: readonly JudgedSet[]): Promise<Sql> {
   const { row, ownerId, granteeIds } = target;
-  const tied = sql`(${uuids([ownerId, ...granteeIds])} || ${row.id})`;
+  const tied = uuids([ownerId, ...Object.values(granteeIds).flat()]);
   const ownerUnits = sql`(array(select unit_id from user_units where user_id = ${uuid(ownerId)}) || ${tied})`;
   const linked = (table: string, column: string, ids: Sql): Sql =>
     sql`select user_id from ${raw(table)} where ${raw(column)} = any(${ids})`;
   const links = [
-    linked("user_roles", "role_id", sql`${uuids(widestRoles(target, sets))} || ${row.id}`),
+    linked("user_roles", "role_id", sql`${uuids(widestRoles(target, sets))} || ${tied}`),
     linked("user_units", "unit_id", unitsAboveSql(ownerUnits)),
     ...(row.entity.own === "organizations" ? [linked("memberships", "organization_id", tied)] : []),
   ];
@@ -62,13 +64,16 @@ async function mayHoldSql({ db, tuning }: Store, target: Target, sets: readonly 
   return or(...links.map((link) => sql`exists (${link} and user_id = u.id)`), sql`u.id = any(${tied})`);
 }
 
-/** From each set that reaches the record wherever its members stand, the role that the fewest hold. */
-function widestRoles({ organizationId, granteeIds }: Target, sets: readonly JudgedSet[]): string[] {
+/** For each set of roles that reaches the record from any unit, the role in it that the fewest users hold. */
+function widestRoles({ row, organizationId, granteeIds }: Target, sets: readonly JudgedSet[]): string[] {
   const held = new Map<string, number>();
   for (const { roles, members } of sets) for (const { id } of roles) held.set(id, (held.get(id) ?? 0) + members);
   const wide = sets.filter((set) => {
     const level = set.organizationId === organizationId ? "ORGANIZATION" : "GLOBAL";
-    return allows(set.scope, { level, shared: granteeIds.includes(set.organizationId), own: false });
+    const kinds = row.entity.grantKinds
+      .filter((kind) => kind.granteeIdsFrom(row.entity).includes("organizationId"))
+      .filter(({ name }) => granteeIds[name]?.includes(set.organizationId));
+    return allows(set.scope, { level, kinds: kinds.map(({ name }) => name) });
   });
   const rarest = ({ roles }: RoleSet): string[] =>
     roles

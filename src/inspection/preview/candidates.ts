@@ -1,77 +1,71 @@
 import { policyIn } from "../../access/delegation.js";
 import type { RoleGrants } from "../../access/grants.js";
 import type { Policy } from "../../access/policy.js";
-import { type Sql, sql, uuids } from "../../database/sql.js";
+import { type Sql, sql, TRUE, uuid } from "../../database/sql.js";
 import { loadRoles } from "../../directory/delegation.js";
 import type { Entity } from "../../records/entities/entity.js";
 import type { Store } from "../../records/store.js";
 import { CONTEXT, CONTEXT_COLUMNS, type NamedContext, viewableContext } from "../contexts.js";
-import type { Change, Position } from "./change.js";
-import { type Movement, type Subject, subjectsOf } from "./subjects.js";
+import type { Change, UserState } from "./change.js";
+import { type ScopeChange, scopeChanges } from "./scope-changes.js";
 
-/** A context whose access may change. */
-export interface Candidate extends NamedContext {
-  before: Position;
-  after: Position;
-  movement: Movement;
-  subjects: Map<Entity, Subject[]>;
+/** A user, in one organization, whose access may change. */
+export interface Candidate {
+  context: NamedContext;
+  before: UserState;
+  after: UserState;
+  changes: Map<Entity, ScopeChange[]>;
 }
 
-interface ContextRow extends NamedContext, Position {
-  isGlobal: boolean;
-}
+export type Start = Pick<NamedContext, "username" | "organizationId">;
 
-/** Reads candidates in the order of the list, and asks the core once for each set of roles in an organization. */
-export class Candidates {
-  private readonly roles = new Map<string, RoleGrants>();
-  private readonly subjects = new Map<string, Candidate["subjects"]>();
+type ContextRow = NamedContext & UserState & { isGlobal: boolean };
 
-  constructor(
-    private readonly store: Store,
-    private readonly change: Change,
-  ) {}
+const FIRST_BATCH = 100;
+const LARGEST_BATCH = 3200;
 
-  async read(where: Sql, limit: number): Promise<Candidate[]> {
-    const { db, lens } = this.store;
-    const { contexts, user, tree } = this.change;
-    if (!contexts) return [];
+/** The candidates from `start` on, by username. The batches grow, since a page often needs only the first. */
+export async function* candidateBatches(store: Store, change: Change, start?: Start): AsyncGenerator<Candidate[]> {
+  const { db, lens, viewer } = store;
+  const { contexts, role, user, unit } = change;
+  if (!contexts) return;
+  const roles = await loadRoles(db, TRUE);
+  const changedRoles = roles.map((old) => (old.id === role?.id ? role : old));
+  const known = new Map<string, Candidate["changes"]>();
+
+  const candidateFrom = (before: ContextRow): Candidate => {
+    const { userId, username, organizationId, organizationName, isGlobal } = before;
+    const after = userId === user?.id ? user.in(organizationId) : before;
+    const policy = (state: UserState, all: readonly RoleGrants[]): Policy | null => {
+      const held = all.filter(({ id }) => state.roleIds.includes(id));
+      return canLogIn(state) ? policyIn(held, organizationId, isGlobal) : null;
+    };
+    // Most candidates hold the same roles, so their scopes are compared once.
+    const key = [organizationId, ...[before, after].map((state) => canLogIn(state) && state.roleIds)].join(" ");
+    const changes =
+      known.get(key) ??
+      scopeChanges(viewer.catalog, policy(before, roles), policy(after, changedRoles), Boolean(user ?? unit));
+    known.set(key, changes);
+    return { context: { userId, username, organizationId, organizationName }, before, after, changes };
+  };
+
+  let where = start ? beyond(start, sql`>=`) : TRUE;
+  for (let size = FIRST_BATCH; ; size = Math.min(2 * size, LARGEST_BATCH)) {
     const rows = await db.query<ContextRow>(sql`
       select ${CONTEXT_COLUMNS}, u.enabled, o.is_global as "isGlobal", to_json(${CONTEXT.unitIds}) as "unitIds",
         to_json(${CONTEXT.roleIds}) as "roleIds", to_json(${CONTEXT.organizationIds}) as "organizationIds"
       from ${contexts} c join users u on u.id = c.user_id join organizations o on o.id = c.organization_id and o.enabled
-      where ${viewableContext(lens)} and ${where} order by u.username, o.id limit ${limit}`);
-    const pairs = rows.map((row) => [row, row.userId === user?.id ? user.in(row.organizationId) : row] as const);
-    await this.loadRoles(pairs.flat().flatMap(({ roleIds }) => roleIds));
-    return pairs.map(([before, after]) => {
-      const { userId, username, organizationId, organizationName } = before;
-      const isBeside = before.unitIds.some((id) => tree?.joinedOrLeft.includes(id));
-      const movement = after !== before ? "user" : isBeside ? "beside" : tree ? "below" : "nothing";
-      const subjects = this.subjectsFor(before, after, movement);
-      return { userId, username, organizationId, organizationName, before, after, movement, subjects };
-    });
-  }
-
-  private async loadRoles(ids: readonly string[]): Promise<void> {
-    const missing = [...new Set(ids)].filter((id) => !this.roles.has(id));
-    if (missing.length === 0) return;
-    for (const role of await loadRoles(this.store.db, sql`r.id = any(${uuids(missing)})`))
-      this.roles.set(role.id, role);
-  }
-
-  private subjectsFor(before: ContextRow, after: Position, movement: Movement): Candidate["subjects"] {
-    const { organizationId, isGlobal } = before;
-    const held = ({ enabled, organizationIds, roleIds }: Position): readonly string[] | null =>
-      enabled && organizationIds.includes(organizationId) ? roleIds : null;
-    const policy = (position: Position, changed?: RoleGrants): Policy | null => {
-      const roles = held(position)?.flatMap((id) => (id === changed?.id ? changed : (this.roles.get(id) ?? [])));
-      return roles ? policyIn(roles, organizationId, isGlobal) : null;
-    };
-    const key = JSON.stringify([organizationId, movement, held(before), held(after)]);
-    let subjects = this.subjects.get(key);
-    if (!subjects) {
-      subjects = subjectsOf(this.store.viewer.catalog, policy(before), policy(after, this.change.role), movement);
-      this.subjects.set(key, subjects);
-    }
-    return subjects;
+      where ${viewableContext(lens)} and ${where} order by u.username, o.id limit ${size}`);
+    yield rows.map(candidateFrom);
+    const last = rows[size - 1];
+    if (!last) return;
+    where = beyond(last, sql`>`);
   }
 }
+
+const canLogIn = ({ enabled, organizationId, organizationIds }: UserState): boolean =>
+  enabled && organizationIds.includes(organizationId);
+
+/** The first condition lets the index on usernames start there. */
+const beyond = ({ username, organizationId }: Start, operator: Sql): Sql =>
+  sql`u.username >= ${username} and (u.username, o.id) ${operator} (${username}, ${uuid(organizationId)})`;

@@ -1,16 +1,13 @@
 import type { RoleGrants } from "../../access/grants.js";
 import type { Sql } from "../../database/sql.js";
+import type { Identity } from "../../records/grants/grant-kind.js";
 
 /** What decides a user's access from one organization. */
-export interface Position {
+export interface UserState extends Identity {
   enabled: boolean;
-  roleIds: readonly string[];
-  organizationIds: readonly string[];
-  /** In that organization. */
-  unitIds: readonly string[];
 }
 
-/** A change to the directory that is not made. */
+/** A change to the directory that is only previewed, never saved. */
 export interface Change {
   /** Tells its cursors from those of other previews. */
   name: string;
@@ -18,17 +15,8 @@ export interface Change {
   contexts: Sql | null;
   /** A role as it would be. */
   role?: RoleGrants;
-  /** A user as they would be, in each organization. */
-  user?: { id: string; in(organizationId: string): Position };
-  /** Set where owners would stand elsewhere in the tree. */
-  tree?: TreeChange;
-}
-
-export interface TreeChange {
-  /** A `with` clause that shadows tables by what they would hold, so that the SQL which enforces access judges them. */
-  shadow: Sql;
-  /** The units whose own users change. */
-  joinedOrLeft: readonly string[];
-  /** The owners that move, as `uuid[]`. */
-  moved: Record<"USER" | "BUSINESS_UNIT", Sql>;
+  /** A user as they would be: their units in all organizations, and their state in each. */
+  user?: { id: string; unitIds: readonly string[]; in(organizationId: string): UserState };
+  /** A unit, and the parent that it would have. */
+  unit?: { id: string; parentId: string | null };
 }

@@ -17,7 +17,8 @@ import { userChange } from "./user-change.js";
 function updateInput(entity: string): InputSpec {
   const type = (): ClassType => {
     const declared = getMetadataStorage().inputTypes.filter(({ name }) => name === `Update${entity}Input`);
-    return declared.at(-1)?.target as ClassType;
+    // TypeGraphQL asks again for each request, when the build is over. `Object` has it pass the value on as it is.
+    return (declared.at(-1)?.target ?? Object) as ClassType;
   };
   return { name: "input", type, description: `The change, as \`update${entity}\` takes it.` };
 }

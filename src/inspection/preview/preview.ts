@@ -1,4 +1,5 @@
 import { type Action, ACTIONS } from "../../access/grants.js";
+import { allows } from "../../access/scope.js";
 import { raw } from "../../database/sql.js";
 import type { Entity } from "../../records/entities/entity.js";
 import { decodeCursor } from "../../records/paging/cursor.js";
@@ -7,12 +8,11 @@ import type { Records } from "../../records/records.js";
 import type { Store } from "../../records/store.js";
 import type { Viewer } from "../../records/viewer/viewer.js";
 import { CONTEXT_KEYS, type NamedContext, sortKey } from "../contexts.js";
-import { type Candidate, Candidates } from "./candidates.js";
-import { tally } from "./cells.js";
-import { Census } from "./census.js";
+import { candidateBatches, type Start } from "./candidates.js";
 import type { Change } from "./change.js";
-import { Queue, type Start } from "./queue.js";
-import { ReachedUnits } from "./reached-units.js";
+import { RecordCounter, type RelationshipCount, type Trees } from "./record-counter.js";
+import type { ScopeChange } from "./scope-changes.js";
+import { UnitTree } from "./unit-tree.js";
 
 export interface AccessChange extends NamedContext {
   entity: string;
@@ -22,12 +22,10 @@ export interface AccessChange extends NamedContext {
   lost: number;
 }
 
-/** The last key orders the rows of one context, which are put together outside SQL. */
+/** The last key orders the rows of one context, which are put together outside SQL. Cursors hold its name. */
 const KEYS = [...CONTEXT_KEYS, sortKey("subject", raw("null"))];
-const subjectKey = ({ entity, field, action }: AccessChange): string =>
+const permissionKey = ({ entity, field, action }: AccessChange): string =>
   `${entity} ${field ?? ""} ${ACTIONS.indexOf(action)}`;
-
-const SPARE_ROWS = 3;
 
 /** Who would gain and lose what. A page counts for its own users only, and reads from one snapshot. */
 export function preview(
@@ -37,18 +35,18 @@ export function preview(
   { first, after }: Pick<PageArgs, "first" | "after">,
 ): Connection<AccessChange> {
   const window = new Window(change.name, KEYS, { first, after }, records.settings.limits);
-  const [username, organizationId, subject] = after == null ? [] : decodeCursor(change.name, KEYS, after, "after");
-  const start = after == null ? undefined : ([String(username), String(organizationId)] as const);
+  const [username, organizationId, permission] = after == null ? [] : decodeCursor(change.name, KEYS, after, "after");
+  const start = after == null ? undefined : { username: String(username), organizationId: String(organizationId) };
   const isPassed = (row: AccessChange): boolean =>
-    row.username === username && row.organizationId === organizationId && subjectKey(row) <= String(subject);
+    row.username === username && row.organizationId === organizationId && permissionKey(row) <= String(permission);
   const inSnapshot = <T>(work: (store: Store) => Promise<T>): Promise<T> =>
     records.database.transaction((db) => work(records.open(asker, db)), "snapshot");
   return {
     page: once(() =>
       inSnapshot(async (store) => {
         const rows: (AccessChange & KeyedRow)[] = [];
-        for await (const row of changes(store, change, window.fetchLimit, start)) {
-          if (!isPassed(row)) rows.push({ ...row, k0: row.username, k1: row.organizationId, k2: subjectKey(row) });
+        for await (const row of changes(store, change, start)) {
+          if (!isPassed(row)) rows.push({ ...row, k0: row.username, k1: row.organizationId, k2: permissionKey(row) });
           if (rows.length === window.fetchLimit) break;
         }
         // A cursor comes from a row, so there is a previous page wherever one is given.
@@ -61,7 +59,7 @@ export function preview(
     ),
     totalCount: once(() =>
       inSnapshot(async (store) => {
-        const rows = changes(store, change, Infinity);
+        const rows = changes(store, change);
         let count = 0;
         while (!(await rows.next()).done) count++;
         return count;
@@ -70,52 +68,40 @@ export function preview(
   };
 }
 
-/** All rows from the context `start` on. It counts for as many users as `wanted` rows may take, and more as it must. */
-async function* changes(store: Store, change: Change, wanted: number, start?: Start): AsyncGenerator<AccessChange> {
-  const reached = new ReachedUnits(store.db);
-  const queue = new Queue(new Candidates(store, change), reached, start);
-  const censuses = store.viewer.catalog.entities.map(
-    (entity) => [entity, new Census(store, change, entity, reached)] as const,
-  );
-  for (let size = wanted, missing = wanted; ;) {
-    // A few more users cost less than a second batch.
-    const batch = await queue.take(size + SPARE_ROWS);
-    if (batch.length === 0) return;
-    const rows = await changesOf(batch, censuses);
-    yield* rows;
-    missing = Math.max(missing - rows.length, SPARE_ROWS);
-    size = Math.ceil(size * Math.min(4, (1.2 * missing) / rows.length));
+/** All rows from the context `start` on. */
+async function* changes(store: Store, change: Change, start?: Start): AsyncGenerator<AccessChange> {
+  const counterOf = memoized((entity: Entity) => RecordCounter.load(store, entity));
+  const treesOf = memoized(async (organizationId: string): Promise<Trees> => {
+    const before = await UnitTree.load(store.db, organizationId);
+    return { before, after: before.after(change) };
+  });
+  for await (const batch of candidateBatches(store, change, start)) {
+    const countsOf = memoized(async (entity: Entity) => (await counterOf(entity)).prepare(batch));
+    for (const candidate of batch) {
+      const rows: AccessChange[] = [];
+      for (const [entity, scopes] of candidate.changes) {
+        const counts = (await countsOf(entity))(candidate, await treesOf(candidate.context.organizationId));
+        for (const scope of scopes) {
+          const { field, action } = scope;
+          const { gained, lost } = gainsAndLosses(scope, counts);
+          if (gained + lost > 0) rows.push({ ...candidate.context, entity: entity.name, field, action, gained, lost });
+        }
+      }
+      yield* rows.sort((a, b) => (permissionKey(a) < permissionKey(b) ? -1 : 1));
+    }
   }
 }
 
-async function changesOf(
-  batch: readonly Candidate[],
-  censuses: readonly (readonly [Entity, Census])[],
-): Promise<AccessChange[]> {
-  const rows = new Map(batch.map((candidate): [Candidate, AccessChange[]] => [candidate, []]));
-  for (const [entity, census] of censuses) {
-    const concerned = batch.filter(({ subjects }) => subjects.has(entity));
-    if (concerned.length === 0) continue;
-    for (const [candidate, cells] of await census.cells(concerned)) {
-      const { userId, username, organizationId, organizationName, subjects } = candidate;
-      for (const subject of subjects.get(entity) ?? []) {
-        const { gained, lost } = tally(subject, cells);
-        if (gained === 0 && lost === 0) continue;
-        const { field, action } = subject;
-        const row = {
-          userId,
-          username,
-          organizationId,
-          organizationName,
-          entity: entity.name,
-          field,
-          action,
-          gained,
-          lost,
-        };
-        rows.get(candidate)?.push(row);
-      }
-    }
+function gainsAndLosses(scope: ScopeChange, counts: readonly RelationshipCount[]): Record<"gained" | "lost", number> {
+  const sums = { gained: 0, lost: 0 };
+  for (const { before, after, count } of counts) {
+    const [had, has] = [allows(scope.before, before), allows(scope.after, after)];
+    if (had !== has) sums[has ? "gained" : "lost"] += count;
   }
-  return [...rows.values()].flatMap((own) => own.sort((a, b) => (subjectKey(a) < subjectKey(b) ? -1 : 1)));
+  return sums;
+}
+
+function memoized<Key, Value>(compute: (key: Key) => Value): (key: Key) => Value {
+  const known = new Map<Key, Value>();
+  return (key) => known.get(key) ?? (known.set(key, compute(key)).get(key) as Value);
 }

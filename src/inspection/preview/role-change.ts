@@ -9,7 +9,7 @@ import { forbidden } from "../../records/errors.js";
 import type { Store } from "../../records/store.js";
 import type { Change } from "./change.js";
 import { checkedInput } from "./input.js";
-import { subjectsOf } from "./subjects.js";
+import { scopeChanges } from "./scope-changes.js";
 
 /** What `updateRole` would do. */
 export async function roleChange(store: Store, roleId: string, input: RoleInput): Promise<Change> {
@@ -34,6 +34,6 @@ function bearsOnRecords(before: RoleGrants, after: RoleGrants, catalog: Catalog)
   return (
     "permissions" in grantChanges(before, after) ||
     before.onlyInOrganizationId !== after.onlyInOrganizationId ||
-    subjectsOf(catalog, new Policy([before], false), new Policy([after], false), "nothing").size > 0
+    scopeChanges(catalog, new Policy([before], false), new Policy([after], false), false).size > 0
   );
 }

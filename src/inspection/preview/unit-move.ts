@@ -20,18 +20,9 @@ export async function unitMove(store: Store, unitId: string, parentId: string | 
   }
   const [from, to] = [new Set(left), new Set(joined)];
   const above = [...left.filter((id) => !to.has(id)), ...joined.filter((id) => !from.has(id))];
-  const id = uuid(unitId);
-  const units = sql`array(select unit_id from unit_paths where ${id} = any(path))`;
   return {
     name: "unit move",
     contexts: sql`(select distinct user_id, organization_id from user_units where unit_id = any(${uuids(above)}))`,
-    tree: {
-      shadow: sql`with unit_paths as not materialized (
-        select unit_id,
-          case when ${id} = any(path) then ${uuids(joined)} || path[array_position(path, ${id}):] else path end as path
-        from unit_paths)`,
-      joinedOrLeft: [],
-      moved: { BUSINESS_UNIT: units, USER: sql`array(select user_id from user_units where unit_id = any(${units}))` },
-    },
+    unit: { id: unitId, parentId },
   };
 }

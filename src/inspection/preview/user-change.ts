@@ -38,18 +38,15 @@ export async function userChange(store: Store, userId: string, input: FieldInput
       union select user_id, organization_id from user_units where unit_id = any(${unitsAboveSql(uuids(touched))}))`,
     user: {
       id: userId,
+      unitIds,
       in: (organizationId) => ({
+        userId,
+        organizationId,
         enabled,
         roleIds: roles.after,
         organizationIds: memberships.after,
         unitIds: units.filter((unit) => unit.organizationId === organizationId).map((unit) => unit.id),
       }),
-    },
-    tree: {
-      shadow: sql`with user_units as not materialized (
-        select user_id, unit_id from user_units where user_id <> ${id} union all select ${id}, unnest(${uuids(unitIds)}))`,
-      joinedOrLeft: touched,
-      moved: { USER: uuids([userId]), BUSINESS_UNIT: uuids([]) },
     },
   };
 }

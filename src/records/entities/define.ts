@@ -1,4 +1,5 @@
 import type { Action, FieldAction } from "../../access/grants.js";
+import { GRANT_KINDS } from "../grants/index.js";
 import { tagForName } from "../ids.js";
 import type { Entity, EntityDeclaration, Field, FieldDeclaration, Link } from "./entity.js";
 
@@ -84,6 +85,7 @@ export function buildEntity(
     connections,
     actions,
     links,
+    grantKinds: GRANT_KINDS.filter((kind) => kind.appliesTo({ actions, own: parts.own })),
     securedFields: [...fields, ...links],
     title: title.flatMap((fieldName) => fields.filter((field) => field.name === fieldName)),
   };

@@ -1,5 +1,6 @@
 import type { SecuredEntity, SecuredField } from "../../access/grants.js";
 import type { Ownership } from "../../access/levels.js";
+import type { GrantKind } from "../grants/grant-kind.js";
 
 export type FieldType =
   "STRING" | "TEXT" | "INTEGER" | "DECIMAL" | "BOOLEAN" | "DATE" | "DATETIME" | "SELECT" | "REFERENCE";
@@ -83,6 +84,7 @@ export interface Entity extends SecuredEntity {
   tag: string;
   fields: readonly Field[];
   links: readonly Link[];
+  grantKinds: readonly GrantKind[];
   title: readonly Field[];
   connections: Readonly<Record<string, ConnectionDeclaration>>;
 }

@@ -1,9 +1,11 @@
 import type { Level } from "../../access/levels.js";
-import { and, FALSE, leading, opaque, raw, rowByRow, type Sql, sql } from "../../database/sql.js";
+import { levelOf, type Scope } from "../../access/scope.js";
+import { and, join, leading, opaque, raw, type Sql, sql } from "../../database/sql.js";
 import { selectKeys } from "../sql/keyset.js";
 import type { Lens } from "../sql/lens.js";
-import { listedOwners, ownersSql } from "../sql/owners.js";
-import { reachSql, sharedSql, type Vantage } from "../sql/reach.js";
+import { levelSql, listedOwners, ownersSql } from "../sql/level-sql.js";
+import { indexedGrantSql } from "../sql/scope-sql.js";
+import type { ViewerSql } from "../sql/viewer-sql.js";
 import { firstSql, literal, orderSql, type PageRequest, rowsOfKeysSql } from "./page-request.js";
 
 /** A number that differs between viewers, hidden from the planner so that one plan serves them all. */
@@ -14,43 +16,45 @@ const hidden = (count: number): Sql => sql`(select ${count}::int)`;
  * alone, so only the page's own rows are read. Each step leaves the planner no choice, so one plan serves every viewer.
  */
 export class OwnerPage {
-  private readonly vantage: Required<Vantage>;
+  private readonly viewer: ViewerSql;
+  private readonly level: Level;
   private readonly keys: Sql;
   private readonly first: Sql;
   private readonly owners: Sql;
 
   constructor(
     lens: Lens,
-    private readonly level: Level,
+    private readonly scope: Scope,
     private readonly request: PageRequest,
     private readonly sieveFactor: number,
   ) {
-    this.vantage = lens.opaqueVantage;
+    this.viewer = lens.preparedParameters;
+    this.level = levelOf(scope);
     this.keys = selectKeys(request.keys);
     this.first = firstSql(request.keys, request.limit);
-    this.owners = ownersSql(level, request.row, this.vantage);
+    this.owners = ownersSql(this.level, request.row, this.viewer);
   }
 
   /** Takes a whole page of keys from each owner. */
   merge(): Sql {
-    return this.withShares(this.merged(sql`(${this.owners}) o(id)`, literal(this.request.limit)));
+    return this.withOtherGrants(this.merged(sql`(${this.owners}) o(id)`, literal(this.request.limit)));
   }
 
   /** Its cost grows with the owners, and is the same wherever their records sort. */
   sieve(): Sql {
-    return this.withShares(this.sieved());
+    return this.withOtherGrants(this.sieved());
   }
 
   /** Goes along the organization's index and tests each owner. After `budget` rows it gives up, and sieves. */
   walk(budget: number): Sql {
     const { row, keys, bounds, limit } = this.request;
     const along = sql`select ${this.keys}, ${row.organizationId}, ${row.ownerId} from ${row.table}
-      where ${and(reachSql("ORGANIZATION", row, this.vantage, "walk"), bounds)} ${orderSql(keys, row.organizationId)}`;
+      where ${and(levelSql("ORGANIZATION", row, this.viewer, "walk"), bounds)} ${orderSql(keys, row.organizationId)}`;
     const walked = sql`select k0, k1 from (${along} limit ${literal(budget)}) ${raw(row.alias)}
-      where ${reachSql(this.level, row, this.vantage, "walk")} ${firstSql(keys, limit, row.organizationId)}`;
+      where ${levelSql(this.level, row, this.viewer, "walk")} ${firstSql(keys, limit, row.organizationId)}`;
     const gaveUp = sql`case when (select count(*) from walked) < ${literal(limit)}
       then exists (${along} offset ${literal(budget)} limit 1) end`;
-    return this.withShares(sql`
+    return this.withOtherGrants(sql`
       with walked as materialized (${walked})
       table walked union select * from (${this.sieved()}) sieved where ${gaveUp}`);
   }
@@ -61,7 +65,7 @@ export class OwnerPage {
    */
   private sieved(): Sql {
     const { row, keys, limit } = this.request;
-    const list = listedOwners(this.level, row, this.vantage);
+    const list = listedOwners(this.level, row, this.viewer);
     const [key] = keys;
     // No comparison would let through the nulls that come first.
     if (!list || !key || (key.nullable && key.descending)) return this.ranked();
@@ -96,18 +100,22 @@ export class OwnerPage {
   /** From the owners' index. */
   private keysWhere(isOwned: Sql, count: Sql): Sql {
     const { row, keys, bounds } = this.request;
-    const where = and(isOwned, reachSql("ORGANIZATION", row, this.vantage, "few"), bounds);
+    const where = and(isOwned, levelSql("ORGANIZATION", row, this.viewer, "few"), bounds);
     return sql`select ${this.keys} from ${row.table} where ${where} ${orderSql(keys, row.ownerId)} limit ${count}`;
   }
 
-  private withShares(owned: Sql): Sql {
+  /** Adds the first keys of each grant that is not by level, and reads the rows of the page that they all make. */
+  private withOtherGrants(owned: Sql): Sql {
     const { row, bounds } = this.request;
-    const isShared = sharedSql(row, this.vantage);
-    if (isShared === FALSE) return rowsOfKeysSql(this.request, sql`select * from (${owned}) owned ${this.first}`);
-    const shared = sql`select ${this.keys} from ${row.table} where ${and(isShared, rowByRow(bounds))} offset 0`;
+    const granted = this.scope
+      .filter(({ kinds }) => kinds.length > 0)
+      .map((grant) => indexedGrantSql(grant, row, this.viewer, bounds))
+      .map(
+        (where) => sql`(select * from (select ${this.keys} from ${row.table} where ${where} offset 0) g ${this.first})`,
+      );
     return rowsOfKeysSql(
       this.request,
-      sql`(${owned}) union (select * from (${shared}) shared ${this.first}) ${this.first}`,
+      sql`${join([sql`select * from (${owned}) owned`, ...granted], " union ")} ${this.first}`,
     );
   }
 }

@@ -1,11 +1,11 @@
 import { atLeast } from "../../access/levels.js";
+import { levelOf } from "../../access/scope.js";
 import type { Queryable } from "../../database/database.js";
 import { and, join, raw, rowByRow, type Sql, sql, TRUE } from "../../database/sql.js";
 import { hasOwnerColumn } from "../entities/entity.js";
 import { selectKeys } from "../sql/keyset.js";
 import type { Lens } from "../sql/lens.js";
-import { listedOwners } from "../sql/owners.js";
-import { reachSql } from "../sql/reach.js";
+import { levelSql, listedOwners } from "../sql/level-sql.js";
 import type { ListSizes } from "../viewer/reach-lists.js";
 import { gatherPage } from "./gathered-page.js";
 import { OwnerPage } from "./owner-page.js";
@@ -61,10 +61,11 @@ export async function fetchPage<Row>(
   const run = async (statement: Sql, prepare = false): Promise<Fetched<Row>> => ({
     rows: await db.query(statement, { prepare }),
   });
-  const { level } = lens.viewer.policy.record(row.entity, "VIEW");
+  const scope = lens.viewer.policy.record(row.entity, "VIEW");
+  const level = levelOf(scope);
   if (!isIndexedOrder(request) || row.entity.own || level === "NONE") return run(planned(lens, request));
   const isByOwner = hasOwnerColumn(row.entity) && !atLeast(level, "ORGANIZATION");
-  const owners = (isByOwner ? listedOwners(level, row, lens.vantage)?.size : undefined) ?? Infinity;
+  const owners = (isByOwner ? listedOwners(level, row, lens.parameters)?.size : undefined) ?? Infinity;
 
   if (narrowing !== TRUE) {
     const mayBeFew = isSearch || owners < Infinity;
@@ -82,13 +83,13 @@ export async function fetchPage<Row>(
     const nearby = await run(glance(lens, request, limit * Math.min(2, tuning.walkFactor)), true);
     if (nearby.rows.length === limit) return nearby;
   }
-  const page = new OwnerPage(lens, level, request, tuning.sieveFactor);
+  const page = new OwnerPage(lens, scope, request, tuning.sieveFactor);
   if (owners > tuning.maxSievedOwners) return run(page.walk(limit * tuning.walkFactor), true);
   return run(owners > tuning.maxMergedOwners ? page.sieve() : page.merge(), true);
 }
 
 async function ownsAtMost(db: Queryable, lens: Lens, { row }: PageRequest, most: number): Promise<boolean> {
-  const owned = reachSql(lens.viewer.policy.record(row.entity, "VIEW").level, row, lens.vantage, "few");
+  const owned = levelSql(levelOf(lens.viewer.policy.record(row.entity, "VIEW")), row, lens.parameters, "few");
   const beyond = sql`select from ${row.table} where ${owned} order by ${row.ownerId} offset ${literal(most)} limit 1`;
   return (await db.query(beyond, { prepare: true })).length === 0;
 }
@@ -97,7 +98,7 @@ async function ownsAtMost(db: Queryable, lens: Lens, { row }: PageRequest, most:
 function glance(lens: Lens, request: PageRequest, count: number): Sql {
   const { row } = request;
   const all = { ...request, select: raw("*"), withKeys: false, limit: count };
-  const next = rowsSql(all, reachSql("ORGANIZATION", row, lens.vantage, "walk"), row.organizationId);
+  const next = rowsSql(all, levelSql("ORGANIZATION", row, lens.parameters, "walk"), row.organizationId);
   return rowsSql(among(request, next), rowByRow(lens.viewable(row, "walk")), row.organizationId);
 }
 

@@ -3,8 +3,9 @@ import { covers, type Scope } from "../../access/scope.js";
 import { and, FALSE, opaque, type Sql, sql, TRUE } from "../../database/sql.js";
 import type { Field } from "../entities/entity.js";
 import type { Viewer } from "../viewer/viewer.js";
-import { lowestLevelSql, ownSql, scopeParts, scopeSql, sharedSql, type Use, type Vantage, vantageOf } from "./reach.js";
 import { type Row, type TableRow, tableRow } from "./row.js";
+import { relationshipSql, scopeParts, scopeSql } from "./scope-sql.js";
+import { type Use, type ViewerSql, viewerSql } from "./viewer-sql.js";
 
 /** A column as the viewer sees it: `value` where `visible` holds, and null elsewhere. */
 export interface Seen {
@@ -18,26 +19,27 @@ export function masked({ value, visible }: Seen): Sql {
 
 /** One viewer's scopes as SQL. Every statement about records takes its conditions from here. */
 export class Lens {
-  readonly vantage: Required<Vantage>;
+  /** The viewer as a statement's parameters. */
+  readonly parameters: ViewerSql;
   /** The same, for prepared statements, whose one plan serves every viewer. */
-  readonly opaqueVantage: Required<Vantage>;
+  readonly preparedParameters: ViewerSql;
 
   constructor(readonly viewer: Viewer) {
-    this.vantage = vantageOf(viewer);
-    this.opaqueVantage = { ...this.vantage, unitIds: opaque(this.vantage.unitIds) };
+    this.parameters = viewerSql(viewer);
+    this.preparedParameters = { ...this.parameters, unitIds: opaque(this.parameters.unitIds) };
   }
 
   within(scope: Scope, row: Row, use: Use): Sql {
-    return scopeSql(scope, row, use === "scan" ? this.vantage : this.opaqueVantage, use);
+    return scopeSql(scope, row, use === "scan" ? this.parameters : this.preparedParameters, use);
   }
 
   viewable(row: Row, use: Use): Sql {
     return this.within(this.viewer.policy.record(row.entity, "VIEW"), row, use);
   }
 
-  /** Conditions that share out among them the viewable rows that meet `also`, for a scan. */
+  /** The viewable rows that meet `also`, split into conditions that indexes can serve. No row meets two of them. */
   viewableParts(row: Row, also: Sql): Sql[] {
-    return scopeParts(this.viewer.policy.record(row.entity, "VIEW"), row, this.vantage, also);
+    return scopeParts(this.viewer.policy.record(row.entity, "VIEW"), row, this.parameters, also);
   }
 
   /** Like `within`, for a row already known to be viewable: most scopes then need no test. */
@@ -62,12 +64,11 @@ export class Lens {
     return { value, visible: and(visible, wanted === FALSE ? FALSE : exists) };
   }
 
-  /** Selects a Standing. Levels that the viewer holds on nothing are skipped, since no decision can turn on them. */
-  standing(row: Row): Sql {
+  /** Selects a Relationship. Levels that the viewer holds on nothing are skipped, since no decision can turn on them. */
+  relationship(row: Row): Sql {
     const { policy } = this.viewer;
     const narrow: Level[] = ["USER", "BUSINESS_UNIT", "DIVISION"];
     const levels = [...narrow.filter((level) => policy.uses(level)), "ORGANIZATION" as const];
-    return sql`${lowestLevelSql(levels, row, this.opaqueVantage, "few")} as level,
-      (${sharedSql(row, this.vantage)}) is true as shared, (${ownSql(row, this.vantage)}) is true as own`;
+    return relationshipSql(levels, row, this.preparedParameters);
   }
 }

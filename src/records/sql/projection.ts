@@ -1,4 +1,4 @@
-import type { Standing } from "../../access/scope.js";
+import type { Relationship } from "../../access/scope.js";
 import { identifier, join, type Sql, sql } from "../../database/sql.js";
 import { takesWorkflows } from "../entities/entity.js";
 import { type Lens, masked } from "./lens.js";
@@ -6,7 +6,7 @@ import { ownerNameSql } from "./names.js";
 import type { TableRow } from "./row.js";
 
 /** Fields stand under `v0`, `v1`, … in the order of the entity. */
-export interface RecordRow extends Standing, Record<`v${number}`, unknown> {
+export interface RecordRow extends Relationship, Record<`v${number}`, unknown> {
   id: string;
   organizationId: string | null;
   ownerId: string | null;
@@ -19,7 +19,7 @@ export interface RecordRow extends Standing, Record<`v${number}`, unknown> {
 
 /**
  * The names of the fields and system fields that a reader will ask for, on any entity. Records that are read this way
- * have no others, and no standing.
+ * have no others, and no relationship.
  */
 export type Wanted = ReadonlySet<string>;
 
@@ -43,6 +43,6 @@ export function projection(lens: Lens, row: TableRow, wanted?: Wanted): Sql {
   add("updatedAt", () => row.column("updated_at"));
   add("version", () => row.column("version"));
   entity.fields.forEach((field, index) => add(field.name, () => masked(lens.field(row, field, "few")), `v${index}`));
-  if (!wanted) columns.push(lens.standing(row), ...(takesWorkflows(entity) ? [row.column("steps")] : []));
+  if (!wanted) columns.push(lens.relationship(row), ...(takesWorkflows(entity) ? [row.column("steps")] : []));
   return join(columns);
 }

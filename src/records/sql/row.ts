@@ -1,5 +1,16 @@
 import { identifier, quoted, raw, type Sql, sql } from "../../database/sql.js";
-import { type Entity, hasOwnerColumn, isShareable, livesInOrganization } from "../entities/entity.js";
+import { type Entity, hasOwnerColumn, livesInOrganization } from "../entities/entity.js";
+
+/** A column of a record's row that a kind of grant reads. */
+export interface GrantColumn {
+  name: string;
+  type: string;
+  /** The key under which the history entry of a deletion keeps the last value, in its `details`. */
+  historyKey: string;
+  /** The value just before and just after the history entry `h`. Events tell from these what came into view. */
+  beforeEntry(today: Sql): Sql;
+  afterEntry(today: Sql): Sql;
+}
 
 /** All that access depends on in a record, as SQL expressions. They may also describe a record yet to be. */
 export interface Row {
@@ -7,7 +18,7 @@ export interface Row {
   id: Sql;
   organizationId: Sql;
   ownerId: Sql;
-  sharedWith: Sql;
+  grantColumn(column: GrantColumn): Sql;
 }
 
 /** A row of the entity's table under an alias. */
@@ -19,7 +30,15 @@ export interface TableRow extends Row {
 }
 
 export const NO_ID = raw("null::uuid");
-export const NO_IDS = raw("null::uuid[]");
+
+export const grantColumnsOf = ({ grantKinds }: Entity): GrantColumn[] => [
+  ...new Set(grantKinds.flatMap(({ columns }) => columns)),
+];
+
+/** A record that has only an owner and an organization, so that levels alone reach it. */
+export function ownedRow(entity: Entity, { organizationId, ownerId }: Pick<Row, "organizationId" | "ownerId">): Row {
+  return { entity, organizationId, ownerId, id: NO_ID, grantColumn: ({ type }) => raw(`null::${type}`) };
+}
 
 const usualRows = new WeakMap<Entity, TableRow>();
 
@@ -46,6 +65,6 @@ function aliased(entity: Entity, alias: string): TableRow {
     table: sql`${identifier(entity.table)} ${raw(alias)}`,
     id: column("id"),
     ownerId: hasOwnerColumn(entity) ? column("owner_id") : organizationId,
-    sharedWith: isShareable(entity) ? column("shared_with") : NO_IDS,
+    grantColumn: ({ name }) => column(name),
   };
 }

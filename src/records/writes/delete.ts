@@ -1,7 +1,7 @@
 import { one } from "../../database/database.js";
 import { identifier, join, sql, uuid } from "../../database/sql.js";
 import { type Entity, hasOwnerColumn, type Value } from "../entities/entity.js";
-import { tableRow } from "../sql/row.js";
+import { grantColumnsOf, tableRow } from "../sql/row.js";
 import type { VisibleRecord } from "../visible-record.js";
 import { type Changes, entryAbout } from "./history.js";
 import { allowLongWork } from "./long-work.js";
@@ -46,14 +46,22 @@ export async function applyDelete(writer: Writer, record: VisibleRecord, extra: 
   }
   const { fields } = record.entity;
   const row = tableRow(record.entity);
-  const returned = join([sql`${row.sharedWith} as shared_with`, ...fields.map(({ column }) => identifier(column))]);
+  const grantColumns = grantColumnsOf(record.entity);
+  const returned = join([
+    row.id,
+    ...grantColumns.map(({ name }) => identifier(name)),
+    ...fields.map(({ column }) => identifier(column)),
+  ]);
   const last = await one(
     writer.db.query<Record<string, Value>>(sql`delete from ${row.table} where id = ${id} returning ${returned}`),
   );
   const changes: Changes = { ...extra };
   if (hasOwnerColumn(record.entity) && record.ownerId !== null) changes.ownerId = [record.ownerId, null];
   for (const { key, column } of fields) if (last[column] !== null) changes[key] = [last[column], null];
-  // The history judges a deleted record by where it last stood, shares included.
-  const details = last.shared_with ? { sharedWith: last.shared_with } : undefined;
+  // Who may read a deleted record's history depends on the grants that it last had.
+  const kept = grantColumns.flatMap(({ name, historyKey }) =>
+    last[name] === null ? [] : [[historyKey, last[name]] as const],
+  );
+  const details = kept.length > 0 ? Object.fromEntries(kept) : undefined;
   writer.changed(entryAbout(record, "DELETED", { changes, details }));
 }

@@ -1,4 +1,4 @@
-import { allows, type Standing } from "../../access/scope.js";
+import { allows, type Relationship } from "../../access/scope.js";
 import { identifier, sql, TRUE, uuid } from "../../database/sql.js";
 import type { Entity, Field, Link, Value } from "../entities/entity.js";
 import { type AmbitError, badInput, conflict, forbidden } from "../errors.js";
@@ -16,7 +16,7 @@ export function checkNamedFields(
   store: Store,
   entity: Entity,
   action: "CREATE" | "EDIT",
-  standing: Standing,
+  relationship: Relationship,
   input: FieldInput,
 ): void {
   for (const [name, value] of Object.entries(input)) {
@@ -28,7 +28,7 @@ export function checkNamedFields(
       throw badInput(name, `${entity.name} has no field ${JSON.stringify(name)}. Use one of: ${names}.`);
     }
     const isSetLater = action === "CREATE" && field.changedBy === "configure";
-    if (isSetLater || !allows(store.viewer.policy.field(entity, field, action), standing)) {
+    if (isSetLater || !allows(store.viewer.policy.field(entity, field, action), relationship)) {
       const verb = action === "CREATE" ? "set" : "change";
       throw forbidden(`You may not ${verb} ${field.name} on this ${entity.name}. Leave ${name} out.`, name);
     }

@@ -1,11 +1,11 @@
 import { inWords } from "../../access/levels.js";
-import { allows, type Standing } from "../../access/scope.js";
+import { allows, type Relationship } from "../../access/scope.js";
 import { raw, sql, TRUE, uuid, uuids } from "../../database/sql.js";
 import { type Entity, hasOwnerColumn, livesInOrganization } from "../entities/entity.js";
 import { type AmbitError, badInput, forbidden, notFound } from "../errors.js";
 import { isId } from "../ids.js";
 import { belongsSql } from "../sql/names.js";
-import { NO_ID, NO_IDS, type Row } from "../sql/row.js";
+import { ownedRow, type Row } from "../sql/row.js";
 import type { Store } from "../store.js";
 
 export interface Placement {
@@ -56,10 +56,10 @@ async function defaultOwner(store: Store, entity: Entity, organizationId: string
 export function placedRow(entity: Entity, action: PlacingAction, place: Pick<Row, "organizationId" | "ownerId">): Row {
   // A moved unit is judged by its new parent. By its own id, anyone could hang their unit anywhere.
   const judged = action === "ASSIGN" ? { ...entity, own: undefined } : entity;
-  return { ...place, entity: judged, id: NO_ID, sharedWith: NO_IDS };
+  return ownedRow(judged, place);
 }
 
-interface Verdict extends Standing {
+interface PlacementFacts extends Relationship {
   organizationExists: boolean;
   ownerBelongs: boolean;
 }
@@ -70,24 +70,29 @@ export async function checkPlacement(
   entity: Entity,
   action: PlacingAction,
   { organizationId, ownerId }: Placement,
-): Promise<Standing> {
+): Promise<Relationship> {
   const key = JSON.stringify([organizationId, ownerId === null || isId(ownerId) ? ownerId : NOBODY]);
-  const verdict = await store.batched(entity, `placement ${action}`, key, (keys) => judge(store, entity, action, keys));
+  const facts = await store.batched(entity, `placement ${action}`, key, (keys) => judge(store, entity, action, keys));
   const lacksOwner = ownerId === null && hasOwnerColumn(entity) && entity.kind !== "directory";
   const isElsewhere = organizationId !== store.viewer.organizationId;
   // Reach comes first: an owner that does not exist is out of reach too, so the answer tells nothing of hidden ones.
-  if (!allows(store.viewer.policy.granted(entity, action), verdict) && (isElsewhere || !lacksOwner)) {
+  if (!allows(store.viewer.policy.granted(entity, action), facts) && (isElsewhere || !lacksOwner)) {
     const place = isElsewhere ? "in that organization" : ownerId === null ? "without an owner" : "with that owner";
     const message = `Your ${inWords(action)} level on ${entity.name} does not reach a record ${place}.`;
     throw forbidden(message, isElsewhere ? "organizationId" : "ownerId");
   }
-  if (organizationId !== null && !verdict.organizationExists) throw notFound("Organization", "organizationId");
+  if (organizationId !== null && !facts.organizationExists) throw notFound("Organization", "organizationId");
   if (lacksOwner) throw badInput("ownerId", `${entity.name} needs an owner here. Name one with ownerId.`);
-  if (ownerId !== null && !verdict.ownerBelongs) throw await strangerError(store, entity, ownerId);
-  return verdict;
+  if (ownerId !== null && !facts.ownerBelongs) throw await strangerError(store, entity, ownerId);
+  return facts;
 }
 
-async function judge(store: Store, entity: Entity, action: PlacingAction, keys: readonly string[]): Promise<Verdict[]> {
+async function judge(
+  store: Store,
+  entity: Entity,
+  action: PlacingAction,
+  keys: readonly string[],
+): Promise<PlacementFacts[]> {
   const pairs = keys.map((key) => JSON.parse(key) as [string | null, string | null]);
   const row = placedRow(entity, action, { organizationId: raw("t.organization_id"), ownerId: raw("t.owner_id") });
   const { ownership } = entity;
@@ -95,9 +100,9 @@ async function judge(store: Store, entity: Entity, action: PlacingAction, keys: 
     ownership === "USER" || ownership === "BUSINESS_UNIT"
       ? belongsSql(ownership, row.ownerId, row.organizationId)
       : TRUE;
-  return store.db.query<Verdict>(
+  return store.db.query<PlacementFacts>(
     sql`
-      select ${store.lens.standing(row)}, ${belongs} as "ownerBelongs",
+      select ${store.lens.relationship(row)}, ${belongs} as "ownerBelongs",
         exists (select from organizations o where o.id = t.organization_id) as "organizationExists"
       from unnest(${uuids(pairs.map(([id]) => id))}, ${uuids(pairs.map(([, id]) => id))})
         with ordinality t(organization_id, owner_id, position)

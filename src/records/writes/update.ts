@@ -41,7 +41,7 @@ export async function planUpdate(
 ): Promise<UpdatePlan> {
   const { store, entity } = record;
   requireAction(record, action);
-  checkNamedFields(store, entity, "EDIT", record.standing, input);
+  checkNamedFields(store, entity, "EDIT", record.relationship, input);
   requireVersion(record, expectedVersion);
   const named = entity.fields.filter((field) => isNamed(input, field));
   const values = await checkedValues(

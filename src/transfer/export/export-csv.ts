@@ -1,4 +1,4 @@
-import { covers, upTo } from "../../access/scope.js";
+import { covers, levelOf, upTo } from "../../access/scope.js";
 import { type Entity, livesInOrganization } from "../../records/entities/entity.js";
 import type { Store } from "../../records/store.js";
 import type { Viewer } from "../../records/viewer/viewer.js";
@@ -48,7 +48,7 @@ function hidingIn({ policy, catalog }: Viewer, entity: Entity, column: Column): 
   if (column.kind === "link" || column.kind === "reference") {
     const target = catalog.targetOf(column.kind === "link" ? column.link : column.field);
     // A reference never leaves its record's organization.
-    const staysHere = column.kind === "reference" && livesInOrganization(target) && view.level !== "GLOBAL";
+    const staysHere = column.kind === "reference" && livesInOrganization(target) && levelOf(view) !== "GLOBAL";
     if (!covers(policy.record(target, "VIEW"), upTo(staysHere ? "ORGANIZATION" : "GLOBAL"))) return () => true;
   }
   if (!("field" in column) || covers(policy.field(entity, column.field, "VIEW"), view)) return undefined;

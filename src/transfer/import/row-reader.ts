@@ -102,7 +102,7 @@ export class RowReader {
     if (column.kind === "reference") {
       const { field, inputName } = column;
       if (record && !record.canField(field, "VIEW")) {
-        checkNamedFields(store, this.entity, "EDIT", record.standing, { [inputName]: text });
+        checkNamedFields(store, this.entity, "EDIT", record.relationship, { [inputName]: text });
       }
       const id = text && (await names.record(store.viewer.catalog.targetOf(field), text, here, inputName));
       return id === (await record?.reference(field))?.id ? undefined : id;

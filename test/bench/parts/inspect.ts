@@ -69,8 +69,7 @@ export async function inspect({ serverUrl, records, seconds }: Run): Promise<voi
     ["A page of", "Rows", "ms", "Ordinary pages"],
     rows.map(({ name, length, ms }) => [name, String(length), figure(ms), figure(ms / page)]),
   );
-  for (const [start, label] of Object.entries({ who: "`whoCanAccess`", preview: "A preview" })) {
-    const worst = Math.max(...rows.filter(({ name }) => name.startsWith(start)).map(({ ms }) => ms / page));
-    target(`${label} within 50 pages`, `worst ${figure(worst)}`, worst <= 50);
-  }
+  const worst = (start: string) => Math.max(...rows.filter(({ name }) => name.startsWith(start)).map(({ ms }) => ms));
+  target("`whoCanAccess` within 50 pages", `worst ${figure(worst("who") / page)}`, worst("who") / page <= 50);
+  target("A preview within a second", `worst ${figure(worst("preview"))} ms`, worst("preview") <= 1000);
 }

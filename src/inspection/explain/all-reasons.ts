@@ -1,29 +1,30 @@
 import { inWords } from "../../access/levels.js";
+import { levelOf } from "../../access/scope.js";
 import { Role } from "../../directory/entities/role.js";
 import { isSetLater, type Question } from "../question.js";
+import { grantReasons } from "./grant-reasons.js";
 import { positionReasons } from "./position.js";
 import type { Case, Reason } from "./reasons.js";
 import { isMet, type LevelRequirement, type Requirements, requirementsOf } from "./requirements.js";
 import { levelNeeded, meetingReasons, shortfallReasons } from "./role-reasons.js";
-import { shareReasons } from "./share-reasons.js";
 
-const OWN_RECORDS = { user: "user record", roles: "roles", organizations: "organizations", units: "units" };
 const CAPABILITY_USES = { UPDATE_OWN_PROFILE: "name and email", UPDATE_OWN_SETTINGS: "settings" };
 
 /** What allows it, or else only what is lacking. */
 export async function reasonsFor(facts: Case): Promise<Reason[]> {
-  const { question, subject, standing } = facts;
+  const { question, subject, relationship } = facts;
   const impossible = impossibility(question);
   if (impossible) return [impossible];
-  const requirements = requirementsOf(question, subject.policy, standing);
+  const requirements = requirementsOf(question, subject.policy, relationship);
   const { levels, capability } = requirements;
-  const unmet = levels.filter((needed) => !isMet(subject.policy, question.entity, needed, standing));
+  const unmet = levels.filter((needed) => !isMet(subject.policy, question.entity, needed, relationship));
   const lacksCapability = capability !== undefined && !subject.policy.has(capability);
   const isAllowed = unmet.length === 0 && !lacksCapability;
+  const lacksView = unmet.some(({ action, field }) => action === "VIEW" && field === undefined);
   return [
     ...((isAllowed ? levels : unmet).length > 0 ? await positionReasons(facts) : []),
-    ...(await shareReasons(facts, unmet)),
     ...(isAllowed || lacksCapability ? capabilityReasons(facts, requirements) : []),
+    ...(await grantReasons(facts, isAllowed ? "allowed" : lacksView ? "lacks View" : "lacks more")),
     ...(isAllowed ? allowingReasons(facts, levels) : await denyingReasons(facts, unmet)),
   ];
 }
@@ -48,13 +49,8 @@ function capabilityReasons({ subject, username }: Case, { capability }: Requirem
 }
 
 function allowingReasons(facts: Case, levels: readonly LevelRequirement[]): Reason[] {
-  const { question, standing, username } = facts;
-  const { entity, action, field } = question;
+  const { entity, action, field } = facts.question;
   const reasons = levels.flatMap((needed) => meetingReasons(facts, needed));
-  if (standing.own && entity.own) {
-    const message = `Everyone can view their own ${OWN_RECORDS[entity.own]}, and this ${entity.name} is ${username}'s.`;
-    reasons.unshift({ code: "ALWAYS_VISIBLE", message });
-  }
   if (field && levels.every((needed) => needed.field === undefined)) {
     const message = `No role that counts here sets a level for ${entity.name}.${field.name}, so it follows its record.`;
     reasons.push({ code: "FIELD_FOLLOWS_RECORD", message });
@@ -70,7 +66,7 @@ async function denyingReasons(facts: Case, unmet: readonly LevelRequirement[]): 
   const { question, subject, username } = facts;
   const { viewer: asker } = question.record.store;
   const reasons: Reason[] = [];
-  const seesAllRoles = subject.userId === asker.userId || asker.policy.record(Role, "VIEW").level === "GLOBAL";
+  const seesAllRoles = subject.userId === asker.userId || levelOf(asker.policy.record(Role, "VIEW")) === "GLOBAL";
   if (unmet.length > 0 && seesAllRoles && subject.roles.length === 0) {
     reasons.push({ code: "NO_ROLES", message: `${username} holds no role.` });
   }

@@ -1,0 +1,46 @@
+import type { GrantRule, SecuredEntity } from "../../access/grants.js";
+import type { Sql } from "../../database/sql.js";
+import type { GrantColumn, Row } from "../sql/row.js";
+
+/** The ids by which a grant can name a viewer. */
+export interface Identity<One = string, Many = readonly string[]> {
+  userId: One;
+  /** The organization that the viewer is logged in to. */
+  organizationId: One;
+  /** The viewer's units in that organization. */
+  unitIds: Many;
+  roleIds: Many;
+  /** All the organizations that the viewer is a member of. */
+  organizationIds: Many;
+}
+
+/**
+ * A way to reach a record other than by level. Each kind gives a record some grantees, and holds for a viewer who is
+ * one of them. Lookups, pages, counts, events, the history, explanations and previews know no more of a kind than this.
+ */
+export interface GrantKind extends GrantRule {
+  appliesTo(entity: Pick<SecuredEntity, "actions" | "own">): boolean;
+  /** What it keeps in a record's row. */
+  columns: readonly GrantColumn[];
+  /** Which of a viewer's ids can be grantees. */
+  granteeIdsFrom(entity: SecuredEntity): readonly (keyof Identity)[];
+  /** The record's grantees as `uuid[]`, which may be null. */
+  granteesSql(row: Row): Sql;
+  /** Whether any of `ids`, a `uuid[]`, is a grantee of the record. An index must be able to serve this. */
+  grantedToSql(row: Row, ids: Sql): Sql;
+  /** Set where only those with Share on a record may know its grantees. */
+  isConfidential: boolean;
+  /** The codes that `explain` gives. Clients rely on them, so none is ever renamed. */
+  reasonCodes: { allowing: readonly string[]; denying: readonly string[] };
+  /** What to tell of a record for which this kind holds. */
+  explain(facts: GrantFacts): { code: string; message: string } | undefined;
+}
+
+export interface GrantFacts {
+  entity: SecuredEntity;
+  /** The user who is asked about. */
+  username: string;
+  /** The grantee through which the kind holds, in words that the asker may read. */
+  grantee: string;
+  outcome: "allowed" | "lacks View" | "lacks more";
+}

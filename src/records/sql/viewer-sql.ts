@@ -1,0 +1,29 @@
+import { type Sql, uuid, uuids } from "../../database/sql.js";
+import type { Identity } from "../grants/grant-kind.js";
+import type { ReachLists } from "../viewer/reach-lists.js";
+import type { Viewer } from "../viewer/viewer.js";
+
+/** A viewer as SQL expressions: parameters for one viewer, or columns where one statement judges many users. */
+export interface ViewerSql extends Identity<Sql, Sql> {
+  lists: ReachLists;
+  /** Whether `unitIds` holds any, where that is known before the statement runs. */
+  hasUnits?: boolean;
+}
+
+/**
+ * How a statement comes to the rows that a condition tests: it looks up a `few` by id, it meets them one by one on a
+ * `walk` along an index, or it wants all that match in a `scan`. This decides a condition's form, never its meaning.
+ */
+export type Use = "few" | "walk" | "scan";
+
+export function viewerSql(viewer: Viewer): ViewerSql {
+  return {
+    userId: uuid(viewer.userId),
+    organizationId: uuid(viewer.organizationId),
+    unitIds: uuids(viewer.unitIds),
+    roleIds: uuids(viewer.roles.map((role) => role.id)),
+    organizationIds: uuids(viewer.organizationIds),
+    lists: viewer.lists,
+    hasUnits: viewer.unitIds.length > 0,
+  };
+}
