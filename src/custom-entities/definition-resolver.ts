@@ -79,7 +79,7 @@ const CONFIRMATION = { nullable: true, description: "Needed where this deletes d
 
 function define(context: Context, work: Work<Entity>): Promise<EntityPayload> {
   return redefine(context, "MANAGE_ENTITIES", async (writer) => ({
-    entity: (await describeEntities(writer.db, [await work(writer)]))[0],
+    entity: (await describeEntities(writer.store, [await work(writer)]))[0],
   }));
 }
 

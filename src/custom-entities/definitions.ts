@@ -5,10 +5,11 @@ import { identifier, jsonb, type Sql, sql, TRUE } from "../database/sql.js";
 import { dropPermissions } from "../directory/role-grants.js";
 import { customEntity, type StoredEntity, type StoredField } from "../records/entities/custom.js";
 import type { Entity } from "../records/entities/entity.js";
+import { folded } from "../records/entities/newcomers.js";
 import { badInput, conflict, limitExceeded } from "../records/errors.js";
 import type { Writer } from "../records/writes/writer.js";
 import { deleteWorkflow } from "../workflows/definitions.js";
-import { checkedDescription, checkedOptions, checkName, folded, type NewField, withField } from "./field-rules.js";
+import { checkedDescription, checkedOptions, checkName, type NewField, withField } from "./field-rules.js";
 import { dropTable, reshapeTable } from "./tables.js";
 
 export interface NewEntity {
@@ -25,10 +26,12 @@ const MAX_ENTITIES = 500;
 export async function createEntity(writer: Writer, input: NewEntity): Promise<Entity> {
   const { catalog } = writer.viewer;
   checkName(input.name, "name");
-  if (catalog.entities.some(({ name }) => folded(name) === folded(input.name))) {
+  // Newcomers give way, and take up no place that used to be free.
+  const others = catalog.entities.filter(({ preferred }) => !preferred);
+  if (others.some(({ name }) => folded(name) === folded(input.name))) {
     throw conflict("There is an entity of that name already. Choose another.", "name");
   }
-  if (catalog.entities.length >= MAX_ENTITIES) throw limitExceeded(`There can be at most ${MAX_ENTITIES} entities.`);
+  if (others.length >= MAX_ENTITIES) throw limitExceeded(`There can be at most ${MAX_ENTITIES} entities.`);
   const empty: StoredEntity = {
     // Random, so that the ids and history of a deleted entity do not pass to a new one of the same name.
     tag: randomBytes(4).toString("hex"),
@@ -115,13 +118,15 @@ function storedField(entity: StoredEntity, name: string): StoredField {
 /** Counts hidden records too: they would lose their data all the same. */
 async function holds({ db }: Writer, entity: StoredEntity, condition: Sql): Promise<boolean> {
   return (
-    (await db.query(sql`select from ${identifier(customEntity(entity).table)} where ${condition} limit 1`)).length > 0
+    (await db.query(sql`select from ${identifier(customEntity(entity, []).table)} where ${condition} limit 1`)).length >
+    0
   );
 }
 
 async function save(writer: Writer, before: StoredEntity | null, after: StoredEntity): Promise<Entity> {
-  const entity = customEntity(after);
-  await reshapeTable(writer.db, writer.viewer.catalog, before && customEntity(before), entity);
+  const { catalog } = writer.viewer;
+  const entity = customEntity(after, catalog.commonFields);
+  await reshapeTable(writer.db, catalog, before && customEntity(before, catalog.commonFields), entity);
   await writer.db.query(sql`
     insert into custom_entities select * from jsonb_populate_record(null::custom_entities, ${jsonb(after)})
     on conflict (tag) do update set fields = excluded.fields`);

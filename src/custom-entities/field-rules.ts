@@ -4,6 +4,7 @@ import type { StoredEntity, StoredField } from "../records/entities/custom.js";
 import { RESERVED_FIELD_NAMES } from "../records/entities/define.js";
 import type { FieldType } from "../records/entities/entity.js";
 import { checkLabels } from "../records/entities/labels.js";
+import { folded, namesOf } from "../records/entities/newcomers.js";
 import { badInput, limitExceeded } from "../records/errors.js";
 
 export interface NewField {
@@ -18,9 +19,6 @@ export interface NewField {
 const MAX_FIELDS = 200;
 const MAX_DESCRIPTION_LENGTH = 1000;
 const NAME = /^[A-Za-z][A-Za-z0-9_]{0,59}$/;
-
-/** Spreadsheet headers match whatever their case and underscores, so names must differ in more than those. */
-export const folded = (name: string): string => name.replaceAll("_", "").toLowerCase();
 
 export function checkName(name: string, argument: string): void {
   if (NAME.test(name)) return;
@@ -37,8 +35,6 @@ export function withField(entity: StoredEntity, field: NewField, catalog: Catalo
   if (entity.fields.length >= MAX_FIELDS)
     throw limitExceeded(`An entity can have at most ${MAX_FIELDS} fields.`, argument);
   checkName(field.name, argument);
-  // A reference is also filtered and imported as `<name>Id`.
-  const namesOf = ({ name, type }: NewField): string[] => (type === "REFERENCE" ? [name, `${name}Id`] : [name]);
   const taken = [...RESERVED_FIELD_NAMES, ...entity.fields.flatMap(namesOf)].map(folded);
   if (namesOf(field).some((name) => taken.includes(folded(name)))) {
     throw badInput(argument, `The field name ${field.name} is reserved, or too like another. Choose another.`);
@@ -73,10 +69,10 @@ function checkedTarget(entity: StoredEntity, field: NewField, catalog: Catalog, 
   }
   if (target == null) throw badInput(argument, `${name} is a REFERENCE, so it needs a target: the name of an entity.`);
   if (target === entity.name) return target;
-  const { kind, ownership } = catalog.entity(target, argument);
+  const { key, kind, ownership } = catalog.entity(target, argument);
   if (kind === "directory") throw badInput(argument, `${name} must refer to a CRM or custom entity.`);
   if (entity.ownership === "NONE" && ownership !== "NONE") {
     throw badInput(argument, `${entity.name} lives in no organization, so it cannot refer to ${target}, which does.`);
   }
-  return target;
+  return key;
 }

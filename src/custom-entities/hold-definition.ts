@@ -6,9 +6,9 @@ import { conflict } from "../records/errors.js";
 import type { Writer } from "../records/writes/writer.js";
 
 /** Keeps a custom entity's fields as they are until the commit, so that no value is checked by rules that have ended. */
-export async function holdDefinition({ db }: Writer, known: Entity): Promise<void> {
+export async function holdDefinition({ db, viewer }: Writer, known: Entity): Promise<void> {
   if (known.kind !== "custom") return;
   const [stored] = await db.query<StoredEntity>(sql`select * from custom_entities where tag = ${known.tag} for share`);
-  if (stored && isDeepStrictEqual(customEntity(stored).fields, known.fields)) return;
+  if (stored && isDeepStrictEqual(customEntity(stored, viewer.catalog.commonFields).fields, known.fields)) return;
   throw conflict("The entity's definition changed during this request. Try again.");
 }

@@ -7,6 +7,7 @@ import { CUSTOM_RECORD, type EntityTypes } from "../graphql/entities/registry.js
 import type { RecordField } from "../graphql/feature.js";
 import { JsonScalar } from "../graphql/scalars.js";
 import { type Entity, fieldOf, type Value } from "../records/entities/entity.js";
+import { nameOn } from "../records/entities/newcomers.js";
 import { badInput } from "../records/errors.js";
 import type { RecordConnection } from "../records/lists/listing.js";
 import { OPERATORS } from "../records/sql/comparison.js";
@@ -43,7 +44,7 @@ export function declareCustomRecordTypes(added: readonly RecordField[]): EntityT
         read: (connection: RecordConnection, { field }: { field: string }) => connection.aggregate(field),
       },
     ]),
-    filter: filterType(CUSTOM_RECORD, true, [
+    filter: filterType(undefined, [
       { name: "fields", type: () => [CustomFieldFilter], description: "By the entity's own fields." },
     ]),
     order: orderType(CUSTOM_RECORD, () => String),
@@ -80,5 +81,6 @@ export function plainFilter(entity: Entity, { and, or, not, fields, ...common }:
       ? { [`${name}Id`]: operators, [name]: matches }
       : { [name]: { ...operators, matches } };
   });
-  return { ...common, and: [...(and ?? []).map(plain), ...byField], or: or?.map(plain), not: not && plain(not) };
+  const shared = Object.fromEntries(Object.entries(common).map(([name, part]) => [nameOn(entity, name), part]));
+  return { ...shared, and: [...(and ?? []).map(plain), ...byField], or: or?.map(plain), not: not && plain(not) };
 }

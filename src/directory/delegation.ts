@@ -3,6 +3,7 @@ import type { RoleGrants } from "../access/grants.js";
 import { gainByNarrowing } from "../access/narrowing.js";
 import { one, type Queryable } from "../database/database.js";
 import { type Sql, sql, uuid, uuids } from "../database/sql.js";
+import { withCurrentNames } from "../records/entities/stored-grants.js";
 import { conflict, forbidden } from "../records/errors.js";
 import { roleGrantsSql } from "../records/viewer/load-viewer.js";
 import type { Viewer } from "../records/viewer/viewer.js";
@@ -19,12 +20,13 @@ function delegator({ roles, isConfined, organizationId, organizationIds }: Viewe
   return { roles, organizationIds: isConfined ? [organizationId] : organizationIds };
 }
 
-export async function loadRoles(db: Queryable, condition: Sql): Promise<RoleGrants[]> {
-  return (await one(db.query<{ roles: RoleGrants[] }>(sql`select ${roleGrantsSql(condition)} as roles`))).roles;
+export async function loadRoles({ db, viewer }: Caller, condition: Sql): Promise<RoleGrants[]> {
+  const { roles } = await one(db.query<{ roles: RoleGrants[] }>(sql`select ${roleGrantsSql(condition)} as roles`));
+  return roles.map((role) => withCurrentNames(viewer.catalog, role));
 }
 
-const rolesOfUser = (db: Queryable, userId: string): Promise<RoleGrants[]> =>
-  loadRoles(db, sql`r.id in (select role_id from user_roles where user_id = ${uuid(userId)})`);
+const rolesOfUser = (caller: Caller, userId: string): Promise<RoleGrants[]> =>
+  loadRoles(caller, sql`r.id in (select role_id from user_roles where user_id = ${uuid(userId)})`);
 
 const placesWhere = (db: Queryable, where: Sql): Promise<Place[]> =>
   db.query(sql`select id, is_global as "isGlobal" from organizations o where ${where}`);
@@ -59,7 +61,7 @@ export async function requireMayGiveRoles(
   organizationIds: readonly string[],
 ): Promise<void> {
   if (roleIds.length === 0) return;
-  const roles = await loadRoles(caller.db, sql`r.id = any(${uuids(roleIds)})`);
+  const roles = await loadRoles(caller, sql`r.id = any(${uuids(roleIds)})`);
   await refuseExcess(caller, roles, sql`o.id = any(${uuids(organizationIds)})`, "roleIds");
 }
 
@@ -70,7 +72,7 @@ export async function requireMayAdmit(
   organizationIds: readonly string[],
 ): Promise<void> {
   if (viewer.policy.isAdministrator || roleIds.length === 0 || organizationIds.length === 0) return;
-  const roles = await loadRoles(db, sql`r.id = any(${uuids(roleIds)})`);
+  const roles = await loadRoles({ db, viewer }, sql`r.id = any(${uuids(roleIds)})`);
   const places = await placesWhere(db, sql`o.id = any(${uuids(organizationIds)})`);
   if (excessIn(places, roles, delegator(viewer), viewer.catalog)) {
     throw forbidden("In that organization, this user would hold more than you do.", "organizationIds");
@@ -84,7 +86,7 @@ export async function requireNotOutranked(caller: Caller, userId: string, field?
   const memberships = sql`select organization_id from memberships where user_id = ${uuid(userId)}`;
   // Someone who is a member nowhere may be admitted again, and is judged where their record lives.
   const home = sql`select organization_id from users where id = ${uuid(userId)} and not exists (${memberships})`;
-  if (await excessWhere(caller, await rolesOfUser(db, userId), sql`o.id in (${memberships} union ${home})`)) {
+  if (await excessWhere(caller, await rolesOfUser(caller, userId), sql`o.id in (${memberships} union ${home})`)) {
     throw forbidden("This user holds more than you do. Ask someone who holds at least as much.", field);
   }
 }
@@ -92,7 +94,9 @@ export async function requireNotOutranked(caller: Caller, userId: string, field?
 /** Call after a change to the caller's own roles, inside its transaction: even taking away can lift a restriction. */
 export async function requireNoOwnGain({ db, viewer }: Caller, field?: string): Promise<void> {
   if (viewer.policy.isAdministrator) return;
-  const now = (await rolesOfUser(db, viewer.userId)).filter(({ id }) => viewer.roleIds?.includes(id) ?? true);
+  const now = (await rolesOfUser({ db, viewer }, viewer.userId)).filter(
+    ({ id }) => viewer.roleIds?.includes(id) ?? true,
+  );
   for (const { id, isGlobal } of await placesWhere(db, sql`o.id = any(${uuids(delegator(viewer).organizationIds)})`)) {
     const gain = gainByNarrowing(policyIn(now, id, isGlobal), policyIn(viewer.roles, id, isGlobal), viewer.catalog);
     if (gain) throw forbidden(`This would lift your own restriction of ${gain}. Ask someone else to do it.`, field);

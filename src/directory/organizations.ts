@@ -67,7 +67,7 @@ async function noteOwnMemberships(writer: Writer, now: readonly string[]): Promi
 /** The viewable roles with a Global level on something that lives in organizations. */
 export async function rolesWithGlobalReach(store: Store): Promise<VisibleRecord[]> {
   const reached = new Set(store.viewer.catalog.entities.filter(livesInOrganization).map(({ name }) => name));
-  const roles = (await loadRoles(store.db, TRUE)).filter(
+  const roles = (await loadRoles(store, TRUE)).filter(
     ({ isAdministrator, permissions }) =>
       isAdministrator ||
       permissions.some(({ entity, field, level }) => level === "GLOBAL" && !field && reached.has(entity)),

@@ -1,8 +1,8 @@
 import { blankRole, type Grants, type RoleGrants } from "../access/grants.js";
 import { mergedGrants } from "../access/holdings.js";
 import { Policy } from "../access/policy.js";
-import type { Queryable } from "../database/database.js";
 import { jsonb, sql, TRUE, uuid, uuids } from "../database/sql.js";
+import { storedPermissions } from "../records/entities/stored-grants.js";
 import type { VisibleRecord } from "../records/visible-record.js";
 import type { Changes } from "../records/writes/history.js";
 import { updateAll } from "../records/writes/update-all.js";
@@ -16,7 +16,7 @@ export const GRANT_LISTS = ["permissions", "workflowPermissions", "capabilities"
 /** A viewable role's grants. The Administrator's are spelled out. */
 export function grantsOf({ store, id }: VisibleRecord): Promise<RoleGrants> {
   return store.batched(Role, "grants", id, async (ids) => {
-    const roles = await loadRoles(store.db, sql`r.id = any(${uuids(ids)})`);
+    const roles = await loadRoles(store, sql`r.id = any(${uuids(ids)})`);
     return ids.map((wanted) => {
       // It may have been deleted since its record was read.
       const role = roles.find((candidate) => candidate.id === wanted) ?? blankRole(wanted);
@@ -27,8 +27,9 @@ export function grantsOf({ store, id }: VisibleRecord): Promise<RoleGrants> {
   });
 }
 
-export async function storeGrants(db: Queryable, roleId: string, grants: Grants): Promise<void> {
-  const lists = sql`${jsonb(grants.permissions)}, ${jsonb(grants.workflowPermissions)}, ${jsonb(grants.capabilities)}`;
+export async function storeGrants({ db, viewer }: Writer, roleId: string, grants: Grants): Promise<void> {
+  const permissions = storedPermissions(viewer.catalog, grants.permissions);
+  const lists = sql`${jsonb(permissions)}, ${jsonb(grants.workflowPermissions)}, ${jsonb(grants.capabilities)}`;
   await db.query(sql`
     insert into role_grants (role_id, permissions, workflow_permissions, capabilities) values (${uuid(roleId)}, ${lists})
     on conflict (role_id) do update set (permissions, workflow_permissions, capabilities) = (${lists})`);
@@ -50,7 +51,7 @@ export async function dropPermissions(
   writer: Writer,
   isGone: (permission: Partial<Record<"entity" | "field" | "workflow" | "transition", string | null>>) => boolean,
 ): Promise<void> {
-  for (const role of await loadRoles(writer.db, TRUE)) {
+  for (const role of await loadRoles(writer, TRUE)) {
     const kept = {
       permissions: role.permissions.filter((permission) => !isGone(permission)),
       workflowPermissions: role.workflowPermissions.filter((permission) => !isGone(permission)),
@@ -58,7 +59,7 @@ export async function dropPermissions(
     };
     const changes = grantChanges(role, kept);
     if (Object.keys(changes).length === 0) continue;
-    await storeGrants(writer.db, role.id, kept);
+    await storeGrants(writer, role.id, kept);
     await updateAll(writer, Role, { set: TOUCH, where: sql`t.id = ${uuid(role.id)}`, kind: "UPDATED", changes });
   }
 }

@@ -24,7 +24,7 @@ export async function createRole(writer: Writer, input: RoleInput): Promise<stri
   await requireMaySaveRole(writer, role);
   Object.assign(plan.changes, grantChanges(blank, role));
   await applyCreates(writer, Role, [plan]);
-  await storeGrants(writer.db, plan.id, role);
+  await storeGrants(writer, plan.id, role);
   return plan.id;
 }
 
@@ -46,7 +46,7 @@ export async function updateRole(
   const changes = grantChanges(before, role);
   Object.assign(plan.changes, changes);
   await applyUpdates(writer, Role, [plan]);
-  if (Object.keys(changes).length > 0) await storeGrants(writer.db, id, role);
+  if (Object.keys(changes).length > 0) await storeGrants(writer, id, role);
   if (writer.viewer.roles.some((held) => held.id === id)) await requireNoOwnGain(writer);
 }
 

@@ -79,7 +79,7 @@ function noteRefusal({ context, args, info }: ResolverData<Context>, { code, fie
   const { viewer, records } = context;
   const id: unknown = args.id;
   const entity = isId(id) ? viewer.catalog.entityOf(id) : undefined;
-  const subject = entity && isId(id) ? { entity: entity.name, recordId: id } : {};
+  const subject = entity && isId(id) ? { entity: entity.key, recordId: id } : {};
   const details = { operation: info.fieldName, code, field };
   return writeHistory(records.database, viewer, [{ kind: "REFUSED", ...subject, details }]);
 }

@@ -11,10 +11,19 @@ import type { VisibleRecord } from "../records/visible-record.js";
 import type { Context } from "./context.js";
 import { resolverFor } from "./declare.js";
 import { entityOperations } from "./entities/operations.js";
+import { RECORD_INTERFACES } from "./entities/record-interface.js";
 import { RecordResolver } from "./entities/record-resolver.js";
-import { declareEntityTypes } from "./entities/record-type.js";
-import { CUSTOM_RECORD, type EntityTypes, typeNameOf, withTypes } from "./entities/registry.js";
+import { declareEntityTypes, displacedFields } from "./entities/record-type.js";
+import {
+  baseName,
+  CUSTOM_RECORD,
+  type EntityTypes,
+  type SchemaNames,
+  typeNameOf,
+  withTypes,
+} from "./entities/registry.js";
 import type { Feature } from "./feature.js";
+import { Names } from "./give-way.js";
 import { keepResolvers, type Metadata, withOwnMetadata } from "./metadata.js";
 
 /** Each call gives a schema of its own, and leaves those of earlier calls as they are. */
@@ -27,23 +36,36 @@ function build(features: readonly Feature[], metadata: Metadata, types: Map<stri
   const apis = features.flatMap((feature) => feature.entities ?? []);
   const added: NonNullable<Feature["recordFields"]> = (entity) =>
     features.flatMap((feature) => feature.recordFields?.(entity) ?? []);
-  for (const api of apis) types.set(api.entity.name, declareEntityTypes(api, added(api.entity)));
+  const names = new Names(metadata);
+  const derived = apis.map((api) =>
+    names.claimFor(api.entity, () => {
+      types.set(api.entity.key, declareEntityTypes(api, added(api.entity)));
+      return resolverFor(`${baseName(api.entity)}Resolver`, entityOperations(api));
+    }),
+  );
   for (const { declareCustomRecord } of features) {
     if (declareCustomRecord) types.set(CUSTOM_RECORD, declareCustomRecord(added(undefined)));
   }
 
-  const resolvers = [
-    ...apis.map((api) => resolverFor(`${api.entity.name}Resolver`, entityOperations(api))),
-    ...features.flatMap((feature) => feature.resolvers ?? []),
-  ];
+  const resolvers = [...derived, ...features.flatMap((feature) => feature.resolvers ?? [])];
   const instances = new Map([new RecordResolver(), ...resolvers].map((resolver) => [resolver.constructor, resolver]));
   keepResolvers(metadata, [...instances.values()]);
+  names.giveWay(RECORD_INTERFACES);
   const schema = buildSchemaSync({
     resolvers: [RecordResolver, ...resolvers.map((resolver) => resolver.constructor)],
     container: { get: (type: ClassType) => instances.get(type) },
     // TypeGraphQL asks for one, but every subscription here brings its own source.
     pubSub: { publish: noTopics, subscribe: noTopics },
   });
+  const nameOf = (type: ClassType): string =>
+    [...metadata.objectTypes, ...metadata.inputTypes].find(({ target }) => target === type)?.name ?? type.name;
+  const ambit: SchemaNames = {
+    types: new Map(
+      [...types].map(([key, { record, filter }]) => [key, { record: nameOf(record), filter: nameOf(filter) }]),
+    ),
+    displaced: [...names.displacedIn(schema), ...apis.flatMap((api) => displacedFields(api, added(api.entity)))],
+  };
+  schema.extensions = { ...schema.extensions, ambit };
   finish(schema);
   refuseUnguarded(schema);
   return schema;
@@ -64,7 +86,7 @@ function finish(schema: GraphQLSchema): void {
   for (const type of Object.values(schema.getTypeMap())) {
     type.description ??= ROOT_DESCRIPTIONS[type.name];
     if (isAbstractType(type) && holdsRecords(schema, type)) {
-      type.resolveType = (record: VisibleRecord) => typeNameOf(record.entity);
+      type.resolveType = (record: VisibleRecord) => typeNameOf(schema, record.entity, "record");
     }
     if (!isObjectType(type)) continue;
     for (const field of Object.values(type.getFields())) {

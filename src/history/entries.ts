@@ -78,14 +78,16 @@ export function listEntries(store: Store, filter: HistoryFilter, args: PageArgs)
     (select coalesce(jsonb_object_agg(key, value), '{}') from jsonb_each(h.details)
       where key = any(${OPEN_DETAILS}::text[]) and (key not in ('issuer', 'subject') or ${visibleIdentity(lens)})
     ) as details`;
-  const where = and(filterSql(filter, keyIsVisible), seen.visible);
+  const where = and(filterSql(viewer.catalog, filter, keyIsVisible), seen.visible);
   const list = { name: "history", select, from: raw("history h"), where, keys: NEWEST_FIRST };
   const rows = sqlConnection<EntryRow>(store.db, list, args, store.limits);
+  const nameOf = (key: string | null): string | null =>
+    viewer.catalog.entities.find((entity) => entity.key === key)?.name ?? key;
   return {
     ...rows,
     page: async () => {
       const page = await rows.page();
-      return { ...page, nodes: page.nodes.map((row) => ({ ...row, store })) };
+      return { ...page, nodes: page.nodes.map((row) => ({ ...row, entity: nameOf(row.entity), store })) };
     },
   };
 }
@@ -98,7 +100,11 @@ function entitiesFor(catalog: Catalog, { entity, recordId }: HistoryFilter): rea
   return only ? [only] : [];
 }
 
-function filterSql({ recordId, actorId, actorApiKeyId, at, entity, kinds }: HistoryFilter, keyIsVisible: Sql): Sql {
+function filterSql(
+  catalog: Catalog,
+  { recordId, actorId, actorApiKeyId, at, entity, kinds }: HistoryFilter,
+  keyIsVisible: Sql,
+): Sql {
   const compare = (name: string, column: string, given?: Operators | null, visible = TRUE): Sql[] =>
     Object.entries(given ?? {})
       .filter(([, operand]) => operand !== undefined)
@@ -111,7 +117,7 @@ function filterSql({ recordId, actorId, actorApiKeyId, at, entity, kinds }: Hist
     ...compare("actorId", "h.actor_id", actorId),
     ...compare("actorApiKeyId", "h.actor_api_key_id", actorApiKeyId, keyIsVisible),
     ...compare("at", "h.at", at),
-    entity == null ? TRUE : sql`h.entity = ${entity}`,
+    entity == null ? TRUE : sql`h.entity = ${catalog.entity(entity).key}`,
     kinds == null ? TRUE : sql`h.kind = any(${kinds}::text[])`,
   );
 }

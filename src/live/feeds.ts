@@ -79,13 +79,13 @@ export class Feeds {
 
   open(entity: Entity, recordId: string | undefined): Feed {
     const feed = new Feed(this, entity, recordId);
-    this.byEntity.set(entity.name, (this.byEntity.get(entity.name) ?? new Set<Feed>()).add(feed));
+    this.byEntity.set(entity.key, (this.byEntity.get(entity.key) ?? new Set<Feed>()).add(feed));
     if (this.isListening) feed.sync();
     return feed;
   }
 
   remove(feed: Feed): void {
-    this.byEntity.get(feed.entity.name)?.delete(feed);
+    this.byEntity.get(feed.entity.key)?.delete(feed);
   }
 
   announce(notice: Notice): void {

@@ -109,7 +109,7 @@ export class Store {
 
   private load(id: string, expected: Entity | undefined, purpose: string, clause: Sql): Promise<VisibleRecord | null> {
     const entity = this.viewer.catalog.entityOf(id);
-    if (!entity || (expected && entity.name !== expected.name)) return Promise.resolve(null);
+    if (!entity || (expected && entity.key !== expected.key)) return Promise.resolve(null);
     return this.loaderOf(entity, purpose, clause).load(id);
   }
 

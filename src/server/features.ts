@@ -10,6 +10,7 @@ import { identity } from "../identity/index.js";
 import { inspection } from "../inspection/index.js";
 import { live } from "../live/index.js";
 import type { Entity } from "../records/entities/entity.js";
+import { type NewcomerField, withNewcomers } from "../records/entities/newcomers.js";
 import type { Records } from "../records/records.js";
 import { roleFiles } from "../role-files/index.js";
 import { sharing } from "../sharing/index.js";
@@ -18,8 +19,15 @@ import { transfer } from "../transfer/index.js";
 import { workflows } from "../workflows/index.js";
 import type { Config } from "./config.js";
 
+/** The fields that every CRM and custom entity has, adopters' too. */
+const COMMON_FIELDS: readonly NewcomerField[] = [];
+
+export function withCommonFields(entities: readonly Entity[], fields = COMMON_FIELDS): Entity[] {
+  return entities.map((entity) => (entity.kind === "crm" ? withNewcomers(entity, fields) : entity));
+}
+
 export const BUILT_IN_ENTITIES: readonly Entity[] = [
-  ...CRM_ENTITIES,
+  ...withCommonFields(CRM_ENTITIES),
   ...(directory.entities ?? []).map(({ entity }) => entity),
 ];
 

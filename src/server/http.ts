@@ -1,7 +1,8 @@
 import cors from "@fastify/cors";
 import Fastify, { type FastifyBaseLogger, type FastifyInstance } from "fastify";
+import type { GraphQLSchema } from "graphql";
 import { Context, bearerToken } from "../graphql/context.js";
-import type { Host } from "../graphql/feature.js";
+import type { Feature, Host } from "../graphql/feature.js";
 import { limitsOf } from "../graphql/limits/config.js";
 import { operationPreparer } from "../graphql/limits/operations.js";
 import { buildApi } from "../graphql/schema.js";
@@ -52,7 +53,8 @@ export async function addRoutes(
   records: Records,
   config: Config,
   directDatabaseUrl: string,
-): Promise<void> {
+  moreFeatures: readonly Feature[] = [],
+): Promise<GraphQLSchema> {
   const { AMBIT_METRICS_TOKEN: metricsToken, AMBIT_CORS_ORIGINS: origins } = config;
   const metrics = metricsToken === undefined ? undefined : new Metrics(records.database);
   observeRequests(app, metrics);
@@ -71,7 +73,7 @@ export async function addRoutes(
   }
 
   const { features, authenticate } = createFeatures(records, config);
-  const schema = buildApi(features);
+  const schema = buildApi([...features, ...moreFeatures]);
   const host: Host = {
     app,
     directDatabaseUrl,
@@ -84,4 +86,5 @@ export async function addRoutes(
   serveHealth(app, records.database, config.AMBIT_DATABASE_CONNECT_TIMEOUT_MS);
   if (metricsToken !== undefined) metrics?.serve(app, metricsToken);
   for (const feature of features) await feature.attach?.(host);
+  return schema;
 }

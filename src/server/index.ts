@@ -4,6 +4,7 @@ import { MIGRATIONS } from "../database/migrations/index.js";
 import { checkDeclared } from "../records/entities/check-declared.js";
 import { defineEntity } from "../records/entities/define.js";
 import type { Entity, EntityDeclaration } from "../records/entities/entity.js";
+import { type Mistake, mistakesIn } from "../records/entities/mistakes.js";
 import { BUILT_IN_ENTITIES } from "./features.js";
 import { statementsToAdd } from "./migration-statements.js";
 import { start } from "./start.js";
@@ -43,11 +44,12 @@ export async function startServer(options: ServerOptions = {}): Promise<Server> 
 
 /** The SQL that your next migration needs for the tables to match your entities. Empty if they do. */
 export async function migrationSql(extensions: Extensions): Promise<string> {
-  const { entities, migrations } = resolve(extensions);
+  const { entities, migrations, mistakes } = resolve(extensions);
+  if (mistakes.length > 0) throw new Error(mistakes.map(({ message }) => message).join("\n"));
   return (await statementsToAdd([...BUILT_IN_ENTITIES, ...entities], [...MIGRATIONS, ...migrations])).join("\n");
 }
 
-function resolve(extensions: Extensions): { entities: Entity[]; migrations: NamedMigration[] } {
+function resolve(extensions: Extensions): { entities: Entity[]; migrations: NamedMigration[]; mistakes: Mistake[] } {
   const entities = (extensions.entities ?? []).map(defineEntity);
   checkDeclared([...BUILT_IN_ENTITIES, ...entities]);
   const migrations = (extensions.migrations ?? []).map(({ name, sql }, index, all) => {
@@ -61,5 +63,5 @@ function resolve(extensions: Extensions): { entities: Entity[]; migrations: Name
     }
     return { name, class: FromSql };
   });
-  return { entities, migrations };
+  return { entities, migrations, mistakes: (extensions.entities ?? []).flatMap(mistakesIn) };
 }

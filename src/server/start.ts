@@ -2,18 +2,23 @@ import { demoTabs, PLAIN_TABS } from "../../seeds/graphiql-tabs.js";
 import { Database } from "../database/database.js";
 import { migrate, type NamedMigration } from "../database/migrate.js";
 import { MIGRATIONS } from "../database/migrations/index.js";
+import type { Feature } from "../graphql/feature.js";
 import { limitsOf } from "../graphql/limits/config.js";
 import { startMissingCounts } from "../inspection/counts/triggers.js";
 import type { Entity } from "../records/entities/entity.js";
+import type { Mistake } from "../records/entities/mistakes.js";
+import type { NewcomerField } from "../records/entities/newcomers.js";
 import { DEFAULT_TUNING, type Tuning } from "../records/paging/page-shapes.js";
 import { Records } from "../records/records.js";
+import { checkMistakes } from "./check-mistakes.js";
 import { type Environment, readConfig } from "./config.js";
 import { checkDatabase, openDatabase } from "./databases.js";
-import { BUILT_IN_ENTITIES } from "./features.js";
+import { BUILT_IN_ENTITIES, withCommonFields } from "./features.js";
 import { registerGraphiql } from "./graphiql/routes.js";
 import { addRoutes, createApp } from "./http.js";
 import { checkAddress, drainer, isLoopback, listen } from "./listening.js";
 import { createLogger } from "./logs.js";
+import { logDisplaced } from "./newcomers.js";
 import { seed } from "./seeding.js";
 import { updateTables } from "./tables/update-tables.js";
 
@@ -22,6 +27,8 @@ export interface ServerOptions {
   env?: Environment;
   /** Your own entities, from `defineEntity`. */
   entities?: readonly Entity[];
+  /** What `mistakesIn` found in their declarations. */
+  mistakes?: readonly Mistake[];
   /** Your own migrations, in order. They run after Ambit's. */
   migrations?: readonly NamedMigration[];
   /** Serves the demo company from a data folder of its own. DATABASE_URL is not used. */
@@ -37,6 +44,8 @@ export interface Probes {
   tuning?: Partial<Tuning>;
   onStatement?: (text: string) => void;
   onLog?: (line: string) => void;
+  /** Stands in for what a later release adds. */
+  newcomers?: { entities?: readonly Entity[]; fields?: readonly NewcomerField[]; features?: readonly Feature[] };
 }
 
 export interface RunningServer {
@@ -73,10 +82,6 @@ async function startAll(options: ServerOptions, probes: Probes, onStop: (step: S
   const postgres = await openDatabase(config, demo, log);
   onStop(() => postgres.stop());
   if (!demo) await checkDatabase(config, log);
-  const declared = [...BUILT_IN_ENTITIES, ...(options.entities ?? [])];
-  await migrate(postgres.directUrl, [...MIGRATIONS, ...(options.migrations ?? [])], signal, (client) =>
-    updateTables(client, { declared, signal, onProgress: (message) => log.info(message) }),
-  );
   const database = new Database({
     url: postgres.url,
     poolSize: config.AMBIT_DATABASE_POOL_SIZE,
@@ -86,6 +91,13 @@ async function startAll(options: ServerOptions, probes: Probes, onStop: (step: S
     onError: (err) => log.warn({ err }, "lost an idle connection to the database"),
   });
   onStop(() => database.close(LAST_STATEMENTS_MS));
+  await checkMistakes(database, options.mistakes ?? [], log);
+  const { newcomers = {} } = probes;
+  const entities = [...BUILT_IN_ENTITIES, ...(newcomers.entities ?? []), ...(options.entities ?? [])];
+  const declared = withCommonFields(entities, newcomers.fields);
+  await migrate(postgres.directUrl, [...MIGRATIONS, ...(options.migrations ?? [])], signal, (client) =>
+    updateTables(client, { declared, signal, onProgress: (message) => log.info(message) }),
+  );
   const records = new Records(database, declared, {
     limits: limitsOf(config),
     tuning: { ...DEFAULT_TUNING, ...probes.tuning },
@@ -94,7 +106,8 @@ async function startAll(options: ServerOptions, probes: Probes, onStop: (step: S
 
   const app = createApp(config, log);
   onStop(drainer(app, config.AMBIT_SHUTDOWN_SECONDS * 1000));
-  await addRoutes(app, records, config, postgres.directUrl);
+  const schema = await addRoutes(app, records, config, postgres.directUrl, newcomers.features);
+  await logDisplaced(database, records.declared, schema, log);
   signal?.throwIfAborted();
   const password = await seed(postgres.directUrl, records, config, demo);
   if (password !== undefined) onGeneratedPassword(password);

@@ -21,15 +21,16 @@ export interface NewWorkflow extends WorkflowShape {
 
 export async function createWorkflow(writer: Writer, input: NewWorkflow): Promise<Workflow> {
   const { catalog } = writer.viewer;
-  const { name, entity } = input;
+  const { name } = input;
   checkLabels([name], "name");
-  if (!takesWorkflows(catalog.entity(entity))) throw badInput("entity", "A workflow needs a CRM or custom entity.");
+  const entity = catalog.entity(input.entity);
+  if (!takesWorkflows(entity)) throw badInput("entity", "A workflow needs a CRM or custom entity.");
   if (catalog.workflows.some((other) => other.name.toLowerCase() === name.toLowerCase())) {
     throw conflict("There is a workflow of that name already. Choose another.", "name");
   }
-  const workflow = { id: randomUUID(), name, entity, ...checkedShape(input) };
+  const workflow = { id: randomUUID(), name, entity: entity.name, ...checkedShape(input) };
   await writer.db.query(
-    sql`insert into workflows select * from jsonb_populate_record(null::workflows, ${jsonb(workflow)})`,
+    sql`insert into workflows select * from jsonb_populate_record(null::workflows, ${jsonb({ ...workflow, entity: entity.key })})`,
   );
   note(writer, null, workflow);
   return workflow;
@@ -81,7 +82,8 @@ export async function deleteWorkflow(writer: Writer, name: string, confirmDataLo
 async function lockWorkflow({ db, viewer }: Writer, name: string): Promise<[Workflow, TableRow]> {
   const [workflow] = await db.query<Workflow>(sql`select * from workflows where name = ${name} for update`);
   if (!workflow) throw notFound("workflow", "name");
-  return [workflow, tableRow(viewer.catalog.entity(workflow.entity))];
+  const entity = viewer.catalog.entity(viewer.catalog.nameOf(workflow.entity));
+  return [{ ...workflow, entity: entity.name }, tableRow(entity)];
 }
 
 /** Counts hidden records too: they would be stranded all the same. */
@@ -116,7 +118,7 @@ function note(writer: Writer, before: Workflow | null, after: Workflow | null): 
   const subject = after ?? before;
   writer.changed({
     kind: "DEFINITION_CHANGED",
-    entity: subject?.entity,
+    entity: subject ? writer.viewer.catalog.entity(subject.entity).key : undefined,
     changes: { definition: [shape(before), shape(after)] },
     details: { workflow: subject?.name },
   });

@@ -1,9 +1,9 @@
 import { Field, ObjectType } from "type-graphql";
 import type { Action } from "../../access/grants.js";
 import { type Level, LEVELS_BY_OWNERSHIP, type Ownership } from "../../access/levels.js";
-import type { Queryable } from "../../database/database.js";
 import { sql } from "../../database/sql.js";
 import type { Entity, FieldType } from "../../records/entities/entity.js";
+import type { Store } from "../../records/store.js";
 import { AccessLevelEnum, ActionEnum, FieldTypeEnum, OwnershipTypeEnum } from "../enums.js";
 
 @ObjectType({ description: "A business field of an entity." })
@@ -59,8 +59,14 @@ export class EntityDefinition {
   fields!: FieldDefinition[];
 }
 
-export async function describeEntities(db: Queryable, entities: readonly Entity[]): Promise<EntityDefinition[]> {
+export async function describeEntities(
+  { db, viewer }: Store,
+  entities: readonly Entity[],
+): Promise<EntityDefinition[]> {
   const hasSeveral = (await db.query(sql`select from organizations limit 2`)).length > 1;
+  // The catalog does not yet have an entity that is being created, and may give its name to a newcomer.
+  const nameOf = (key: string): string =>
+    entities.find((entity) => entity.key === key)?.name ?? viewer.catalog.nameOf(key);
   return entities.map((entity) => ({
     name: entity.name,
     description: entity.description,
@@ -73,8 +79,15 @@ export async function describeEntities(db: Queryable, entities: readonly Entity[
         ...field,
         required: !!field.required && field.default === undefined,
         isList: false,
+        target: field.target && nameOf(field.target),
       })),
-      ...entity.links.map((link) => ({ ...link, type: "REFERENCE" as const, required: false, isList: true })),
+      ...entity.links.map((link) => ({
+        ...link,
+        target: nameOf(link.target),
+        type: "REFERENCE" as const,
+        required: false,
+        isList: true,
+      })),
     ],
   }));
 }

@@ -1,9 +1,10 @@
 import { type ClassType, ID, Int } from "type-graphql";
 import { type Entity, type FieldType, takesWorkflows } from "../../records/entities/entity.js";
+import { nameOn } from "../../records/entities/newcomers.js";
 import { type Operator, OPERATORS } from "../../records/sql/comparison.js";
 import { type InputSpec, inputType } from "../declare.js";
 import { DateScalar, DateTimeScalar, DecimalScalar } from "../scalars.js";
-import { typesOf } from "./registry.js";
+import { baseName, CUSTOM_RECORD, typesOf } from "./registry.js";
 
 export const SCALARS: Record<FieldType, object> = {
   STRING: String,
@@ -62,9 +63,15 @@ const WorkflowStepFilter = inputType("WorkflowStepFilter", "Matches only where t
   { name: "in", type: () => [String], description: "The record is at one of these steps." },
 ]);
 
-/** `<name>Filter`, with what every record can be filtered by. */
-export function filterType(name: string, hasWorkflows: boolean, own: readonly InputSpec[]): ClassType {
-  const self = (): ClassType => typesOf(name).filter;
+/** Ambit's fields, under the names that they have beside the entity's own. */
+export const beside = <Spec extends InputSpec>(entity: Entity, fields: readonly Spec[]): Spec[] =>
+  fields.map((field) => ({ ...field, name: nameOn(entity, field.name) }));
+
+/** `<name>Filter`, with what every record can be filtered by. `entity` is undefined for CustomRecord. */
+export function filterType(entity: Entity | undefined, own: readonly InputSpec[]): ClassType {
+  const name = entity ? baseName(entity) : CUSTOM_RECORD;
+  const hasWorkflows = !entity || takesWorkflows(entity);
+  const self = (): ClassType => typesOf(entity?.key ?? CUSTOM_RECORD).filter;
   const fields: InputSpec[] = [
     { name: "and", type: () => [self()], description: "All of these hold." },
     { name: "or", type: () => [self()], description: "One of these holds. An empty list matches nothing." },
@@ -75,12 +82,11 @@ export function filterType(name: string, hasWorkflows: boolean, own: readonly In
     { name: "createdAt", type: () => FILTERS.DATETIME, description: "By the time of creation." },
     { name: "updatedAt", type: () => FILTERS.DATETIME, description: "By the time of the last change." },
     ...(hasWorkflows ? [{ name: "workflowStep", type: () => WorkflowStepFilter, description: "By step." }] : []),
-    ...own,
   ];
   return inputType(
     `${name}Filter`,
     `Conditions on ${name} records. All that are given must hold. A hidden value counts as null.`,
-    fields.map((field) => ({ ...field, nullable: true })),
+    [...(entity ? beside(entity, fields) : fields), ...own].map((field) => ({ ...field, nullable: true })),
   );
 }
 
@@ -95,5 +101,5 @@ export function entityFilterType(entity: Entity): ClassType {
     type: () => typesOf(target).filter,
     description: `One of \`${name}\` is viewable and matches.`,
   }));
-  return filterType(entity.name, takesWorkflows(entity), [...fields, ...links]);
+  return filterType(entity, [...fields, ...links]);
 }

@@ -6,7 +6,7 @@ import { connectionType, PAGE_ARGS } from "../connections.js";
 import { enumType, type InputSpec, inputType, objectType, type TypeThunk } from "../declare.js";
 import { SortDirectionEnum } from "../enums.js";
 import { DecimalScalar } from "../scalars.js";
-import { typesOf } from "./registry.js";
+import { baseName, typesOf } from "./registry.js";
 
 export const DecimalAggregate = objectType(
   "DecimalAggregate",
@@ -16,10 +16,10 @@ export const DecimalAggregate = objectType(
   ),
 );
 
-export function listArgs(typeName: string): InputSpec[] {
+export function listArgs(key: string): InputSpec[] {
   const optional = { nullable: true };
   return [
-    { ...optional, name: "filter", type: () => typesOf(typeName).filter, description: "Only the records that match." },
+    { ...optional, name: "filter", type: () => typesOf(key).filter, description: "Only the records that match." },
     {
       ...optional,
       name: "search",
@@ -30,7 +30,7 @@ export function listArgs(typeName: string): InputSpec[] {
     {
       ...optional,
       name: "orderBy",
-      type: () => [typesOf(typeName).order],
+      type: () => [typesOf(key).order],
       description: "The order, most significant key first. Default: oldest first.",
     },
     ...PAGE_ARGS,
@@ -48,21 +48,21 @@ export function entityOrderType(entity: Entity): ClassType {
   const names = [...entity.fields.filter(isOrderable).map(({ name }) => name), "createdAt", "updatedAt"];
   const byConstant = new Map(names.map((name) => [snakeCase(name).toUpperCase(), name]));
   const field = enumType(
-    `${entity.name}OrderField`,
-    `What ${entity.name} records can be ordered by.`,
+    `${baseName(entity)}OrderField`,
+    `What ${baseName(entity)} records can be ordered by.`,
     Object.fromEntries([...byConstant].map(([constant, name]) => [constant, `By \`${name}\`.`])),
     (constant) => byConstant.get(constant) ?? constant,
   );
-  return orderType(entity.name, () => field);
+  return orderType(baseName(entity), () => field);
 }
 
 export function entityConnectionType(entity: Entity): ClassType {
-  const node = (): ClassType => typesOf(entity.name).record;
+  const node = (): ClassType => typesOf(entity.key).record;
   const numbers = entity.fields.filter(isNumber);
-  if (numbers.length === 0) return connectionType(entity.name, node);
+  if (numbers.length === 0) return connectionType(baseName(entity), node);
   const aggregates = objectType<RecordConnection>(
-    `${entity.name}Aggregates`,
-    `Totals over a list of ${entity.name} records.`,
+    `${baseName(entity)}Aggregates`,
+    `Totals over a list of ${baseName(entity)} records.`,
     numbers.map(({ name }) => ({
       name,
       type: () => DecimalAggregate,
@@ -70,7 +70,7 @@ export function entityConnectionType(entity: Entity): ClassType {
       read: (connection) => connection.aggregate(name),
     })),
   );
-  return connectionType(entity.name, node, [
+  return connectionType(baseName(entity), node, [
     {
       name: "aggregates",
       type: () => aggregates,

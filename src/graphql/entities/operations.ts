@@ -1,17 +1,19 @@
 import { ID, Int } from "type-graphql";
 import { type Entity, type Field, hasOwnerColumn, livesInOrganization } from "../../records/entities/entity.js";
+import { camelCase } from "../../records/entities/graphql-names.js";
 import type { ListArgs } from "../../records/lists/listing.js";
+import type { Viewer } from "../../records/viewer/viewer.js";
 import { type CreateInput, createRecord } from "../../records/writes/create.js";
 import { deleteRecord } from "../../records/writes/delete.js";
 import type { FieldInput } from "../../records/writes/field-input.js";
 import { updateRecord } from "../../records/writes/update.js";
 import { type InputSpec, inputType, type OperationSpec } from "../declare.js";
 import type { EntityApi } from "../feature.js";
-import { SCALARS } from "./filters.js";
+import { beside, SCALARS } from "./filters.js";
 import { listArgs } from "./lists.js";
 import { DeletePayload } from "./record-interface.js";
 import { describeField } from "./record-type.js";
-import { camelCase, typesOf } from "./registry.js";
+import { baseName, typesOf } from "./registry.js";
 
 export const ID_ARG: InputSpec = { name: "id", type: () => ID, description: "The record's id." };
 
@@ -46,13 +48,15 @@ export interface RecordArgs<Input = never> {
 /** Lookup, list, create, update and delete. */
 export function entityOperations(api: EntityApi): OperationSpec[] {
   const { entity } = api;
-  const { name } = entity;
-  const { record, connection, payload } = typesOf(name);
+  const name = baseName(entity);
+  const { record, connection, payload } = typesOf(entity.key);
+  // A custom entity can take a newcomer's name while the schema stays.
+  const current = ({ viewer }: { viewer: Viewer }): Entity => viewer.catalog.entity(entity.key);
   const {
-    create = (writer, input: CreateInput) => createRecord(writer, entity, input),
+    create = (writer, input: CreateInput) => createRecord(writer, current(writer), input),
     update = (writer, id, input: FieldInput, expectedVersion) =>
-      updateRecord(writer, entity, id, input, { expectedVersion }),
-    remove = (writer, id, expectedVersion) => deleteRecord(writer, entity, id, expectedVersion),
+      updateRecord(writer, current(writer), id, input, { expectedVersion }),
+    remove = (writer, id, expectedVersion) => deleteRecord(writer, current(writer), id, expectedVersion),
   } = api;
   const rule = "signed in";
   return [
@@ -64,16 +68,16 @@ export function entityOperations(api: EntityApi): OperationSpec[] {
       nullable: true,
       args: [ID_ARG],
       description: `One ${name}. Null where there is none, and where the viewer may not view it.`,
-      resolve: (context, { id }: RecordArgs, info) => context.storeFor(info).find(id, entity),
+      resolve: (context, { id }: RecordArgs, info) => context.storeFor(info).find(id, current(context)),
     },
     {
       kind: "query",
       rule,
       name: entity.plural,
       type: () => connection,
-      args: listArgs(name),
+      args: listArgs(entity.key),
       description: `The ${name} records that the viewer may view.`,
-      resolve: (context, args: ListArgs, info) => context.storeFor(info).list(entity, args),
+      resolve: (context, args: ListArgs, info) => context.storeFor(info).list(current(context), args),
     },
     {
       kind: "mutation",
@@ -109,22 +113,22 @@ export function entityOperations(api: EntityApi): OperationSpec[] {
 
 function createInput({ entity, createInput: extra = [] }: EntityApi): InputSpec {
   const fields = entity.fields.filter(({ changedBy }) => changedBy !== "configure");
-  const type = inputType(`Create${entity.name}Input`, `A new ${entity.name}.`, [
+  const type = inputType(`Create${baseName(entity)}Input`, `A new ${baseName(entity)}.`, [
     ...fields.map((field) => inputField(field, !field.required || field.default !== undefined)),
     ...(hasOwnerColumn(entity) ? [OWNER_INPUT] : []),
     ...(livesInOrganization(entity) ? [ORGANIZATION_INPUT] : []),
     ...linkInputs(entity, ""),
-    ...extra,
+    ...beside(entity, extra),
   ]);
   return { name: "input", type: () => type, description: "The new record." };
 }
 
 function updateInput({ entity, updateInput: extra = [] }: EntityApi): InputSpec {
   const fields = entity.fields.filter(({ actions }) => actions.includes("EDIT"));
-  const type = inputType(`Update${entity.name}Input`, "A field left out stays as it is; null clears it.", [
+  const type = inputType(`Update${baseName(entity)}Input`, "A field left out stays as it is; null clears it.", [
     ...fields.map((field) => inputField(field, true)),
     ...linkInputs(entity, " Replaces the entries that the viewer can see, and keeps the others."),
-    ...extra,
+    ...beside(entity, extra),
   ]);
   return { name: "input", type: () => type, description: "What to change." };
 }

@@ -1,29 +1,46 @@
 import { type Entity, type Field, fieldOf } from "../../records/entities/entity.js";
+import { camelCase } from "../../records/entities/graphql-names.js";
+import { freeName, nameOn } from "../../records/entities/newcomers.js";
 import type { ListArgs } from "../../records/lists/listing.js";
 import { objectType } from "../declare.js";
 import type { EntityApi, RecordField } from "../feature.js";
-import { entityFilterType, SCALARS } from "./filters.js";
+import { beside, entityFilterType, SCALARS } from "./filters.js";
 import { entityConnectionType, entityOrderType, listArgs } from "./lists.js";
 import { payloadFields, RECORD_INTERFACES } from "./record-interface.js";
-import { camelCase, type EntityTypes, typesOf } from "./registry.js";
+import { baseName, type EntityTypes, typesOf } from "./registry.js";
 
 const rule = "through the store";
 
 /** `added` are the fields that features put on records, such as `shares`. */
 export function declareEntityTypes(api: EntityApi, added: readonly RecordField[]): EntityTypes {
   const { entity } = api;
-  const fields = [...entity.fields.map(plainField), ...relations(entity), ...(api.fields ?? []), ...added];
-  const record = objectType(entity.name, entity.description, fields, RECORD_INTERFACES);
+  const fields = [
+    ...entity.fields.map(plainField),
+    ...relations(entity),
+    ...beside(entity, [...(api.fields ?? []), ...added]),
+  ];
+  const name = baseName(entity);
+  const record = objectType(name, entity.description, fields, RECORD_INTERFACES);
   return {
     record,
     connection: entityConnectionType(entity),
     filter: entityFilterType(entity),
     order: entityOrderType(entity),
-    payload: objectType(`${entity.name}Payload`, `The result of a change to one ${entity.name}.`, [
-      ...payloadFields(camelCase(entity.name), () => record),
-      ...(api.payloadFields ?? []),
+    payload: objectType(`${name}Payload`, `The result of a change to one ${name}.`, [
+      ...payloadFields(camelCase(name), () => record),
+      ...(api.payloadFields ?? []).map((field) => ({
+        ...field,
+        name: freeName(field.name, (candidate) => candidate === camelCase(name)),
+      })),
     ]),
   };
+}
+
+/** In words, the fields of features that gave way on this entity's records. */
+export function displacedFields({ entity, fields = [] }: EntityApi, added: readonly RecordField[]): string[] {
+  return [...fields, ...added]
+    .filter(({ name }) => nameOn(entity, name) !== name)
+    .map(({ name }) => `${baseName(entity)}.${name} is ${nameOn(entity, name)}`);
 }
 
 export function describeField({ description, options }: Field): string {

@@ -1,3 +1,4 @@
+import type { GraphQLSchema } from "graphql";
 import type { ClassType } from "type-graphql";
 import type { Entity } from "../../records/entities/entity.js";
 
@@ -27,12 +28,28 @@ export function withTypes<T>(types: ReadonlyMap<string, EntityTypes>, build: () 
 const UNCONVERTED: EntityTypes = { record: Object, connection: Object, payload: Object, filter: Object, order: Object };
 
 /** For use inside a type thunk: each schema has types of its own, which exist while it is being built. */
-export function typesOf(name: string): EntityTypes {
-  const types = building ? building.get(name) : UNCONVERTED;
-  if (!types) throw new Error(`No entity named ${name} is declared.`);
+export function typesOf(key: string): EntityTypes {
+  const types = building ? building.get(key) : UNCONVERTED;
+  if (!types) throw new Error(`No entity named ${key} is declared.`);
   return types;
 }
 
-export const typeNameOf = (entity: Entity): string => (entity.kind === "custom" ? CUSTOM_RECORD : entity.name);
+/** What the names of its types and operations are made from. Each of them gives way by itself. */
+export const baseName = (entity: Entity): string => entity.preferred?.name ?? entity.name;
 
-export const camelCase = (name: string): string => name.charAt(0).toLowerCase() + name.slice(1);
+/** What a schema's `extensions.ambit` holds. */
+export interface SchemaNames {
+  /** The names that the record and filter types came to have, by their entity's key. */
+  types: ReadonlyMap<string, Record<"record" | "filter", string>>;
+  displaced: readonly string[];
+}
+
+const namesIn = (schema: GraphQLSchema): SchemaNames => schema.extensions.ambit as SchemaNames;
+
+export const displacedNames = (schema: GraphQLSchema): readonly string[] => namesIn(schema).displaced;
+
+export function typeNameOf(schema: GraphQLSchema, entity: Entity, kind: "record" | "filter"): string {
+  const names = namesIn(schema).types.get(entity.kind === "custom" ? CUSTOM_RECORD : entity.key);
+  if (!names) throw new Error(`The schema has no types for ${entity.name}.`);
+  return names[kind];
+}

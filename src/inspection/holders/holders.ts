@@ -24,10 +24,10 @@ export function holders(records: Records, question: Question, args: PageArgs): C
   const between = and(window.condition, bound("after", ">="), bound("before", "<="));
   // In one snapshot, nobody can hold a set of roles that has not been judged.
   const inSnapshot = <T>(read: (db: Queryable, list: Sql) => Promise<T>): Promise<T> =>
-    records.database.transaction(
-      async (db) => read(db, await listSql(records.open(viewer, db), await roleSets(records, db), question)),
-      "snapshot",
-    );
+    records.database.transaction(async (db) => {
+      const snapshot = records.open(viewer, db);
+      return read(db, await listSql(snapshot, await roleSets(records, snapshot), question));
+    }, "snapshot");
   return {
     page: once(() =>
       inSnapshot(async (db, list) => {

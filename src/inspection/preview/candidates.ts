@@ -29,7 +29,7 @@ export async function* candidateBatches(store: Store, change: Change, start?: St
   const { db, lens, viewer } = store;
   const { contexts, role, user, unit } = change;
   if (!contexts) return;
-  const roles = await loadRoles(db, TRUE);
+  const roles = await loadRoles(store, TRUE);
   const changedRoles = roles.map((old) => (old.id === role?.id ? role : old));
   const known = new Map<string, Candidate["changes"]>();
 

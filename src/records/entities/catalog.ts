@@ -1,3 +1,4 @@
+import { randomUUID } from "node:crypto";
 import type { Securables, SecuredWorkflow } from "../../access/grants.js";
 import { one, type Queryable } from "../../database/database.js";
 import { sql } from "../../database/sql.js";
@@ -5,6 +6,7 @@ import { badInput } from "../errors.js";
 import { isId, tagOf } from "../ids.js";
 import { customEntity, type StoredEntity } from "./custom.js";
 import type { Entity, Field, Link } from "./entity.js";
+import { nameNewcomers, type NewcomerField } from "./newcomers.js";
 
 export interface Transition {
   name: string;
@@ -21,23 +23,38 @@ export interface Workflow extends SecuredWorkflow {
 
 const OWNERS = { USER: "User", BUSINESS_UNIT: "BusinessUnit", ORGANIZATION: "Organization" };
 
-/** The entities and workflows as they stood at one version. */
+const commonFieldsOf = (entities: readonly Entity[]): NewcomerField[] => [
+  ...new Set(entities.flatMap(({ fields }) => fields.flatMap(({ newcomer }) => (newcomer?.isCommon ? newcomer : [])))),
+];
+
+/** The entities and workflows as they stood at one version, with the names that newcomers had then. */
 export class Catalog implements Securables {
+  /** Tells it from every other catalog, for caches of what depends on names. */
+  readonly id = randomUUID();
+  readonly entities: readonly Entity[];
+  readonly workflows: readonly Workflow[];
+  /** What Ambit puts on every custom entity. */
+  readonly commonFields: readonly NewcomerField[];
   private readonly byName = new Map<string, Entity>();
+  private readonly byKey = new Map<string, Entity>();
   private readonly byTag = new Map<string, Entity>();
 
   constructor(
-    readonly entities: readonly Entity[],
-    readonly workflows: readonly Workflow[] = [],
+    entities: readonly Entity[],
+    storedWorkflows: readonly Workflow[] = [],
     readonly version = "",
   ) {
-    for (const entity of entities) {
+    this.entities = nameNewcomers(entities);
+    this.commonFields = commonFieldsOf(entities);
+    for (const entity of this.entities) {
       if (this.byName.has(entity.name) || this.byTag.has(entity.tag)) {
         throw new Error(`The entity ${entity.name} clashes with another entity. Give it another name.`);
       }
       this.byName.set(entity.name, entity);
+      this.byKey.set(entity.key, entity);
       this.byTag.set(entity.tag, entity);
     }
+    this.workflows = storedWorkflows.map((workflow) => ({ ...workflow, entity: this.nameOf(workflow.entity) }));
   }
 
   static async load(db: Queryable, declared: readonly Entity[]): Promise<Catalog> {
@@ -48,12 +65,26 @@ export class Catalog implements Securables {
           (select coalesce(jsonb_agg(w order by w.name), '[]') from workflows w) as workflows
         from access_state`),
     );
-    return new Catalog([...declared, ...custom.map(customEntity)], workflows, version);
+    const commonFields = commonFieldsOf(declared);
+    return new Catalog(
+      [...declared, ...custom.map((stored) => customEntity(stored, commonFields))],
+      workflows,
+      version,
+    );
   }
 
-  /** `argument` is where a caller gave the name. */
+  find(nameOrKey: string): Entity | undefined {
+    return this.byName.get(nameOrKey) ?? this.byKey.get(nameOrKey);
+  }
+
+  /** The name for a stored key. What was stored for an entity that is gone does not pass to a newcomer of its name. */
+  nameOf(key: string): string {
+    return this.byKey.get(key)?.name ?? (this.byName.has(key) ? `${key} (removed)` : key);
+  }
+
+  /** Takes a key too. `argument` is where a caller gave the name. */
   entity(name: string, argument = "entity"): Entity {
-    const entity = this.byName.get(name);
+    const entity = this.find(name);
     if (entity) return entity;
     const names = [...this.byName.keys()].join(", ");
     throw badInput(argument, `There is no entity named ${JSON.stringify(name)}. Use one of: ${names}.`);
@@ -69,7 +100,7 @@ export class Catalog implements Securables {
   }
 
   targetOf(reference: Field | Link): Entity {
-    return this.entity(reference.target ?? "");
+    return this.entity(this.nameOf(reference.target ?? ""));
   }
 
   workflowsOf(entity: Entity): Workflow[] {
@@ -85,7 +116,7 @@ export class Catalog implements Securables {
 
   referencesTo(target: Entity): { entity: Entity; field: Field }[] {
     return this.entities.flatMap((entity) =>
-      entity.fields.filter((field) => field.target === target.name).map((field) => ({ entity, field })),
+      entity.fields.filter((field) => field.target === target.key).map((field) => ({ entity, field })),
     );
   }
 }

@@ -5,7 +5,7 @@ import type { Entity, EntityDeclaration, Field, FieldDeclaration, Link } from ".
 
 export const snakeCase = (name: string): string => name.replace(/(?<=[a-z0-9])[A-Z]/g, "_$&").toLowerCase();
 
-/** Names that every record, filter or spreadsheet already uses. */
+/** Names that every record, filter or spreadsheet already uses. Neither list may grow: a new name gives way. */
 export const RESERVED_FIELD_NAMES = [
   "id",
   "ambitId",
@@ -23,7 +23,7 @@ export const RESERVED_FIELD_NAMES = [
   "not",
   "workflowStep",
 ];
-const RESERVED_IN_DECLARED = [
+export const RESERVED_IN_DECLARED = [
   ...RESERVED_FIELD_NAMES,
   "entity",
   "access",
@@ -79,6 +79,7 @@ export function buildEntity(
   return {
     ...parts,
     name,
+    key: name,
     plural,
     description,
     ownership,

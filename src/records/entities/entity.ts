@@ -1,6 +1,7 @@
 import type { SecuredEntity, SecuredField } from "../../access/grants.js";
 import type { Ownership } from "../../access/levels.js";
 import type { GrantKind } from "../grants/grant-kind.js";
+import type { NewcomerField } from "./newcomers.js";
 
 export type FieldType =
   "STRING" | "TEXT" | "INTEGER" | "DECIMAL" | "BOOLEAN" | "DATE" | "DATETIME" | "SELECT" | "REFERENCE";
@@ -16,7 +17,7 @@ export interface FieldDeclaration {
   default?: Value;
   /** For SELECT: the choices. */
   options?: readonly string[];
-  /** For REFERENCE: the name of the entity. */
+  /** For REFERENCE: the name of the entity. For one that Ambit gained after its first release, its key. */
   target?: string;
   /** For STRING. */
   format?: "email" | "username" | "locale" | "timeZone";
@@ -63,6 +64,8 @@ export interface Field extends Omit<FieldDeclaration, "changedBy">, SecuredField
   /** Its name in history entries. A removed custom field's key is never used again. */
   key: string;
   notNull: boolean;
+  /** Set if Ambit added it after its first release. */
+  newcomer?: NewcomerField;
 }
 
 /** A list of references, kept in a table of pairs. It lists what the viewer may view, and cannot be hidden. */
@@ -78,6 +81,10 @@ export interface Link extends SecuredField {
 export interface Entity extends SecuredEntity {
   /** Directory entities decide access, so they are changed one transaction at a time. */
   kind: "crm" | "custom" | "directory";
+  /** What history, roles, workflows and references store. It is the name, except for a newcomer. */
+  key: string;
+  /** For a newcomer: the names that it has unless they are taken. */
+  preferred?: { name: string; plural: string };
   plural: string;
   description: string;
   table: string;
@@ -95,8 +102,9 @@ export const fieldOf = (entity: Entity, name: string): Field | undefined =>
 const isText = (field: Field): boolean => field.type === "STRING" || field.type === "TEXT";
 export const isNumber = (field: Field): boolean => field.type === "INTEGER" || field.type === "DECIMAL";
 export const isOrderable = (field: Field): boolean => field.type !== "TEXT" && field.type !== "REFERENCE";
+/** A newcomer is not, since that would change the search index, which in their own tables is the adopters'. */
 export const isSearched = (field: Field): boolean =>
-  isText(field) && field.format !== "locale" && field.format !== "timeZone";
+  isText(field) && !field.newcomer && field.format !== "locale" && field.format !== "timeZone";
 
 export const livesInOrganization = (entity: Entity): boolean => entity.ownership !== "NONE";
 export const hasOwnerColumn = (entity: Entity): boolean => entity.actions.includes("ASSIGN");

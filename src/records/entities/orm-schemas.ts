@@ -6,7 +6,7 @@ import { type Column, columnsOf } from "./table.js";
 /** The declared entities as MikroORM sees them, from which it writes the migration for a new or changed entity. */
 export function ormSchemas(entities: readonly Entity[]): EntitySchema[] {
   const catalog = new Catalog(entities);
-  return entities.map(
+  return catalog.entities.map(
     (entity) =>
       new EntitySchema<Record<string, unknown>>({
         name: entity.name,

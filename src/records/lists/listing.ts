@@ -42,7 +42,7 @@ export class Listing {
     this.source = new ListSource(store, row, and(filter, search), parent);
     this.isSearch = search !== TRUE;
     this.keys = sortKeys(lens, row, args.orderBy);
-    this.window = new Window(entity.name, this.keys, args, limits, store.wanted?.has(MORE));
+    this.window = new Window(entity.key, this.keys, args, limits, store.wanted?.has(MORE));
   }
 
   /** `parentId` is given exactly where there is a parent column. */

@@ -5,6 +5,7 @@ import type { Policy } from "../../access/policy.js";
 import type { Queryable } from "../../database/database.js";
 import { type Sql, sql, uuid, uuids } from "../../database/sql.js";
 import type { Catalog } from "../entities/catalog.js";
+import { withCurrentNames } from "../entities/stored-grants.js";
 import type { Principal, Viewer } from "./viewer.js";
 
 /** A JSON array of RoleGrants for the roles `r` that meet the condition. */
@@ -25,7 +26,7 @@ interface ViewerRow extends Pick<
   reachStamp: string;
 }
 
-/** Keyed by the roles' whole content, so an entry cannot go stale. Many users hold the same roles. */
+/** Keyed by the catalog and the roles' whole content, so an entry cannot go stale. Many users hold the same roles. */
 const policies = new LRUCache<string, { roles: RoleGrants[]; policy: Policy }>({
   maxSize: 2_000_000,
   sizeCalculation: (_, key) => key.length,
@@ -54,10 +55,10 @@ export async function loadViewer(db: Queryable, principal: Principal, catalog: C
     { prepare: true },
   );
   if (!row) return null;
-  const key = `${organizationId} ${row.inGlobalOrganization} ${row.roles}`;
+  const key = `${catalog.id} ${organizationId} ${row.inGlobalOrganization} ${row.roles}`;
   let rights = policies.get(key);
   if (!rights) {
-    const roles = JSON.parse(row.roles) as RoleGrants[];
+    const roles = (JSON.parse(row.roles) as RoleGrants[]).map((role) => withCurrentNames(catalog, role));
     policies.set(key, (rights = { roles, policy: policyIn(roles, organizationId, row.inGlobalOrganization) }));
   }
   return { ...row, ...rights, userId, organizationId, roleIds, isConfined, catalog, lists: {} };

@@ -57,7 +57,7 @@ export async function applyCreates(writer: Writer, entity: Entity, plans: readon
     { prepare: true },
   );
   for (const { id: recordId, organizationId, ownerId, changes } of plans) {
-    writer.changed({ kind: "CREATED", entity: entity.name, recordId, organizationId, ownerId, changes });
+    writer.changed({ kind: "CREATED", entity: entity.key, recordId, organizationId, ownerId, changes });
   }
 }
 

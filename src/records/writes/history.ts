@@ -27,6 +27,7 @@ export type Changes = Record<string, [old: unknown, new: unknown]>;
 
 export interface HistoryEntry {
   kind: HistoryKind;
+  /** The entity's key. */
   entity?: string;
   recordId?: string;
   /** Where the record stood after the change or, once deleted, last. */
@@ -42,7 +43,7 @@ export type Actor = Pick<Viewer, "userId" | "username" | "organizationId" | "api
 
 export function entryAbout(record: VisibleRecord, kind: HistoryKind, rest?: Partial<HistoryEntry>): HistoryEntry {
   const { entity, id, organizationId, ownerId } = record;
-  return { kind, entity: entity.name, recordId: id, organizationId, ownerId, ...rest };
+  return { kind, entity: entity.key, recordId: id, organizationId, ownerId, ...rest };
 }
 
 /** An insert of the entries that `source` selects: kind, entity, record, organization, owner, changes, details. */

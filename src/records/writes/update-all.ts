@@ -18,7 +18,7 @@ export interface BulkUpdate {
 export async function updateAll(writer: Writer, entity: Entity, update: BulkUpdate): Promise<number> {
   const row = tableRow(entity);
   const json = (value: unknown): Sql => sql`${value === undefined ? null : JSON.stringify(value)}::jsonb`;
-  const entries = sql`select ${update.kind}::text, ${entity.name}::text, changed.*, ${json(update.changes)},
+  const entries = sql`select ${update.kind}::text, ${entity.key}::text, changed.*, ${json(update.changes)},
     ${json(update.details)} from changed`;
   const { count } = await one(
     writer.db.query<{ count: number }>(sql`

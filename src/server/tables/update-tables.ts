@@ -62,7 +62,9 @@ export async function addDerivedColumns(db: Queryable, { declared, onProgress }:
     const present = tables.find(({ table }) => table === entity.table)?.columns;
     if (!present) continue;
     for (const column of columnsOf(entity, catalog)) {
-      const isOurs = column.isBookkeeping === true || BUILT_IN_ENTITIES.some(({ tag }) => tag === entity.tag);
+      const isNewcomer = entity.fields.some((field) => field.newcomer && field.column === column.name);
+      const isOurs =
+        isNewcomer || column.isBookkeeping === true || BUILT_IN_ENTITIES.some(({ tag }) => tag === entity.tag);
       if (!isOurs || present.includes(column.name) || (column.notNull && !column.default)) continue;
       onProgress?.(`adding the column ${entity.table}.${column.name}`);
       await db.query(raw(addColumnSql(entity, column)));

@@ -28,7 +28,7 @@ export class RowOrder {
     const { entity, file } = job;
     const pointsBack = (column: Column): boolean =>
       column.kind === "reference"
-        ? column.field.target === entity.name
+        ? column.field.target === entity.key
         : column.kind === "owner" && entity.own === "units";
     this.pointers = file.columns.flatMap(({ field }, index) => (pointsBack(field) ? index : []));
   }

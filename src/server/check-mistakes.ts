@@ -1,0 +1,16 @@
+import type { Logger } from "pino";
+import type { Queryable } from "../database/database.js";
+import { sql } from "../database/sql.js";
+import type { Mistake } from "../records/entities/mistakes.js";
+
+/**
+ * Refuses a mistake in an entity that is new to this database, and warns of one in an entity that has its table: the
+ * first release accepted these, and an upgrade must not stop a server that ran. Call it before the migrations.
+ */
+export async function checkMistakes(db: Queryable, mistakes: readonly Mistake[], log: Logger): Promise<void> {
+  for (const { table, message } of mistakes) {
+    const tables = await db.query(sql`select where to_regclass(quote_ident(${table})) is not null`);
+    if (tables.length === 0) throw new Error(message);
+    log.warn(message);
+  }
+}
