@@ -1,5 +1,6 @@
+import { execSync } from "node:child_process";
 import { existsSync, readdirSync, readFileSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { dirname, join, normalize, sep } from "node:path";
 import { buildSchema, parse, validate } from "graphql";
 import { expect, it, onTestFinished } from "vitest";
 import { temporaryFolder } from "./support/process.js";
@@ -43,6 +44,14 @@ it("links only to files and headings that exist", () => {
   );
   expect(links.length).toBeGreaterThan(10);
   expect(broken).toEqual([]);
+});
+
+it("links only to files that are in the package", () => {
+  const listing = execSync("npm pack --dry-run --json --ignore-scripts", { encoding: "utf8", stdio: "pipe" });
+  const packed: string[] = JSON.parse(listing)[0].files.map(({ path }) => normalize(path));
+  const isPacked = (target: string) => packed.some((path) => path === target || path.startsWith(target + sep));
+  expect(packed.filter((path) => path.endsWith(".md")).sort()).toEqual(pages.map(normalize).sort());
+  expect(links.filter(({ target }) => !isPacked(target))).toEqual([]);
 });
 
 it("runs the examples of docs/api.md on the demo, in their order, and each finds something", async () => {
