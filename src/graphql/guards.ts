@@ -26,7 +26,9 @@ export const ThroughStore = (): MethodDecorator & PropertyDecorator =>
 
 export function Guard(rule: OperationRule): MethodDecorator {
   return (target, key, descriptor) => {
-    Extensions({ rule })(target, key, descriptor);
+    // Plain JavaScript can put a guard on a class, where TypeGraphQL would ignore it.
+    if (typeof target === "function") throw new Error(`Put the guard on each operation or field of ${target.name}.`);
+    Extensions({ rule, hasGuard: true })(target, key, descriptor);
     UseMiddleware(guard(rule))(target, key, descriptor);
   };
 }

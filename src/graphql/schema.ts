@@ -24,6 +24,7 @@ import {
 } from "./entities/registry.js";
 import type { Feature } from "./feature.js";
 import { Names } from "./give-way.js";
+import { enforceRules } from "./field-rules.js";
 import { keepResolvers, type Metadata, withOwnMetadata } from "./metadata.js";
 
 /** Each call gives a schema of its own, and leaves those of earlier calls as they are. */
@@ -68,6 +69,7 @@ function build(features: readonly Feature[], metadata: Metadata, types: Map<stri
   schema.extensions = { ...schema.extensions, ambit };
   finish(schema);
   refuseUnguarded(schema);
+  enforceRules(schema);
   return schema;
 }
 
