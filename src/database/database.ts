@@ -2,7 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import pg from "pg";
 import { columnTypes } from "./column-types.js";
 import { Connection } from "./connection.js";
-import type { Outgoing } from "./exchange.js";
+import type { Outgoing, RowMeter } from "./exchange.js";
 import { DatabaseUnavailable, hasCode, ReadOnlyNode } from "./failures.js";
 import { PreparedNames } from "./prepared-names.js";
 import { IS_READ_ONLY } from "./session.js";
@@ -14,6 +14,7 @@ export { allowLongStatements, sendWithNext } from "./transaction.js";
 export interface QueryOptions {
   /** For frequent statements whose best plan does not depend on their parameters. */
   prepare?: boolean;
+  meter?: RowMeter;
 }
 
 /** The pool, or one transaction. */
@@ -81,7 +82,7 @@ export class Database implements Queryable {
     try {
       // Behind a pooler, settings last only as long as a transaction.
       if (connection.traits?.localSettings.length)
-        return await this.transact(connection, "write", (db) => db.query(statement));
+        return await this.transact(connection, "write", (db) => db.query(statement, options));
       return (await connection.send([this.outgoing(connection, statement, options)], this.deadlineMs)) as Row[];
     } finally {
       connection.release();
@@ -150,10 +151,11 @@ export class Database implements Queryable {
   }
 
   private outgoing(connection: Connection, statement: Sql, options?: QueryOptions): Outgoing {
+    options?.meter?.check();
     const { text, values } = compile(statement);
     this.options.onStatement?.(text);
     const name = options?.prepare && connection.traits?.keepsState ? this.preparedNames.of(text) : undefined;
-    return { text, values, name };
+    return { text, values, name, meter: options?.meter };
   }
 }
 

@@ -5,6 +5,14 @@ import type { Statement } from "./sql.js";
 export interface Outgoing extends Statement {
   /** Set where the statement is to stay prepared on its connection. */
   name?: string;
+  meter?: RowMeter;
+}
+
+/** Bounds what statements may fetch. Either method ends the statement by throwing. */
+export interface RowMeter {
+  /** Called before the statement is sent. */
+  check(): void;
+  countRow(row: Record<string, unknown>): void;
 }
 
 export type Rows = Record<string, unknown>[];
@@ -41,6 +49,7 @@ export class Exchange implements pg.Submittable {
   private answered = 0;
   private columns: readonly Column[] = [];
   private rows: Rows = [];
+  private socket?: pg.Connection["stream"];
   private unreadable?: { error: unknown };
   private readonly parameters: ReturnType<typeof parameter>[][];
 
@@ -55,6 +64,7 @@ export class Exchange implements pg.Submittable {
   }
 
   submit(connection: pg.Connection): void {
+    this.socket = connection.stream;
     const [first] = this.statements;
     if (first && isScript(first)) return connection.query(first.text);
     connection.stream.cork();
@@ -90,6 +100,13 @@ export class Exchange implements pg.Submittable {
     } catch (error) {
       // This runs in the socket's listener, where a throw would end the process.
       this.unreadable ??= { error };
+    }
+    try {
+      this.statements[this.answered]?.meter?.countRow(row);
+    } catch (error) {
+      // Gigabytes may follow, and only closing the connection stops them at once.
+      this.handleError(error);
+      this.socket?.destroy(new Error("A statement fetched too much."));
     }
   }
 

@@ -1,4 +1,5 @@
 import type { GraphQLResolveInfo } from "graphql";
+import type { Queryable } from "../database/database.js";
 import type { Entity } from "../records/entities/entity.js";
 import { unauthenticated } from "../records/errors.js";
 import type { Records, Work } from "../records/records.js";
@@ -6,6 +7,7 @@ import type { Wanted } from "../records/sql/projection.js";
 import type { Store } from "../records/store.js";
 import type { Viewer } from "../records/viewer/viewer.js";
 import type { VisibleRecord } from "../records/visible-record.js";
+import { AnswerBudget } from "./limits/answer-budget.js";
 import { wantedBy } from "./wanted.js";
 
 /** What a token stands for right now. */
@@ -37,6 +39,8 @@ interface SignedIn {
 export class Context {
   // Apollo Server copies the context shallowly, so what changes lives one level down.
   private readonly state: { signingIn?: Promise<void>; current?: SignedIn } = {};
+  private readonly db: Queryable;
+  readonly budget: AnswerBudget;
 
   constructor(
     readonly records: Records,
@@ -44,7 +48,10 @@ export class Context {
     private readonly token: string | undefined,
     /** The client's IP address. */
     readonly address: string,
-  ) {}
+  ) {
+    this.budget = new AnswerBudget(records.settings.limits.maxAnswerBytes);
+    this.db = this.budget.meter(records.database);
+  }
 
   signIn(): Promise<void> {
     return (this.state.signingIn ??= this.startSession());
@@ -72,12 +79,18 @@ export class Context {
     const wanted = wantedBy(info);
     if (!wanted) return this.store;
     const current = this.signedIn();
-    if (current.leanStore?.wanted !== wanted) current.leanStore = this.records.open(this.viewer, undefined, wanted);
+    if (current.leanStore?.wanted !== wanted) current.leanStore = this.open(this.viewer, wanted);
     return current.leanStore;
   }
 
-  administer<T>(work: Work<T>): Promise<T> {
-    return this.records.administer(this.viewer, work);
+  /** A store whose rows count toward the size of this request's answer. */
+  open(viewer: Viewer, wanted?: Wanted): Store {
+    return this.records.open(viewer, this.db, wanted);
+  }
+
+  async administer<T>(work: Work<T>): Promise<T> {
+    const result = await this.records.administer(this.viewer, work);
+    return result;
   }
 
   /** Runs `work` in the kind of transaction that the entity needs, and gives the payload for the id that it returns. */
@@ -85,7 +98,7 @@ export class Context {
     const { records, viewer } = this;
     const id = await records.change(viewer, entity, work);
     const after = entity?.kind === "directory" ? await records.viewer(viewer) : viewer;
-    return { id, record: async (wanted) => after && (await records.open(after, undefined, wanted).find(id)) };
+    return { id, record: async (wanted) => after && (await this.open(after, wanted).find(id)) };
   }
 
   /** Like `change`, for an existing record. */
@@ -96,7 +109,7 @@ export class Context {
   private async startSession(): Promise<void> {
     const session = this.token === undefined ? null : await this.authenticate(this.token);
     if (!session) throw unauthenticated();
-    this.state.current = { session, store: this.records.open(session.viewer) };
+    this.state.current = { session, store: this.open(session.viewer) };
   }
 
   private signedIn(): SignedIn {

@@ -25,6 +25,7 @@ import {
 import type { Feature } from "./feature.js";
 import { Names } from "./give-way.js";
 import { enforceRules } from "./field-rules.js";
+import { meterFields } from "./limits/metered-fields.js";
 import { keepResolvers, type Metadata, withOwnMetadata } from "./metadata.js";
 
 /** Each call gives a schema of its own, and leaves those of earlier calls as they are. */
@@ -70,6 +71,7 @@ function build(features: readonly Feature[], metadata: Metadata, types: Map<stri
   finish(schema);
   refuseUnguarded(schema);
   enforceRules(schema);
+  meterFields(schema);
   return schema;
 }
 

@@ -33,9 +33,9 @@ class LoginArgs implements Credentials {
   organizationId?: string | null;
 }
 
-export const loginPayload = ({ records }: Context, login: Login): LoginPayload => ({
+export const loginPayload = (context: Context, login: Login): LoginPayload => ({
   ...login,
-  viewer: records.open(login.viewer),
+  viewer: context.open(login.viewer),
 });
 
 @Resolver()

@@ -1,4 +1,4 @@
-import { GraphQLError, type GraphQLFormattedError, OperationTypeNode } from "graphql";
+import { type ExecutionResult, GraphQLError, type GraphQLFormattedError, OperationTypeNode } from "graphql";
 import { makeServer, type Server, type SubscribePayload } from "graphql-ws";
 import { formatError, INTERNAL_ERROR } from "../graphql/errors.js";
 import type { Host } from "../graphql/feature.js";
@@ -36,13 +36,15 @@ export function protocolServer(
       return new LiveSubscription(args as SubscriptionArgs, {
         feeds,
         turns,
+        format,
         signIn: () => subscriber.signIn(),
         onOverflow: () => subscriber.close(TRY_AGAIN_LATER, "The client is too slow."),
         onStart: (started) => subscriber.add(started),
         onEnd: (ended) => subscriber.remove(ended),
-      });
+      }) as AsyncIterable<ExecutionResult>;
     },
-    onNext: (_context, _id, _payload, _args, { data, errors }) => ({ data, errors: errors?.map(format) }),
+    // The errors are formatted already. Without this, graphql-ws would format them again.
+    onNext: (_context, _id, _payload, _args, result) => result,
     onError(_context, _id, _payload, errors) {
       const cause = errors[0]?.originalError;
       return cause instanceof SubscriptionFailure ? cause.causes.map(format) : undefined;

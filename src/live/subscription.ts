@@ -2,13 +2,15 @@ import { setTimeout as sleep } from "node:timers/promises";
 import {
   createSourceEventStream,
   type ExecutionArgs,
-  type ExecutionResult,
+  type FormattedExecutionResult,
+  type GraphQLFormattedError,
   TypeInfo,
   visit,
   visitWithTypeInfo,
 } from "graphql";
 import type { Context } from "../graphql/context.js";
 import { executeOperation } from "../graphql/execution/execute.js";
+import { finalAnswer } from "../graphql/final-answer.js";
 import type { ReadyOperation } from "../graphql/limits/operations.js";
 import { publicError } from "../records/public-error.js";
 import { type Batch, Feed, type Feeds } from "./feeds.js";
@@ -22,6 +24,7 @@ export interface Surroundings {
   turns: Turns;
   /** A new context, with the token and the rights read anew. Throws if the token no longer works. */
   signIn(): Promise<Context>;
+  format(error: unknown): GraphQLFormattedError;
   onOverflow(): void;
   /** Throws if there is no room for it. */
   onStart(subscription: LiveSubscription): void;
@@ -36,17 +39,19 @@ export class SubscriptionFailure extends Error {
 }
 
 interface Judged {
-  results: { key: string; result: ExecutionResult }[];
+  results: { key: string; result: FormattedExecutionResult }[];
   isAll: boolean;
 }
 
 /** What a slow client has not taken within this time is judged again. */
 const FRESH_MS = 1000;
+/** Of the limit on an answer's size. An event is one message, whose text cannot be sent in parts. */
+const EVENT_SHARE = 1 / 4;
 const RETRY_MS = 1000;
 const PASSING_TROUBLE: readonly unknown[] = ["UNAVAILABLE", "CONFLICT"];
 
 /** The results of one subscription. Each is worked out only once the client has taken the earlier ones. */
-export class LiveSubscription implements AsyncIterableIterator<ExecutionResult> {
+export class LiveSubscription implements AsyncIterableIterator<FormattedExecutionResult> {
   private readonly results = this.run();
   private feed?: Feed;
   private isOpen = true;
@@ -56,12 +61,12 @@ export class LiveSubscription implements AsyncIterableIterator<ExecutionResult> 
     private readonly around: Surroundings,
   ) {}
 
-  next(): Promise<IteratorResult<ExecutionResult>> {
+  next(): Promise<IteratorResult<FormattedExecutionResult>> {
     return this.results.next();
   }
 
   /** A generator's own `return` would wait for the next event. */
-  return(): Promise<IteratorResult<ExecutionResult>> {
+  return(): Promise<IteratorResult<FormattedExecutionResult>> {
     this.end();
     return this.results.return(undefined);
   }
@@ -75,7 +80,7 @@ export class LiveSubscription implements AsyncIterableIterator<ExecutionResult> 
     this.feed?.end();
   }
 
-  private async *run(): AsyncGenerator<ExecutionResult> {
+  private async *run(): AsyncGenerator<FormattedExecutionResult> {
     try {
       this.around.onStart(this);
       const feed = await this.openFeed();
@@ -98,7 +103,7 @@ export class LiveSubscription implements AsyncIterableIterator<ExecutionResult> 
     return (this.feed = source);
   }
 
-  private async *deliver(batch: Batch, atOnce: number): AsyncGenerator<ExecutionResult> {
+  private async *deliver(batch: Batch, atOnce: number): AsyncGenerator<FormattedExecutionResult> {
     const sent = new Set<string>();
     while (this.isOpen) {
       const judged = await this.around.turns.run(() => this.judge(batch, sent, atOnce)).catch(unlessPassing);
@@ -118,10 +123,11 @@ export class LiveSubscription implements AsyncIterableIterator<ExecutionResult> 
     const contextValue = await this.around.signIn();
     const events = (await batch(contextValue.store)).filter(({ key }) => !sent.has(key));
     const results = events.slice(0, atOnce).map(async (event) => {
-      return {
-        key: event.key,
-        result: await executeOperation(this.args, this.args.variableValues, contextValue, event),
-      };
+      const { data, errors } = await executeOperation(this.args, this.args.variableValues, contextValue, event);
+      const { budget } = contextValue;
+      const formatted = budget.isExceeded ? undefined : errors?.map((error) => this.around.format(error));
+      const maxBytes = Math.floor(budget.maxBytes * EVENT_SHARE);
+      return { key: event.key, result: finalAnswer({ data, errors: formatted }, contextValue, maxBytes) };
     });
     return { results: await Promise.all(results), isAll: events.length <= atOnce };
   }

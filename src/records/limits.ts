@@ -5,6 +5,8 @@ export interface RecordLimits {
   maxListLength: number;
   /** For TEXT fields. */
   maxTextLength: number;
+  /** For the JSON of one answer, and for what is held in memory to build it. */
+  maxAnswerBytes: number;
 }
 
 export const DEFAULT_RECORD_LIMITS: RecordLimits = {
@@ -12,6 +14,8 @@ export const DEFAULT_RECORD_LIMITS: RecordLimits = {
   maxFilterDepth: 10,
   maxListLength: 1000,
   maxTextLength: 65_535,
+  // Holds a full page of the longest texts, at three bytes for each character.
+  maxAnswerBytes: 100 * 1024 * 1024,
 };
 
 export const DEFAULT_PAGE_SIZE = 50;

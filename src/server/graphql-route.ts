@@ -1,3 +1,4 @@
+import { Readable } from "node:stream";
 import { ApolloServer, type GraphQLRequestListener, type GraphQLResponse, HeaderMap } from "@apollo/server";
 import {
   ApolloServerPluginCacheControlDisabled,
@@ -12,6 +13,8 @@ import type { Context } from "../graphql/context.js";
 import { formatError } from "../graphql/errors.js";
 import { executeOperation } from "../graphql/execution/execute.js";
 import type { Host } from "../graphql/feature.js";
+import { finalAnswer } from "../graphql/final-answer.js";
+import { jsonChunks, surelyFits } from "../graphql/limits/json-size.js";
 import type { PreparedOperation } from "../graphql/limits/operations.js";
 import { AmbitError } from "../records/errors.js";
 import { sendError } from "./http-errors.js";
@@ -37,6 +40,7 @@ export async function serveGraphql(host: Host): Promise<void> {
     // Its messages repeat the text of errors.
     logger: { debug() {}, info() {}, warn() {}, error: () => app.log.error("Apollo Server failed on a request") },
     formatError,
+    stringifyResult,
     plugins: [
       { requestDidStart: () => listener },
       // It would wrap every field, and no answer here may be cached.
@@ -82,6 +86,8 @@ function requestListener({ prepareOperation }: Host): GraphQLRequestListener<Htt
       if (!prepared) throw new Error("The operation was not prepared.");
       if (prepared.errors) return answer({ errors: prepared.errors.map((error) => error.toJSON()) });
       const { data, errors } = await executeOperation(prepared, request.variables, contextValue);
+      // `finalAnswer` replaces such a result, so its errors are not worth formatting or logging.
+      if (contextValue.budget.isExceeded) return answer({ data: null });
       if (!errors) return answer({ data });
       const sent = errors.map((error) => formatError(error.toJSON(), error, (fault) => (notes.err ??= fault)));
       // With no fault, the log gets whatever the database said behind a message for the caller.
@@ -89,13 +95,29 @@ function requestListener({ prepareOperation }: Host): GraphQLRequestListener<Htt
       return answer({ data, errors: sent });
     },
 
-    willSendResponse({ contextValue: { notes }, operationName, response: { body } }): Promise<void> {
+    willSendResponse({ contextValue, operationName, response: { body } }): Promise<void> {
+      const { notes } = contextValue;
+      if (body.kind === "single") body.singleResult = finalAnswer(body.singleResult, contextValue);
       notes.operation = operationName?.slice(0, 100);
       const sent = body.kind === "single" ? body.singleResult.errors : undefined;
       if (sent) notes.errors = [...new Set(sent.map(({ extensions }) => String(extensions?.code)))];
       return Promise.resolve();
     },
   };
+}
+
+/**
+ * A large answer goes out in parts, since its text would take as much memory again as its values do. Apollo Server
+ * asks for a string, but only hands it on to Fastify, which takes a stream as well.
+ */
+function stringifyResult(result: FormattedExecutionResult): string {
+  if (surelyFits(result)) return `${JSON.stringify(result)}\n`;
+  return Readable.from(lineOf(jsonChunks(result)), { objectMode: false }) as unknown as string;
+}
+
+function* lineOf(chunks: Iterable<string>): Generator<string> {
+  yield* chunks;
+  yield "\n";
 }
 
 /** A result without `data` says that the request was refused before it ran. */

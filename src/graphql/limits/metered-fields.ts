@@ -1,0 +1,90 @@
+import {
+  defaultFieldResolver,
+  type FieldNode,
+  getNamedType,
+  getNullableType,
+  type GraphQLField,
+  type GraphQLResolveInfo,
+  type GraphQLSchema,
+  isLeafType,
+  isListType,
+  Kind,
+  type SelectionSetNode,
+} from "graphql";
+import { CURSOR } from "../../records/sql/projection.js";
+import type { Context } from "../context.js";
+import { objectTypesOf } from "../object-types.js";
+import { JsonScalar } from "../scalars.js";
+import { ENTRY_BYTES, ERROR_BYTES, heapBytes, RELATION_BYTES, VALUE_BYTES } from "./answer-budget.js";
+
+type Field = GraphQLField<unknown, Context>;
+type Cost = (value: unknown, info: GraphQLResolveInfo) => number;
+
+/**
+ * Makes the resolvers spend from the request's AnswerBudget, so that it holds under any executor. The columns of a
+ * record, which are most of an answer, stay unwrapped: their list pays for them in one step.
+ */
+export function meterFields(schema: GraphQLSchema): void {
+  for (const type of objectTypesOf(schema)) {
+    for (const field of Object.values(type.getFields())) {
+      const { needs, rule } = field.extensions;
+      const isColumn = isLeafType(getNullableType(field.type)) && needs !== undefined && needs !== CURSOR;
+      if (!isColumn || rule !== undefined) meter(field, costOf(field));
+    }
+  }
+}
+
+function meter(field: Field, cost: Cost): void {
+  const { resolve = defaultFieldResolver } = field;
+  field.resolve = (source, args, context, info): unknown => {
+    const { budget } = context;
+    budget.check();
+    const pay = (value: unknown): unknown => {
+      if (value != null) budget.spend(cost(value, info));
+      return value;
+    };
+    const fail = (error: unknown): never => {
+      budget.spend(ERROR_BYTES);
+      throw error;
+    };
+    try {
+      const value = resolve(source, args, context, info);
+      return value instanceof Promise ? value.then(pay, fail) : pay(value);
+    } catch (error) {
+      return fail(error);
+    }
+  };
+}
+
+function costOf({ type }: Field): Cost {
+  const named = getNamedType(type);
+  if (isListType(getNullableType(type))) {
+    return (items, info) => (Array.isArray(items) ? items.length * entryBytes(info) : 0);
+  }
+  // The texts in a JSON value come from a row, which has paid for them.
+  if (named === JsonScalar)
+    return (value) => (typeof value === "object" ? Object.keys(value!).length * VALUE_BYTES : 0);
+  return isLeafType(named) ? heapBytes : () => 0;
+}
+
+const selectionBytes = new WeakMap<SelectionSetNode, number>();
+
+/** One entry of a list, with all that is selected below it, and one entry of each list there. */
+function entryBytes({ fieldNodes, fragments }: GraphQLResolveInfo): number {
+  // An edge holds its node already, so nothing waits for that.
+  const ofField = ({ name, selectionSet }: FieldNode): number =>
+    selectionSet ? (name.value === "node" ? ENTRY_BYTES : RELATION_BYTES) + ofSet(selectionSet) : VALUE_BYTES;
+  const ofSet = (set: SelectionSetNode): number => {
+    let bytes = selectionBytes.get(set);
+    if (bytes !== undefined) return bytes;
+    bytes = 0;
+    for (const selection of set.selections) {
+      if (selection.kind === Kind.FIELD) bytes += ofField(selection);
+      else if (selection.kind === Kind.INLINE_FRAGMENT) bytes += ofSet(selection.selectionSet);
+      else bytes += ofSet(fragments[selection.name.value]!.selectionSet);
+    }
+    selectionBytes.set(set, bytes);
+    return bytes;
+  };
+  return fieldNodes.reduce((sum, { selectionSet: set }) => sum + (set ? ENTRY_BYTES + ofSet(set) : VALUE_BYTES), 0);
+}
