@@ -7,6 +7,7 @@ import type { Wanted } from "../records/sql/projection.js";
 import type { Store } from "../records/store.js";
 import type { Viewer } from "../records/viewer/viewer.js";
 import type { VisibleRecord } from "../records/visible-record.js";
+import { Commits } from "./commits.js";
 import { AnswerBudget } from "./limits/answer-budget.js";
 import { wantedBy } from "./wanted.js";
 
@@ -41,6 +42,7 @@ export class Context {
   private readonly state: { signingIn?: Promise<void>; current?: SignedIn } = {};
   private readonly db: Queryable;
   readonly budget: AnswerBudget;
+  readonly commits = new Commits();
 
   constructor(
     readonly records: Records,
@@ -90,6 +92,7 @@ export class Context {
 
   async administer<T>(work: Work<T>): Promise<T> {
     const result = await this.records.administer(this.viewer, work);
+    this.commits.confirm();
     return result;
   }
 
@@ -97,6 +100,7 @@ export class Context {
   async change(entity: Entity | undefined, work: Work<string>): Promise<Payload> {
     const { records, viewer } = this;
     const id = await records.change(viewer, entity, work);
+    this.commits.confirm([id]);
     const after = entity?.kind === "directory" ? await records.viewer(viewer) : viewer;
     return { id, record: async (wanted) => after && (await this.open(after, wanted).find(id)) };
   }

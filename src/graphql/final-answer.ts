@@ -3,14 +3,19 @@ import type { Context } from "./context.js";
 import { answerTooLarge } from "./limits/answer-budget.js";
 import { fitsAsJson } from "./limits/json-size.js";
 
-/** What is sent for a result, whichever executor made it: within the size limit. */
+/** What is sent for a result, whichever executor made it: within the size limit, and with its commits named. */
 export function finalAnswer(
   result: FormattedExecutionResult,
-  { budget }: Context,
+  { budget, commits }: Context,
   maxBytes = budget.maxBytes,
 ): FormattedExecutionResult {
   const fits = !budget.isExceeded && fitsAsJson(result, maxBytes);
-  return fits ? result : refusal(result, maxBytes);
+  const answer = fits ? result : refusal(result, maxBytes);
+  if (!answer.errors || commits.list.length === 0) return answer;
+  const errors = answer.errors.map((error, index) =>
+    index === 0 ? { ...error, extensions: { ...error.extensions, committed: commits.list } } : error,
+  );
+  return { ...answer, errors };
 }
 
 function refusal({ data }: FormattedExecutionResult, maxBytes: number): FormattedExecutionResult {

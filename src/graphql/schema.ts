@@ -8,6 +8,7 @@ import {
 } from "graphql";
 import { buildSchemaSync, type ClassType } from "type-graphql";
 import type { VisibleRecord } from "../records/visible-record.js";
+import { trackCommits } from "./commits.js";
 import type { Context } from "./context.js";
 import { resolverFor } from "./declare.js";
 import { entityOperations } from "./entities/operations.js";
@@ -71,6 +72,7 @@ function build(features: readonly Feature[], metadata: Metadata, types: Map<stri
   finish(schema);
   refuseUnguarded(schema);
   enforceRules(schema);
+  trackCommits(schema);
   meterFields(schema);
   return schema;
 }

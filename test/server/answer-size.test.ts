@@ -57,6 +57,17 @@ describe("with a limit of 1,000,000 bytes", () => {
     expect((await server.admin.send("{ accounts { nodes { id } } }")).errors).toEqual([]);
   });
 
+  test("names a mutation that was stored before its payload passed the limit", async () => {
+    const { data, errors } = await server.admin.send(
+      `mutation ($text: String) { big: createAccount(input: { name: "Big", description: $text }) {
+        account { ${repeated(17, "description")} } } }`,
+      { text: "a".repeat(60_000) },
+    );
+    const [{ id }] = await server.sql("select id from accounts where name = 'Big'");
+    expect(data).toBeNull();
+    expect(errors).toMatchObject([{ ...TOO_LARGE.errors[0], committed: [{ path: ["big"], ids: [id] }] }]);
+  });
+
   test("refuses an event that is too large, and goes on with the subscription", async () => {
     const url = `${server.url.replace("http", "ws")}/graphql`;
     const client = createClient({ url, webSocketImpl: WebSocket, connectionParams: server.admin.headers });

@@ -12,6 +12,7 @@ type Untyped = any;
 export interface Failure {
   code: string;
   field?: string;
+  committed?: { path: string[]; mutation: string; ids: string[] }[];
   message: string;
 }
 
