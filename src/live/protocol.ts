@@ -1,11 +1,11 @@
 import { type ExecutionResult, GraphQLError, type GraphQLFormattedError, OperationTypeNode } from "graphql";
 import { makeServer, type Server, type SubscribePayload } from "graphql-ws";
+import PQueue from "p-queue";
 import { formatError, INTERNAL_ERROR } from "../graphql/errors.js";
 import type { Host } from "../graphql/feature.js";
 import type { Feeds } from "./feeds.js";
 import { type Subscriber, TRY_AGAIN_LATER } from "./subscriber.js";
 import { LiveSubscription, type SubscriptionArgs, SubscriptionFailure } from "./subscription.js";
-import { Turns } from "./turns.js";
 
 /** Of the database's connections, events take about this many, and leave the rest to requests. */
 const BATCHES_AT_ONCE = 3;
@@ -16,7 +16,7 @@ export function protocolServer(
   feeds: Feeds,
   onSignedIn: (subscriber: Subscriber) => void,
 ): Server<Subscriber> {
-  const turns = new Turns(BATCHES_AT_ONCE);
+  const batchQueue = new PQueue({ concurrency: BATCHES_AT_ONCE });
   const format = (error: unknown): GraphQLFormattedError =>
     formatError(error instanceof GraphQLError ? error.toJSON() : INTERNAL_ERROR, error, (err) =>
       host.app.log.error({ err }, "subscription failed"),
@@ -35,8 +35,8 @@ export function protocolServer(
       const subscriber = args.contextValue as Subscriber;
       return new LiveSubscription(args as SubscriptionArgs, {
         feeds,
-        turns,
         format,
+        batchQueue,
         signIn: () => subscriber.signIn(),
         onOverflow: () => subscriber.close(TRY_AGAIN_LATER, "The client is too slow."),
         onStart: (started) => subscriber.add(started),

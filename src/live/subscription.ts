@@ -8,6 +8,7 @@ import {
   visit,
   visitWithTypeInfo,
 } from "graphql";
+import type PQueue from "p-queue";
 import type { Context } from "../graphql/context.js";
 import { executeOperation } from "../graphql/execution/execute.js";
 import { finalAnswer } from "../graphql/final-answer.js";
@@ -15,13 +16,12 @@ import type { ReadyOperation } from "../graphql/limits/operations.js";
 import { publicError } from "../records/public-error.js";
 import { type Batch, Feed, type Feeds } from "./feeds.js";
 import type { SubscriptionRoot } from "./resolver.js";
-import type { Turns } from "./turns.js";
 
 export type SubscriptionArgs = ExecutionArgs & ReadyOperation;
 
 export interface Surroundings {
   feeds: Feeds;
-  turns: Turns;
+  batchQueue: PQueue;
   /** A new context, with the token and the rights read anew. Throws if the token no longer works. */
   signIn(): Promise<Context>;
   format(error: unknown): GraphQLFormattedError;
@@ -106,7 +106,7 @@ export class LiveSubscription implements AsyncIterableIterator<FormattedExecutio
   private async *deliver(batch: Batch, atOnce: number): AsyncGenerator<FormattedExecutionResult> {
     const sent = new Set<string>();
     while (this.isOpen) {
-      const judged = await this.around.turns.run(() => this.judge(batch, sent, atOnce)).catch(unlessPassing);
+      const judged = await this.around.batchQueue.add(() => this.judge(batch, sent, atOnce)).catch(unlessPassing);
       if (!judged) continue;
       const staleAt = Date.now() + FRESH_MS;
       for (const { key, result } of judged.results) {

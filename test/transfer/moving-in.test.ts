@@ -54,7 +54,7 @@ describe("an unknown value", () => {
 
   it("is one error among a field's choices too", async () => {
     const fields = [{ name: "size", type: "SELECT" as const, options: ["S", "M"] }];
-    await server.admin.run(op.CreateCustomEntityDocument, { input: { name: "Shirt", ownership: "USER", fields } });
+    await server.admin.run(op.CreateEntityDocument, { input: { name: "Shirt", ownershipType: "USER", fields } });
     expect(await importCsv(server.admin, "Shirt", ["size", "XL", "s", "XL", "L"])).toEqual(
       refused([2, "size", /"XL".*one of: S, M.* 2 rows/], [5, "size", /"L".* 1 row\./]),
     );

@@ -60,7 +60,7 @@ export async function importFile(records: Records, request: ImportRequest, path:
       if (error instanceof DryRunEnded) return error.counts;
       if (error instanceof ImportRefused && error.wasForbidden && !options.dryRun) {
         const details = { operation: "import", code: "FORBIDDEN" };
-        await writeHistory(records.database, viewer, [{ kind: "REFUSED", entity: entity.name, details }]);
+        await writeHistory(records.database, viewer, [{ kind: "REFUSED", entity: entity.key, details }]);
       }
       throw error;
     });
