@@ -8,7 +8,7 @@ import { fileURLToPath } from "node:url";
 
 process.chdir(dirname(fileURLToPath(import.meta.url)));
 
-const app = join("src", "server", "graphiql", "app");
+const app = join("src", "web", "graphiql");
 const toolchain = ["build.mjs", "package.json", "package-lock.json"];
 
 function filesIn(folder) {
@@ -43,8 +43,14 @@ async function compileServer() {
   const tsc = createRequire(import.meta.url).resolve("typescript/bin/tsc");
   const [status] = await once(spawn(process.execPath, [tsc], { stdio: ["ignore", 2, 2] }), "exit");
   if (status !== 0) throw new Error("The TypeScript compiler reported errors.");
-  const command = "dist/src/server/cli/main.js";
-  if (fs.existsSync(command)) fs.chmodSync(command, 0o755);
+  const command = "dist/src/cli/main.js";
+  if (!fs.existsSync(command)) return;
+  fs.chmodSync(command, 0o755);
+  // The first release documented this path for the command, so scripts may still run it.
+  fs.mkdirSync("dist/src/server/cli", { recursive: true });
+  fs.writeFileSync("dist/src/server/cli/main.js", '#!/usr/bin/env node\nimport "../../cli/main.js";\n', {
+    mode: 0o755,
+  });
 }
 
 async function bundleGraphiql() {

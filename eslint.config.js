@@ -1,23 +1,59 @@
 import js from "@eslint/js";
 import { defineConfig } from "eslint/config";
+import { createTypeScriptImportResolver } from "eslint-import-resolver-typescript";
+import { importX } from "eslint-plugin-import-x";
 import { readdirSync } from "node:fs";
 import tseslint from "typescript-eslint";
 
-const folders = readdirSync("src");
-const core = ["access", "database", "records", "graphql", "server"];
-const features = folders.filter((folder) => !core.includes(folder));
+/** What each folder of `src` may import, besides `src/errors.ts`. Each may name only those above it, so none forms a circle. */
+const LAYERS = {
+  access: [],
+  database: [],
+  records: ["access", "database"],
+  graphql: ["access", "database", "records"],
+  features: ["access", "database", "records", "graphql"],
+  server: ["access", "database", "records", "graphql", "features"],
+  cli: ["access", "database", "records", "graphql", "features", "server"],
+  web: [],
+};
 
-/** Imports run one way: server → features → graphql → records → database, access. */
-function layer(names, mayImport, packages = []) {
-  const above = [...folders, "seeds"].filter((folder) => !names.includes(folder) && !mayImport.includes(folder));
-  const patterns = [
-    { regex: `^(\\.\\./)+(${above.join("|")})/`, message: "Imports run one way. See docs/architecture.md." },
-    ...packages.map((regex) => ({ regex, message: "This layer may not use that package. See docs/architecture.md." })),
-  ];
-  return {
-    files: names.map((name) => `src/${name}/**/*.ts`),
-    rules: { "no-restricted-imports": ["error", { patterns }] },
-  };
+/** The other features that each feature uses. Here too, each may name only those above it. */
+const FEATURES = {
+  crm: [],
+  sharing: [],
+  directory: ["sharing"],
+  auth: ["directory"],
+  workflows: ["directory"],
+  "custom-entities": ["directory", "workflows"],
+  history: ["directory"],
+  subscriptions: ["history"],
+  "access-inspection": ["directory"],
+  "import-export": ["directory", "auth", "custom-entities"],
+  "role-files": ["directory"],
+};
+
+/** For each folder in `parent`, the rule that it imports no other folder there than those that `uses` names. */
+function zones(parent, uses) {
+  const names = Object.keys(uses);
+  const folders = readdirSync(parent, { withFileTypes: true }).filter((entry) => entry.isDirectory());
+  return folders.map(({ name }) => {
+    if (!uses[name]?.every((used) => names.slice(0, names.indexOf(name)).includes(used))) {
+      throw new Error(`List ${parent}/${name} in eslint.config.js, below everything that it uses.`);
+    }
+    const others = names.filter((other) => other !== name && !uses[name].includes(other));
+    const message = "eslint.config.js lists what this folder may use. See docs/architecture.md.";
+    return { target: `${parent}/${name}`, from: others.map((other) => `${parent}/${other}`), message };
+  });
+}
+
+const seedsZone = {
+  target: Object.keys(LAYERS).flatMap((name) => (name === "server" || name === "cli" ? [] : `src/${name}`)),
+  from: "seeds",
+};
+
+function withoutPackages(folder, regex) {
+  const patterns = [{ regex, message: "This layer may not use that package. See docs/architecture.md." }];
+  return { files: [`src/${folder}/**/*.ts`], rules: { "no-restricted-imports": ["error", { patterns }] } };
 }
 
 const graphqlPackages = "^(type-)?graphql|^@apollo/";
@@ -29,7 +65,7 @@ export default defineConfig(
   { rules: { "no-undef": "off", "@typescript-eslint/no-unused-vars": ["error", { argsIgnorePattern: "^_" }] } },
   {
     files: ["src/**/*.ts", "seeds/**/*.ts"],
-    ignores: ["src/server/graphiql/app/**"],
+    ignores: ["src/web/graphiql/**"],
     extends: [tseslint.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
     rules: {
@@ -37,9 +73,29 @@ export default defineConfig(
       "@typescript-eslint/no-unused-vars": ["error", { argsIgnorePattern: "^_" }],
     },
   },
-  layer(["access"], [], ["^[^.]"]),
-  layer(["database"], [], [graphqlPackages]),
-  layer(["records"], ["database", "access"], [graphqlPackages]),
-  layer(["graphql"], ["records", "database", "access"]),
-  layer(features, ["graphql", "records", "database", "access"]),
+  {
+    files: ["src/**/*.{ts,tsx}", "seeds/**/*.ts"],
+    plugins: { "import-x": importX },
+    settings: {
+      "import-x/extensions": [".ts", ".tsx"],
+      "import-x/resolver-next": [createTypeScriptImportResolver()],
+    },
+    rules: {
+      "import-x/no-cycle": ["error", { ignoreExternal: true }],
+      "import-x/no-restricted-paths": [
+        "error",
+        {
+          zones: [
+            ...zones("src", LAYERS),
+            ...zones("src/features", FEATURES),
+            seedsZone,
+            { target: "seeds", from: ["src/server", "src/cli"] },
+          ],
+        },
+      ],
+    },
+  },
+  withoutPackages("access", "^[^.]"),
+  withoutPackages("database", graphqlPackages),
+  withoutPackages("records", graphqlPackages),
 );

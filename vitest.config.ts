@@ -6,7 +6,7 @@ export default defineConfig({
   resolve: { alias: [{ find: /^graphql$/, replacement: "graphql/index.js" }] },
   test: {
     include: ["test/**/*.test.ts"],
-    exclude: ["**/node_modules/**", "test/browser/**", "test/system/**"],
+    exclude: ["**/node_modules/**", "test/system/**"],
     globalSetup: "test/support/global-setup.ts",
     // Loading the server's modules takes longer than most files' tests, so a worker loads them once for all its files.
     isolate: false,

@@ -6,7 +6,7 @@ export default defineConfig({
   ...base,
   test: {
     ...base.test,
-    include: ["test/{browser,system}/**/*.test.ts"],
+    include: ["test/system/**/*.test.ts"],
     exclude: [],
     fileParallelism: false,
     isolate: true,

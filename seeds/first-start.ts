@@ -1,17 +1,17 @@
 import type { Queryable } from "../src/database/database.js";
 import { sql } from "../src/database/sql.js";
-import { Organization } from "../src/directory/entities/organization.js";
-import { Role } from "../src/directory/entities/role.js";
-import { User } from "../src/directory/entities/user.js";
-import { createRole } from "../src/directory/roles.js";
-import { storePassword } from "../src/identity/passwords.js";
+import { Organization } from "../src/features/directory/entities/organization.js";
+import { Role } from "../src/features/directory/entities/role.js";
+import { User } from "../src/features/directory/entities/user.js";
+import { createRole } from "../src/features/directory/roles.js";
+import { storePassword } from "../src/features/directory/passwords.js";
 import { Catalog } from "../src/records/entities/catalog.js";
 import { newId } from "../src/records/ids.js";
 import { lockDirectory, type Records, type Work } from "../src/records/records.js";
 import { loadViewer } from "../src/records/viewer/load-viewer.js";
 import type { Principal } from "../src/records/viewer/viewer.js";
 import { Writer } from "../src/records/writes/writer.js";
-import { createWorkflow } from "../src/workflows/definitions.js";
+import { createWorkflow } from "../src/features/workflows/definitions.js";
 import { SALES_MANAGER, SALES_REP } from "./roles.js";
 import { LEAD_QUALIFICATION, OPPORTUNITY_SALES } from "./workflows.js";
 

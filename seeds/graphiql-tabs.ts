@@ -1,7 +1,11 @@
 import type { Queryable } from "../src/database/database.js";
 import { sql } from "../src/database/sql.js";
-import type { GraphiqlTab } from "../src/server/graphiql/routes.js";
 import { DEMO_PASSWORD } from "./demo/index.js";
+
+export interface GraphiqlTab {
+  query: string;
+  variables?: string;
+}
 
 const logIn = (name: string, username: string, password: string): string => `mutation ${name} {
   login(username: "${username}", password: "${password}") {

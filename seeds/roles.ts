@@ -1,6 +1,6 @@
-import type { Action, Permission, WorkflowPermission } from "../src/access/grants.js";
+import type { Action, Permission, WorkflowPermission } from "../src/access/permissions.js";
 import type { Level } from "../src/access/levels.js";
-import type { RoleInput } from "../src/directory/roles.js";
+import type { RoleInput } from "../src/features/directory/roles.js";
 import { LEAD_QUALIFICATION, OPPORTUNITY_SALES } from "./workflows.js";
 
 // Only industries, which live in no organization, are held at Global. So a second organization starts private.

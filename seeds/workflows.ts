@@ -1,4 +1,4 @@
-import type { NewWorkflow } from "../src/workflows/definitions.js";
+import type { NewWorkflow } from "../src/features/workflows/definitions.js";
 
 export const LEAD_QUALIFICATION: NewWorkflow = {
   name: "lead_qualification",

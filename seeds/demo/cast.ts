@@ -1,4 +1,4 @@
-import type { RoleInput } from "../../src/directory/roles.js";
+import type { RoleInput } from "../../src/features/directory/roles.js";
 import { permissions, SALES_ENTITIES } from "../roles.js";
 
 // The people, units and organizations of the worked example in Oro's manual, and a global organization.

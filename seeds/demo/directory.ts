@@ -1,8 +1,8 @@
-import { createEntity } from "../../src/custom-entities/definitions.js";
-import { BusinessUnit } from "../../src/directory/entities/business-unit.js";
-import { createOrganization } from "../../src/directory/organizations.js";
-import { createRole } from "../../src/directory/roles.js";
-import { createUser } from "../../src/directory/users.js";
+import { createEntity } from "../../src/features/custom-entities/definitions.js";
+import { BusinessUnit } from "../../src/features/directory/entities/business-unit.js";
+import { createOrganization } from "../../src/features/directory/organizations.js";
+import { createRole } from "../../src/features/directory/roles.js";
+import { createUser } from "../../src/features/directory/users.js";
 import { createRecord } from "../../src/records/writes/create.js";
 import type { Seeding } from "../first-start.js";
 import { DEMO_ROLES, ORGANIZATIONS, PEOPLE, UNITS } from "./cast.js";

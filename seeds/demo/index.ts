@@ -1,4 +1,4 @@
-import { updateUser } from "../../src/directory/users.js";
+import { updateUser } from "../../src/features/directory/users.js";
 import type { Seeding } from "../first-start.js";
 import { PEOPLE } from "./cast.js";
 import { seedDirectory } from "./directory.js";

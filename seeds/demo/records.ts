@@ -1,7 +1,7 @@
-import { shareRecord } from "../../src/sharing/shares.js";
+import { shareRecord } from "../../src/features/sharing/shares.js";
 import { type CreateInput, createRecord } from "../../src/records/writes/create.js";
 import type { Writer } from "../../src/records/writes/writer.js";
-import { performTransition } from "../../src/workflows/transitions.js";
+import { performTransition } from "../../src/features/workflows/transitions.js";
 import { LEAD_QUALIFICATION, OPPORTUNITY_SALES } from "../workflows.js";
 import { UNITS } from "./cast.js";
 import { CUSTOMERS, DEALS, PROSPECTS } from "./customers.js";

@@ -1,4 +1,4 @@
-import type { Action, FieldAction, RoleGrants, SecuredEntity, WorkflowAction } from "./grants.js";
+import type { Action, FieldAction, RolePermissions, SecuredEntity, WorkflowAction } from "./permissions.js";
 import type { Level } from "./levels.js";
 import { type Scope, union, upTo } from "./scope.js";
 
@@ -7,7 +7,7 @@ export class CountedRole {
   private readonly levels = new Map<string, Level>();
 
   constructor(
-    readonly grants: RoleGrants,
+    readonly grants: RolePermissions,
     private readonly onlyGlobalCounts: boolean,
   ) {
     for (const { entity, field, action, level } of grants.permissions) {

@@ -1,5 +1,5 @@
-import { countsIn, type RoleGrants, type Securables } from "./grants.js";
-import { firstExcess } from "./holdings.js";
+import { countsIn, type RolePermissions, type Securables } from "./permissions.js";
+import { firstExcess } from "./held-permissions.js";
 import { Policy } from "./policy.js";
 
 export interface Place {
@@ -8,7 +8,7 @@ export interface Place {
 }
 
 export interface Delegator {
-  roles: readonly RoleGrants[];
+  roles: readonly RolePermissions[];
   /** Where the delegator can log in. Elsewhere only their Global levels reach anything. */
   organizationIds: readonly string[];
 }
@@ -16,7 +16,7 @@ export interface Delegator {
 /** What `roles` hold beyond the delegator in any of the given organizations. */
 export function excessIn(
   places: readonly Place[],
-  roles: readonly RoleGrants[],
+  roles: readonly RolePermissions[],
   delegator: Delegator,
   securables: Securables,
 ): string | undefined {
@@ -35,14 +35,18 @@ export function excessIn(
  * the delegator's roles without a limit can stand behind it.
  */
 export function excessAnywhere(
-  roles: readonly RoleGrants[],
+  roles: readonly RolePermissions[],
   delegator: Delegator,
   securables: Securables,
 ): string | undefined {
   return firstExcess(policyIn(roles, null, false), policyIn(delegator.roles, null, false), securables);
 }
 
-export function policyIn(roles: readonly RoleGrants[], organizationId: string | null, onlyGlobal: boolean): Policy {
+export function policyIn(
+  roles: readonly RolePermissions[],
+  organizationId: string | null,
+  onlyGlobal: boolean,
+): Policy {
   return new Policy(
     roles.filter((role) => countsIn(role, organizationId)),
     onlyGlobal,

@@ -1,5 +1,5 @@
-import type { Securables } from "./grants.js";
-import { describe } from "./holdings.js";
+import type { Securables } from "./permissions.js";
+import { describe } from "./held-permissions.js";
 import type { Policy } from "./policy.js";
 import { covers } from "./scope.js";
 

@@ -4,11 +4,11 @@ import {
   CAPABILITIES,
   type Capability,
   type FieldAction,
-  type RoleGrants,
+  type RolePermissions,
   type SecuredEntity,
   type SecuredField,
   type WorkflowAction,
-} from "./grants.js";
+} from "./permissions.js";
 import type { Level } from "./levels.js";
 import { intersection, NOTHING, type Scope, union, upTo, withOwn } from "./scope.js";
 
@@ -21,7 +21,7 @@ export class Policy {
   private readonly levelsInUse = new Set<Level>();
 
   /** `onlyGlobalCounts` is true in the global organization. */
-  constructor(roles: readonly RoleGrants[], onlyGlobalCounts: boolean) {
+  constructor(roles: readonly RolePermissions[], onlyGlobalCounts: boolean) {
     this.roles = roles.map((role) => new CountedRole(role, onlyGlobalCounts));
     this.isAdministrator = roles.some((role) => role.isAdministrator);
     this.capabilities = CAPABILITIES.filter(

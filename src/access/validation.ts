@@ -1,5 +1,5 @@
-import type { Grants, Permission, Securables, SecuredEntity, WorkflowPermission } from "./grants.js";
-import { describe } from "./holdings.js";
+import type { Permissions, Permission, Securables, SecuredEntity, WorkflowPermission } from "./permissions.js";
+import { describe } from "./held-permissions.js";
 import { type Level, LEVELS_BY_OWNERSHIP } from "./levels.js";
 
 export interface GrantProblem {
@@ -9,7 +9,7 @@ export interface GrantProblem {
 }
 
 /** The first entry of a role that names something unknown, holds a level that does not fit, or stands twice. */
-export function firstGrantProblem(grants: Grants, securables: Securables): GrantProblem | undefined {
+export function firstGrantProblem(grants: Permissions, securables: Securables): GrantProblem | undefined {
   for (const list of ["permissions", "workflowPermissions"] as const) {
     const seen = new Set<string>();
     for (const [index, entry] of grants[list].entries()) {

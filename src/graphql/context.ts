@@ -1,15 +1,15 @@
 import type { GraphQLResolveInfo } from "graphql";
 import type { Queryable } from "../database/database.js";
 import type { Entity } from "../records/entities/entity.js";
-import { unauthenticated } from "../records/errors.js";
+import { unauthenticated } from "../errors.js";
 import type { Records, Work } from "../records/records.js";
-import type { Wanted } from "../records/sql/projection.js";
+import type { SelectedFields } from "../records/sql/projection.js";
 import type { Store } from "../records/store.js";
 import type { Viewer } from "../records/viewer/viewer.js";
 import type { VisibleRecord } from "../records/visible-record.js";
 import { Commits } from "./commits.js";
 import { AnswerBudget } from "./limits/answer-budget.js";
-import { wantedBy } from "./wanted.js";
+import { wantedBy } from "./selected-fields.js";
 
 /** What a token stands for right now. */
 export interface Session {
@@ -24,7 +24,7 @@ export type Authenticate = (token: string) => Promise<Session | null>;
 export interface Payload {
   id: string;
   /** Read after the commit, with the rights that then hold. */
-  record(wanted?: Wanted): Promise<VisibleRecord | null>;
+  record(wanted?: SelectedFields): Promise<VisibleRecord | null>;
 }
 
 export const bearerToken = (header: string | undefined): string | undefined =>
@@ -86,7 +86,7 @@ export class Context {
   }
 
   /** A store whose rows count toward the size of this request's answer. */
-  open(viewer: Viewer, wanted?: Wanted): Store {
+  open(viewer: Viewer, wanted?: SelectedFields): Store {
     return this.records.open(viewer, this.db, wanted);
   }
 

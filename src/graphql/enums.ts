@@ -1,4 +1,4 @@
-import type { Action, Capability, WorkflowAction } from "../access/grants.js";
+import type { Action, Capability, WorkflowAction } from "../access/permissions.js";
 import type { Level, Ownership } from "../access/levels.js";
 import type { FieldType } from "../records/entities/entity.js";
 import { enumType } from "./declare.js";

@@ -1,6 +1,6 @@
 import { unwrapResolverError } from "@apollo/server/errors";
 import { GraphQLError, type GraphQLFormattedError, Kind } from "graphql";
-import { publicError } from "../records/public-error.js";
+import { publicError } from "../database/public-error.js";
 
 export const INTERNAL_ERROR = { message: "Internal server error.", extensions: { code: "INTERNAL_SERVER_ERROR" } };
 

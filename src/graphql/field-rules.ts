@@ -10,7 +10,7 @@ import {
   isLeafType,
   isObjectType,
 } from "graphql";
-import { CAPABILITIES, type Capability } from "../access/grants.js";
+import { CAPABILITIES, type Capability } from "../access/permissions.js";
 import { requireCapability } from "../records/capabilities.js";
 import type { Context } from "./context.js";
 import type { Rule } from "./guards.js";

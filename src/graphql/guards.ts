@@ -1,8 +1,8 @@
 import { Extensions, type MiddlewareFn, type ResolverData, UseMiddleware } from "type-graphql";
-import type { Capability } from "../access/grants.js";
+import type { Capability } from "../access/permissions.js";
 import { DatabaseUnavailable, OutcomeUnknown } from "../database/failures.js";
 import { requireCapability } from "../records/capabilities.js";
-import { AmbitError, type ErrorCode, limitExceeded } from "../records/errors.js";
+import { AmbitError, type ErrorCode, limitExceeded } from "../errors.js";
 import { isId } from "../records/ids.js";
 import { refuseUnstorable } from "../records/values.js";
 import { writeHistory } from "../records/writes/history.js";

@@ -1,5 +1,5 @@
 import { Field, InputType, ObjectType } from "type-graphql";
-import type { Action, Permission, WorkflowAction, WorkflowPermission } from "../access/grants.js";
+import type { Action, Permission, WorkflowAction, WorkflowPermission } from "../access/permissions.js";
 import type { Level } from "../access/levels.js";
 import { AccessLevelEnum, ActionEnum, WorkflowActionEnum } from "./enums.js";
 

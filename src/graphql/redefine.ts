@@ -1,4 +1,4 @@
-import type { Capability } from "../access/grants.js";
+import type { Capability } from "../access/permissions.js";
 import { requireCapability } from "../records/capabilities.js";
 import type { Work } from "../records/records.js";
 import { allowLongWork } from "../records/writes/long-work.js";

@@ -1,5 +1,5 @@
-import type { Capability } from "../access/grants.js";
-import { forbidden } from "./errors.js";
+import type { Capability } from "../access/permissions.js";
+import { forbidden } from "../errors.js";
 import type { Viewer } from "./viewer/viewer.js";
 
 export function requireCapability(viewer: Viewer, capability: Capability): void {

@@ -1,6 +1,6 @@
 import { and, raw, sql, uuid } from "../database/sql.js";
 import type { Entity } from "./entities/entity.js";
-import { badInput } from "./errors.js";
+import { badInput } from "../errors.js";
 import { sqlConnection } from "./paging/sql-connection.js";
 import type { Connection, PageArgs } from "./paging/window.js";
 import { belongsSql, OWNER_TABLES } from "./sql/names.js";
@@ -36,7 +36,7 @@ export function ownerChoices(
   const place = { organizationId: uuid(organizationOfNew(store, question.organizationId)), ownerId: raw("n.id") };
   const where = and(
     belongsSql(ownership, place.ownerId, place.organizationId),
-    store.lens.within(store.viewer.policy.granted(entity, action), placedRow(entity, action, place), "scan"),
+    store.accessSql.within(store.viewer.policy.granted(entity, action), placedRow(entity, action, place), "scan"),
     nameSearchSql(name, question.search),
   );
   const key = { nullable: false, descending: false };

@@ -1,8 +1,8 @@
 import { type Database, one, type Queryable } from "../database/database.js";
 import { sql } from "../database/sql.js";
 import type { Entity } from "./entities/entity.js";
-import { unauthenticated } from "./errors.js";
-import type { Wanted } from "./sql/projection.js";
+import { unauthenticated } from "../errors.js";
+import type { SelectedFields } from "./sql/projection.js";
 import { Store, type StoreSettings } from "./store.js";
 import type { Principal, Versions, Viewer } from "./viewer/viewer.js";
 import { VERSION_COLUMNS, Viewers } from "./viewer/viewers.js";
@@ -27,7 +27,7 @@ export class Records {
     return this.viewers.get(this.database, principal, versions);
   }
 
-  open(viewer: Viewer, db: Queryable = this.database, wanted?: Wanted): Store {
+  open(viewer: Viewer, db: Queryable = this.database, wanted?: SelectedFields): Store {
     return new Store(db, viewer, this.settings, wanted);
   }
 

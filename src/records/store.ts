@@ -2,14 +2,14 @@ import DataLoader from "dataloader";
 import type { Queryable } from "../database/database.js";
 import { EMPTY, FALSE, identifier, opaque, rowByRow, type Sql, sql, uuid, uuids } from "../database/sql.js";
 import type { Entity, Link } from "./entities/entity.js";
-import { notFound } from "./errors.js";
+import { notFound } from "../errors.js";
 import type { RecordLimits } from "./limits.js";
 import { groupedBy } from "./lists/grouped.js";
 import { type ListArgs, Listing, type RecordConnection } from "./lists/listing.js";
 import type { ParentColumn } from "./lists/source.js";
 import type { Tuning } from "./paging/page-shapes.js";
-import { Lens } from "./sql/lens.js";
-import { projection, type RecordRow, type Wanted } from "./sql/projection.js";
+import { AccessSql } from "./sql/access-sql.js";
+import { projection, type RecordRow, type SelectedFields } from "./sql/projection.js";
 import { tableRow } from "./sql/row.js";
 import type { Viewer } from "./viewer/viewer.js";
 import { VisibleRecord } from "./visible-record.js";
@@ -24,7 +24,7 @@ export interface StoreSettings {
  * viewer for one request, mutation or event, and is then dropped.
  */
 export class Store {
-  readonly lens: Lens;
+  readonly accessSql: AccessSql;
   readonly limits: RecordLimits;
   readonly tuning: Tuning;
   private readonly loaders = new Map<object, Map<string, DataLoader<string, unknown>>>();
@@ -34,9 +34,9 @@ export class Store {
     readonly db: Queryable,
     readonly viewer: Viewer,
     settings: StoreSettings,
-    readonly wanted?: Wanted,
+    readonly wanted?: SelectedFields,
   ) {
-    this.lens = new Lens(viewer);
+    this.accessSql = new AccessSql(viewer);
     this.limits = settings.limits;
     this.tuning = settings.tuning;
   }
@@ -83,9 +83,9 @@ export class Store {
     return this.batched(link, "linked", record.id, async (ids) => {
       const row = tableRow(this.viewer.catalog.targetOf(link));
       const rows = await this.db.query<RecordRow & { parentId: string }>(sql`
-        select l.${identifier(link.from)} as "parentId", ${projection(this.lens, row, this.wanted)}
+        select l.${identifier(link.from)} as "parentId", ${projection(this.accessSql, row, this.wanted)}
         from ${identifier(link.table)} l join ${row.table} on ${row.id} = l.${identifier(link.to)}
-        where l.${identifier(link.from)} = any(${uuids(ids)}) and ${this.lens.viewable(row, "few")}
+        where l.${identifier(link.from)} = any(${uuids(ids)}) and ${this.accessSql.viewable(row, "few")}
         order by ${row.column("created_at")}, ${row.id}`);
       return groupedBy(ids, rows).map((group) => group.map((found) => new VisibleRecord(this, row.entity, found)));
     });
@@ -121,11 +121,11 @@ export class Store {
 
   private async byIds(entity: Entity, ids: readonly string[], clause: Sql): Promise<(VisibleRecord | null)[]> {
     const row = tableRow(entity);
-    const viewable = this.lens.viewable(row, "few");
+    const viewable = this.accessSql.viewable(row, "few");
     if (viewable === FALSE) return ids.map(() => null);
     const isAsked = ids.length === 1 ? uuid(ids[0] ?? null) : sql`any(${opaque(uuids(ids))})`;
     const rows = await this.db.query<RecordRow>(
-      sql`select ${projection(this.lens, row, this.wanted)} from ${row.table}
+      sql`select ${projection(this.accessSql, row, this.wanted)} from ${row.table}
         where ${row.id} = ${isAsked} and ${rowByRow(viewable)} ${clause}`,
       { prepare: true },
     );

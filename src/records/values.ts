@@ -1,5 +1,5 @@
 import type { Field, FieldType, Value } from "./entities/entity.js";
-import { badInput, limitExceeded } from "./errors.js";
+import { badInput, limitExceeded } from "../errors.js";
 import { MAX_STRING_LENGTH, type RecordLimits } from "./limits.js";
 
 const DECIMAL = /^([+-]?)0*(\d{0,30})(?:\.(\d{1,18}))?$/;

@@ -1,4 +1,4 @@
-import type { Action, FieldAction, SecuredField } from "../access/grants.js";
+import type { Action, FieldAction, SecuredField } from "../access/permissions.js";
 import { allows, type Scope, type Relationship } from "../access/scope.js";
 import type { Workflow } from "./entities/catalog.js";
 import type { Entity, Field, Value } from "./entities/entity.js";

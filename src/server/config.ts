@@ -1,11 +1,11 @@
 import { z } from "zod";
-import { limitVariables } from "../graphql/limits/config.js";
-import { wholeNumber } from "../graphql/variables.js";
-import { historyVariables } from "../history/config.js";
-import { identityVariables } from "../identity/config.js";
-import { MAX_PASSWORD_LENGTH, MIN_PASSWORD_LENGTH } from "../identity/passwords.js";
-import { liveVariables } from "../live/config.js";
-import { transferVariables } from "../transfer/config.js";
+import { limitVariables } from "./limit-variables.js";
+import { wholeNumber } from "../features/variables.js";
+import { historyVariables } from "../features/history/config.js";
+import { identityVariables } from "../features/auth/logins/config.js";
+import { MAX_PASSWORD_LENGTH, MIN_PASSWORD_LENGTH } from "../features/directory/passwords.js";
+import { liveVariables } from "../features/subscriptions/config.js";
+import { transferVariables } from "../features/import-export/config.js";
 import { addressRanges, origins, postgresUrl } from "./network-variables.js";
 
 const HOUR_MS = 60 * 60 * 1000;

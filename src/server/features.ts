@@ -1,22 +1,22 @@
 import "reflect-metadata";
-import { apiKeys } from "../api-keys/index.js";
-import { CRM_ENTITIES } from "../crm/index.js";
-import { customEntities } from "../custom-entities/index.js";
-import { directory } from "../directory/index.js";
+import { apiKeys } from "../features/auth/api-keys/index.js";
+import { CRM_ENTITIES } from "../features/crm/index.js";
+import { customEntities } from "../features/custom-entities/index.js";
+import { directory } from "../features/directory/index.js";
 import type { Authenticate } from "../graphql/context.js";
 import type { Feature } from "../graphql/feature.js";
-import { history } from "../history/index.js";
-import { identity } from "../identity/index.js";
-import { inspection } from "../inspection/index.js";
-import { live } from "../live/index.js";
+import { history } from "../features/history/index.js";
+import { identity } from "../features/auth/logins/index.js";
+import { inspection } from "../features/access-inspection/index.js";
+import { live } from "../features/subscriptions/index.js";
 import type { Entity } from "../records/entities/entity.js";
 import { type NewcomerField, withNewcomers } from "../records/entities/newcomers.js";
 import type { Records } from "../records/records.js";
-import { roleFiles } from "../role-files/index.js";
-import { sharing } from "../sharing/index.js";
-import { singleSignOn } from "../single-sign-on/index.js";
-import { transfer } from "../transfer/index.js";
-import { workflows } from "../workflows/index.js";
+import { roleFiles } from "../features/role-files/index.js";
+import { sharing } from "../features/sharing/index.js";
+import { singleSignOn } from "../features/auth/single-sign-on/index.js";
+import { transfer } from "../features/import-export/index.js";
+import { workflows } from "../features/workflows/index.js";
 import type { Config } from "./config.js";
 
 /** The fields that every CRM and custom entity has, adopters' too. */

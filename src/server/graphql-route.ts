@@ -16,7 +16,7 @@ import type { Host } from "../graphql/feature.js";
 import { finalAnswer } from "../graphql/final-answer.js";
 import { jsonChunks, surelyFits } from "../graphql/limits/json-size.js";
 import type { PreparedOperation } from "../graphql/limits/operations.js";
-import { AmbitError } from "../records/errors.js";
+import { AmbitError } from "../errors.js";
 import { sendError } from "./http-errors.js";
 import type { RequestNotes } from "./request-log.js";
 

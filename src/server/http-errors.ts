@@ -1,7 +1,7 @@
 import type { FastifyError, FastifyInstance, FastifyReply, FastifyRequest } from "fastify";
 import { INTERNAL_ERROR } from "../graphql/errors.js";
-import { AmbitError, type ErrorCode } from "../records/errors.js";
-import { publicError } from "../records/public-error.js";
+import { AmbitError, type ErrorCode } from "../errors.js";
+import { publicError } from "../database/public-error.js";
 
 const STATUSES: Record<ErrorCode, number> = {
   BAD_USER_INPUT: 400,

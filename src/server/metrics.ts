@@ -4,8 +4,8 @@ import { timingSafeEqual } from "node:crypto";
 import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from "prom-client";
 import type { Database } from "../database/database.js";
 import { bearerToken } from "../graphql/context.js";
-import { hashSecret } from "../identity/secrets.js";
-import { AmbitError, type ErrorCode } from "../records/errors.js";
+import { hashSecret } from "../features/auth/logins/secrets.js";
+import { AmbitError, type ErrorCode } from "../errors.js";
 
 /** The keys of a record, so that the compiler notices a code that is missing. */
 const OWN_CODES = Object.keys({

@@ -1,7 +1,7 @@
 import pg from "pg";
 import { withOrm } from "../database/migrate.js";
 import { quoted } from "../database/sql.js";
-import { dropTriggersSql } from "../inspection/counts/triggers.js";
+import { dropTriggersSql } from "../records/counts/triggers.js";
 import { Catalog } from "../records/entities/catalog.js";
 import type { Entity } from "../records/entities/entity.js";
 import { ormSchemas } from "../records/entities/orm-schemas.js";

@@ -1,6 +1,6 @@
 import { isIP } from "node:net";
 import { z } from "zod";
-import { listOf } from "../graphql/variables.js";
+import { listOf } from "../features/variables.js";
 
 /** A Unix socket's URL may name a user and no host, which pg reads and the URL class does not. */
 export const postgresUrl = z

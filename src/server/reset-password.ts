@@ -1,6 +1,6 @@
 import { Database, type Queryable } from "../database/database.js";
 import { sql } from "../database/sql.js";
-import { endLogins, generatePassword, storePassword } from "../identity/passwords.js";
+import { endLogins, generatePassword, storePassword } from "../features/directory/passwords.js";
 import { writeHistory } from "../records/writes/history.js";
 import { type Environment, readConfig } from "./config.js";
 import { checkDatabase, joinDatabase } from "./databases.js";

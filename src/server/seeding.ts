@@ -1,7 +1,7 @@
 import { DEMO_PASSWORD, seedDemo } from "../../seeds/demo/index.js";
 import { seedFirstStart } from "../../seeds/first-start.js";
 import { Database } from "../database/database.js";
-import { generatePassword } from "../identity/passwords.js";
+import { generatePassword } from "../features/directory/passwords.js";
 import { DEFAULT_RECORD_LIMITS } from "../records/limits.js";
 import { Records } from "../records/records.js";
 import type { Config } from "./config.js";

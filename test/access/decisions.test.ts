@@ -1,7 +1,7 @@
 import { expect, it } from "vitest";
 import { policyIn } from "../../src/access/delegation.js";
 import { allows } from "../../src/access/scope.js";
-import { Account } from "../../src/crm/account.js";
+import { Account } from "../../src/features/crm/account.js";
 import { grants } from "../support/fixtures.js";
 
 const RELATIONSHIPS = {

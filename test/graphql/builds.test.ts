@@ -7,7 +7,7 @@ import { typesOf } from "../../src/graphql/entities/registry.js";
 import { Public } from "../../src/graphql/guards.js";
 import { buildApi } from "../../src/graphql/schema.js";
 import { defineEntity } from "../../src/records/entities/define.js";
-import { builtInFeatures } from "../../src/server/tools/schema-text.js";
+import { builtInFeatures } from "../../src/cli/tools/schema-text.js";
 
 class Question {}
 Field(() => typesOf("Ticket").filter)(Question.prototype, "filter");

@@ -5,7 +5,7 @@ import { Context } from "../../src/graphql/context.js";
 import { inputType, interfaceType, objectType, resolverFor } from "../../src/graphql/declare.js";
 import { Public, Requires } from "../../src/graphql/guards.js";
 import { buildApi } from "../../src/graphql/schema.js";
-import { builtInFeatures } from "../../src/server/tools/schema-text.js";
+import { builtInFeatures } from "../../src/cli/tools/schema-text.js";
 
 const text = (name: string, rest = {}) => ({ name, type: () => String, description: "", nullable: true, ...rest });
 const build = (...resolvers: object[]) => buildApi([...builtInFeatures(), { resolvers }]);

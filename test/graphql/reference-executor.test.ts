@@ -4,7 +4,7 @@ import { Context } from "../../src/graphql/context.js";
 import { objectType, resolverFor } from "../../src/graphql/declare.js";
 import { finalAnswer } from "../../src/graphql/final-answer.js";
 import { buildApi } from "../../src/graphql/schema.js";
-import { builtInFeatures } from "../../src/server/tools/schema-text.js";
+import { builtInFeatures } from "../../src/cli/tools/schema-text.js";
 
 let reads = 0;
 const read = () => (reads++, "a".repeat(10_000));

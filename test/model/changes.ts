@@ -1,6 +1,6 @@
 import type { Client } from "../support/client.js";
 import { inputName, lookupName, typeName } from "./names.js";
-import type { Grants, Row, Values, World } from "./world.js";
+import type { Permissions, Row, Values, World } from "./world.js";
 
 export interface Create {
   kind: "create";
@@ -8,14 +8,14 @@ export interface Create {
   values: Values;
   ownerId?: string;
   organizationId?: string;
-  grants?: Grants;
+  grants?: Permissions;
   password?: string;
 }
 
 /** One mutation, which can be sent to the server and applied to the model. */
 export type Change =
   | Create
-  | { kind: "update"; id: string; values: Values; grants?: Grants }
+  | { kind: "update"; id: string; values: Values; grants?: Permissions }
   | { kind: "settings"; id: string; values: Values }
   | { kind: "delete"; id: string }
   | { kind: "assign"; id: string; ownerId: string | null }

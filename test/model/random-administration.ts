@@ -11,10 +11,10 @@ import {
 } from "../generated/graphql.js";
 import type { Client, Failure } from "../support/client.js";
 import { PASSWORD, uniqueName } from "../support/fixtures.js";
-import type { Directory } from "./holdings.js";
+import type { Directory } from "./held-permissions.js";
 import { CAPABILITIES } from "./random-roles.js";
 import type { Random } from "./random.js";
-import { type Grants, LEVELS_BY_OWNERSHIP, type World } from "./world.js";
+import { type Permissions, LEVELS_BY_OWNERSHIP, type World } from "./world.js";
 
 export interface Move {
   kind: string;
@@ -27,7 +27,11 @@ export interface Move {
 const idsOf = (list: { id: string }[]) => list.map(({ id }) => id);
 
 /** The same grants, or one small step beyond them. */
-function stretched(world: World, random: Random, { permissions, workflowPermissions, capabilities }: Grants): Grants {
+function stretched(
+  world: World,
+  random: Random,
+  { permissions, workflowPermissions, capabilities }: Permissions,
+): Permissions {
   const grants = structuredClone({ permissions, workflowPermissions, capabilities });
   const raise = (grant, entity: string) => {
     const levels = LEVELS_BY_OWNERSHIP[world.entity(entity).ownershipType];

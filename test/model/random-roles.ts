@@ -1,6 +1,6 @@
 import type { Capability } from "../generated/graphql.js";
 import type { Random } from "./random.js";
-import { actionsOf, type Entity, type Grants, LEVELS_BY_OWNERSHIP, type World } from "./world.js";
+import { actionsOf, type Entity, type Permissions, LEVELS_BY_OWNERSHIP, type World } from "./world.js";
 
 export const CAPABILITIES: Capability[] = [
   "MANAGE_ENTITIES",
@@ -15,13 +15,17 @@ export const CAPABILITIES: Capability[] = [
   "VIEW_AUDIT",
 ];
 
-export function randomGrants(world: World, random: Random): Grants {
+export function randomGrants(world: World, random: Random): Permissions {
   const levels = (entity: Entity) => LEVELS_BY_OWNERSHIP[entity.ownershipType];
   const anyLevel = (entity: Entity) => random.pick(levels(entity));
   // Leans away from None, or most writes would be refused for the same dull reason.
   const usefulLevel = (entity: Entity) =>
     random.chance(0.6) ? random.pick(levels(entity).slice(1)) : anyLevel(entity);
-  const grants: Grants = { permissions: [], workflowPermissions: [], capabilities: random.some(CAPABILITIES, 0.6) };
+  const grants: Permissions = {
+    permissions: [],
+    workflowPermissions: [],
+    capabilities: random.some(CAPABILITIES, 0.6),
+  };
 
   for (const entity of random.some(world.entities, 0.85)) {
     for (const action of random.some(actionsOf(entity), 0.85)) {

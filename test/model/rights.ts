@@ -1,13 +1,13 @@
 import type { AccessLevel, Action, Capability, WorkflowAction } from "../generated/graphql.js";
-import { actionsOf, type Field, type Grants, linked, type Row, type Workflow, type World } from "./world.js";
+import { actionsOf, type Field, type Permissions, linked, type Row, type Workflow, type World } from "./world.js";
 
 /** The level that a role names, if it names one. */
-export function namedLevel(role: Grants, entity: string, action: Action, field: string | null = null) {
+export function namedLevel(role: Permissions, entity: string, action: Action, field: string | null = null) {
   if (role.isAdministrator) return field ? undefined : "GLOBAL";
   return role.permissions.find((p) => p.entity === entity && p.action === action && (p.field ?? null) === field)?.level;
 }
 
-export function namedWorkflowLevel(role: Grants, workflow: string, action: WorkflowAction, transition = null) {
+export function namedWorkflowLevel(role: Permissions, workflow: string, action: WorkflowAction, transition = null) {
   if (role.isAdministrator) return transition ? undefined : "GLOBAL";
   return role.workflowPermissions.find(
     (p) => p.workflow === workflow && p.action === action && (p.transition ?? null) === transition,
@@ -79,7 +79,7 @@ export class Rights {
     return [user.id, ...linked(user, "roles"), ...linked(user, "organizations"), ...this.unitIds].includes(id);
   }
 
-  private roleAllows(role: Grants, action: Action, row: Row) {
+  private roleAllows(role: Permissions, action: Action, row: Row) {
     const level = namedLevel(role, row.entity, action);
     if (this.reaches(level, row)) return true;
     return action === "VIEW" && this.counted(level) !== "NONE" && this.isSharedWithViewer(row);
@@ -104,7 +104,7 @@ export class Rights {
       const isProfile = name === "fullName" || name === "email";
       if (!(isProfile ? this.has("UPDATE_OWN_PROFILE") : this.levelReaches("EDIT", row))) return false;
     }
-    const levelIn = (role: Grants) => namedLevel(role, row.entity, action, name);
+    const levelIn = (role: Permissions) => namedLevel(role, row.entity, action, name);
     if (this.roles.every((role) => levelIn(role) === undefined)) return true;
     return this.roles.some((role) =>
       levelIn(role) === undefined ? this.roleAllows(role, action, row) : this.reaches(levelIn(role), row),
@@ -126,7 +126,7 @@ export class Rights {
 
   /** From whichever step. */
   canPerform(row: Row, workflow: Workflow, transition: string) {
-    const levelIn = (role: Grants) =>
+    const levelIn = (role: Permissions) =>
       namedWorkflowLevel(role, workflow.name, "PERFORM", transition) ??
       namedWorkflowLevel(role, workflow.name, "PERFORM");
     return (

@@ -16,7 +16,7 @@ export type Workflow = FirstStartQuery["workflows"][number];
 export type Value = string | number | boolean | string[] | null;
 export type Values = Record<string, Value>;
 
-export interface Grants {
+export interface Permissions {
   isAdministrator?: boolean;
   permissions: PermissionInput[];
   workflowPermissions: WorkflowPermissionInput[];
@@ -36,7 +36,7 @@ export interface Row {
   /** On a copy that has the owner whom an assignment would give it. */
   isBeingAssigned?: boolean;
   /** Of a role. */
-  grants?: Grants;
+  grants?: Permissions;
 }
 
 export const LEVELS: AccessLevel[] = ["NONE", "USER", "BUSINESS_UNIT", "DIVISION", "ORGANIZATION", "GLOBAL"];

@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { EveryonesGrantsDocument } from "../generated/graphql.js";
 import { startWorld } from "../model/definitions.js";
-import { type Directory, GLOBAL, type Grantables, grantables, placesOf, ranksIn } from "../model/holdings.js";
+import { type Directory, GLOBAL, type Grantables, grantables, placesOf, ranksIn } from "../model/held-permissions.js";
 import { randomMove } from "../model/random-administration.js";
 import { randomGrants } from "../model/random-roles.js";
 import { Random } from "../model/random.js";

@@ -3,7 +3,7 @@ import { type AddressInfo, connect, createServer, type Socket } from "node:net";
 import pg from "pg";
 import { expect, onTestFinished } from "vitest";
 import { type ServerOptions, start } from "../../src/server/start.js";
-import { connect as subscriber } from "../live/support.js";
+import { connect as subscriber } from "../features/subscriptions/support.js";
 import { Client } from "../support/client.js";
 import { createDatabase, query } from "../support/database.js";
 import { Fixtures, PASSWORD } from "../support/fixtures.js";

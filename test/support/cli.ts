@@ -2,7 +2,7 @@ import { execFile } from "node:child_process";
 import { fileURLToPath } from "node:url";
 
 /** The built command line. `npm test` builds it first. */
-export const AMBIT = fileURLToPath(new URL("../../dist/src/server/cli/main.js", import.meta.url));
+export const AMBIT = fileURLToPath(new URL("../../dist/src/cli/main.js", import.meta.url));
 
 export function ambit(args: string[], env: Record<string, string | undefined> = {}) {
   return new Promise<{ status: number | string; stdout: string; stderr: string }>((resolve) => {

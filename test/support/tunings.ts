@@ -4,11 +4,11 @@ import type { Tuning } from "../../src/records/paging/page-shapes.js";
 export const SHAPE_TUNINGS: Record<string, Partial<Tuning>> = {
   "merge of listed owners": { maxMergedOwners: 64 },
   "sieve of listed owners": { maxMergedOwners: 0, maxShortList: 2 },
-  "walk with listed owners": { maxSievedOwners: 0, maxShortList: 0, maxSearched: 0 },
+  "walk with listed owners": { maxSampledOwners: 0, maxShortList: 0, maxSearched: 0 },
   "walk that gives up, then a sieve that often does": {
-    maxSievedOwners: 0,
+    maxSampledOwners: 0,
     walkFactor: 1,
-    sieveFactor: 2,
+    sampleFactor: 2,
     maxGathered: 2,
   },
   "walk that often has the units listed, but not their users": { maxListedOwners: 2, maxShortList: 0 },

@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { chooseAccount } from "../../src/database/embedded/account.js";
 import { AccountsDocument, CreateAccountDocument } from "../generated/graphql.js";
-import { connect as subscriber } from "../live/support.js";
+import { connect as subscriber } from "../features/subscriptions/support.js";
 import { startLogged } from "../server/support.js";
 import { query } from "../support/database.js";
 import { eventually, unusedPort } from "../support/process.js";

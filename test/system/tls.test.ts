@@ -35,7 +35,7 @@ const byOtherName = () => url.replace("127.0.0.1", "127.1");
 
 test("the command ends with one line about a private CA", async () => {
   const env = { PATH: process.env.PATH, PORT: "0", DATABASE_URL: `${byName()}?sslmode=require` };
-  await expect(run(process.execPath, ["dist/src/server/cli/main.js", "serve"], { env })).rejects.toMatchObject({
+  await expect(run(process.execPath, ["dist/src/cli/main.js", "serve"], { env })).rejects.toMatchObject({
     code: 1,
     stderr: expect.stringMatching(/^ambit: [^\n]*DATABASE_URL[^\n]*sslrootcert=[^\n]*\n$/),
   });

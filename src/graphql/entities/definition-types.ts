@@ -1,5 +1,5 @@
 import { Field, ObjectType } from "type-graphql";
-import type { Action } from "../../access/grants.js";
+import type { Action } from "../../access/permissions.js";
 import { type Level, LEVELS_BY_OWNERSHIP, type Ownership } from "../../access/levels.js";
 import { sql } from "../../database/sql.js";
 import type { Entity, FieldType } from "../../records/entities/entity.js";

@@ -5,7 +5,7 @@ import { interfaceType, objectType, type OutputSpec } from "../declare.js";
 import { ActionEnum } from "../enums.js";
 import type { RecordField } from "../feature.js";
 import { DateTimeScalar } from "../scalars.js";
-import { wantedBy } from "../wanted.js";
+import { wantedBy } from "../selected-fields.js";
 import { typesOf } from "./registry.js";
 
 const rule = "through the store";

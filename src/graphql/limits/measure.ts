@@ -11,7 +11,7 @@ import {
   type SelectionNode,
   type SelectionSetNode,
 } from "graphql";
-import { limitExceeded } from "../../records/errors.js";
+import { limitExceeded } from "../../errors.js";
 import { DEFAULT_PAGE_SIZE } from "../../records/limits.js";
 import type { QueryLimits } from "./limits.js";
 import type { Fragments } from "./repetition.js";

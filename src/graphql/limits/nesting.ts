@@ -1,5 +1,5 @@
 import { Lexer, type Source, TokenKind } from "graphql";
-import { limitExceeded } from "../../records/errors.js";
+import { limitExceeded } from "../../errors.js";
 import { maxValueDepth, type QueryLimits } from "./limits.js";
 
 // Parsing and coercing recurse, so whatever nests too deep is refused before they see it.

@@ -8,7 +8,7 @@ import {
   valueFromASTUntyped,
 } from "graphql";
 import { LRUCache } from "lru-cache";
-import { AmbitError, limitExceeded } from "../../records/errors.js";
+import { AmbitError, limitExceeded } from "../../errors.js";
 import { readDocument, type ValidDocument } from "./documents.js";
 import type { QueryLimits } from "./limits.js";
 import { Measure } from "./measure.js";

@@ -6,7 +6,7 @@ import {
   type SelectionSetNode,
   visit,
 } from "graphql";
-import { limitExceeded } from "../../records/errors.js";
+import { limitExceeded } from "../../errors.js";
 
 export type Fragments = ReadonlyMap<string, FragmentDefinitionNode>;
 

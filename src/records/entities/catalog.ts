@@ -1,8 +1,8 @@
 import { randomUUID } from "node:crypto";
-import type { Securables, SecuredWorkflow } from "../../access/grants.js";
+import type { Securables, SecuredWorkflow } from "../../access/permissions.js";
 import { one, type Queryable } from "../../database/database.js";
 import { sql } from "../../database/sql.js";
-import { badInput } from "../errors.js";
+import { badInput } from "../../errors.js";
 import { isId, tagOf } from "../ids.js";
 import { customEntity, type StoredEntity } from "./custom.js";
 import type { Entity, Field, Link } from "./entity.js";

@@ -1,4 +1,4 @@
-import type { Action, FieldAction } from "../../access/grants.js";
+import type { Action, FieldAction } from "../../access/permissions.js";
 import { GRANT_KINDS } from "../grants/index.js";
 import { tagForName } from "../ids.js";
 import type { Entity, EntityDeclaration, Field, FieldDeclaration, Link } from "./entity.js";

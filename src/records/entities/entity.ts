@@ -1,4 +1,4 @@
-import type { SecuredEntity, SecuredField } from "../../access/grants.js";
+import type { SecuredEntity, SecuredField } from "../../access/permissions.js";
 import type { Ownership } from "../../access/levels.js";
 import type { GrantKind } from "../grants/grant-kind.js";
 import type { NewcomerField } from "./newcomers.js";

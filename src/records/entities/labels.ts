@@ -1,4 +1,4 @@
-import { badInput } from "../errors.js";
+import { badInput } from "../../errors.js";
 
 const MAX_LABEL_LENGTH = 100;
 

@@ -1,4 +1,4 @@
-import { AmbitError } from "../errors.js";
+import { AmbitError } from "../../errors.js";
 import { DEFAULT_RECORD_LIMITS } from "../limits.js";
 import { parseField } from "../values.js";
 import { defineEntity, RESERVED_IN_DECLARED } from "./define.js";

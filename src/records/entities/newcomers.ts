@@ -73,8 +73,9 @@ export const newcomerOf = (entity: Entity, { name }: NewcomerField): Field | und
   entity.fields.find(({ key }) => key === keyFor(name));
 
 /** What something that Ambit puts beside the entity's own fields is called: in its records, filters and inputs. */
-export function nameOn({ fields, connections }: Entity, name: string): string {
-  if (RESERVED_IN_DECLARED.includes(name)) return name;
+export function nameOn({ kind, fields, connections }: Entity, name: string): string {
+  // Adopters cannot put fields on directory entities, so nothing there has to give way.
+  if (kind === "directory" || RESERVED_IN_DECLARED.includes(name)) return name;
   const own = fields.flatMap((field) => (field.newcomer ? [] : namesOf(field)));
   const taken = [...own, ...Object.keys(connections)].map(folded);
   return freeName(name, (candidate) => taken.includes(folded(candidate)));

@@ -1,4 +1,4 @@
-import type { Permission } from "../../access/grants.js";
+import type { Permission } from "../../access/permissions.js";
 import type { Catalog } from "./catalog.js";
 import { fieldOf } from "./entity.js";
 

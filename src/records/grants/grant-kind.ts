@@ -1,4 +1,4 @@
-import type { GrantRule, SecuredEntity } from "../../access/grants.js";
+import type { GrantRule, SecuredEntity } from "../../access/permissions.js";
 import type { Sql } from "../../database/sql.js";
 import type { GrantColumn, Row } from "../sql/row.js";
 

@@ -35,13 +35,13 @@ export class Listing {
   private fetching?: Promise<Fetched<PageRow>>;
 
   constructor(store: Store, entity: Entity, args: ListArgs, parent?: ParentColumn) {
-    const { lens, limits } = store;
+    const { accessSql, limits } = store;
     const row = tableRow(entity);
-    const filter = filterSql(lens, row, args.filter, limits);
-    const search = searchSql(lens, row, args.search);
+    const filter = filterSql(accessSql, row, args.filter, limits);
+    const search = searchSql(accessSql, row, args.search);
     this.source = new ListSource(store, row, and(filter, search), parent);
     this.isSearch = search !== TRUE;
-    this.keys = sortKeys(lens, row, args.orderBy);
+    this.keys = sortKeys(accessSql, row, args.orderBy);
     this.window = new Window(entity.key, this.keys, args, limits, store.wanted?.has(MORE));
   }
 
@@ -60,7 +60,7 @@ export class Listing {
       ? await this.source.read<PageRow>("page", parentId, (where) =>
           rowsSql(this.request(), where, row.column(parent.column)),
         )
-      : (await (this.fetching = fetchPage(store.db, store.lens, this.request(), store.tuning))).rows;
+      : (await (this.fetching = fetchPage(store.db, store.accessSql, this.request(), store.tuning))).rows;
     return this.window.page(
       rows,
       (found) => new VisibleRecord(store, row.entity, found),
@@ -73,7 +73,7 @@ export class Listing {
     const { isSearch, window } = this;
     return {
       row,
-      select: projection(store.lens, row, store.wanted),
+      select: projection(store.accessSql, row, store.wanted),
       withKeys: store.wanted?.has(CURSOR) ?? true,
       narrowing,
       isSearch,
@@ -90,7 +90,7 @@ export class Listing {
     const select = sql`${isOutside} as outside`;
     const outermost = { row, select, withKeys: false, narrowing, bounds: TRUE, keys, limit: 1 };
     if (!parent && narrowing === TRUE && isIndexedOrder(outermost)) {
-      const { rows } = await fetchPage<{ outside: boolean }>(store.db, store.lens, outermost, store.tuning);
+      const { rows } = await fetchPage<{ outside: boolean }>(store.db, store.accessSql, outermost, store.tuning);
       return rows[0]?.outside ?? false;
     }
     const probe = (where: Sql): Sql => sql`select from ${row.table} where ${and(where, isOutside)} limit 1`;

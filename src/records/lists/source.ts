@@ -31,7 +31,7 @@ export class ListSource {
   }
 
   private async whole<Row>(statement: Statement): Promise<Row[][]> {
-    const parts = this.store.lens.viewableParts(this.row, this.narrowing);
+    const parts = this.store.accessSql.viewableParts(this.row, this.narrowing);
     return [await this.store.db.query<Row>(statement(or(...parts), parts))];
   }
 
@@ -39,8 +39,8 @@ export class ListSource {
     const { store, row, narrowing } = this;
     const where = and(
       leading(row.column(parent.column), raw("parent.id")),
-      ...(parent.field ? [store.lens.field(row, parent.field, "few").visible] : []),
-      rowByRow(store.lens.viewable(row, "walk")),
+      ...(parent.field ? [store.accessSql.field(row, parent.field, "few").visible] : []),
+      rowByRow(store.accessSql.viewable(row, "walk")),
       narrowing,
     );
     // Each parent's rows come together, in the order of its subquery.

@@ -1,7 +1,7 @@
 import { EMPTY, join, type Sql, sql } from "../../database/sql.js";
 import { fieldOf, isNumber } from "../entities/entity.js";
-import { badInput } from "../errors.js";
-import { masked } from "../sql/lens.js";
+import { badInput } from "../../errors.js";
+import { masked } from "../sql/access-sql.js";
 import type { ListSource } from "./source.js";
 
 export type Aggregate = Record<"sum" | "min" | "max" | "avg", string | null>;
@@ -17,7 +17,7 @@ export function aggregateOf(source: ListSource, parentId: string, name: string):
     const names = row.entity.fields.filter(isNumber).map((known) => known.name);
     throw badInput("field", `${JSON.stringify(name)} is not a number field. Use one of: ${names.join(", ")}.`);
   }
-  const value = masked(store.lens.field(row, field, "scan"));
+  const value = masked(store.accessSql.field(row, field, "scan"));
   const totals = sql`sum(value)::text as sum, min(value)::text as min, max(value)::text as max,
     trim_scale(round(avg(value), 18))::text as avg`;
   return total(source, `aggregate ${name}`, parentId, totals, sql`${value} as value`);

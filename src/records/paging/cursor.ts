@@ -1,5 +1,5 @@
 import type { Value } from "../entities/entity.js";
-import { AmbitError, badInput } from "../errors.js";
+import { AmbitError, badInput } from "../../errors.js";
 import { isId } from "../ids.js";
 import type { SortKey } from "../sql/keyset.js";
 import { parseTyped } from "../values.js";

@@ -1,6 +1,6 @@
 import type { Queryable } from "../../database/database.js";
 import { and, join, raw, sql, TRUE } from "../../database/sql.js";
-import type { Lens } from "../sql/lens.js";
+import type { AccessSql } from "../sql/access-sql.js";
 import { among, type Fetched, literal, type PageRequest, rowsSql } from "./page-request.js";
 
 /** No field's column can have this name. */
@@ -12,13 +12,13 @@ const MATCHES = raw('"(matches)"');
  */
 export async function gatherPage<Row>(
   db: Queryable,
-  lens: Lens,
+  accessSql: AccessSql,
   request: PageRequest,
   most: number,
 ): Promise<Fetched<Row> | undefined> {
   const { row, select, narrowing, bounds } = request;
   // PostgreSQL reads only the columns that the outermost select needs.
-  const parts = lens
+  const parts = accessSql
     .viewableParts(row, and(narrowing, bounds))
     .map((where) => sql`select * from ${row.table} where ${where}`);
   const matches = among(request, sql`select * from (${join(parts, " union all ")}) parts limit ${literal(most + 1)}`);

@@ -2,7 +2,7 @@ import type { Level } from "../../access/levels.js";
 import { levelOf, type Scope } from "../../access/scope.js";
 import { and, join, leading, opaque, raw, type Sql, sql } from "../../database/sql.js";
 import { selectKeys } from "../sql/keyset.js";
-import type { Lens } from "../sql/lens.js";
+import type { AccessSql } from "../sql/access-sql.js";
 import { levelSql, listedOwners, ownersSql } from "../sql/level-sql.js";
 import { indexedGrantSql } from "../sql/scope-sql.js";
 import type { ViewerSql } from "../sql/viewer-sql.js";
@@ -23,12 +23,12 @@ export class OwnerPage {
   private readonly owners: Sql;
 
   constructor(
-    lens: Lens,
+    accessSql: AccessSql,
     private readonly scope: Scope,
     private readonly request: PageRequest,
-    private readonly sieveFactor: number,
+    private readonly sampleFactor: number,
   ) {
-    this.viewer = lens.preparedParameters;
+    this.viewer = accessSql.preparedParameters;
     this.level = levelOf(scope);
     this.keys = selectKeys(request.keys);
     this.first = firstSql(request.keys, request.limit);
@@ -41,8 +41,8 @@ export class OwnerPage {
   }
 
   /** Its cost grows with the owners, and is the same wherever their records sort. */
-  sieve(): Sql {
-    return this.withOtherGrants(this.sieved());
+  sample(): Sql {
+    return this.withOtherGrants(this.sampled());
   }
 
   /** Goes along the organization's index and tests each owner. After `budget` rows it gives up, and sieves. */
@@ -56,14 +56,14 @@ export class OwnerPage {
       then exists (${along} offset ${literal(budget)} limit 1) end`;
     return this.withOtherGrants(sql`
       with walked as materialized (${walked})
-      table walked union select * from (${this.sieved()}) sieved where ${gaveUp}`);
+      table walked union select * from (${this.sampled()}) sampled where ${gaveUp}`);
   }
 
   /**
    * A sample of the owners' first keys fills a page, so the true page cannot end later than that one. A single scan then
    * takes every owner's keys up to there. If the sample is too small, or lets too many through, the owners are ranked.
    */
-  private sieved(): Sql {
+  private sampled(): Sql {
     const { row, keys, limit } = this.request;
     const list = listedOwners(this.level, row, this.viewer);
     const [key] = keys;
@@ -74,7 +74,7 @@ export class OwnerPage {
     const end = sql`select k0 from ${sample}, lateral (${this.ofOwner(hidden(Math.ceil((2 * limit) / sampled)))}) e
       ${orderSql(keys)} offset ${literal(limit - 1)} limit 1`;
     const isEarly = sql`${key.value} ${raw(key.descending ? ">=" : "<=")} (${end})`;
-    const most = hidden(this.sieveFactor * limit * Math.ceil(list.size / sampled));
+    const most = hidden(this.sampleFactor * limit * Math.ceil(list.size / sampled));
     const worked = sql`(select count(*) between ${literal(limit)} and ${most} - 1 from early)`;
     return sql`
       with early as materialized (${this.keysWhere(and(sql`${row.ownerId} = any(${opaque(list.array)})`, isEarly), most)})

@@ -4,7 +4,7 @@ import type { Queryable } from "../../database/database.js";
 import { and, join, raw, rowByRow, type Sql, sql, TRUE } from "../../database/sql.js";
 import { hasOwnerColumn } from "../entities/entity.js";
 import { selectKeys } from "../sql/keyset.js";
-import type { Lens } from "../sql/lens.js";
+import type { AccessSql } from "../sql/access-sql.js";
 import { levelSql, listedOwners } from "../sql/level-sql.js";
 import type { ListSizes } from "../viewer/reach-lists.js";
 import { gatherPage } from "./gathered-page.js";
@@ -25,9 +25,9 @@ export interface Tuning extends ListSizes {
   /** Up to this many owners, a page merges each owner's first records. */
   maxMergedOwners: number;
   /** Up to this many, it sieves their records. Above it, it walks the order first. */
-  maxSievedOwners: number;
+  maxSampledOwners: number;
   /** A sieve gives up at this many times the rows that it expects to let through. */
-  sieveFactor: number;
+  sampleFactor: number;
   /** A walk gives up after this many rows for each row wanted. */
   walkFactor: number;
   /** Up to this many matches of a filter or a search are gathered and sorted. */
@@ -40,8 +40,8 @@ export const DEFAULT_TUNING: Tuning = {
   maxListedOwners: 2500,
   maxShortList: 256,
   maxMergedOwners: 4,
-  maxSievedOwners: 320,
-  sieveFactor: 8,
+  maxSampledOwners: 320,
+  sampleFactor: 8,
   walkFactor: 200,
   maxGathered: 3000,
   maxSearched: 1500,
@@ -53,7 +53,7 @@ const MAX_COUNTED_OWNERS = 64;
 /** The first viewable rows in the order of the keys, by whichever SQL shape suits the viewer's reach. */
 export async function fetchPage<Row>(
   db: Queryable,
-  lens: Lens,
+  accessSql: AccessSql,
   request: PageRequest,
   tuning: Tuning,
 ): Promise<Fetched<Row>> {
@@ -61,51 +61,54 @@ export async function fetchPage<Row>(
   const run = async (statement: Sql, prepare = false): Promise<Fetched<Row>> => ({
     rows: await db.query(statement, { prepare }),
   });
-  const scope = lens.viewer.policy.record(row.entity, "VIEW");
+  const scope = accessSql.viewer.policy.record(row.entity, "VIEW");
   const level = levelOf(scope);
-  if (!isIndexedOrder(request) || row.entity.own || level === "NONE") return run(planned(lens, request));
+  if (!isIndexedOrder(request) || row.entity.own || level === "NONE") return run(planned(accessSql, request));
   const isByOwner = hasOwnerColumn(row.entity) && !atLeast(level, "ORGANIZATION");
-  const owners = (isByOwner ? listedOwners(level, row, lens.parameters)?.size : undefined) ?? Infinity;
+  const owners = (isByOwner ? listedOwners(level, row, accessSql.parameters)?.size : undefined) ?? Infinity;
 
   if (narrowing !== TRUE) {
     const mayBeFew = isSearch || owners < Infinity;
     const readsAll =
-      isSearch && owners <= MAX_COUNTED_OWNERS && (await ownsAtMost(db, lens, request, tuning.maxSearched));
+      isSearch && owners <= MAX_COUNTED_OWNERS && (await ownsAtMost(db, accessSql, request, tuning.maxSearched));
     const toGather = readsAll ? { ...request, narrowing: rowByRow(narrowing) } : request;
-    const gathered = mayBeFew ? await gatherPage<Row>(db, lens, toGather, tuning.maxGathered) : undefined;
-    return gathered ?? run(planned(lens, request));
+    const gathered = mayBeFew ? await gatherPage<Row>(db, accessSql, toGather, tuning.maxGathered) : undefined;
+    return gathered ?? run(planned(accessSql, request));
   }
   if (!isByOwner) {
     // At Organization and Global, the page is a stretch of one index.
-    return run(rowsSql(request, lens.viewable(row, "walk"), level === "GLOBAL" ? undefined : row.organizationId), true);
+    return run(
+      rowsSql(request, accessSql.viewable(row, "walk"), level === "GLOBAL" ? undefined : row.organizationId),
+      true,
+    );
   }
   if (owners === Infinity) {
-    const nearby = await run(glance(lens, request, limit * Math.min(2, tuning.walkFactor)), true);
+    const nearby = await run(viewableAmongNext(accessSql, request, limit * Math.min(2, tuning.walkFactor)), true);
     if (nearby.rows.length === limit) return nearby;
   }
-  const page = new OwnerPage(lens, scope, request, tuning.sieveFactor);
-  if (owners > tuning.maxSievedOwners) return run(page.walk(limit * tuning.walkFactor), true);
-  return run(owners > tuning.maxMergedOwners ? page.sieve() : page.merge(), true);
+  const page = new OwnerPage(accessSql, scope, request, tuning.sampleFactor);
+  if (owners > tuning.maxSampledOwners) return run(page.walk(limit * tuning.walkFactor), true);
+  return run(owners > tuning.maxMergedOwners ? page.sample() : page.merge(), true);
 }
 
-async function ownsAtMost(db: Queryable, lens: Lens, { row }: PageRequest, most: number): Promise<boolean> {
-  const owned = levelSql(levelOf(lens.viewer.policy.record(row.entity, "VIEW")), row, lens.parameters, "few");
+async function ownsAtMost(db: Queryable, accessSql: AccessSql, { row }: PageRequest, most: number): Promise<boolean> {
+  const owned = levelSql(levelOf(accessSql.viewer.policy.record(row.entity, "VIEW")), row, accessSql.parameters, "few");
   const beyond = sql`select from ${row.table} where ${owned} order by ${row.ownerId} offset ${literal(most)} limit 1`;
   return (await db.query(beyond, { prepare: true })).length === 0;
 }
 
 /** The viewable among the organization's next rows. A reach too wide to list often fills its page from those. */
-function glance(lens: Lens, request: PageRequest, count: number): Sql {
+function viewableAmongNext(accessSql: AccessSql, request: PageRequest, count: number): Sql {
   const { row } = request;
   const all = { ...request, select: raw("*"), withKeys: false, limit: count };
-  const next = rowsSql(all, levelSql("ORGANIZATION", row, lens.parameters, "walk"), row.organizationId);
-  return rowsSql(among(request, next), rowByRow(lens.viewable(row, "walk")), row.organizationId);
+  const next = rowsSql(all, levelSql("ORGANIZATION", row, accessSql.parameters, "walk"), row.organizationId);
+  return rowsSql(among(request, next), rowByRow(accessSql.viewable(row, "walk")), row.organizationId);
 }
 
 /** Leaves the plan to PostgreSQL. */
-function planned(lens: Lens, request: PageRequest): Sql {
+function planned(accessSql: AccessSql, request: PageRequest): Sql {
   const { row, narrowing, bounds, keys, limit } = request;
-  const parts = lens.viewableParts(row, and(narrowing, bounds));
+  const parts = accessSql.viewableParts(row, and(narrowing, bounds));
   if (parts.length === 1) return rowsSql({ ...request, bounds: TRUE }, and(...parts));
   const first = firstSql(keys, limit);
   const each = parts.map((where) => sql`(select ${selectKeys(keys)} from ${row.table} where ${where} ${first})`);

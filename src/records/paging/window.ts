@@ -1,6 +1,6 @@
 import { and, not, type Sql, TRUE } from "../../database/sql.js";
 import type { Value } from "../entities/entity.js";
-import { badInput, limitExceeded } from "../errors.js";
+import { badInput, limitExceeded } from "../../errors.js";
 import { DEFAULT_PAGE_SIZE, type RecordLimits } from "../limits.js";
 import { afterSql, reversed, type SortKey } from "../sql/keyset.js";
 import { decodeCursor, encodeCursor } from "./cursor.js";

@@ -1,11 +1,11 @@
 import { and, FALSE, not, or, raw, type Sql, sql } from "../../database/sql.js";
 import type { FieldType } from "../entities/entity.js";
 import { COLUMN_TYPES } from "../entities/table.js";
-import { badInput } from "../errors.js";
+import { badInput } from "../../errors.js";
 import { isId } from "../ids.js";
 import { parseTyped } from "../values.js";
 import { containing, foldCase, startingWith } from "./folding.js";
-import type { Seen } from "./lens.js";
+import type { MaskedColumn } from "./access-sql.js";
 
 const EQUALITY = ["eq", "in", "isNull"] as const;
 const TEXTUAL = [...EQUALITY, "contains", "startsWith"] as const;
@@ -27,7 +27,13 @@ export const OPERATORS: Record<FieldType, readonly Operator[]> = {
 const SIGNS = { eq: raw("="), gt: raw(">"), gte: raw(">="), lt: raw("<"), lte: raw("<=") };
 
 /** One operator of a filter. Where the value is hidden it behaves as null. */
-export function comparisonSql(seen: Seen, type: FieldType, operator: string, operand: unknown, name: string): Sql {
+export function comparisonSql(
+  seen: MaskedColumn,
+  type: FieldType,
+  operator: string,
+  operand: unknown,
+  name: string,
+): Sql {
   const known = OPERATORS[type].find((candidate) => candidate === operator);
   if (!known) throw badInput(name, `${name} has no operator ${operator}. Use one of: ${OPERATORS[type].join(", ")}.`);
   // Ignoring it would match every record, which a caller with an unset variable does not expect.

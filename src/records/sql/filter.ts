@@ -1,11 +1,11 @@
 import { and, identifier, not, or, type Sql, sql, TRUE } from "../../database/sql.js";
 import type { Workflow } from "../entities/catalog.js";
 import { fieldOf, type FieldType, type Link } from "../entities/entity.js";
-import { badInput, limitExceeded } from "../errors.js";
+import { badInput, limitExceeded } from "../../errors.js";
 import type { RecordLimits } from "../limits.js";
 import { parseTyped } from "../values.js";
 import { comparisonSql } from "./comparison.js";
-import type { Lens, Seen } from "./lens.js";
+import type { AccessSql, MaskedColumn } from "./access-sql.js";
 import { type TableRow, tableRow } from "./row.js";
 
 /** The step that a row is at, whoever asks. */
@@ -14,15 +14,15 @@ export function stepSql(row: TableRow, workflow: Workflow): Sql {
 }
 
 /** A filter in the shape of the API's, on viewable rows. It is checked here, so it may come from any source. */
-export function filterSql(lens: Lens, row: TableRow, filter: unknown, limits: RecordLimits): Sql {
-  return filter == null ? TRUE : new FilterCompiler(lens, limits).compile(row, filter, 1);
+export function filterSql(accessSql: AccessSql, row: TableRow, filter: unknown, limits: RecordLimits): Sql {
+  return filter == null ? TRUE : new FilterCompiler(accessSql, limits).compile(row, filter, 1);
 }
 
 class FilterCompiler {
   private conditions = 0;
 
   constructor(
-    private readonly lens: Lens,
+    private readonly accessSql: AccessSql,
     private readonly limits: RecordLimits,
   ) {}
 
@@ -47,9 +47,9 @@ class FilterCompiler {
     if (link) return this.linked(row, link, part, depth);
     const field = fieldOf(row.entity, key);
     if (field?.type === "REFERENCE") {
-      return this.lens.reference(row, field, "scan", (target) => this.compile(target, part, depth)).visible;
+      return this.accessSql.reference(row, field, "scan", (target) => this.compile(target, part, depth)).visible;
     }
-    const [seen, type] = field ? [this.lens.field(row, field, "scan"), field.type] : this.otherColumn(row, key);
+    const [seen, type] = field ? [this.accessSql.field(row, field, "scan"), field.type] : this.otherColumn(row, key);
     return and(
       ...entriesOf(part, key).map(([operator, operand]) =>
         comparisonSql(seen, type, operator, operator === "in" && operand ? this.list(operand, key) : operand, key),
@@ -58,13 +58,13 @@ class FilterCompiler {
   }
 
   private linked(row: TableRow, link: Link, filter: unknown, depth: number): Sql {
-    const target = tableRow(this.lens.viewer.catalog.targetOf(link), `${row.alias}l`);
-    const wanted = and(this.lens.viewable(target, "scan"), this.compile(target, filter, depth));
+    const target = tableRow(this.accessSql.viewer.catalog.targetOf(link), `${row.alias}l`);
+    const wanted = and(this.accessSql.viewable(target, "scan"), this.compile(target, filter, depth));
     return sql`${row.id} in (select l.${identifier(link.from)} from ${identifier(link.table)} l
       join ${target.table} on ${target.id} = l.${identifier(link.to)} where ${wanted})`;
   }
 
-  private otherColumn(row: TableRow, key: string): [Seen, FieldType] {
+  private otherColumn(row: TableRow, key: string): [MaskedColumn, FieldType] {
     if (key === "id" || key === "ownerId" || key === "organizationId") {
       return [{ value: row[key], visible: TRUE }, "REFERENCE"];
     }
@@ -72,20 +72,20 @@ class FilterCompiler {
       return [{ value: row.column(key === "createdAt" ? "created_at" : "updated_at"), visible: TRUE }, "DATETIME"];
     }
     const reference = row.entity.fields.find(({ type, name }) => type === "REFERENCE" && `${name}Id` === key);
-    if (reference) return [this.lens.reference(row, reference, "scan"), "REFERENCE"];
+    if (reference) return [this.accessSql.reference(row, reference, "scan"), "REFERENCE"];
     const names = row.entity.fields.map(({ name }) => name).join(", ");
     throw badInput("filter", `${row.entity.name} has no field ${JSON.stringify(key)}. Its fields are: ${names}.`);
   }
 
   private workflowStep(row: TableRow, part: unknown): Sql {
     const key = "workflowStep";
-    const { policy, catalog } = this.lens.viewer;
+    const { policy, catalog } = this.accessSql.viewer;
     const given = new Map(entriesOf(part, key));
     const workflow = catalog.workflow(row.entity, String(parseTyped("STRING", given.get("workflow"), key)), key);
     const steps = this.list(given.get("in"), key).map((step) => String(parseTyped("STRING", step, key)));
     const unknown = steps.find((step) => !workflow.steps.includes(step));
     if (unknown !== undefined) throw badInput(key, `${workflow.name} has no step ${JSON.stringify(unknown)}.`);
-    const visible = this.lens.alsoWithin(policy.workflow(row.entity, workflow.name, "VIEW"), row, "scan");
+    const visible = this.accessSql.alsoWithin(policy.workflow(row.entity, workflow.name, "VIEW"), row, "scan");
     return and(sql`${stepSql(row, workflow)} = any(${steps}::text[])`, visible);
   }
 

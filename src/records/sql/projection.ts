@@ -1,7 +1,7 @@
 import type { Relationship } from "../../access/scope.js";
 import { identifier, join, type Sql, sql } from "../../database/sql.js";
 import { takesWorkflows } from "../entities/entity.js";
-import { type Lens, masked } from "./lens.js";
+import { type AccessSql, masked } from "./access-sql.js";
 import { ownerNameSql } from "./names.js";
 import type { TableRow } from "./row.js";
 
@@ -21,7 +21,7 @@ export interface RecordRow extends Relationship, Record<`v${number}`, unknown> {
  * The names of the fields and system fields that a reader will ask for, on any entity. Records that are read this way
  * have no others, and no relationship.
  */
-export type Wanted = ReadonlySet<string>;
+export type SelectedFields = ReadonlySet<string>;
 
 /** Is wanted where the reader will ask for cursors. No field can have this name. */
 export const CURSOR = "(cursor)";
@@ -30,7 +30,7 @@ export const CURSOR = "(cursor)";
 export const MORE = "(more)";
 
 /** Selects a RecordRow from a viewable row. Hidden values are null before they leave the database. */
-export function projection(lens: Lens, row: TableRow, wanted?: Wanted): Sql {
+export function projection(accessSql: AccessSql, row: TableRow, wanted?: SelectedFields): Sql {
   const { entity } = row;
   const columns = [row.id];
   const add = (name: string, value: () => Sql, as = name): void => {
@@ -42,7 +42,9 @@ export function projection(lens: Lens, row: TableRow, wanted?: Wanted): Sql {
   add("createdAt", () => row.column("created_at"));
   add("updatedAt", () => row.column("updated_at"));
   add("version", () => row.column("version"));
-  entity.fields.forEach((field, index) => add(field.name, () => masked(lens.field(row, field, "few")), `v${index}`));
-  if (!wanted) columns.push(lens.relationship(row), ...(takesWorkflows(entity) ? [row.column("steps")] : []));
+  entity.fields.forEach((field, index) =>
+    add(field.name, () => masked(accessSql.field(row, field, "few")), `v${index}`),
+  );
+  if (!wanted) columns.push(accessSql.relationship(row), ...(takesWorkflows(entity) ? [row.column("steps")] : []));
   return join(columns);
 }

@@ -1,11 +1,11 @@
 import { and, FALSE, or, raw, type Sql, sql, TRUE } from "../../database/sql.js";
 import { isSearched } from "../entities/entity.js";
 import { mayHoldPhone, searchDigits, searchText } from "../entities/table.js";
-import { limitExceeded } from "../errors.js";
+import { limitExceeded } from "../../errors.js";
 import { MAX_STRING_LENGTH } from "../limits.js";
 import { refuseUnstorable } from "../values.js";
 import { containing, foldSearch, phoneDigits } from "./folding.js";
-import type { Lens } from "./lens.js";
+import type { AccessSql } from "./access-sql.js";
 import type { TableRow } from "./row.js";
 
 /** The LIKE patterns for one word of a search. */
@@ -54,13 +54,15 @@ export function nameSearchSql(name: Sql, search: string | null | undefined): Sql
 }
 
 /** Every word stands in some text field that the viewer may see on that row. */
-export function searchSql(lens: Lens, row: TableRow, search: string | null | undefined): Sql {
+export function searchSql(accessSql: AccessSql, row: TableRow, search: string | null | undefined): Sql {
   const words = wordsOf(search);
   if (words.length === 0) return TRUE;
   const text = searchText(row.entity, `${row.alias}.`);
   if (!text) return FALSE;
   const numbers = searchDigits(row.entity, `${row.alias}.`);
-  const fields = row.entity.fields.filter(isSearched).map((field) => ({ field, ...lens.field(row, field, "scan") }));
+  const fields = row.entity.fields
+    .filter(isSearched)
+    .map((field) => ({ field, ...accessSql.field(row, field, "scan") }));
   const allVisible = fields.every(({ visible }) => visible === TRUE);
   const inVisibleField = (word: Word): Sql =>
     or(

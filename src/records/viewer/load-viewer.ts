@@ -1,6 +1,6 @@
 import { LRUCache } from "lru-cache";
 import { policyIn } from "../../access/delegation.js";
-import type { RoleGrants } from "../../access/grants.js";
+import type { RolePermissions } from "../../access/permissions.js";
 import type { Policy } from "../../access/policy.js";
 import type { Queryable } from "../../database/database.js";
 import { type Sql, sql, uuid, uuids } from "../../database/sql.js";
@@ -8,8 +8,8 @@ import type { Catalog } from "../entities/catalog.js";
 import { withCurrentNames } from "../entities/stored-grants.js";
 import type { Principal, Viewer } from "./viewer.js";
 
-/** A JSON array of RoleGrants for the roles `r` that meet the condition. */
-export function roleGrantsSql(condition: Sql): Sql {
+/** A JSON array of RolePermissions for the roles `r` that meet the condition. */
+export function rolePermissionsSql(condition: Sql): Sql {
   return sql`(
     select coalesce(jsonb_agg(jsonb_build_object(
       'id', r.id, 'name', r.name, 'onlyInOrganizationId', r.only_in_organization_id,
@@ -27,7 +27,7 @@ interface ViewerRow extends Pick<
 }
 
 /** Keyed by the catalog and the roles' whole content, so an entry cannot go stale. Many users hold the same roles. */
-const policies = new LRUCache<string, { roles: RoleGrants[]; policy: Policy }>({
+const policies = new LRUCache<string, { roles: RolePermissions[]; policy: Policy }>({
   maxSize: 2_000_000,
   sizeCalculation: (_, key) => key.length,
 });
@@ -42,7 +42,7 @@ export async function loadViewer(db: Queryable, principal: Principal, catalog: C
     sql`
       select u.username, o.is_global as "inGlobalOrganization", (select version from access_state),
         array(select organization_id from memberships where user_id = u.id) as "organizationIds",
-        units.*, ${roleGrantsSql(held)}::text as roles
+        units.*, ${rolePermissionsSql(held)}::text as roles
       from memberships m
       join users u on u.id = m.user_id and u.enabled
       join organizations o on o.id = m.organization_id and o.enabled
@@ -58,7 +58,7 @@ export async function loadViewer(db: Queryable, principal: Principal, catalog: C
   const key = `${catalog.id} ${organizationId} ${row.inGlobalOrganization} ${row.roles}`;
   let rights = policies.get(key);
   if (!rights) {
-    const roles = (JSON.parse(row.roles) as RoleGrants[]).map((role) => withCurrentNames(catalog, role));
+    const roles = (JSON.parse(row.roles) as RolePermissions[]).map((role) => withCurrentNames(catalog, role));
     policies.set(key, (rights = { roles, policy: policyIn(roles, organizationId, row.inGlobalOrganization) }));
   }
   return { ...row, ...rights, userId, organizationId, roleIds, isConfined, catalog, lists: {} };

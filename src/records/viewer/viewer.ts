@@ -1,4 +1,4 @@
-import type { RoleGrants } from "../../access/grants.js";
+import type { RolePermissions } from "../../access/permissions.js";
 import type { Policy } from "../../access/policy.js";
 import type { Catalog } from "../entities/catalog.js";
 import type { ReachLists } from "./reach-lists.js";
@@ -26,7 +26,7 @@ export interface Viewer extends Principal {
   username: string;
   inGlobalOrganization: boolean;
   /** All that the principal holds, also those that count only in another organization. */
-  roles: readonly RoleGrants[];
+  roles: readonly RolePermissions[];
   policy: Policy;
   /** All memberships. */
   organizationIds: readonly string[];

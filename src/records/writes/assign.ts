@@ -1,6 +1,6 @@
 import { identifier, sql, uuid, uuids } from "../../database/sql.js";
 import { type Entity, hasOwnerColumn } from "../entities/entity.js";
-import { badInput } from "../errors.js";
+import { badInput } from "../../errors.js";
 import type { VisibleRecord } from "../visible-record.js";
 import { entryAbout } from "./history.js";
 import { checkPlacement } from "./placement.js";

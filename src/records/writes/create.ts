@@ -2,7 +2,7 @@ import { isNothing } from "../../access/scope.js";
 import { identifier, join, raw, type Sql, sql, uuids } from "../../database/sql.js";
 import { type Entity, type Field, hasOwnerColumn, livesInOrganization, type Value } from "../entities/entity.js";
 import { COLUMN_TYPES } from "../entities/table.js";
-import { forbidden } from "../errors.js";
+import { forbidden } from "../../errors.js";
 import { newId } from "../ids.js";
 import { checkedValues, checkNamedFields, type FieldInput, isNamed } from "./field-input.js";
 import type { Changes } from "./history.js";

@@ -1,7 +1,7 @@
 import { allows, type Relationship } from "../../access/scope.js";
 import { identifier, sql, TRUE, uuid } from "../../database/sql.js";
 import type { Entity, Field, Link, Value } from "../entities/entity.js";
-import { type AmbitError, badInput, conflict, forbidden } from "../errors.js";
+import { type AmbitError, badInput, conflict, forbidden } from "../../errors.js";
 import type { Store } from "../store.js";
 import { parseField } from "../values.js";
 

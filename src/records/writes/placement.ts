@@ -2,7 +2,7 @@ import { inWords } from "../../access/levels.js";
 import { allows, type Relationship } from "../../access/scope.js";
 import { raw, sql, TRUE, uuid, uuids } from "../../database/sql.js";
 import { type Entity, hasOwnerColumn, livesInOrganization } from "../entities/entity.js";
-import { type AmbitError, badInput, forbidden, notFound } from "../errors.js";
+import { type AmbitError, badInput, forbidden, notFound } from "../../errors.js";
 import { isId } from "../ids.js";
 import { belongsSql } from "../sql/names.js";
 import { ownedRow, type Row } from "../sql/row.js";
@@ -102,7 +102,7 @@ async function judge(
       : TRUE;
   return store.db.query<PlacementFacts>(
     sql`
-      select ${store.lens.relationship(row)}, ${belongs} as "ownerBelongs",
+      select ${store.accessSql.relationship(row)}, ${belongs} as "ownerBelongs",
         exists (select from organizations o where o.id = t.organization_id) as "organizationExists"
       from unnest(${uuids(pairs.map(([id]) => id))}, ${uuids(pairs.map(([, id]) => id))})
         with ordinality t(organization_id, owner_id, position)

@@ -1,7 +1,7 @@
-import type { Action } from "../../access/grants.js";
+import type { Action } from "../../access/permissions.js";
 import { inWords } from "../../access/levels.js";
 import { type Queryable, sendWithNext } from "../../database/database.js";
-import { conflict, forbidden } from "../errors.js";
+import { conflict, forbidden } from "../../errors.js";
 import type { Store } from "../store.js";
 import type { Viewer } from "../viewer/viewer.js";
 import type { VisibleRecord } from "../visible-record.js";

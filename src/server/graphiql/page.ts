@@ -1,7 +1,4 @@
-export interface GraphiqlTab {
-  query: string;
-  variables?: string;
-}
+import type { GraphiqlTab } from "../../../seeds/graphiql-tabs.js";
 
 /** The editor sets styles inline and its fonts are data URLs. Scripts and requests stay on this server. */
 export const contentSecurityPolicy = [

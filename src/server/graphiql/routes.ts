@@ -3,9 +3,8 @@ import type { FastifyInstance } from "fastify";
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { contentSecurityPolicy, type GraphiqlTab, renderPage } from "./page.js";
-
-export type { GraphiqlTab };
+import type { GraphiqlTab } from "../../../seeds/graphiql-tabs.js";
+import { contentSecurityPolicy, renderPage } from "./page.js";
 
 const fromSource = import.meta.url.endsWith(".ts");
 const bundle = fileURLToPath(new URL(fromSource ? "../../../dist/graphiql" : "../../../graphiql", import.meta.url));

@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { readdirSync, readFileSync } from "node:fs";
 import { Database } from "../../../dist/src/database/database.js";
-import { sumUpCounts } from "../../../dist/src/inspection/counts/sums.js";
+import { sumUpCounts } from "../../../dist/src/records/counts/sums.js";
 import { startAmbit } from "../servers/process.ts";
 import { databaseUrl, query } from "../support/postgres.ts";
 import { progress } from "../support/progress.ts";

@@ -53,7 +53,7 @@ async function startServer(name: string, script: string, args: string[], env: ob
 }
 
 export const startAmbit = (DATABASE_URL: string) =>
-  startServer("ambit", "../../../dist/src/server/cli/main.js", ["serve"], {
+  startServer("ambit", "../../../dist/src/cli/main.js", ["serve"], {
     DATABASE_URL,
     AMBIT_ADMIN_PASSWORD: PASSWORD,
   });

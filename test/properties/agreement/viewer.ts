@@ -5,14 +5,14 @@ import type { Viewer } from "../../model/random-world.js";
 import type { Random } from "../../model/random.js";
 import { namedLevel, namedWorkflowLevel } from "../../model/rights.js";
 import { ownerChoices, ownerQuestions, seenValue } from "../../model/sight.js";
-import { actionsOf, type Grants, LEVELS, linked } from "../../model/world.js";
+import { actionsOf, type Permissions, LEVELS, linked } from "../../model/world.js";
 import type { Tally } from "../tally.js";
 
 /** `viewer` must read like one role that holds the highest level of all that count here. */
 export async function checkViewerGrants({ client, rights }: Viewer) {
   const { world, user } = rights;
   const { viewer } = await client.run(ViewerGrantsDocument);
-  const expectMerged = (about: string, levelIn: (role: Grants) => (typeof LEVELS)[number] | undefined) => {
+  const expectMerged = (about: string, levelIn: (role: Permissions) => (typeof LEVELS)[number] | undefined) => {
     const highest = Math.max(0, ...rights.roles.map((role) => LEVELS.indexOf(rights.counted(levelIn(role)))));
     expect(levelIn(viewer) ?? "NONE", about).toBe(LEVELS[highest]);
   };

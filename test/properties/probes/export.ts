@@ -1,5 +1,5 @@
 import { stringify } from "csv-stringify/sync";
-import { exportCsv, importCsv, requestExport } from "../../transfer/support.js";
+import { exportCsv, importCsv, requestExport } from "../../features/import-export/support.js";
 import type { Probe, Scene } from "../probe.js";
 
 async function exported({ client, rights }: Scene, entity: string, query = {}) {

@@ -6,7 +6,7 @@ import {
   InspectUserChangeDocument,
   WhoCanAccessDocument,
 } from "../../generated/graphql.js";
-import { randomQuestion } from "../../inspection/support.js";
+import { randomQuestion } from "../../features/access-inspection/support.js";
 import { applyChange } from "../../model/changes.js";
 import { visibleRows } from "../../model/sight.js";
 import { LEVELS_BY_OWNERSHIP, linked, type Row, type World } from "../../model/world.js";

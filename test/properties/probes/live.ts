@@ -1,6 +1,6 @@
 import { expect } from "vitest";
 import { RecordChangedDocument } from "../../generated/graphql.js";
-import { Live, PATIENCE, type Watch } from "../../live/support.js";
+import { Live, PATIENCE, type Watch } from "../../features/subscriptions/support.js";
 import type { Probe } from "../probe.js";
 
 interface Listening {

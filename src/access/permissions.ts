@@ -1,0 +1,102 @@
+import type { Level, Ownership } from "./levels.js";
+
+export const ACTIONS = ["VIEW", "CREATE", "EDIT", "DELETE", "ASSIGN", "SHARE", "CONFIGURE"] as const;
+export type Action = (typeof ACTIONS)[number];
+export type FieldAction = Extract<Action, "VIEW" | "CREATE" | "EDIT">;
+
+export const WORKFLOW_ACTIONS = ["VIEW", "PERFORM"] as const;
+export type WorkflowAction = (typeof WORKFLOW_ACTIONS)[number];
+
+export const CAPABILITIES = [
+  "MANAGE_ENTITIES",
+  "MANAGE_WORKFLOWS",
+  "MANAGE_PASSWORDS",
+  "MANAGE_API_KEYS",
+  "UPDATE_OWN_PROFILE",
+  "UPDATE_OWN_SETTINGS",
+  "IMPORT_RECORDS",
+  "EXPORT_RECORDS",
+  "INSPECT_ACCESS",
+  "VIEW_AUDIT",
+] as const;
+export type Capability = (typeof CAPABILITIES)[number];
+
+export interface Permission {
+  entity: string;
+  field?: string | null;
+  action: Action;
+  level: Level;
+}
+
+export interface WorkflowPermission {
+  workflow: string;
+  transition?: string | null;
+  action: WorkflowAction;
+  level: Level;
+}
+
+export interface Permissions {
+  permissions: readonly Permission[];
+  workflowPermissions: readonly WorkflowPermission[];
+  capabilities: readonly Capability[];
+}
+
+export interface RolePermissions extends Permissions {
+  id: string;
+  name: string;
+  /** Holds everything at Global, whatever the lists say. */
+  isAdministrator: boolean;
+  onlyInOrganizationId: string | null;
+}
+
+export const NO_PERMISSIONS: Permissions = { permissions: [], workflowPermissions: [], capabilities: [] };
+
+/** A role that holds nothing, and is limited to no organization. */
+export function blankRole(id: string): RolePermissions {
+  return { ...NO_PERMISSIONS, id, name: "", isAdministrator: false, onlyInOrganizationId: null };
+}
+
+/** What the core needs to know of a field. */
+export interface SecuredField {
+  name: string;
+  /** The actions for which a role may give the field a level of its own. */
+  actions: readonly FieldAction[];
+  /** What changing it takes: Edit; Edit or, on one's own record, UPDATE_OWN_PROFILE; Configure; or it is fixed. */
+  changedBy: "edit" | "profile" | "configure" | "nobody";
+}
+
+/** What the core needs to know of a kind of grant: a way to reach a record other than by level, such as a share. */
+export interface GrantRule {
+  name: string;
+  /** It opens no record beyond this level's reach. */
+  level: Level;
+  /** The actions that it gives, each only through a role whose own level for that action is more than None. */
+  opens: readonly Action[];
+}
+
+/** What the core needs to know of an entity. */
+export interface SecuredEntity {
+  name: string;
+  ownership: Ownership;
+  actions: readonly Action[];
+  securedFields: readonly SecuredField[];
+  grantKinds: readonly GrantRule[];
+  /** Set where some records are the viewer's own, which can always be viewed. */
+  own?: "user" | "roles" | "organizations" | "units";
+}
+
+export interface SecuredWorkflow {
+  name: string;
+  entity: string;
+  transitions: readonly { name: string }[];
+}
+
+/** Everything that a role can hold a level on. */
+export interface Securables {
+  entities: readonly SecuredEntity[];
+  workflows: readonly SecuredWorkflow[];
+}
+
+export function countsIn(role: RolePermissions, organizationId: string | null): boolean {
+  return role.onlyInOrganizationId === null || role.onlyInOrganizationId === organizationId;
+}

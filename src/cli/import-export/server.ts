@@ -1,0 +1,19 @@
+import { printable } from "../text.js";
+
+/** The server, as the command line knows it. */
+export interface Server {
+  authorization: string;
+  urlOf(path: string): URL;
+  unreachable(cause: unknown): Error;
+}
+
+export function urlWith(server: Server, path: string, options: [string, string | undefined][]): URL {
+  const url = server.urlOf(path);
+  for (const [name, value] of options) if (value !== undefined) url.searchParams.append(name, value);
+  return url;
+}
+
+export function refusal(status: number, body: unknown): Error {
+  const message = (body as { errors?: { message?: string }[] } | undefined)?.errors?.[0]?.message;
+  return new Error(message ? printable(message) : `The server answered with status ${status}, and not as Ambit does.`);
+}

@@ -1,0 +1,134 @@
+import { createHash } from "node:crypto";
+import { type Permissions, NO_PERMISSIONS } from "../../../access/permissions.js";
+import { type Problem, RoleFileError } from "../format/problems.js";
+import type { FileRole } from "../format/read.js";
+import { compareNames, findNamed, HIDDEN, HIDEABLE, nameKey } from "../role-spec.js";
+import { type GrantDifferences, grantDifferences } from "./differences.js";
+import type { NamedOrganization, ServerRole } from "./load.js";
+
+/** Only what differs, since naming a field takes Edit on it. */
+export interface ChangedFields extends Partial<Permissions> {
+  name?: string;
+  description?: string | null;
+  onlyInOrganizationId?: string | null;
+}
+
+export interface Save {
+  role: FileRole;
+  /** Undefined for a new role. */
+  before?: ServerRole;
+  input: ChangedFields;
+  differences: GrantDifferences;
+}
+
+export interface Plan {
+  saves: Save[];
+  deletions: ServerRole[];
+  /** On the server and not in the file. */
+  leftAlone: ServerRole[];
+}
+
+export interface ServerState {
+  roles: readonly ServerRole[];
+  organizations: readonly NamedOrganization[];
+}
+
+type Report = (key: (typeof HIDEABLE)[number], message: string) => undefined;
+
+/** What would make the server agree with the file. Throws a RoleFileError where nothing would. */
+export function planChanges(file: readonly FileRole[], server: ServerState, prune: boolean): Plan {
+  const problems: Problem[] = [];
+  const saves: Save[] = [];
+  const claimed = new Map<ServerRole | string, FileRole>();
+  for (const role of file) {
+    const before = findNamed(server.roles, role.name);
+    const identity = before ?? nameKey(role.name);
+    const twin = claimed.get(identity);
+    claimed.set(identity, twin ?? role);
+    if (twin) {
+      const message = `This role stands on line ${twin.line} already: letter case does not tell roles apart. Keep one.`;
+      problems.push({ line: role.line, message });
+    } else if (before?.isAdministrator) {
+      const message = `${before.name} is built in and cannot be changed. Remove it from the file, or use another name.`;
+      problems.push({ line: role.line, message });
+    } else {
+      const report: Report = (key, message) => void problems.push({ line: role.lines.get(key) ?? role.line, message });
+      saves.push(planSave(role, before, server, report));
+    }
+  }
+  if (problems.length > 0) throw new RoleFileError(problems);
+  const missing = server.roles
+    .filter((role) => !role.isAdministrator && !claimed.has(role))
+    .sort((a, b) => compareNames(a.name, b.name));
+  return {
+    saves: saves
+      .filter(({ input }) => Object.keys(input).length > 0)
+      .sort((a, b) => compareNames(a.role.name, b.role.name)),
+    deletions: prune ? missing : [],
+    leftAlone: prune ? [] : missing,
+  };
+}
+
+export const changesAnything = ({ saves, deletions }: Plan): boolean => saves.length + deletions.length > 0;
+
+/** Changes with what would be saved, and with the version of any role that would be changed or deleted. */
+export function planCode({ saves, deletions }: Plan): string {
+  const steps = [
+    saves.map(({ before, input }) => [before?.id, before?.version, input]),
+    deletions.map(({ id, version }) => [id, version]),
+  ];
+  return createHash("sha256").update(JSON.stringify(steps)).digest("hex").slice(0, 12);
+}
+
+function planSave(role: FileRole, before: ServerRole | undefined, server: ServerState, report: Report): Save {
+  const input: ChangedFields = {};
+  if (role.name !== before?.name) input.name = role.name;
+  const description = wantedDescription(role, before, report);
+  if (description !== undefined && description !== (before?.description ?? null)) input.description = description;
+  const limit = wantedLimit(role, before, server, report);
+  if (limit !== undefined && limit !== (before?.onlyInOrganizationId ?? null)) input.onlyInOrganizationId = limit;
+  const differences = grantDifferences(before ?? NO_PERMISSIONS, role);
+  if (differences.permissions.length > 0) input.permissions = role.permissions;
+  if (differences.workflowPermissions.length > 0) input.workflowPermissions = role.workflowPermissions;
+  if (differences.capabilities.length > 0) input.capabilities = role.capabilities;
+  return { role, before, input, differences };
+}
+
+/** Undefined leaves it as it is. */
+function wantedDescription(role: FileRole, before: ServerRole | undefined, report: Report): string | null | undefined {
+  if (role.description === HIDDEN) {
+    if (before) return undefined;
+    return report("description", "This role is new here, so it has no hidden description to keep. Give one, or none.");
+  }
+  if (before?.description !== HIDDEN) return role.description;
+  return report(
+    "description",
+    "You may not view this role's description, so it cannot be compared. List `description` under `hidden` to keep it.",
+  );
+}
+
+/** The organization's id. Undefined leaves it as it is. */
+function wantedLimit(
+  { onlyInOrganization: name }: FileRole,
+  before: ServerRole | undefined,
+  { organizations }: ServerState,
+  report: Report,
+): string | null | undefined {
+  const refuse = (message: string): undefined => report("onlyInOrganization", message);
+  if (name === HIDDEN) {
+    if (before?.onlyInOrganizationId) return undefined;
+    return refuse(
+      "This role is limited to a hidden organization, but has no limit here to keep. Name the organization.",
+    );
+  }
+  if (name === null) {
+    if (before?.onlyInOrganization !== HIDDEN) return null;
+    return refuse(
+      "This role is limited to an organization that you may not view, so you cannot lift the limit. " +
+        "List `onlyInOrganization` under `hidden` to keep it.",
+    );
+  }
+  const unknown = `There is no organization named ${JSON.stringify(name)}, or you may not view it.`;
+  const advice = nameKey(name) === "none" ? " For a role without a limit, remove this line." : "";
+  return findNamed(organizations, name)?.id ?? refuse(unknown + advice);
+}

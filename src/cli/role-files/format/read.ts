@@ -1,0 +1,106 @@
+import type { Capability } from "../../../access/permissions.js";
+import { canonicalPermissions, type Entry, HIDDEN, HIDEABLE, type RoleSpec } from "../role-spec.js";
+import { decodeFile } from "./decode.js";
+import { parseYaml } from "./parse.js";
+import { Place } from "./place.js";
+import { type Problem, problemAt, RoleFileError } from "./problems.js";
+import {
+  type Located,
+  readCapabilities,
+  readEntities,
+  readFields,
+  readWorkflows,
+  section,
+  type Vocabulary,
+} from "./read-permissions.js";
+import { ANY_NAME, oneOf, type Words } from "./words.js";
+
+export const FORMAT_VERSION = 1;
+
+export interface FileRole extends RoleSpec {
+  line: number;
+  /** The line of each entry and capability, and of `description` and `onlyInOrganization`. */
+  lines: ReadonlyMap<Entry | Capability | (typeof HIDEABLE)[number], number>;
+}
+
+const FILE_KEYS = oneOf("top-level key", ["version", "roles"]);
+const ROLE_KEYS = oneOf("key of a role", [...HIDEABLE, "hidden", "entities", "fields", "workflows", "capabilities"]);
+
+/** Keys that start with `x-` are the user's own, as a home for anchors. */
+const TOP_LEVEL: Words<string> = { ...FILE_KEYS, find: (text) => (/^x-/i.test(text) ? text : FILE_KEYS.find(text)) };
+
+/** Throws a RoleFileError with every mistake that it finds. */
+export function readRoleFile(bytes: Buffer, vocabulary: Vocabulary): FileRole[] {
+  const text = decodeFile(bytes);
+  try {
+    return readRoles(text, vocabulary);
+  } catch (error) {
+    if (!(error instanceof RoleFileError)) throw error;
+    // Text pasted from a page brings these along, and no editor shows why the line is wrong.
+    const pasted = text.split("\n").findIndex((line) => /^ *(-|[^#:]*:)?\u00a0/.test(line)) + 1;
+    const isCause = pasted > 0 && error.problems.some(({ line = 0 }) => Math.abs(line - pasted) <= 1);
+    throw isCause
+      ? problemAt(pasted, "This line has a no-break space where YAML needs a plain one. Retype it.")
+      : error;
+  }
+}
+
+function readRoles(text: string, vocabulary: Vocabulary): FileRole[] {
+  const problems: Problem[] = [];
+  const root = Place.root(parseYaml(text), problems);
+  if (root.isNull) throw problemAt(1, "The file is empty. Start from what `ambit roles export` writes.");
+  const file = root.mapping(`version: ${FORMAT_VERSION}`, TOP_LEVEL);
+  if (!root.isMapping) throw new RoleFileError(problems);
+
+  checkVersion(file.get("version"), root);
+  if (!file.has("roles")) root.report("The file needs the key `roles`, with the roles by name below it.");
+  const roles = [...section(file.get("roles"), "Sales Rep:", ANY_NAME)].map(([name, place]) =>
+    readRole(name, place, vocabulary),
+  );
+  if (problems.length > 0) throw new RoleFileError(problems);
+  return roles;
+}
+
+function checkVersion(place: Place | undefined, root: Place): void {
+  if (!place) return root.report(`The file needs the line \`version: ${FORMAT_VERSION}\`.`);
+  const version = place.text("a number");
+  if (version === undefined || Number(version) === FORMAT_VERSION) return;
+  // What else seems wrong may be right in that version.
+  const advice = Number(version) > FORMAT_VERSION ? " Use a newer Ambit." : "";
+  throw problemAt(place.line, `This Ambit reads version ${FORMAT_VERSION}, not ${JSON.stringify(version)}.${advice}`);
+}
+
+function readRole(name: string, place: Place, vocabulary: Vocabulary): FileRole {
+  const keys = section(place, "entities:", ROLE_KEYS);
+  const lines = new Map<Entry | Capability | (typeof HIDEABLE)[number], number>();
+  const noted = <Item extends Entry | Capability>(located: Iterable<Located<Item>>): Item[] =>
+    [...located].map(([item, line]) => {
+      lines.set(item, line);
+      return item;
+    });
+
+  const texts: Pick<RoleSpec, (typeof HIDEABLE)[number]> = { description: null, onlyInOrganization: null };
+  for (const key of HIDEABLE) {
+    const value = keys.get(key);
+    if (!value) continue;
+    lines.set(key, value.line);
+    if (!value.isNull) texts[key] = value.text("text") || null;
+  }
+  for (const item of keys.get("hidden")?.list() ?? []) {
+    const key = item.word("a key", oneOf("key that can be hidden", HIDEABLE));
+    if (!key) continue;
+    if (keys.has(key)) item.report(`${key} is both given and listed as hidden. Remove one.`);
+    lines.set(key, item.line);
+    texts[key] = HIDDEN;
+  }
+
+  const grants = canonicalPermissions({
+    permissions: noted([
+      ...readEntities(keys.get("entities"), vocabulary),
+      ...readFields(keys.get("fields"), vocabulary),
+    ]),
+    workflowPermissions: noted(readWorkflows(keys.get("workflows"), vocabulary)),
+    capabilities: noted(readCapabilities(keys.get("capabilities"))),
+  });
+  return { name, ...texts, ...grants, line: place.line, lines };
+}

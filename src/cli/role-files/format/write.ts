@@ -1,0 +1,64 @@
+import { Document, Scalar, visit } from "yaml";
+import { inWords } from "../../../access/levels.js";
+import { canonicalPermissions, compareNames, HIDDEN, HIDEABLE, type RoleSpec } from "../role-spec.js";
+import { printable } from "../../text.js";
+import { FORMAT_VERSION } from "./read.js";
+
+/** Maps, since an object would move names that look like numbers to the front. */
+type Tree = Map<string, Tree | string | readonly string[]>;
+
+/** The same roles give the same bytes, and one level stands on one line. */
+export function writeRoleFile(roles: readonly RoleSpec[]): string {
+  const sorted = roles.toSorted((a, b) => compareNames(a.name, b.name));
+  const document = new Document(
+    { version: FORMAT_VERSION, roles: new Map(sorted.map((role) => [role.name, roleTree(role)])) },
+    // Other tools read `no` and `2030-01-31` as YAML 1.1 does.
+    { compat: "yaml-1.1", aliasDuplicateObjects: false },
+  );
+  visit(document, {
+    Scalar(position, node) {
+      if (typeof node.value === "string" && needsQuotes(node.value, position === "key"))
+        node.type = Scalar.QUOTE_DOUBLE;
+    },
+  });
+  const text = document.toString({ lineWidth: 0, doubleQuotedAsJSON: true, singleQuote: false });
+  // Whatever is unprintable stands within double quotes by now, where an escape means the same.
+  return text.split("\n").map(printable).join("\n");
+}
+
+function needsQuotes(text: string, isKey: boolean): boolean {
+  const lines = isKey ? [text] : text.split("\n");
+  // Editors trim the ends of lines.
+  return /^(<<|null)$|^\s|\s$/i.test(text) || lines.some((line) => printable(line) !== line || /\s$/.test(line));
+}
+
+function roleTree(role: RoleSpec): Tree {
+  const tree: Tree = new Map();
+  for (const key of HIDEABLE) {
+    const value = role[key];
+    if (typeof value === "string") tree.set(key, value);
+  }
+  const hidden = HIDEABLE.filter((key) => role[key] === HIDDEN);
+  if (hidden.length > 0) tree.set("hidden", hidden);
+
+  const { permissions, workflowPermissions, capabilities } = canonicalPermissions(role);
+  for (const { entity, field, action, level } of permissions) {
+    if (field == null) branch(tree, "entities", entity).set(action.toLowerCase(), inWords(level));
+  }
+  for (const { entity, field, action, level } of permissions) {
+    if (field != null) branch(tree, "fields", entity, field).set(action.toLowerCase(), inWords(level));
+  }
+  for (const { workflow, transition, action, level } of workflowPermissions) {
+    if (transition == null) branch(tree, "workflows", workflow).set(action.toLowerCase(), inWords(level));
+    else branch(tree, "workflows", workflow, "transitions").set(transition, inWords(level));
+  }
+  if (capabilities.length > 0) tree.set("capabilities", capabilities);
+  return tree;
+}
+
+function branch(tree: Tree, ...path: string[]): Tree {
+  return path.reduce((parent, key) => {
+    if (!parent.has(key)) parent.set(key, new Map());
+    return parent.get(key) as Tree;
+  }, tree);
+}

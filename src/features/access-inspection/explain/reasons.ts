@@ -1,0 +1,72 @@
+import type { Level } from "../../../access/levels.js";
+import type { Relationship } from "../../../access/scope.js";
+import { GRANT_KINDS } from "../../../records/grants/index.js";
+import type { Viewer } from "../../../records/viewer/viewer.js";
+import type { NamedContext } from "../contexts.js";
+import type { Question, Target } from "../question.js";
+
+/** Clients rely on these, so none is ever renamed. docs/explaining-access.md says what each means. */
+export const REASON_CODES = {
+  allowing: [
+    "LEVEL_REACHES",
+    "HIDDEN_ROLE",
+    "CAPABILITY_HELD",
+    "FIELD_FOLLOWS_RECORD",
+    ...GRANT_KINDS.flatMap(({ reasonCodes }) => reasonCodes.allowing),
+  ],
+  denying: [
+    "USER_DISABLED",
+    "ORGANIZATION_DISABLED",
+    "NOT_A_MEMBER",
+    "ACTION_NOT_APPLICABLE",
+    "FIELD_FIXED",
+    "CAPABILITY_MISSING",
+    "NO_ROLES",
+    "LEVEL_NONE",
+    "LEVEL_TOO_LOW",
+    "LEVEL_NOT_GLOBAL",
+    "ROLE_LIMITED_ELSEWHERE",
+    "ROLE_DOES_NOT_OPEN_RECORD",
+    "VIEW_NEEDED",
+    "LEVEL_NEEDED",
+    ...GRANT_KINDS.flatMap(({ reasonCodes }) => reasonCodes.denying),
+  ],
+  informing: [
+    "OWNER",
+    "SAME_UNIT",
+    "UNIT_BELOW",
+    "SAME_ORGANIZATION",
+    "OTHER_ORGANIZATION",
+    "NEW_OWNER_MUST_BE_IN_REACH",
+  ],
+} as const;
+
+export interface Reason {
+  /** One of REASON_CODES. */
+  code: string;
+  message: string;
+  roleName?: string;
+  level?: Level;
+}
+
+/** One question about one user who can log in there. `question.record.store` is the asker's. */
+export interface Case extends NamedContext {
+  question: Question;
+  target: Target;
+  /** The user who is asked about. */
+  subject: Viewer;
+  relationship: Relationship;
+  /** Those of the subject's roles that the asker may view. */
+  viewableRoleIds: ReadonlySet<string>;
+}
+
+export const theRecord = ({ entity, action }: Question): string =>
+  `${action === "CREATE" ? "such a new" : "this"} ${entity.name}`;
+
+export const capitalized = (text: string): string => text.charAt(0).toUpperCase() + text.slice(1);
+
+/** Undefined where the asker may not view the unit or organization. */
+export async function viewableName({ record }: Question, id: string | null): Promise<string | undefined> {
+  const found = id === null ? null : await record.store.find(id);
+  return found ? String(found.value("name")) : undefined;
+}

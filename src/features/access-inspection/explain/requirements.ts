@@ -1,0 +1,63 @@
+import { CountedRole } from "../../../access/counted-role.js";
+import { type Action, blankRole, type Capability, type FieldAction } from "../../../access/permissions.js";
+import { type Level, LEVELS_BY_OWNERSHIP } from "../../../access/levels.js";
+import type { Policy } from "../../../access/policy.js";
+import { allows, OWN, type Scope, type Relationship } from "../../../access/scope.js";
+import type { Entity } from "../../../records/entities/entity.js";
+import type { Question } from "../question.js";
+import type { Case } from "./reasons.js";
+
+// These take a decision apart, to say which part fails. The decision itself never comes from here.
+
+/** Some role must hold a level that reaches the record. */
+export type LevelRequirement = { action: Action; field?: undefined } | { action: FieldAction; field: string };
+
+export interface Requirements {
+  levels: LevelRequirement[];
+  capability?: Extract<Capability, "UPDATE_OWN_PROFILE" | "UPDATE_OWN_SETTINGS">;
+}
+
+/** All that must hold, View first. */
+export function requirementsOf(question: Question, policy: Policy, { kinds }: Relationship): Requirements {
+  const own = kinds.includes(OWN);
+  const { entity, field } = question;
+  const action = question.action === "EDIT" && field?.changedBy === "configure" ? "CONFIGURE" : question.action;
+  const isSelf = own && entity.own === "user";
+  const isProfile = action === "EDIT" && (field ? field.changedBy === "profile" : policy.has("UPDATE_OWN_PROFILE"));
+  const ownCapability = action === "CONFIGURE" ? "UPDATE_OWN_SETTINGS" : isProfile ? "UPDATE_OWN_PROFILE" : undefined;
+  const capability = isSelf ? ownCapability : undefined;
+
+  const levels: LevelRequirement[] = [];
+  if (action !== "CREATE" && !own) levels.push({ action: "VIEW" });
+  if (action !== "VIEW" && !capability) levels.push({ action });
+  if (question.field) {
+    const { name } = question.field;
+    const onField: FieldAction[] = question.action === "EDIT" ? ["VIEW", "EDIT"] : [question.action];
+    const mentioned = onField.filter((needed) => policy.mentionsField(entity, name, needed));
+    levels.push(...mentioned.map((needed) => ({ action: needed, field: name })));
+  }
+  return { levels, capability };
+}
+
+export const openedBy = (role: CountedRole, entity: Entity, { action, field }: LevelRequirement): Scope =>
+  field === undefined ? role.opens(entity, action) : role.opensField(entity, field, action);
+
+export const isMet = (
+  policy: Policy,
+  entity: Entity,
+  requirement: LevelRequirement,
+  relationship: Relationship,
+): boolean => policy.roles.some((role) => allows(openedBy(role, entity, requirement), relationship));
+
+/** Found by trying a role with each level in turn. */
+export function lowestLevel(
+  { question: { entity }, subject, relationship }: Case,
+  requirement: LevelRequirement,
+): Level {
+  const wouldDo = (level: Level): boolean => {
+    const permissions = [{ entity: entity.name, ...requirement, level }];
+    const role = { ...blankRole(""), permissions };
+    return allows(openedBy(new CountedRole(role, subject.inGlobalOrganization), entity, requirement), relationship);
+  };
+  return LEVELS_BY_OWNERSHIP[entity.ownership].find(wouldDo) ?? "GLOBAL";
+}

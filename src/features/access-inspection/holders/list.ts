@@ -1,0 +1,84 @@
+import { policyIn } from "../../../access/delegation.js";
+import { allows, isNothing, type Scope } from "../../../access/scope.js";
+import { one } from "../../../database/database.js";
+import { and, FALSE, join, jsonb, or, raw, type Sql, sql, uuid, uuids } from "../../../database/sql.js";
+import { scopeSql } from "../../../records/sql/scope-sql.js";
+import type { Store } from "../../../records/store.js";
+import { CONTEXT, unitsAboveSql, viewableContext } from "../contexts.js";
+import { type Question, scopeFor, type Target, targetOf } from "../question.js";
+import { ROLE_SET_KEY, type RoleSet } from "./role-sets.js";
+
+type JudgedSet = RoleSet & { scope: Scope };
+
+/** `from` and `where` for those who have the access. The core gives a scope for each set of roles; SQL applies them. */
+export async function listSql(store: Store, all: readonly RoleSet[], question: Question): Promise<Sql> {
+  const target = await targetOf(store, question);
+  // A policy is quicker to build from the one entity's permissions.
+  const trimmed = new Map(
+    [...new Set(all.flatMap(({ roles }) => roles))].map((role) => {
+      const permissions = role.permissions.filter(({ entity }) => entity === question.entity.name);
+      return [role, { ...role, permissions, workflowPermissions: [] }];
+    }),
+  );
+  const judged = (set: RoleSet): JudgedSet => {
+    const roles = set.roles.map((role) => trimmed.get(role) ?? role);
+    return { ...set, scope: scopeFor(policyIn(roles, set.organizationId, set.isGlobal), question) };
+  };
+  const sets = all.map(judged).filter(({ scope }) => !isNothing(scope));
+  return sql`from users u join memberships m on m.user_id = u.id join organizations o on o.id = m.organization_id
+    where u.enabled and o.enabled
+    and ${and(await mayHoldSql(store, target, sets), viewableContext(store.accessSql), allowedSql(target, sets))}`;
+}
+
+function allowedSql({ row }: Target, sets: readonly JudgedSet[]): Sql {
+  if (sets.length === 0) return FALSE;
+  const scopes = new Map(sets.map(({ scope }) => [JSON.stringify(scope), scope]));
+  const names = jsonb(Object.fromEntries(sets.map(({ key, scope }) => [key, JSON.stringify(scope)])));
+  const branches = [...scopes].map(([name, scope]) => sql`when ${name} then ${scopeSql(scope, row, CONTEXT, "few")}`);
+  return sql`case ${names} ->> ${ROLE_SET_KEY} ${join(branches, " ")} end`;
+}
+
+/**
+ * Narrows the users to judge. Whoever has the access is the record's owner or a grantee, is in a unit at or above theirs,
+ * or holds roles that reach the record from anywhere in the tree.
+ */
+async function mayHoldSql({ db, tuning }: Store, target: Target, sets: readonly JudgedSet[]): Promise<Sql> {
+  const { row, ownerId, granteeIds } = target;
+  const tied = uuids([ownerId, ...Object.values(granteeIds).flat()]);
+  const ownerUnits = sql`(array(select unit_id from user_units where user_id = ${uuid(ownerId)}) || ${tied})`;
+  const linked = (table: string, column: string, ids: Sql): Sql =>
+    sql`select user_id from ${raw(table)} where ${raw(column)} = any(${ids})`;
+  const links = [
+    linked("user_roles", "role_id", sql`${uuids(widestRoles(target, sets))} || ${tied}`),
+    linked("user_units", "unit_id", unitsAboveSql(ownerUnits)),
+    ...(row.entity.own === "organizations" ? [linked("memberships", "organization_id", tied)] : []),
+  ];
+  const { ids } = await one(
+    db.query<{ ids: string[] }>(
+      sql`select to_json(array(${join(links, " union all ")} limit ${tuning.maxShortList + 1})) as ids`,
+    ),
+  );
+  const named = sql`any(${uuids(ids)} || ${tied})`;
+  // A few users are fetched by their ids, on both sides of the join. Among more, a walk soon fills a page.
+  if (ids.length <= tuning.maxShortList) return sql`u.id = ${named} and m.user_id = ${named}`;
+  return or(...links.map((link) => sql`exists (${link} and user_id = u.id)`), sql`u.id = any(${tied})`);
+}
+
+/** For each set of roles that reaches the record from any unit, the role in it that the fewest users hold. */
+function widestRoles({ row, organizationId, granteeIds }: Target, sets: readonly JudgedSet[]): string[] {
+  const held = new Map<string, number>();
+  for (const { roles, members } of sets) for (const { id } of roles) held.set(id, (held.get(id) ?? 0) + members);
+  const wide = sets.filter((set) => {
+    const level = set.organizationId === organizationId ? "ORGANIZATION" : "GLOBAL";
+    const kinds = row.entity.grantKinds
+      .filter((kind) => kind.granteeIdsFrom(row.entity).includes("organizationId"))
+      .filter(({ name }) => granteeIds[name]?.includes(set.organizationId));
+    return allows(set.scope, { level, kinds: kinds.map(({ name }) => name) });
+  });
+  const rarest = ({ roles }: RoleSet): string[] =>
+    roles
+      .map(({ id }) => id)
+      .sort((a, b) => (held.get(a) ?? 0) - (held.get(b) ?? 0))
+      .slice(0, 1);
+  return [...new Set(wide.flatMap(rarest))];
+}

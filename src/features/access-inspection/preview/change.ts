@@ -1,0 +1,22 @@
+import type { RolePermissions } from "../../../access/permissions.js";
+import type { Sql } from "../../../database/sql.js";
+import type { Identity } from "../../../records/grants/grant-kind.js";
+
+/** What decides a user's access from one organization. */
+export interface UserState extends Identity {
+  enabled: boolean;
+}
+
+/** A change to the directory that is only previewed, never saved. */
+export interface Change {
+  /** Tells its cursors from those of other previews. */
+  name: string;
+  /** A table of `user_id` and `organization_id` with every context whose access may change. Null if there is none. */
+  contexts: Sql | null;
+  /** A role as it would be. */
+  role?: RolePermissions;
+  /** A user as they would be: their units in all organizations, and their state in each. */
+  user?: { id: string; unitIds: readonly string[]; in(organizationId: string): UserState };
+  /** A unit, and the parent that it would have. */
+  unit?: { id: string; parentId: string | null };
+}

@@ -1,0 +1,13 @@
+import type { Field, Value } from "../../../records/entities/entity.js";
+import type { VisibleRecord } from "../../../records/visible-record.js";
+import { checkedValues, type FieldInput, isNamed } from "../../../records/writes/field-input.js";
+
+/** The values of an update, checked as the mutation checks them. The asker need not be allowed to make it. */
+export async function checkedInput(record: VisibleRecord, input: FieldInput): Promise<Map<string, Value>> {
+  // A clash of names tells of hidden records, so only those learn of it who could by trying.
+  const asChecked = (field: Field): Field => (record.canField(field, "EDIT") ? field : { ...field, unique: false });
+  const named = record.entity.fields.filter((field) => isNamed(input, field));
+  const given = named.map((field) => [asChecked(field), input[field.inputName]] as const);
+  const values = await checkedValues(record.store, record, given);
+  return new Map([...values].map(([field, value]) => [field.name, value]));
+}

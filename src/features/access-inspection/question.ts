@@ -1,0 +1,72 @@
+import type { Action, FieldAction, SecuredField } from "../../access/permissions.js";
+import type { Policy } from "../../access/policy.js";
+import { NOTHING, type Scope } from "../../access/scope.js";
+import { type Sql, sql, uuid } from "../../database/sql.js";
+import type { Entity } from "../../records/entities/entity.js";
+import { badInput, notFound } from "../../errors.js";
+import { type GrantColumn, type Row, tableRow } from "../../records/sql/row.js";
+import { granteesByKindSql } from "../../records/sql/scope-sql.js";
+import type { Store } from "../../records/store.js";
+import type { VisibleRecord } from "../../records/visible-record.js";
+import { placedRow } from "../../records/writes/placement.js";
+
+export interface QuestionArgs {
+  recordId: string;
+  action: Action;
+  field?: string | null;
+}
+
+/** An action on a record that the asker may view, or on one of its fields. */
+export type Question = { record: VisibleRecord; entity: Entity } & (
+  { action: Action; field?: undefined } | { action: FieldAction; field: SecuredField }
+);
+
+export async function questionOf(store: Store, { recordId, action, field: name }: QuestionArgs): Promise<Question> {
+  const record = await store.require(recordId, undefined, "recordId");
+  const { entity } = record;
+  if (name == null) return { record, entity, action };
+  const field = entity.securedFields.find((candidate) => candidate.name === name);
+  if (!field) {
+    const names = entity.securedFields.map((known) => known.name).join(", ");
+    throw badInput(
+      "field",
+      `${entity.name} has no field ${JSON.stringify(name)} with permissions. Use one of: ${names}.`,
+    );
+  }
+  if (action === "VIEW" || action === "CREATE" || action === "EDIT") return { record, entity, action, field };
+  throw badInput("action", `A field takes VIEW, CREATE or EDIT. To ask about ${action}, leave field out.`);
+}
+
+/** Settings are changed on a user who exists, and never given to a new one. */
+export const isSetLater = ({ action, field }: Question): boolean =>
+  action === "CREATE" && field?.changedBy === "configure";
+
+/** The scope that enforces what is asked. */
+export function scopeFor(policy: Policy, question: Question): Scope {
+  if (!question.field) return policy.record(question.entity, question.action);
+  return isSetLater(question) ? NOTHING : policy.field(question.entity, question.field, question.action);
+}
+
+/** All that access depends on in a record. */
+export interface Target {
+  row: Row;
+  organizationId: string | null;
+  ownerId: string | null;
+  /** By the name of each kind of grant. The asker may not be allowed to know these. */
+  granteeIds: Record<string, string[]>;
+}
+
+/** For Create, it is a new record with the same owner and organization. `store` must read from one snapshot. */
+export async function targetOf({ db, accessSql }: Store, { record, entity, action }: Question): Promise<Target> {
+  const stored = tableRow(entity);
+  const source = sql`from ${stored.table} where ${stored.id} = ${uuid(record.id)}`;
+  const [found] = await db.query<Omit<Target, "row">>(sql`
+    select ${stored.organizationId} as "organizationId", ${stored.ownerId} as "ownerId",
+      ${granteesByKindSql(stored)} as "granteeIds"
+    ${source} and (${accessSql.viewable(stored, "few")}) is true`);
+  if (!found) throw notFound("record", "recordId");
+  const place = { organizationId: uuid(found.organizationId), ownerId: uuid(found.ownerId) };
+  if (action === "CREATE") return { ...found, granteeIds: {}, row: placedRow(entity, action, place) };
+  const grantColumn = (column: GrantColumn): Sql => sql`(select ${stored.grantColumn(column)} ${source})`;
+  return { ...found, row: { ...place, entity, id: uuid(record.id), grantColumn } };
+}

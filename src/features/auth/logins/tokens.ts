@@ -1,0 +1,32 @@
+import type { Queryable } from "../../../database/database.js";
+import { sql, uuid } from "../../../database/sql.js";
+import type { Authenticate, Session } from "../../../graphql/context.js";
+import type { Records } from "../../../records/records.js";
+import type { Principal, Versions } from "../../../records/viewer/viewer.js";
+import { VERSION_COLUMNS } from "../../../records/viewer/viewers.js";
+import { hashSecret, newSecret, secretLookup } from "./secrets.js";
+
+export async function issueToken(db: Queryable, loginId: string, organizationId: string): Promise<string> {
+  const token = newSecret("ambit_token_");
+  await db.query(sql`
+    insert into tokens (hash, login_id, organization_id)
+    values (${hashSecret(token)}, ${uuid(loginId)}, ${uuid(organizationId)})`);
+  return token;
+}
+
+/** The one statement that every request pays for: it checks the token and reads the versions of the caches. */
+export function tokenAuthenticator(records: Records): Authenticate {
+  const lookUp = secretLookup<Principal & Versions & Omit<Session, "viewer">>(
+    records.database,
+    (hash) => sql`
+      select l.user_id as "userId", t.organization_id as "organizationId", l.id as "loginId",
+        l.expires_at as "expiresAt", ${VERSION_COLUMNS}
+      from tokens t join logins l on l.id = t.login_id, access_state
+      where t.hash = ${hash} and l.expires_at > now()`,
+  );
+  return async (token) => {
+    const row = await lookUp(token);
+    const viewer = row && (await records.viewer(row, row));
+    return viewer ? { viewer, loginId: row.loginId, expiresAt: row.expiresAt } : null;
+  };
+}

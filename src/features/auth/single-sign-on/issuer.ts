@@ -1,0 +1,72 @@
+import { createRemoteJWKSet, errors, type JWTVerifyGetKey, jwtVerify } from "jose";
+import { z } from "zod";
+import { isTrustedUrl } from "../logins/addresses.js";
+import type { IdentityConfig } from "../logins/config.js";
+import { AmbitError } from "../../../errors.js";
+import { CLOCK_TOLERANCE_SECONDS, judgeIdToken, type IdTokenCheck } from "./id-token.js";
+
+const TIMEOUT_MS = 5000;
+
+const Discovery = z.object({ issuer: z.string(), jwks_uri: z.string() });
+
+/** The configured OpenID Connect provider. Nothing is fetched until a token needs it. */
+export class Issuer {
+  /** Told why the provider could not be used, which clients are not. */
+  onFault?: (error: unknown) => void;
+  private keys?: Promise<JWTVerifyGetKey>;
+
+  private constructor(
+    readonly url: string,
+    private readonly config: IdentityConfig,
+  ) {}
+
+  static configured(config: IdentityConfig): Issuer | undefined {
+    const { AMBIT_OIDC_ISSUER: url, AMBIT_OIDC_AUDIENCE: audience } = config;
+    if (url && audience) return new Issuer(url, config);
+    if (url || audience) throw new Error("Set both AMBIT_OIDC_ISSUER and AMBIT_OIDC_AUDIENCE, or neither.");
+    return undefined;
+  }
+
+  async verify(jwt: string): Promise<IdTokenCheck> {
+    try {
+      const token = await jwtVerify(jwt, this.keyFor, {
+        issuer: this.url,
+        audience: this.config.AMBIT_OIDC_AUDIENCE,
+        algorithms: this.config.AMBIT_OIDC_ALGORITHMS,
+        requiredClaims: ["exp", "iat", "sub"],
+        clockTolerance: CLOCK_TOLERANCE_SECONDS,
+      });
+      return judgeIdToken(token, this.config);
+    } catch (error) {
+      if (error instanceof errors.JOSEError) return { refusal: error.message };
+      throw error;
+    }
+  }
+
+  private readonly keyFor: JWTVerifyGetKey = async (header, token) => {
+    try {
+      const keys = await (this.keys ??= this.discover());
+      return await keys(header, token);
+    } catch (error) {
+      if (error instanceof errors.JWKSNoMatchingKey || error instanceof errors.JWKSMultipleMatchingKeys) throw error;
+      // The keys may have moved, so the next token starts from discovery.
+      this.keys = undefined;
+      this.onFault?.(error);
+      throw new AmbitError("UNAVAILABLE", "The identity provider cannot be used right now. Try again later.");
+    }
+  };
+
+  private async discover(): Promise<JWTVerifyGetKey> {
+    const location = `${this.url.replace(/\/$/, "")}/.well-known/openid-configuration`;
+    const response = await fetch(location, { redirect: "error", signal: AbortSignal.timeout(TIMEOUT_MS) });
+    const body = await response.text();
+    if (!response.ok) throw new Error(`${location} answered ${response.status}.`);
+    const { issuer, jwks_uri: keysUrl } = Discovery.parse(JSON.parse(body));
+    if (issuer !== this.url) throw new Error(`AMBIT_OIDC_ISSUER must be exactly what the provider says: ${issuer}`);
+    if (!isTrustedUrl(keysUrl)) throw new Error(`The provider's keys must be served over https, not at ${keysUrl}`);
+    return createRemoteJWKSet(new URL(keysUrl), {
+      timeoutDuration: TIMEOUT_MS,
+      cooldownDuration: this.config.AMBIT_OIDC_KEY_COOLDOWN_SECONDS * 1000,
+    });
+  }
+}

@@ -1,0 +1,142 @@
+import { Arg, Args, ArgsType, Ctx, Field, InputType, Mutation, ObjectType, Resolver } from "type-graphql";
+import type { Ownership } from "../../access/levels.js";
+import type { Context } from "../../graphql/context.js";
+import { describeEntities, EntityDefinition } from "../../graphql/entities/definition-types.js";
+import { FieldTypeEnum, OwnershipTypeEnum } from "../../graphql/enums.js";
+import { Requires } from "../../graphql/guards.js";
+import { redefine } from "../../graphql/redefine.js";
+import type { Entity, FieldType } from "../../records/entities/entity.js";
+import type { Work } from "../../records/records.js";
+import {
+  addField,
+  createEntity,
+  deleteEntity,
+  type FieldChange,
+  type NewEntity,
+  removeField,
+  updateField,
+} from "./definitions.js";
+import type { NewField } from "./field-rules.js";
+
+@InputType({ description: "What can change in a custom field. A part left out stays as it is." })
+class UpdateFieldDefinitionInput implements FieldChange {
+  @Field(() => Boolean, { nullable: true, description: "Whether new records need a value, which cannot be cleared." })
+  required?: boolean | null;
+
+  @Field(() => String, { nullable: true, description: "What the field is for." })
+  description?: string | null;
+
+  @Field(() => [String], { nullable: true, description: "For SELECT, and needed there: the choices." })
+  options?: string[] | null;
+}
+
+@InputType({ description: "A new field of a custom entity." })
+class FieldDefinitionInput extends UpdateFieldDefinitionInput implements NewField {
+  @Field(() => String, { description: "A letter, then letters, digits and underscores." })
+  name!: string;
+
+  @Field(() => FieldTypeEnum, { description: "What it holds. This never changes." })
+  type!: FieldType;
+
+  @Field(() => String, {
+    nullable: true,
+    description: "For REFERENCE, and needed there: a CRM or custom entity's name.",
+  })
+  target?: string | null;
+}
+
+@InputType({ description: "A new custom entity." })
+class CreateEntityInput implements NewEntity {
+  @Field(() => String, { description: "A letter, then letters, digits and underscores. This never changes." })
+  name!: string;
+
+  @Field(() => String, { nullable: true, description: "What it is for." })
+  description?: string | null;
+
+  @Field(() => OwnershipTypeEnum, { description: "What will own its records. This never changes." })
+  ownershipType!: Ownership;
+
+  @Field(() => [FieldDefinitionInput], { description: "Its fields. `name`, or else the first STRING, names a record." })
+  fields!: NewField[];
+}
+
+@ArgsType()
+class FieldArgs {
+  @Field(() => String, { description: "The custom entity's name." })
+  entity!: string;
+
+  @Field(() => String, { description: "The field's name." })
+  name!: string;
+}
+
+@ObjectType({ description: "The result of a change to a custom entity." })
+class EntityPayload {
+  @Field(() => EntityDefinition, { description: "The entity as it now is." })
+  entity!: EntityDefinition | undefined;
+}
+
+const CONFIRMATION = { nullable: true, description: "Needed where this deletes data." };
+
+function define(context: Context, work: Work<Entity>): Promise<EntityPayload> {
+  return redefine(context, "MANAGE_ENTITIES", async (writer) => ({
+    entity: (await describeEntities(writer.store, [await work(writer)]))[0],
+  }));
+}
+
+@Resolver()
+export class EntityDefinitionResolver {
+  @Requires("MANAGE_ENTITIES")
+  @Mutation(() => EntityPayload, {
+    description:
+      "Creates an entity, ready at once. At first only the Administrator role reaches it. Takes MANAGE_ENTITIES.",
+  })
+  createEntity(
+    @Ctx() context: Context,
+    @Arg("input", () => CreateEntityInput, { description: "The definition." }) input: CreateEntityInput,
+  ): Promise<EntityPayload> {
+    return define(context, (writer) => createEntity(writer, input));
+  }
+
+  @Requires("MANAGE_ENTITIES")
+  @Mutation(() => EntityPayload, { description: "Adds a field, null in existing records. Takes MANAGE_ENTITIES." })
+  addEntityField(
+    @Ctx() context: Context,
+    @Arg("entity", () => String, { description: "The custom entity's name." }) entity: string,
+    @Arg("input", () => FieldDefinitionInput, { description: "The field." }) input: FieldDefinitionInput,
+  ): Promise<EntityPayload> {
+    return define(context, (writer) => addField(writer, entity, input));
+  }
+
+  @Requires("MANAGE_ENTITIES")
+  @Mutation(() => EntityPayload, { description: "Changes a custom field. Takes MANAGE_ENTITIES." })
+  updateEntityField(
+    @Ctx() context: Context,
+    @Args(() => FieldArgs) { entity, name }: FieldArgs,
+    @Arg("input", () => UpdateFieldDefinitionInput, { description: "What to change." }) input: FieldChange,
+  ): Promise<EntityPayload> {
+    return define(context, (writer) => updateField(writer, entity, name, input));
+  }
+
+  @Requires("MANAGE_ENTITIES")
+  @Mutation(() => EntityPayload, { description: "Removes a custom field and its permissions. Takes MANAGE_ENTITIES." })
+  removeEntityField(
+    @Ctx() context: Context,
+    @Args(() => FieldArgs) { entity, name }: FieldArgs,
+    @Arg("confirmDataLoss", () => Boolean, CONFIRMATION) confirmDataLoss?: boolean | null,
+  ): Promise<EntityPayload> {
+    return define(context, (writer) => removeField(writer, entity, name, confirmDataLoss ?? false));
+  }
+
+  @Requires("MANAGE_ENTITIES")
+  @Mutation(() => Boolean, {
+    description: "Deletes a custom entity with its records, workflows and permissions. Takes MANAGE_ENTITIES.",
+  })
+  async deleteEntity(
+    @Ctx() context: Context,
+    @Arg("name", () => String, { description: "The custom entity's name." }) name: string,
+    @Arg("confirmDataLoss", () => Boolean, CONFIRMATION) confirmDataLoss?: boolean | null,
+  ): Promise<boolean> {
+    await redefine(context, "MANAGE_ENTITIES", (writer) => deleteEntity(writer, name, confirmDataLoss ?? false));
+    return true;
+  }
+}

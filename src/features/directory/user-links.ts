@@ -1,0 +1,129 @@
+import { identifier, sql, uuid, uuids } from "../../database/sql.js";
+import type { Link } from "../../records/entities/entity.js";
+import { badInput, forbidden } from "../../errors.js";
+import type { Changes } from "../../records/writes/history.js";
+import { requireAction, type Writer } from "../../records/writes/writer.js";
+import { requireMayAdmit, requireMayGiveRoles, requireNotOutranked } from "./delegation.js";
+import { ASSIGNMENTS, HELD_ROLES, MEMBERSHIPS } from "./entities/user.js";
+
+export type LinkInput = Partial<Record<"organizationIds" | "businessUnitIds" | "roleIds", readonly string[] | null>>;
+
+interface LinkChange {
+  link: Link;
+  before: string[];
+  added: string[];
+  removed: string[];
+}
+
+export interface LinkPlan {
+  memberships: LinkChange;
+  assignments: LinkChange;
+  roles: LinkChange;
+}
+
+const after = ({ before, added, removed }: LinkChange): string[] =>
+  [...before, ...added].filter((id) => !removed.includes(id));
+const touched = ({ added, removed }: LinkChange): string[] => [...added, ...removed];
+
+/**
+ * Checks a change to a user's memberships, units and roles. The caller has checked Edit, or Create, on the user.
+ * `firstMembership` is for a new user whose input names none.
+ */
+export async function planLinks(
+  writer: Writer,
+  userId: string,
+  input: LinkInput,
+  firstMembership?: string,
+): Promise<LinkPlan> {
+  const { store, viewer } = writer;
+  const memberships = firstMembership
+    ? { link: MEMBERSHIPS, before: [], added: [firstMembership], removed: [] }
+    : await difference(writer, userId, MEMBERSHIPS, input.organizationIds);
+  const assignments = await difference(writer, userId, ASSIGNMENTS, input.businessUnitIds);
+  const roles = await difference(writer, userId, HELD_ROLES, input.roleIds);
+
+  for (const id of touched(memberships)) {
+    if (id === viewer.organizationId || (await store.find(id))?.can("EDIT")) continue;
+    throw forbidden("Changing who is a member of another organization takes Edit on it.", "organizationIds");
+  }
+  const organizationIds = after(memberships);
+  for (const id of input.businessUnitIds ?? []) {
+    const unit = await store.require(id);
+    if (assignments.added.includes(id)) requireAction(unit, "EDIT", "businessUnitIds");
+    if (organizationIds.includes(unit.organizationId ?? "")) continue;
+    throw badInput("businessUnitIds", "A user's units must be in organizations that the user is a member of.");
+  }
+  for (const id of assignments.removed) {
+    const unit = await store.require(id);
+    if (organizationIds.includes(unit.organizationId ?? "")) requireAction(unit, "EDIT", "businessUnitIds");
+  }
+  if (memberships.removed.length > 0)
+    assignments.removed = await withUnitsLeft(writer, userId, assignments, memberships);
+
+  if (touched(roles).length > 0) await requireNotOutranked(writer, userId, "roleIds");
+  if (memberships.removed.length > 0) await requireNotOutranked(writer, userId, "organizationIds");
+  const keptRoleIds = roles.before.filter((id) => !roles.removed.includes(id));
+  await requireMayAdmit(writer, keptRoleIds, memberships.added);
+  await requireMayGiveRoles(writer, roles.added, organizationIds);
+  return { memberships, assignments, roles };
+}
+
+/** The given list replaces the entries that the viewer can see. */
+async function difference(
+  { db, store, viewer }: Writer,
+  userId: string,
+  link: Link,
+  wanted: readonly string[] | null | undefined,
+): Promise<LinkChange> {
+  if (wanted === null) throw badInput(link.inputName, `${link.inputName} cannot be null. An empty list clears it.`);
+  const rows = await db.query<{ id: string }>(
+    sql`select ${identifier(link.to)} as id from ${identifier(link.table)} where user_id = ${uuid(userId)} order by 1`,
+    { prepare: true },
+  );
+  const before = rows.map(({ id }) => id);
+  if (wanted === undefined) return { link, before, added: [], removed: [] };
+  await Promise.all(wanted.map((id) => store.require(id, viewer.catalog.targetOf(link), link.inputName)));
+  const dropped = await Promise.all(before.filter((id) => !wanted.includes(id)).map((id) => store.find(id)));
+  const added = [...new Set(wanted)].filter((id) => !before.includes(id));
+  return { link, before, added, removed: dropped.flatMap((record) => record?.id ?? []) };
+}
+
+/** Leaving an organization ends the assignments in it. */
+async function withUnitsLeft({ db }: Writer, userId: string, units: LinkChange, left: LinkChange): Promise<string[]> {
+  const rows = await db.query<{ id: string }>(sql`
+    select unit_id as id from user_units
+    where user_id = ${uuid(userId)} and organization_id = any(${uuids(left.removed)})`);
+  return [...new Set([...units.removed, ...rows.map(({ id }) => id)])];
+}
+
+export function linkChanges({ memberships, assignments, roles }: LinkPlan): Changes {
+  const changed = [memberships, assignments, roles].filter((change) => touched(change).length > 0);
+  return Object.fromEntries(changed.map((change) => [change.link.name, [change.before, after(change)]]));
+}
+
+/** For the history of a user who is being deleted. */
+export async function endedLinks(writer: Writer, userId: string): Promise<Changes> {
+  const plan = await planLinks(writer, userId, {});
+  for (const change of [plan.memberships, plan.assignments, plan.roles]) change.removed = change.before;
+  return linkChanges(plan);
+}
+
+export async function applyLinks({ db }: Writer, userId: string, plan: LinkPlan): Promise<void> {
+  const user = uuid(userId);
+  for (const { link, removed } of [plan.assignments, plan.memberships, plan.roles]) {
+    if (removed.length === 0) continue;
+    await db.query(
+      sql`delete from ${identifier(link.table)} where user_id = ${user} and ${identifier(link.to)} = any(${uuids(removed)})`,
+    );
+  }
+  for (const { link, added } of [plan.memberships, plan.roles]) {
+    if (added.length === 0) continue;
+    await db.query(
+      sql`insert into ${identifier(link.table)} (user_id, ${identifier(link.to)}) select ${user}, unnest(${uuids(added)})`,
+    );
+  }
+  if (plan.assignments.added.length === 0) return;
+  await db.query(sql`
+    insert into user_units (user_id, unit_id, organization_id)
+    select ${user}, id, organization_id from business_units where id = any(${uuids(plan.assignments.added)})`);
+}

@@ -1,0 +1,45 @@
+import { and, FALSE, join, quoted, raw, type Sql, sql, TRUE } from "../../database/sql.js";
+import type { Entity } from "../../records/entities/entity.js";
+import type { AccessSql } from "../../records/sql/access-sql.js";
+import { grantColumnsOf, type Row, tableRow } from "../../records/sql/row.js";
+
+/** A record's owner, organization and grants as they are today or, once it is deleted, as they last were. */
+export interface LastKnown {
+  row: Row;
+  /** For a `from` clause: one row, or none if the record never existed or its deletion has been pruned. */
+  source: Sql;
+}
+
+/** `alias` must differ from that of any enclosing one. */
+export function lastKnown(entity: Entity, id: Sql, alias: string): LastKnown {
+  const live = tableRow(entity, `${alias}_live`);
+  const column = (name: string): Sql => raw(`${alias}.${name}`);
+  const grantColumns = grantColumnsOf(entity);
+  const kept = grantColumns.map(({ type, historyKey }) =>
+    raw(`(select k.${quoted(historyKey)} from jsonb_to_record(d.details) k(${quoted(historyKey)} ${type}))`),
+  );
+  return {
+    row: {
+      entity,
+      id,
+      organizationId: column("organization_id"),
+      ownerId: column("owner_id"),
+      grantColumn: ({ name }) => column(quoted(name)),
+    },
+    source: sql`(
+      select ${join([sql`${live.organizationId} as organization_id, ${live.ownerId} as owner_id`, ...grantColumns.map(({ name }) => live.column(name))])}
+      from ${live.table} where ${live.id} = ${id}
+      union all
+      select ${join([raw("d.organization_id, d.owner_id"), ...kept])}
+      from history d where d.record_id = ${id} and d.kind = 'DELETED'
+      limit 1) ${raw(alias)}`,
+  };
+}
+
+/** Whether the reader may view the record with this id, be it live or deleted. */
+export function viewableSql(accessSql: AccessSql, entity: Entity, id: Sql): Sql {
+  const { row, source } = lastKnown(entity, id, "named");
+  const viewable = accessSql.viewable(row, "few");
+  if (viewable === TRUE || viewable === FALSE) return and(viewable, sql`${id} is not null`);
+  return sql`exists (select from ${source} where ${viewable})`;
+}

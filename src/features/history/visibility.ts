@@ -1,0 +1,129 @@
+import { isNothing, levelOf, type Scope } from "../../access/scope.js";
+import { and, FALSE, join, or, raw, type Sql, sql, TRUE } from "../../database/sql.js";
+import type { Entity } from "../../records/entities/entity.js";
+import type { AccessSql } from "../../records/sql/access-sql.js";
+import type { HistoryKind } from "../../records/writes/history.js";
+import { seenChanges } from "./changes.js";
+import { type LastKnown, lastKnown, viewableSql } from "./last-known.js";
+
+/** What one reader may see of the entry `h`. */
+export interface SeenEntry {
+  visible: Sql;
+  /** For a visible entry: its Changes as JSON, or null for none. */
+  changes: Sql;
+}
+
+/** The entry's record. */
+export const askedUserOf = (entity: Entity): LastKnown => lastKnown(entity, raw("h.record_id"), "subject");
+
+/** By the id and not by the name, which a deleted entity leaves free for a new one. */
+export const SUBJECT_TAG = raw("left(h.record_id::text, 8)");
+
+const when = (holds: boolean): Sql => (holds ? TRUE : FALSE);
+
+/** A new kind does not compile until it has a rule, and one that only a newer server knows is hidden. */
+function ruleOfKind(rules: Record<HistoryKind, Sql>): Sql {
+  const kindsByRule = new Map<Sql, string[]>();
+  for (const [kind, rule] of Object.entries(rules)) kindsByRule.set(rule, [...(kindsByRule.get(rule) ?? []), kind]);
+  const branches = [...kindsByRule].map(([rule, kinds]) => sql`when h.kind = any(${kinds}::text[]) then ${rule}`);
+  return sql`case ${join(branches, " ")} else false end`;
+}
+
+/** For entries about records of the given entities, and those about no record. */
+export function seenEntry(accessSql: AccessSql, entities: readonly Entity[]): SeenEntry {
+  const parts = entities
+    .map((entity) => ({ tag: entity.tag, ...seenEntryAbout(accessSql, entity) }))
+    .filter(({ visible }) => visible !== FALSE);
+  const choose = (part: keyof SeenEntry, withoutRecord: Sql, otherwise: Sql): Sql => {
+    const branches = parts.map((seen) => sql`when ${seen.tag} then ${seen[part]}`);
+    return sql`(case coalesce(${SUBJECT_TAG}, '') when '' then ${withoutRecord}
+      ${join(branches, " ")} else ${otherwise} end)`;
+  };
+  return {
+    visible: choose("visible", visibleWithoutRecord(accessSql), FALSE),
+    changes: choose("changes", raw("case h.kind when 'DEFINITION_CHANGED' then h.changes end"), raw("null")),
+  };
+}
+
+/** For entries about records of one entity. */
+export function seenEntryAbout(accessSql: AccessSql, entity: Entity): SeenEntry {
+  const { policy, catalog } = accessSql.viewer;
+  const { row, source } = askedUserOf(entity);
+  const viewable = accessSql.viewable(row, "walk");
+  if (viewable === FALSE) return { visible: FALSE, changes: raw("null::jsonb") };
+
+  const within = (scope: Scope): Sql => accessSql.alsoWithin(scope, row, "few");
+  const changes = seenChanges(accessSql, row);
+  const shares = within(policy.record(entity, "SHARE"));
+  const workflows = catalog
+    .workflowsOf(entity)
+    .map(({ id, name }) => ({ id, visible: within(policy.workflow(entity, name, "VIEW")) }));
+  // No role can mention a deleted workflow, so only an administrator still sees its steps.
+  const steps = or(
+    when(policy.isAdministrator),
+    ...workflows.map(({ id, visible }) => and(sql`h.details ->> 'workflowId' = ${id}`, visible)),
+  );
+  const keys = entity.own === "user" ? visibleKey(accessSql, raw("(h.details ->> 'organizationId')::uuid")) : FALSE;
+  const identities = when(policy.has("MANAGE_PASSWORDS"));
+  const byKind = ruleOfKind({
+    CREATED: TRUE,
+    UPDATED: changes.any,
+    DELETED: TRUE,
+    ASSIGNED: TRUE,
+    SHARED: shares,
+    UNSHARED: shares,
+    TRANSITIONED: steps,
+    PASSWORD_CHANGED: TRUE,
+    DEFINITION_CHANGED: FALSE,
+    API_KEY_CREATED: keys,
+    API_KEY_REVOKED: keys,
+    IDENTITY_LINKED: identities,
+    IDENTITY_UNLINKED: identities,
+    LOGIN: TRUE,
+    LOGIN_FAILED: TRUE,
+    LOGOUT: TRUE,
+    REFUSED: TRUE,
+  });
+
+  const conditions = [viewable, shares, ...workflows.map(({ visible }) => visible)];
+  const needsRelationship = changes.needsRelationship || conditions.some((part) => part !== TRUE && part !== FALSE);
+  const fields = changes.needsRelationship ? sql`(select ${changes.all} from ${source})` : changes.all;
+  return {
+    // The outer join keeps a refusal that names an id of no record, which only a reader at Global then passes.
+    visible: needsRelationship
+      ? sql`(select ${and(viewable, byKind)} from (select) entry left join ${source} on true)`
+      : byKind,
+    changes: sql`case h.kind when 'TRANSITIONED' then h.changes else ${fields} end`,
+  };
+}
+
+/** A key tells of a membership, so its organization must be viewable as well as its user. */
+function visibleKey(accessSql: AccessSql, organizationId: Sql): Sql {
+  const { policy, catalog } = accessSql.viewer;
+  return policy.has("MANAGE_API_KEYS") ? viewableSql(accessSql, catalog.entity("Organization"), organizationId) : FALSE;
+}
+
+/** Whether the reader may know which key the actor of the entry `h` used: as for `apiKeys`. */
+export function visibleActorKey(accessSql: AccessSql): Sql {
+  const key = visibleKey(accessSql, raw("h.actor_organization_id"));
+  if (key === FALSE) return FALSE;
+  const actor = viewableSql(accessSql, accessSql.viewer.catalog.entity("User"), raw("h.actor_id"));
+  return and(raw("h.actor_api_key_id is not null"), key, actor);
+}
+
+/** Whether the reader may see the issuer and subject in the entry `h`. A refused one is for those who could link it. */
+export function visibleIdentity({ viewer: { policy, catalog } }: AccessSql): Sql {
+  const mayLink = policy.has("MANAGE_PASSWORDS") && !isNothing(policy.record(catalog.entity("User"), "EDIT"));
+  return mayLink ? TRUE : raw("h.kind in ('IDENTITY_LINKED', 'IDENTITY_UNLINKED')");
+}
+
+function visibleWithoutRecord(accessSql: AccessSql): Sql {
+  const { policy, catalog } = accessSql.viewer;
+  const users = catalog.entity("User");
+  return sql`case
+    when h.kind = 'DEFINITION_CHANGED' and h.details ? 'workflow' then ${when(policy.has("MANAGE_WORKFLOWS"))}
+    when h.kind = 'DEFINITION_CHANGED' then ${when(policy.has("MANAGE_ENTITIES"))}
+    when h.kind = 'REFUSED' then ${viewableSql(accessSql, users, raw("h.actor_id"))}
+    when h.kind = 'LOGIN_FAILED' then ${when(levelOf(policy.record(users, "VIEW")) === "GLOBAL")}
+    else false end`;
+}

@@ -1,0 +1,69 @@
+import type { Catalog } from "../../records/entities/catalog.js";
+import {
+  type Entity,
+  type Field,
+  hasOwnerColumn,
+  type Link,
+  livesInOrganization,
+} from "../../records/entities/entity.js";
+import { AmbitError } from "../../errors.js";
+import { type CsvField, ID_HEADER, normalizeHeader } from "./csv/index.js";
+import { HIDDEN_CELLS_HEADER } from "./hidden-cells.js";
+import { meaningOf } from "./meanings.js";
+
+/** What a column of a file can stand for. Its `name` is its header in an export. */
+export type Column = CsvField & {
+  /** What a mutation, and so its errors, calls it. */
+  inputName: string;
+  /** Further headers that an import takes for it. */
+  aliases: readonly string[];
+} & (
+    | { kind: "id" | "owner" | "organization" | "keep" }
+    | { kind: "value" | "reference"; field: Field }
+    | { kind: "link"; link: Link }
+  );
+
+const LINK_ALIASES: Record<string, string[]> = {
+  businessUnits: ["businessUnit", "units", "unit"],
+  roles: ["role"],
+};
+
+export function columnsOf(entity: Entity): Column[] {
+  const type = "REFERENCE";
+  const columns: Column[] = [{ kind: "id", name: ID_HEADER, type, inputName: "id", aliases: [] }];
+  for (const field of entity.fields) {
+    const { name, inputName } = field;
+    const kind = field.type === "REFERENCE" ? "reference" : "value";
+    columns.push({ kind, field, name, type: field.type, meaning: meaningOf(field), inputName, aliases: [inputName] });
+  }
+  for (const link of entity.links) {
+    const { name, inputName } = link;
+    columns.push({ kind: "link", link, name, type, inputName, aliases: [inputName, ...(LINK_ALIASES[name] ?? [])] });
+  }
+  const owner = ["owner", "ownerId", "ownerName"];
+  if (hasOwnerColumn(entity)) {
+    const aliases = entity.own === "units" ? [...owner, "parent", "parentId"] : owner;
+    columns.push({ kind: "owner", name: "owner", type, inputName: "ownerId", aliases });
+  }
+  if (livesInOrganization(entity)) {
+    const aliases = ["organizationId", ...(hasOwnerColumn(entity) ? [] : owner)];
+    columns.push({ kind: "organization", name: "organization", type, inputName: "organizationId", aliases });
+  }
+  return [
+    ...columns,
+    { kind: "keep", name: HIDDEN_CELLS_HEADER, type: "STRING", inputName: HIDDEN_CELLS_HEADER, aliases: [] },
+  ];
+}
+
+/** The entity that a path names, in the singular or plural and in any letter case. */
+export function transferredEntity(catalog: Catalog, name: string): Entity {
+  const entities = catalog.entities.filter(({ own }) => own !== "roles" && own !== "organizations");
+  const spelled = (text: string): boolean => normalizeHeader(text) === normalizeHeader(name);
+  const entity =
+    entities.find((candidate) => candidate.name === name) ??
+    entities.find((candidate) => spelled(candidate.name)) ??
+    entities.find((candidate) => spelled(candidate.plural));
+  if (entity) return entity;
+  const names = entities.map((known) => known.name).join(", ");
+  throw new AmbitError("NOT_FOUND", `${JSON.stringify(name)} cannot be imported or exported. Use one of: ${names}.`);
+}

@@ -1,0 +1,56 @@
+import { covers, levelOf, upTo } from "../../../access/scope.js";
+import { type Entity, livesInOrganization } from "../../../records/entities/entity.js";
+import type { Store } from "../../../records/store.js";
+import type { Viewer } from "../../../records/viewer/viewer.js";
+import type { VisibleRecord } from "../../../records/visible-record.js";
+import { seenCells } from "../cells.js";
+import { type Column, columnsOf } from "../columns.js";
+import { type Cell, type CsvExportColumn, writeCsv } from "../csv/index.js";
+import { type HiddenCells, HIDDEN_CELLS_HEADER, writeHiddenCells } from "../hidden-cells.js";
+import { scan } from "./scan.js";
+import type { Selection } from "./selection.js";
+
+/** Whether a column's cell may leave out something hidden. It turns on rights alone, never on what is stored. */
+type MayHide = (record: VisibleRecord) => boolean;
+
+/** The text of an export. `store` must be on a transaction, which has to last until the text has been read. */
+export async function exportCsv(store: Store, entity: Entity, selection: Selection): Promise<AsyncGenerator<string>> {
+  const columns = columnsOf(entity).filter(({ kind }) => kind !== "keep");
+  const hiding = columns.map((column) => hidingIn(store.viewer, entity, column));
+  const headers: CsvExportColumn[] = [
+    ...columns.map(({ name, type }) => ({ header: name, type })),
+    { header: "createdAt", type: "DATETIME" },
+    { header: "updatedAt", type: "DATETIME" },
+    ...(hiding.some(Boolean) ? [{ header: HIDDEN_CELLS_HEADER, type: "STRING" as const }] : []),
+  ];
+  const cellsOf = async (record: VisibleRecord): Promise<Cell[]> => {
+    const cells = await seenCells(record, columns);
+    const keep: HiddenCells = new Map();
+    for (const [index, column] of columns.entries()) {
+      if (!hiding[index]?.(record) || (cells[index] !== null && column.kind !== "link")) continue;
+      const shown = column.kind === "link" ? await store.linked(record, column.link) : [];
+      keep.set(
+        column.name,
+        shown.map(({ id }) => id),
+      );
+    }
+    return [...cells, record.createdAt, record.updatedAt, writeHiddenCells(keep)];
+  };
+  const batches = await scan(store, entity, selection);
+  async function* rows(): AsyncGenerator<Cell[][]> {
+    for await (const records of batches) yield await Promise.all(records.map(cellsOf));
+  }
+  return writeCsv(headers, rows());
+}
+
+function hidingIn({ policy, catalog }: Viewer, entity: Entity, column: Column): MayHide | undefined {
+  const view = policy.record(entity, "VIEW");
+  if (column.kind === "link" || column.kind === "reference") {
+    const target = catalog.targetOf(column.kind === "link" ? column.link : column.field);
+    // A reference never leaves its record's organization.
+    const staysHere = column.kind === "reference" && livesInOrganization(target) && levelOf(view) !== "GLOBAL";
+    if (!covers(policy.record(target, "VIEW"), upTo(staysHere ? "ORGANIZATION" : "GLOBAL"))) return () => true;
+  }
+  if (!("field" in column) || covers(policy.field(entity, column.field, "VIEW"), view)) return undefined;
+  return (record) => !record.canField(column.field, "VIEW");
+}

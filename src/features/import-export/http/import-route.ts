@@ -1,0 +1,89 @@
+import type { FastifyInstance, FastifyReply, FastifyRequest } from "fastify";
+import { PassThrough } from "node:stream";
+import { INTERNAL_ERROR } from "../../../graphql/errors.js";
+import { publicError } from "../../../database/public-error.js";
+import { transferredEntity } from "../columns.js";
+import { CsvInputError } from "../csv/index.js";
+import { importFile, type ImportRequest } from "../import/import-file.js";
+import { IMPORT_OPTION_NAMES, MAP_PREFIX, readImportOptions } from "../import/options.js";
+import { ImportRefused } from "../import/problems.js";
+import {
+  type FileErrors,
+  type ImportEvent,
+  type ImportProgress,
+  type ImportResult,
+  PROGRESS_TYPE,
+} from "../import/result.js";
+import { admit, readQuery, type Service, whileConnected } from "./service.js";
+import { checkUpload, discardUpload, withUpload } from "./upload.js";
+
+type Upload = FastifyRequest<{ Params: { entity: string } }>;
+
+export function addImportRoute(app: FastifyInstance, service: Service): void {
+  app.post("/import/:entity", async (request: Upload, reply) => {
+    const events = request.headers.accept?.includes(PROGRESS_TYPE) ? new EventStream(reply) : undefined;
+    try {
+      const result = await receive(service, request, whileConnected(reply), (progress) => events?.send(progress));
+      if (!events?.hasStarted) return result;
+      events.end(result);
+    } catch (error) {
+      discardUpload(request.raw);
+      if (events?.hasStarted) events.end(lastEvent(error, request));
+      else if (error instanceof CsvInputError) return reply.code(422).send(fileErrors(error));
+      else throw error;
+    }
+    return reply;
+  });
+}
+
+async function receive(
+  service: Service,
+  request: Upload,
+  signal: AbortSignal,
+  onProgress: (progress: ImportProgress) => void,
+): Promise<ImportResult> {
+  const { records, config, slots } = service;
+  const check = async (): Promise<ImportRequest> => {
+    const viewer = await admit(service, request, "IMPORT_RECORDS");
+    const entity = transferredEntity(viewer.catalog, request.params.entity);
+    const options = readImportOptions(entity, readQuery(request, IMPORT_OPTION_NAMES, MAP_PREFIX));
+    return { viewer, entity, options, signal, onProgress };
+  };
+  const { viewer } = await check();
+  checkUpload(request.raw, config);
+  return slots.run(viewer.userId, signal, () =>
+    withUpload(request.raw, config, async (path) => importFile(records, await check(), path)),
+  );
+}
+
+function fileErrors(error: CsvInputError): FileErrors {
+  return { errors: error.errors, total: error instanceof ImportRefused ? error.total : error.errors.length };
+}
+
+/** The body that the error would have had, were the answer not already under way. */
+function lastEvent(error: unknown, request: Upload): ImportEvent {
+  if (error instanceof CsvInputError) return fileErrors(error);
+  const known = publicError(error);
+  if (known) return { errors: [{ message: known.message, extensions: { code: known.code } }] };
+  request.log.error({ err: error }, "import failed");
+  return { errors: [INTERNAL_ERROR] };
+}
+
+/** One line of JSON for each event. The answer starts with the first. */
+class EventStream {
+  hasStarted = false;
+  private readonly lines = new PassThrough();
+
+  constructor(private readonly reply: FastifyReply) {}
+
+  send(event: ImportEvent): void {
+    if (!this.hasStarted) void this.reply.type(PROGRESS_TYPE).header("x-accel-buffering", "no").send(this.lines);
+    this.hasStarted = true;
+    this.lines.write(`${JSON.stringify(event)}\n`);
+  }
+
+  end(event: ImportEvent): void {
+    this.send(event);
+    this.lines.end();
+  }
+}

@@ -1,0 +1,47 @@
+import type { FastifyReply, FastifyRequest } from "fastify";
+import type { Capability } from "../../../access/permissions.js";
+import type { Host } from "../../../graphql/feature.js";
+import { requireCapability } from "../../../records/capabilities.js";
+import { badInput } from "../../../errors.js";
+import type { Records } from "../../../records/records.js";
+import type { Viewer } from "../../../records/viewer/viewer.js";
+import type { TransferConfig } from "../config.js";
+import type { Slots } from "./slots.js";
+
+/** What the two routes share. */
+export interface Service {
+  host: Host;
+  records: Records;
+  config: TransferConfig;
+  slots: Slots;
+}
+
+/** The caller's rights as of now. Asked again after every wait, so that a revocation meanwhile holds. */
+export async function admit({ host }: Service, request: FastifyRequest, capability: Capability): Promise<Viewer> {
+  const context = host.contextFor(request.headers.authorization, request.ip);
+  await context.signIn();
+  requireCapability(context.viewer, capability);
+  return context.viewer;
+}
+
+export function whileConnected({ raw }: FastifyReply): AbortSignal {
+  const controller = new AbortController();
+  const abort = (): void => controller.abort(badInput("body", "The client went away."));
+  if (raw.destroyed) abort();
+  else raw.once("close", abort);
+  return controller.signal;
+}
+
+/** The query string. A misspelt option is refused: `dryrun=true` must not store a file. */
+export function readQuery({ url }: FastifyRequest, known: readonly string[], prefix?: string): Map<string, string> {
+  const query = new Map<string, string>();
+  for (const [name, value] of new URLSearchParams(/\?.*/s.exec(url)?.[0])) {
+    if (!known.includes(name) && !(prefix && name.startsWith(prefix))) {
+      const names = [...known, ...(prefix ? [`${prefix}<header>`] : [])].join(", ");
+      throw badInput(name, `There is no option ${JSON.stringify(name)}. Use one of: ${names}.`);
+    }
+    if (query.has(name)) throw badInput(name, `The option ${JSON.stringify(name)} is given twice. Give it once.`);
+    query.set(name, value);
+  }
+  return query;
+}

@@ -1,0 +1,109 @@
+import { and, EMPTY, FALSE, join, or, raw, type Sql, sql, TRUE, uuid, uuids } from "../../../database/sql.js";
+import { type Entity, fieldOf, livesInOrganization } from "../../../records/entities/entity.js";
+import { composed } from "../../../records/sql/folding.js";
+import { masked } from "../../../records/sql/access-sql.js";
+import { belongsSql } from "../../../records/sql/names.js";
+import { tableRow } from "../../../records/sql/row.js";
+import type { Store } from "../../../records/store.js";
+import { placedRow, type PlacingAction } from "../../../records/writes/placement.js";
+
+/** The records that fit a name best. Hidden records and hidden values fit no name. */
+export interface Match {
+  count: number;
+  /** One of them. */
+  id: string | null;
+}
+
+/** Where to look. It selects `t`, and `label` is what the name is compared with. */
+interface Search {
+  from: Sql;
+  label: Sql;
+  where: Sql;
+  /** Where this holds for some of the records with a name, the others are left aside. */
+  preferred?: Sql;
+}
+
+/** Records by title, in the given organizations: as spelled, which an index finds, or else in any letter case. */
+export async function matchTitles(
+  { db, accessSql }: Store,
+  target: Entity,
+  organizationIds: readonly string[],
+  names: readonly string[],
+): Promise<Match[]> {
+  const row = tableRow(target);
+  const parts = target.title.map((field) => accessSql.field(row, field, "scan"));
+  const last = parts.at(-1);
+  if (!last) return names.map(() => ({ count: 0, id: null }));
+  const label = sql`concat_ws(' ', ${join(parts.map(masked))})`;
+  const spellings = [...new Set(names.flatMap((name) => [name, name.normalize("NFC"), name.normalize("NFD")]))];
+  const here = livesInOrganization(target) ? sql`${row.organizationId} = any(${uuids(organizationIds)})` : TRUE;
+  const endings = parts.length > 1 ? spellings.flatMap(endingsOf) : spellings;
+  const indexed = and(sql`${last.value}::text = any(${endings}::text[])`, last.visible);
+  // `is true` leaves the title's index as the only one worth using, also while a new table has no statistics.
+  const allowed = sql`(${and(here, accessSql.viewable(row, "few"))}) is true`;
+  const spelled = await db.query<Match & { label: string }>(sql`
+    select ${composed(label)} as label, count(*)::int, min(t.id::text) as id from ${row.table}
+    where ${and(indexed, sql`${label} = any(${spellings}::text[])`, allowed)} group by 1`);
+  const found = new Map<string, Match>(spelled.map((match) => [match.label, match]));
+  const rest = names.filter((name) => !found.has(name.normalize()));
+  const loose = await matchLoosely(
+    db,
+    { from: row.table, label, where: and(here, accessSql.viewable(row, "scan")) },
+    rest,
+  );
+  return names.map((name) => found.get(name.normalize()) ?? loose(name));
+}
+
+/** What the last part of a title could be: "van Dyke" or "Dyke" in "Dick van Dyke", or all of it. */
+function endingsOf(name: string): string[] {
+  const words = name.split(" ").slice(-20);
+  return [name, ...words.map((_, index) => words.slice(index).join(" "))];
+}
+
+/** Users or units that the viewer may choose as the owner, or view. Only one who may see an email address finds by it. */
+export async function matchOwners(
+  { db, accessSql, viewer }: Store,
+  entity: Entity,
+  action: PlacingAction,
+  organizationId: string,
+  names: readonly string[],
+): Promise<Match[]> {
+  const ownership = entity.ownership === "USER" ? "USER" : "BUSINESS_UNIT";
+  const owner = viewer.catalog.entity(ownership === "USER" ? "User" : "BusinessUnit");
+  const row = tableRow(owner);
+  const place = { organizationId: uuid(organizationId), ownerId: row.id };
+  const belongs = belongsSql(ownership, row.id, place.organizationId);
+  const isInReach = accessSql.within(viewer.policy.granted(entity, action), placedRow(entity, action, place), "scan");
+  const viewable = accessSql.viewable(row, "scan");
+  const emailField = ownership === "USER" ? fieldOf(owner, "email") : undefined;
+  const email = emailField && accessSql.field(row, emailField, "scan");
+  const labels = email
+    ? [raw("t.username"), raw("t.full_name"), masked({ ...email, visible: and(viewable, email.visible) })]
+    : [raw("t.name")];
+  const search = {
+    from: sql`${row.table} cross join unnest(array[${join(labels)}]) label`,
+    label: raw("label"),
+    where: and(or(and(belongs, isInReach), viewable), ownership === "USER" ? TRUE : belongs),
+    preferred: belongs,
+  };
+  return names.map(await matchLoosely(db, search, names));
+}
+
+async function matchLoosely(
+  db: Store["db"],
+  { from, label, where, preferred }: Search,
+  names: readonly string[],
+): Promise<(name: string) => Match> {
+  const rows =
+    names.length === 0 || where === FALSE
+      ? []
+      : await db.query<Match & { name: string }>(sql`
+          select name, count(distinct id)::int, min(id::text) as id from (
+            select wanted.name, t.id, rank() over (
+              partition by wanted.name order by ${preferred ? sql`${preferred} desc,` : EMPTY} ${composed(label)} = ${composed(raw("wanted.name"))} desc)
+            from ${from} join unnest(${names}::text[]) wanted(name) on lower(btrim(${composed(label)})) = lower(btrim(${composed(raw("wanted.name"))}))
+            where ${where}) ranked
+          where rank = 1 group by name`);
+  const found = new Map(rows.map((match) => [match.name, match]));
+  return (name) => found.get(name) ?? { count: 0, id: null };
+}

@@ -1,0 +1,145 @@
+import { type Entity, type Field, livesInOrganization } from "../../../records/entities/entity.js";
+import { AmbitError, badInput } from "../../../errors.js";
+import type { Store } from "../../../records/store.js";
+import type { VisibleRecord } from "../../../records/visible-record.js";
+import { checkNamedFields } from "../../../records/writes/field-input.js";
+import { organizationOfNew } from "../../../records/writes/placement.js";
+import type { Column } from "../columns.js";
+import { quoted } from "../csv/errors.js";
+import type { Cell, CsvRow } from "../csv/index.js";
+import { looksRounded, ROUNDED } from "../csv/numbers.js";
+import { changedCells, type GivenCell } from "./changed-cells.js";
+import type { Job } from "./job.js";
+import { idIn, Names } from "./names.js";
+
+/** What a row asks for, as a mutation would be given it. */
+export interface RowInput {
+  row: number;
+  /** The record to change. Without it, the row is a new record. */
+  id?: string;
+  /** Left out where the owner is the default, or stays. */
+  ownerId?: string | null;
+  organizationId?: string;
+  fields: Record<string, unknown>;
+}
+
+interface RowTarget {
+  record?: VisibleRecord;
+  organizationId: string | null;
+}
+
+/** Turns cells into inputs. Rows that are read in the same tick share their statements. */
+export class RowReader {
+  private readonly store: Store;
+  private readonly entity: Entity;
+  private readonly columns: Column[];
+  private readonly names: Names;
+
+  constructor(private readonly job: Job) {
+    this.store = job.writer.store;
+    this.entity = job.entity;
+    this.columns = job.file.columns.map(({ field }) => field);
+    this.names = new Names(this.store, this.entity);
+  }
+
+  /** Undefined for a row that changes nothing, or whose errors have been noted. */
+  async read(row: CsvRow): Promise<RowInput | undefined> {
+    const record = await this.recordOf(row);
+    const given = record ? await changedCells(this.job, record, row) : this.filledCells(row);
+    const organizationId = await this.organizationOf(given, record);
+    const input: RowInput = { row: row.row, id: record?.id, organizationId: organizationId ?? undefined, fields: {} };
+    const lookups: Promise<unknown>[] = [];
+    let hasFailed = false;
+    for (const givenCell of given) {
+      const [column, cell] = givenCell;
+      if (column.kind === "value") input.fields[column.inputName] = valueFor(column.field, cell);
+      if (column.kind !== "reference" && column.kind !== "link" && column.kind !== "owner") continue;
+      const lookup = this.lookUp(givenCell, { record, organizationId }, given).then((found) => {
+        if (column.kind === "owner") input.ownerId = found as RowInput["ownerId"];
+        else if (found !== undefined) input.fields[column.inputName] = found;
+      });
+      lookups.push(
+        lookup.catch((error) => {
+          hasFailed = true;
+          this.job.problems.note(row.row, error);
+        }),
+      );
+    }
+    await Promise.all(lookups);
+    const changesNothing = record && input.ownerId === undefined && Object.keys(input.fields).length === 0;
+    return hasFailed || changesNothing ? undefined : input;
+  }
+
+  private filledCells({ cells }: CsvRow): GivenCell[] {
+    const given = this.columns.map((column, index): GivenCell => [column, cells[index] ?? null]);
+    return given.filter(([, cell]) => cell !== null && cell !== "");
+  }
+
+  private async recordOf({ cells }: CsvRow): Promise<VisibleRecord | undefined> {
+    const text = cells[this.job.idIndex];
+    if (!text) return undefined;
+    const record = await this.store.find(idIn(String(text)) ?? "", this.entity);
+    if (record) return record;
+    const message = `There is no such ${this.entity.name}, or you may not view it. For a new one, leave the cell empty.`;
+    throw new AmbitError("NOT_FOUND", message, "id");
+  }
+
+  private async organizationOf(given: GivenCell[], record?: VisibleRecord): Promise<string | null> {
+    if (!livesInOrganization(this.entity)) return null;
+    const text = given.find(([{ kind }]) => kind === "organization")?.[1];
+    const named = text ? await this.names.organization(String(text)) : undefined;
+    if (!record) return organizationOfNew(this.store, named ?? this.job.options.organizationId);
+    if (named === undefined || named === record.organizationId) return record.organizationId;
+    throw badInput("organizationId", "A record stays in its organization for good. Leave the cell as it was.");
+  }
+
+  /** The id or ids that a cell names; undefined where the record has them already. */
+  private async lookUp([column, cell, shown]: GivenCell, rowTarget: RowTarget, given: GivenCell[]): Promise<unknown> {
+    const { store, names } = this;
+    const { record, organizationId } = rowTarget;
+    const text = cell === null ? null : String(cell);
+    const here = organizationId === null ? [] : [organizationId];
+    if (column.kind === "reference") {
+      const { field, inputName } = column;
+      if (record && !record.canField(field, "VIEW")) {
+        checkNamedFields(store, this.entity, "EDIT", record.relationship, { [inputName]: text });
+      }
+      const id = text && (await names.record(store.viewer.catalog.targetOf(field), text, here, inputName));
+      return id === (await record?.reference(field))?.id ? undefined : id;
+    }
+    if (column.kind === "link") {
+      const { link, inputName } = column;
+      const current = record ? await store.linked(record, link) : [];
+      const places = link.target === "BusinessUnit" ? [...here, ...(await this.memberships(rowTarget, given))] : [];
+      const listed = current.filter(({ id }) => shown?.includes(id) ?? true);
+      const named = await names.list(store.viewer.catalog.targetOf(link), text ?? "", listed, places, inputName);
+      const ids = [...new Set([...named, ...current.flatMap((entry) => (listed.includes(entry) ? [] : entry.id))])];
+      return record && ids.length === current.length && current.every(({ id }) => ids.includes(id)) ? undefined : ids;
+    }
+    const ownerId = text && (await names.owner(text, record ? "ASSIGN" : "CREATE", organizationId ?? ""));
+    return ownerId === record?.ownerId ? undefined : ownerId;
+  }
+
+  /** The organizations that a user's units may be in. A fault in that cell is reported for the cell itself. */
+  private async memberships(rowTarget: RowTarget, given: GivenCell[]): Promise<string[]> {
+    const link = this.entity.links.find(({ target }) => target === "Organization");
+    const cell = given.find(([column]) => column.kind === "link" && column.link === link);
+    const named = cell && ((await this.lookUp(cell, rowTarget, given).catch(() => [])) as string[] | undefined);
+    if (named || !link || !rowTarget.record) return named ?? [];
+    return (await this.store.linked(rowTarget.record, link)).map(({ id }) => id);
+  }
+}
+
+/** Only cells that change something come here, so an export passes even if a stored text looks rounded. */
+function valueFor(field: Field, cell: Cell): Cell {
+  const isText = field.type === "STRING" || field.type === "TEXT";
+  if (isText && looksRounded(String(cell))) throw badInput(field.inputName, `${quoted(String(cell))} ${ROUNDED}`);
+  return chosenOption(field, cell);
+}
+
+/** A choice in another letter case is that choice, unless several differ in nothing else. */
+function chosenOption({ options }: Field, cell: Cell): Cell {
+  if (!options || typeof cell !== "string" || options.includes(cell)) return cell;
+  const [only, second] = options.filter((option) => option.toLowerCase() === cell.toLowerCase());
+  return only !== undefined && second === undefined ? only : cell;
+}

@@ -1,0 +1,44 @@
+import { createUser, updateUser } from "../../directory/users.js";
+import { assignRecord } from "../../../records/writes/assign.js";
+import { updateRecord } from "../../../records/writes/update.js";
+import type { Job } from "./job.js";
+import type { RowInput } from "./row-reader.js";
+import { storeRows } from "./store-rows.js";
+
+/** A move is checked against the tree as the moves before it left it. */
+export async function storeUnits(job: Job, inputs: readonly RowInput[]): Promise<void> {
+  const moves = ({ id, ownerId }: RowInput): boolean => id !== undefined && ownerId !== undefined;
+  await storeRows(
+    job,
+    inputs.filter((input) => !moves(input)),
+  );
+  for (const input of inputs.filter(moves)) {
+    job.signal.throwIfAborted();
+    await storeRows(job, [input]);
+  }
+}
+
+/** One at a time, since what may be done to a user depends on what that user and the others hold. */
+export async function storeUsers(job: Job, inputs: readonly RowInput[]): Promise<void> {
+  for (const input of inputs) {
+    job.signal.throwIfAborted();
+    await storeUser(job, input).catch((error) => job.problems.note(input.row, error));
+  }
+}
+
+async function storeUser({ writer, entity, counts }: Job, input: RowInput): Promise<void> {
+  const { ownerId, organizationId } = input;
+  const isSetting = (name: string): boolean =>
+    entity.fields.some(({ inputName, changedBy }) => inputName === name && changedBy === "configure");
+  const settings = Object.entries(input.fields).filter(([name]) => isSetting(name));
+  const fields = Object.entries(input.fields).filter(([name]) => !isSetting(name));
+
+  const before = input.id && (await writer.store.lock(input.id, entity));
+  const id = input.id ?? (await createUser(writer, { ...Object.fromEntries(fields), ownerId, organizationId }));
+  if (input.id && fields.length > 0) await updateUser(writer, id, Object.fromEntries(fields));
+  if (settings.length > 0)
+    await updateRecord(writer, entity, id, Object.fromEntries(settings), { action: "CONFIGURE" });
+  if (input.id && ownerId !== undefined) await assignRecord(writer, id, ownerId);
+  if (!before) counts.created++;
+  else if ((await writer.store.find(id))?.version !== before.version) counts.updated++;
+}

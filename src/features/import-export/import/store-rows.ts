@@ -1,0 +1,63 @@
+import { applyAssigns, type AssignPlan, planAssign } from "../../../records/writes/assign.js";
+import { applyCreates, type CreatePlan, planCreate } from "../../../records/writes/create.js";
+import { valueTaken } from "../../../records/writes/field-input.js";
+import { applyUpdates, changesAnything, planUpdate, type UpdatePlan } from "../../../records/writes/update.js";
+import type { Job } from "./job.js";
+import type { RowInput } from "./row-reader.js";
+import { asUnknownChoice } from "./unknown-values.js";
+
+interface RowPlan {
+  row: number;
+  create?: CreatePlan;
+  update?: UpdatePlan;
+  assign?: AssignPlan;
+}
+
+/** Checks rows as mutations are checked, all at once. They are stored only if `shouldStore` still holds after that. */
+export async function storeRows(
+  job: Job,
+  inputs: readonly RowInput[],
+  shouldStore = (): boolean => true,
+): Promise<void> {
+  const { writer, entity, problems, counts } = job;
+  const plan = (input: RowInput): Promise<RowPlan> =>
+    planRow(job, input).catch((error: unknown) => {
+      throw asUnknownChoice(error, entity, input.fields);
+    });
+  const plans = withoutClashes(job, await problems.passing(inputs, plan));
+  if (!shouldStore()) return;
+  const creates = plans.flatMap(({ create }) => create ?? []);
+  const updates = plans.flatMap(({ update }) => update ?? []);
+  const assigns = plans.flatMap(({ assign }) => assign ?? []);
+  await applyCreates(writer, entity, creates);
+  await applyUpdates(writer, entity, updates);
+  await applyAssigns(writer, entity, assigns);
+  counts.created += creates.length;
+  counts.updated += plans.filter(({ update, assign }) => assign ?? (update && changesAnything(update))).length;
+}
+
+async function planRow({ writer, entity }: Job, input: RowInput): Promise<RowPlan> {
+  const { row, id, ownerId, organizationId, fields } = input;
+  if (id === undefined)
+    return { row, create: await planCreate(writer, entity, { ...fields, ownerId, organizationId }) };
+  const record = await writer.store.lock(id, entity);
+  const update = Object.keys(fields).length > 0 ? await planUpdate(record, fields) : undefined;
+  return { row, update, assign: ownerId === undefined ? undefined : await planAssign(record, ownerId) };
+}
+
+/** A plan is checked against what is stored, which the other rows of its batch are not yet. */
+function withoutClashes({ entity, problems }: Job, plans: RowPlan[]): RowPlan[] {
+  const unique = entity.fields.filter((field) => field.unique);
+  const taken = new Set<string>();
+  return plans.filter(({ row, create, update }) => {
+    for (const field of unique) {
+      const value = (create ?? update)?.values.get(field);
+      if (typeof value !== "string") continue;
+      const within = field.unique === "organization" ? (create ?? update?.record)?.organizationId : "";
+      const key = `${field.name} ${within} ${value.toLowerCase()}`;
+      if (taken.has(key)) return problems.note(row, valueTaken(field));
+      taken.add(key);
+    }
+    return true;
+  });
+}

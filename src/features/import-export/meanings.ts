@@ -1,0 +1,13 @@
+import type { Field } from "../../records/entities/entity.js";
+import type { CsvField } from "./csv/index.js";
+
+const BIRTH_DATE =
+  /^(?!next|upcoming).*(?:birth_?(?:day|date)|date_?of_?birth|geburts(?:tag|datum))$|^(?:dob|born(?:_?on)?)$/i;
+const PERCENT = /(?:^p|_p|P)(?:ercent(?:age)?|ct)(?![a-z])/;
+
+/** Custom fields declare no more than a type, so their names count too. */
+export function meaningOf({ name, type, min, max }: Field): CsvField["meaning"] {
+  if (type === "DATE" && BIRTH_DATE.test(name)) return "birth date";
+  const isNumber = type === "INTEGER" || type === "DECIMAL";
+  return isNumber && ((min === 0 && max === 100) || PERCENT.test(name)) ? "percent" : undefined;
+}

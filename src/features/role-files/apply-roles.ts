@@ -1,0 +1,84 @@
+import type { Permissions, Securables } from "../../access/permissions.js";
+import { describe } from "../../access/held-permissions.js";
+import { inWords } from "../../access/levels.js";
+import { firstGrantProblem } from "../../access/validation.js";
+import { GRANT_LISTS } from "../directory/role-permissions.js";
+import { createRole, deleteRole, type GrantsInput, updateRole } from "../directory/roles.js";
+import { AmbitError, badInput } from "../../errors.js";
+import { publicError } from "../../database/public-error.js";
+import type { Writer } from "../../records/writes/writer.js";
+
+export interface RoleToSave extends GrantsInput {
+  id?: string | null;
+  expectedVersion?: number | null;
+  name?: string | null;
+  description?: string | null;
+  onlyInOrganizationId?: string | null;
+}
+
+export interface RoleToDelete {
+  id: string;
+  expectedVersion?: number | null;
+}
+
+export interface RoleBatch {
+  save?: readonly RoleToSave[] | null;
+  delete?: readonly RoleToDelete[] | null;
+}
+
+export interface AppliedRoles {
+  savedIds: string[];
+  deletedIds: string[];
+}
+
+/** Every step is judged by what the caller held when the transaction began, so no step can open the way for another. */
+export async function applyRoles(writer: Writer, batch: RoleBatch): Promise<AppliedRoles> {
+  const applied: AppliedRoles = { savedIds: [], deletedIds: [] };
+  for (const [index, { id, expectedVersion }] of (batch.delete ?? []).entries()) {
+    await deleteRole(writer, id, expectedVersion).catch((error: unknown) => rethrowAt(`delete.${index}`, error));
+    applied.deletedIds.push(id);
+  }
+  for (const [index, role] of (batch.save ?? []).entries()) {
+    const id = await saveRole(writer, role).catch((error: unknown) =>
+      rethrowAt(`save.${index}`, error, (refusal) => entryAtFault(role, refusal, writer.viewer.catalog)),
+    );
+    applied.savedIds.push(id);
+  }
+  return applied;
+}
+
+async function saveRole(writer: Writer, { id, expectedVersion, ...input }: RoleToSave): Promise<string> {
+  if (id == null) {
+    if (expectedVersion == null) return createRole(writer, input);
+    throw badInput("expectedVersion", "A new role has no version. Give the role's id, or leave expectedVersion out.");
+  }
+  await updateRole(writer, id, input, expectedVersion);
+  return id;
+}
+
+function rethrowAt(path: string, error: unknown, findEntry?: (refusal: AmbitError) => string | undefined): never {
+  const refusal = publicError(error);
+  if (!refusal) throw error;
+  const within = findEntry?.(refusal) ?? refusal.field;
+  throw new AmbitError(refusal.code, refusal.message, within ? `${path}.${within}` : path);
+}
+
+/** The path of the list entry that a refusal speaks of. */
+function entryAtFault(role: GrantsInput, refusal: AmbitError, securables: Securables): string | undefined {
+  const grants: Permissions = {
+    permissions: role.permissions ?? [],
+    workflowPermissions: role.workflowPermissions ?? [],
+    capabilities: role.capabilities ?? [],
+  };
+  const problem = firstGrantProblem(grants, securables);
+  if (problem?.message === refusal.message) return `${problem.list}.${problem.index}`;
+  for (const list of GRANT_LISTS) {
+    const index = grants[list].findIndex((entry) =>
+      refusal.message.includes(
+        typeof entry === "string" ? `the capability ${entry}` : `${describe(entry)} at ${inWords(entry.level)} level`,
+      ),
+    );
+    if (index >= 0) return `${list}.${index}`;
+  }
+  return undefined;
+}

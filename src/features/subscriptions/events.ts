@@ -1,0 +1,114 @@
+import { and, FALSE, not, raw, type Sql, sql, TRUE, uuid } from "../../database/sql.js";
+import { fieldChanges } from "../history/changes.js";
+import { seenEntryAbout, SUBJECT_TAG, askedUserOf } from "../history/visibility.js";
+import type { Entity } from "../../records/entities/entity.js";
+import { AmbitError } from "../../errors.js";
+import { isId } from "../../records/ids.js";
+import type { AccessSql } from "../../records/sql/access-sql.js";
+import type { GrantColumn } from "../../records/sql/row.js";
+import type { Store } from "../../records/store.js";
+import type { VisibleRecord } from "../../records/visible-record.js";
+import type { Changes, HistoryKind } from "../../records/writes/history.js";
+import type { Notice } from "./listener.js";
+
+export type EventKind = "SYNC" | "ADDED" | "UPDATED" | "REMOVED";
+
+export class RecordEvent {
+  /** Tells it from the other events of its batch. */
+  key = "";
+  recordId: string | null = null;
+  record: VisibleRecord | null = null;
+  changedFields: string[] = [];
+
+  constructor(
+    readonly kind: EventKind,
+    readonly entity: string,
+  ) {}
+}
+
+export const syncEvent = (entity: Entity): RecordEvent => new RecordEvent("SYNC", entity.name);
+
+interface EventRow {
+  key: string;
+  kind: EventKind;
+  cause: HistoryKind;
+  recordId: string;
+  changes: Changes | null;
+}
+
+const FIELD_BY_CAUSE: Partial<Record<HistoryKind, string>> = {
+  TRANSITIONED: "workflows",
+  SHARED: "shares",
+  UNSHARED: "shares",
+};
+
+/** What the store's viewer may learn from the entries behind these notices, in the order of their commits. */
+export async function readEvents(
+  store: Store,
+  subscribed: Entity,
+  notices: readonly Notice[],
+  onlyId: string | undefined,
+): Promise<RecordEvent[]> {
+  const entity = store.viewer.catalog.entities.find(({ tag }) => tag === subscribed.tag);
+  if (!entity) throw new AmbitError("NOT_FOUND", `The entity ${subscribed.name} has been deleted.`, "entity");
+  const { row, source } = askedUserOf(entity);
+  if (store.accessSql.viewable(row, "few") === FALSE) return [];
+  const seen = seenEntryAbout(store.accessSql, entity);
+  const each = (part: keyof Notice): unknown[] => notices.map((notice) => notice[part]);
+  const rows = await store.db.query<EventRow>(sql`
+    select h.id as key, judged.kind, h.kind as cause, h.record_id as "recordId",
+      case judged.kind when 'UPDATED' then ${seen.changes} end as changes
+    from unnest(${each("transactionId")}::xid8[], ${each("from")}::timestamptz[], ${each("to")}::timestamptz[])
+      with ordinality notice(transaction_id, first_at, last_at, position)
+    cross join lateral (
+      select * from history h
+      where h.at between notice.first_at and notice.last_at and h.transaction_id = notice.transaction_id
+        and ${SUBJECT_TAG} = ${entity.tag}
+        and ${onlyId === undefined ? TRUE : sql`h.record_id = ${uuid(isId(onlyId) ? onlyId : null)}`}
+      offset 0) h
+    cross join lateral ${source}
+    cross join lateral (select ${kindSql(store.accessSql, entity, seen.visible)} as kind offset 0) judged
+    where judged.kind is not null order by notice.position, h.at, h.id`);
+  const events = await Promise.all(rows.map((found) => eventFrom(store, entity, found)));
+  return events.filter((event) => event !== null);
+}
+
+/**
+ * The kind of event that the entry `h` is for this viewer, or null. A deleted record and one that left their reach give
+ * the same, as do a new one and one that came into it.
+ */
+function kindSql(accessSql: AccessSql, entity: Entity, entryIsVisible: Sql): Sql {
+  const { row } = askedUserOf(entity);
+  const viewableAt = (moment: "beforeEntry" | "afterEntry", ownerId: string): Sql => {
+    const grantColumn = (column: GrantColumn): Sql => column[moment](row.grantColumn(column));
+    return accessSql.viewable({ ...row, ownerId: raw(ownerId), grantColumn }, "few");
+  };
+  const before = viewableAt(
+    "beforeEntry",
+    "(case h.kind when 'ASSIGNED' then (h.changes #>> '{ownerId,0}')::uuid else h.owner_id end)",
+  );
+  const after = viewableAt("afterEntry", "h.owner_id");
+  const today = accessSql.viewable(row, "few");
+  return sql`case
+    when h.kind = 'CREATED' then case when ${today} then 'ADDED' end
+    when h.kind = 'DELETED' then case when ${today} then 'REMOVED' end
+    when h.kind not in ('UPDATED', 'ASSIGNED', 'SHARED', 'UNSHARED', 'TRANSITIONED') then null
+    when ${and(not(before), after, today)} then 'ADDED'
+    when ${and(before, not(after), not(today))} then 'REMOVED'
+    when ${entryIsVisible} then 'UPDATED'
+    end`;
+}
+
+async function eventFrom(store: Store, entity: Entity, row: EventRow): Promise<RecordEvent | null> {
+  const { key, kind, cause, recordId, changes } = row;
+  const event = Object.assign(new RecordEvent(kind, entity.name), { key, recordId });
+  if (kind === "REMOVED") return event;
+  event.record = await store.find(recordId, entity);
+  // It has gone since, which a later event tells.
+  if (!event.record) return null;
+  if (kind === "UPDATED") {
+    const special = FIELD_BY_CAUSE[cause];
+    event.changedFields = special ? [special] : fieldChanges(entity, changes).map(({ field }) => field);
+  }
+  return event;
+}

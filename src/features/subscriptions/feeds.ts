@@ -1,0 +1,99 @@
+import type { Entity } from "../../records/entities/entity.js";
+import type { Store } from "../../records/store.js";
+import { readEvents, type RecordEvent, syncEvent } from "./events.js";
+import type { Notice } from "./listener.js";
+
+/** Events that are yet to be judged. It holds nothing of them, so it can be read again when rights may have changed. */
+export type Batch = (store: Store) => Promise<RecordEvent[]>;
+
+const BATCH_ENTRIES = 250;
+
+/** What one subscription has still to send. It keeps notices and never events, so an import takes little memory. */
+export class Feed implements AsyncIterable<Batch> {
+  /** Called once the backlog passes its bound. The feed has then ended. */
+  onOverflow?: () => void;
+  private backlog: (Notice | "sync")[] = [];
+  private isOpen = true;
+  private wake?: () => void;
+
+  constructor(
+    private readonly feeds: Feeds,
+    readonly entity: Entity,
+    private readonly recordId: string | undefined,
+  ) {}
+
+  add(notice: Notice): void {
+    if (this.recordId !== undefined && notice.recordId !== null && notice.recordId !== this.recordId) return;
+    if (this.backlog.push(notice) > this.feeds.maxBacklog) {
+      this.end();
+      this.onOverflow?.();
+    }
+    this.wake?.();
+  }
+
+  sync(): void {
+    if (this.backlog.at(-1) !== "sync") this.backlog.push("sync");
+    this.wake?.();
+  }
+
+  end(): void {
+    this.isOpen = false;
+    this.backlog = [];
+    this.feeds.remove(this);
+    this.wake?.();
+  }
+
+  async *[Symbol.asyncIterator](): AsyncGenerator<Batch> {
+    while (this.isOpen) {
+      if (this.backlog[0] === "sync") {
+        this.backlog.shift();
+        yield () => Promise.resolve([syncEvent(this.entity)]);
+      } else if (this.backlog.length > 0) {
+        const notices = this.take();
+        yield (store) => readEvents(store, this.entity, notices, this.recordId);
+      } else {
+        await new Promise<void>((resolve) => (this.wake = resolve));
+      }
+    }
+  }
+
+  private take(): Notice[] {
+    const notices: Notice[] = [];
+    let entries = 0;
+    for (const next of this.backlog) {
+      if (next === "sync" || (entries > 0 && entries + next.count > BATCH_ENTRIES)) break;
+      entries += next.count;
+      notices.push(next);
+    }
+    this.backlog.splice(0, notices.length);
+    return notices;
+  }
+}
+
+/** All the feeds of one server. */
+export class Feeds {
+  private readonly byEntity = new Map<string | null, Set<Feed>>();
+  private isListening = false;
+
+  constructor(readonly maxBacklog: number) {}
+
+  open(entity: Entity, recordId: string | undefined): Feed {
+    const feed = new Feed(this, entity, recordId);
+    this.byEntity.set(entity.key, (this.byEntity.get(entity.key) ?? new Set<Feed>()).add(feed));
+    if (this.isListening) feed.sync();
+    return feed;
+  }
+
+  remove(feed: Feed): void {
+    this.byEntity.get(feed.entity.key)?.delete(feed);
+  }
+
+  announce(notice: Notice): void {
+    if (this.isListening) for (const feed of this.byEntity.get(notice.entity) ?? []) feed.add(notice);
+  }
+
+  setListening(isListening: boolean): void {
+    this.isListening = isListening;
+    if (isListening) for (const feeds of this.byEntity.values()) for (const feed of feeds) feed.sync();
+  }
+}

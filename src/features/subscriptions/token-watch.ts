@@ -1,0 +1,56 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { publicError } from "../../database/public-error.js";
+import type { Notice } from "./listener.js";
+import type { Subscriber } from "./subscriber.js";
+
+/** Logouts, password changes, revoked keys and memberships are all entries about a User. */
+const ENDS_ACCESS: readonly unknown[] = ["User", "Organization"];
+const RETRY_MS = 1000;
+
+/** Reads tokens again whenever they may have stopped working, so that a socket closes even while no event flows. */
+export class TokenWatch {
+  readonly subscribers = new Set<Subscriber>();
+  private readonly due = new Set<Subscriber>();
+  private isChecking = false;
+
+  add(subscriber: Subscriber): void {
+    this.subscribers.add(subscriber);
+    // A logout may have slipped in since its token was read.
+    this.check([subscriber]);
+  }
+
+  remove(subscriber: Subscriber): void {
+    this.subscribers.delete(subscriber);
+    this.due.delete(subscriber);
+  }
+
+  consider({ entity, recordId }: Notice): void {
+    if (!ENDS_ACCESS.includes(entity)) return;
+    const onlyUser = entity === "User" ? recordId : null;
+    this.check([...this.subscribers].filter(({ userId }) => onlyUser === null || userId === onlyUser));
+  }
+
+  checkAll(): void {
+    this.check(this.subscribers);
+  }
+
+  private check(subscribers: Iterable<Subscriber>): void {
+    for (const subscriber of subscribers) this.due.add(subscriber);
+    if (!this.isChecking) void this.checkDue();
+  }
+
+  /** One at a time, however many are due. The loop also meets those that are added on its way. */
+  private async checkDue(): Promise<void> {
+    this.isChecking = true;
+    for (const subscriber of this.due) {
+      this.due.delete(subscriber);
+      if (!subscriber.isOpen) continue;
+      await subscriber.signIn().catch(async (error: unknown) => {
+        if (publicError(error)?.code === "UNAUTHENTICATED") return;
+        this.due.add(subscriber);
+        await sleep(RETRY_MS, undefined, { ref: false });
+      });
+    }
+    this.isChecking = false;
+  }
+}

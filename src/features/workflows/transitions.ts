@@ -1,0 +1,81 @@
+import { jsonb, sql, uuid } from "../../database/sql.js";
+import type { Transition, Workflow } from "../../records/entities/catalog.js";
+import { badInput, conflict, forbidden } from "../../errors.js";
+import type { VisibleRecord } from "../../records/visible-record.js";
+import { updateAll } from "../../records/writes/update-all.js";
+import { TOUCH } from "../../records/writes/update.js";
+import { requireVersion, type Writer } from "../../records/writes/writer.js";
+
+export interface WorkflowState {
+  workflow: string;
+  step: string;
+  availableTransitions: string[];
+}
+
+export interface TransitionRequest {
+  id: string;
+  workflow: string;
+  transition: string;
+  expectedVersion?: number | null;
+}
+
+/** Only the workflows that the viewer may view on this record. */
+export function workflowStates(record: VisibleRecord): WorkflowState[] {
+  return record.store.viewer.catalog.workflowsOf(record.entity).flatMap((workflow) => {
+    const step = record.step(workflow);
+    if (step === undefined) return [];
+    const available = workflow.transitions.filter(
+      (next) => next.from.includes(step) && mayPerform(record, workflow, next),
+    );
+    return { workflow: workflow.name, step, availableTransitions: available.map(({ name }) => name) };
+  });
+}
+
+function mayPerform(record: VisibleRecord, workflow: Workflow, transition: Transition): boolean {
+  return record.isWithin(record.store.viewer.policy.transition(record.entity, workflow.name, transition.name));
+}
+
+/** `seen` is the record as it stood when the request arrived. */
+export async function performTransition(
+  writer: Writer,
+  seen: VisibleRecord,
+  request: TransitionRequest,
+): Promise<void> {
+  const workflow = await holdWorkflow(
+    writer,
+    writer.viewer.catalog.workflow(seen.entity, request.workflow, "workflow"),
+  );
+  const transition = workflow.transitions.find(({ name }) => name === request.transition);
+  if (!transition) {
+    throw badInput("transition", `${workflow.name} has no transition named ${JSON.stringify(request.transition)}.`);
+  }
+  const record = await writer.store.lock(seen.id);
+  const from = record.step(workflow);
+  if (from === undefined || !mayPerform(record, workflow, transition)) {
+    throw forbidden(`Your roles do not let you perform ${transition.name} on this ${record.entity.name}.`);
+  }
+  requireVersion(record, request.expectedVersion);
+  // The transition may fit the new step too, but its caller decided on the old one.
+  if (from !== seen.step(workflow)) throw conflict(`Someone has just moved this ${record.entity.name} to ${from}.`);
+  if (!transition.from.includes(from)) {
+    throw conflict(
+      `This ${record.entity.name} is at ${from}. ${transition.name} starts from: ${transition.from.join(", ")}.`,
+    );
+  }
+  await updateAll(writer, record.entity, {
+    set: sql`steps = coalesce(t.steps, '{}') || ${jsonb({ [workflow.id]: transition.to })}, ${TOUCH}`,
+    where: sql`t.id = ${uuid(record.id)}`,
+    kind: "TRANSITIONED",
+    changes: { step: [from, transition.to] },
+    details: { workflow: workflow.name, workflowId: workflow.id, transition: transition.name },
+  });
+}
+
+/** Keeps the definition as it is until the commit, so that no record arrives at a step that is being removed. */
+async function holdWorkflow({ db }: Writer, known: Workflow): Promise<Workflow> {
+  const same = await db.query(sql`
+    select from workflows where id = ${uuid(known.id)}
+      and steps = ${jsonb(known.steps)} and transitions = ${jsonb(known.transitions)} for share`);
+  if (same.length === 0) throw conflict("The workflow's definition changed during this request. Try again.");
+  return known;
+}

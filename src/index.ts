@@ -1,0 +1,67 @@
+import { Migration } from "@mikro-orm/migrations";
+import type { NamedMigration } from "./database/migrate.js";
+import { MIGRATIONS } from "./database/migrations/index.js";
+import { checkDeclared } from "./records/entities/check-declared.js";
+import { defineEntity } from "./records/entities/define.js";
+import type { Entity, EntityDeclaration } from "./records/entities/entity.js";
+import { type Mistake, mistakesIn } from "./records/entities/mistakes.js";
+import { BUILT_IN_ENTITIES } from "./server/features.js";
+import { statementsToAdd } from "./server/migration-statements.js";
+import { start } from "./server/start.js";
+
+// All that the package exports. Whatever stands here must keep working in every later release.
+
+export type { EntityDeclaration };
+
+export interface SqlMigration {
+  /** What the database remembers it by. It must not start with `ambit-`. */
+  name: string;
+  sql: string;
+}
+
+export interface Extensions {
+  entities?: readonly EntityDeclaration[];
+  /** Each runs once, in the order of the list, after Ambit's own. */
+  migrations?: readonly SqlMigration[];
+}
+
+export interface ServerOptions extends Extensions {
+  /** The settings, by the names of their environment variables. Default: `process.env`. */
+  env?: Readonly<Record<string, string | undefined>>;
+}
+
+export interface Server {
+  /** Such as `http://127.0.0.1:4000`. */
+  url: string;
+  /** Finishes the requests under way, then stops everything that was started. */
+  stop(): Promise<void>;
+}
+
+/** Does what `ambit serve` does, with your own entities beside the built-in ones. Signals are left to you. */
+export async function startServer(options: ServerOptions = {}): Promise<Server> {
+  return start({ env: options.env, ...resolve(options) });
+}
+
+/** The SQL that your next migration needs for the tables to match your entities. Empty if they do. */
+export async function migrationSql(extensions: Extensions): Promise<string> {
+  const { entities, migrations, mistakes } = resolve(extensions);
+  if (mistakes.length > 0) throw new Error(mistakes.map(({ message }) => message).join("\n"));
+  return (await statementsToAdd([...BUILT_IN_ENTITIES, ...entities], [...MIGRATIONS, ...migrations])).join("\n");
+}
+
+function resolve(extensions: Extensions): { entities: Entity[]; migrations: NamedMigration[]; mistakes: Mistake[] } {
+  const entities = (extensions.entities ?? []).map(defineEntity);
+  checkDeclared([...BUILT_IN_ENTITIES, ...entities]);
+  const migrations = (extensions.migrations ?? []).map(({ name, sql }, index, all) => {
+    if (name.startsWith("ambit-") || all.findIndex((other) => other.name === name) !== index) {
+      throw new Error(`The migration ${name} needs a name of its own that does not start with "ambit-".`);
+    }
+    class FromSql extends Migration {
+      override up(): void {
+        this.addSql(sql);
+      }
+    }
+    return { name, class: FromSql };
+  });
+  return { entities, migrations, mistakes: (extensions.entities ?? []).flatMap(mistakesIn) };
+}

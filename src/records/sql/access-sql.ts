@@ -1,0 +1,74 @@
+import type { Level } from "../../access/levels.js";
+import { covers, type Scope } from "../../access/scope.js";
+import { and, FALSE, opaque, type Sql, sql, TRUE } from "../../database/sql.js";
+import type { Field } from "../entities/entity.js";
+import type { Viewer } from "../viewer/viewer.js";
+import { type Row, type TableRow, tableRow } from "./row.js";
+import { relationshipSql, scopeParts, scopeSql } from "./scope-sql.js";
+import { type Use, type ViewerSql, viewerSql } from "./viewer-sql.js";
+
+/** A column as the viewer sees it: `value` where `visible` holds, and null elsewhere. */
+export interface MaskedColumn {
+  value: Sql;
+  visible: Sql;
+}
+
+export function masked({ value, visible }: MaskedColumn): Sql {
+  return visible === TRUE ? value : sql`(case when ${visible} then ${value} end)`;
+}
+
+/** One viewer's scopes as SQL. Every statement about records takes its conditions from here. */
+export class AccessSql {
+  /** The viewer as a statement's parameters. */
+  readonly parameters: ViewerSql;
+  /** The same, for prepared statements, whose one plan serves every viewer. */
+  readonly preparedParameters: ViewerSql;
+
+  constructor(readonly viewer: Viewer) {
+    this.parameters = viewerSql(viewer);
+    this.preparedParameters = { ...this.parameters, unitIds: opaque(this.parameters.unitIds) };
+  }
+
+  within(scope: Scope, row: Row, use: Use): Sql {
+    return scopeSql(scope, row, use === "scan" ? this.parameters : this.preparedParameters, use);
+  }
+
+  viewable(row: Row, use: Use): Sql {
+    return this.within(this.viewer.policy.record(row.entity, "VIEW"), row, use);
+  }
+
+  /** The viewable rows that meet `also`, split into conditions that indexes can serve. No row meets two of them. */
+  viewableParts(row: Row, also: Sql): Sql[] {
+    return scopeParts(this.viewer.policy.record(row.entity, "VIEW"), row, this.parameters, also);
+  }
+
+  /** Like `within`, for a row already known to be viewable: most scopes then need no test. */
+  alsoWithin(scope: Scope, row: Row, use: Use): Sql {
+    return covers(scope, this.viewer.policy.record(row.entity, "VIEW")) ? TRUE : this.within(scope, row, use);
+  }
+
+  /** A field of a viewable row. For a reference, this says nothing of whether its target is viewable. */
+  field(row: TableRow, field: Field, use: Use): MaskedColumn {
+    const scope = this.viewer.policy.field(row.entity, field, "VIEW");
+    return { value: row.column(field.column), visible: this.alsoWithin(scope, row, use) };
+  }
+
+  /** A reference of a viewable row, visible only where its target is viewable too and meets `condition`. */
+  reference(row: TableRow, field: Field, use: Use, condition?: (target: TableRow) => Sql): MaskedColumn {
+    const { value, visible } = this.field(row, field, use);
+    const target = tableRow(this.viewer.catalog.targetOf(field), `${row.alias}r`);
+    const wanted = and(this.viewable(target, use), condition?.(target) ?? TRUE);
+    // The foreign key vouches that the target exists.
+    if (wanted === TRUE) return { value, visible: and(visible, sql`${value} is not null`) };
+    const exists = sql`exists (select from ${target.table} where ${target.id} = ${value} and ${wanted})`;
+    return { value, visible: and(visible, wanted === FALSE ? FALSE : exists) };
+  }
+
+  /** Selects a Relationship. Levels that the viewer holds on nothing are skipped, since no decision can turn on them. */
+  relationship(row: Row): Sql {
+    const { policy } = this.viewer;
+    const narrow: Level[] = ["USER", "BUSINESS_UNIT", "DIVISION"];
+    const levels = [...narrow.filter((level) => policy.uses(level)), "ORGANIZATION" as const];
+    return relationshipSql(levels, row, this.preparedParameters);
+  }
+}

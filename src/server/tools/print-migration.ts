@@ -1,6 +1,0 @@
-import { MIGRATIONS } from "../../database/migrations/index.js";
-import { BUILT_IN_ENTITIES } from "../features.js";
-import { statementsToAdd } from "../migration-statements.js";
-
-const statements = await statementsToAdd(BUILT_IN_ENTITIES, MIGRATIONS);
-console.log(statements.length > 0 ? statements.join("\n") : "-- The migrations already match the entities.");

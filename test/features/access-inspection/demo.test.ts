@@ -1,0 +1,96 @@
+import { readFileSync } from "node:fs";
+import { mkdtemp, rm } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { afterAll, beforeAll, describe, expect, it } from "vitest";
+import { DEMO_PASSWORD } from "../../../seeds/demo/index.js";
+import { start } from "../../../src/server/start.js";
+import { ambit } from "../../support/cli.js";
+import { Client } from "../../support/client.js";
+
+const PAGE = readFileSync("docs/explaining-access.md", "utf8");
+const blocks = (language: string) => [...PAGE.matchAll(new RegExp(`\`\`\`${language}\n([^]*?)\`\`\``, "g"))];
+
+let dataDir: string;
+let server: Awaited<ReturnType<typeof start>>;
+let grace: Client;
+/** By the names that the page gives them. */
+let ids: Record<string, string>;
+
+beforeAll(async () => {
+  dataDir = await mkdtemp(join(tmpdir(), "ambit-demo-"));
+  server = await start({ demo: true, env: { PORT: "0", AMBIT_DATA_DIR: dataDir, AMBIT_LOG_LEVEL: "error" } });
+  grace = await new Client(server.url).login("grace", DEMO_PASSWORD);
+  const found = await grace.run<Record<string, { nodes: { id: string }[] }>, object>(blocks("graphql")[0][1]);
+  ids = Object.fromEntries(Object.entries(found).map(([name, { nodes }]) => [name, nodes[0].id]));
+}, 180_000);
+
+afterAll(async () => {
+  await server?.stop();
+  await rm(dataDir, { recursive: true, force: true });
+});
+
+const explain = (...args: string[]) => ambit(["explain", ...args], { AMBIT_URL: server.url, AMBIT_TOKEN: grace.token });
+
+it("runs GraphiQL's tabs from left to right, as they stand", async () => {
+  const page = await (await fetch(server.url)).text();
+  let client = new Client(server.url);
+  const answers = {};
+  for (const { query } of JSON.parse(/id="default-tabs">(.*?)<\/script>/.exec(page)[1])) {
+    const data = await client.run<Record<string, { token?: string }>, object>(query);
+    client = new Client(server.url, (data.login ?? data.switchOrganization)?.token ?? client.token);
+    answers[/^(?:query|mutation) (\w+)/m.exec(query)[1]] = data;
+  }
+  expect(answers).toMatchObject({
+    Why: { explainAccess: { allowed: false, requiredLevel: "BUSINESS_UNIT" } },
+    WhyWhoWhatIf: {
+      explainAccess: { allowed: false, requiredLevel: "ORGANIZATION" },
+      whoCanAccess: { nodes: expect.arrayContaining([{ username: "mary", organizationName: "Second" }]) },
+      previewUserChange: { nodes: expect.arrayContaining([expect.objectContaining({ username: "john", gained: 2 })]) },
+    },
+  });
+});
+
+describe("docs/explaining-access.md", () => {
+  it.each(blocks("console").map(([, text]) => text.trim().split("\n")))("%s", async (command, ...output) => {
+    const args = command.replace(/\$([A-Z]+)/g, (_, name: string) => ids[name.toLowerCase()]).split(" ");
+    expect(await explain(...args.slice(3))).toEqual({ status: 0, stderr: "", stdout: `${output.join("\n")}\n` });
+  });
+
+  it("shows in the table after each query what that query gives", async () => {
+    const queries = blocks("graphql").slice(1);
+    expect(queries.length).toBeGreaterThan(1);
+    for (const { 1: query, index } of queries) {
+      const table = /(?:^\|.*\n)+/m.exec(PAGE.slice(index))[0].trim().split("\n").slice(2);
+      const shown = table.map((line) =>
+        line
+          .split("|")
+          .slice(1, -1)
+          .map((cell) => cell.trim()),
+      );
+      const [{ nodes }] = Object.values(await grace.run<Record<string, { nodes: object[] }>, object>(query, ids));
+      // A user's organizations come in the order of their ids, which differ from one demo to the next.
+      expect(nodes.map((node) => Object.values(node).map((value) => String(value ?? ""))).sort()).toEqual(shown.sort());
+    }
+  });
+});
+
+describe("ambit explain", () => {
+  it("takes names in any letter case, and prints JSON", async () => {
+    const { stdout } = await explain(ids.cobalt, "View", "--user", "MARY", "--organization", "second", "--json");
+    expect(JSON.parse(stdout)).toMatchObject({ allowed: true, username: "mary", organizationName: "Second" });
+  });
+
+  it("says in one line what was wrong", async () => {
+    const runs = await Promise.all([
+      explain(ids.cobalt, "peek"),
+      explain(ids.cobalt, "--user", "mar"),
+      explain("nonsense"),
+    ]);
+    expect(runs.map(({ status, stdout, stderr }) => [status, stdout, stderr.trim()])).toEqual([
+      [1, "", 'ambit: There is no action "peek". Use one of: view, create, edit, delete, assign, share, configure.'],
+      [1, "", 'ambit: There is no user named "mar", or you may not view it.'],
+      [1, "", "ambit: There is no such record, or you may not view it."],
+    ]);
+  });
+});

@@ -1,0 +1,257 @@
+import { afterAll, beforeAll, describe, expect, it } from "vitest";
+import { inputType, objectType, resolverFor } from "../../src/graphql/declare.js";
+import type { Feature } from "../../src/graphql/feature.js";
+import { defineEntity } from "../../src/records/entities/define.js";
+import type { EntityDeclaration } from "../../src/records/entities/entity.js";
+import { defineNewcomer, type NewcomerField } from "../../src/records/entities/newcomers.js";
+import { columnsOf } from "../../src/records/entities/table.js";
+import { Catalog } from "../../src/records/entities/catalog.js";
+import { BUILT_IN_ENTITIES } from "../../src/server/features.js";
+import { start } from "../../src/server/start.js";
+import { connect } from "../features/subscriptions/support.js";
+import { Client } from "../support/client.js";
+import { createDatabase, query } from "../support/database.js";
+import { Fixtures, PASSWORD } from "../support/fixtures.js";
+
+// What a later release might bring. The operations are text, since codegen knows only today's schema.
+
+const text = { type: "STRING", description: "" } as const;
+const declaration = (name: string, plural: string, fields: EntityDeclaration["fields"] = {}): EntityDeclaration => ({
+  name,
+  plural,
+  description: "",
+  ownership: "USER",
+  fields: { name: text, ...fields },
+});
+
+const Team = defineNewcomer(declaration("Team", "teams"));
+const externalId: NewcomerField = { name: "externalId", type: "STRING", description: "", isCommon: true };
+const id = { name: "id", type: () => String, description: "" };
+const SharingRule = objectType("SharingRule", "", [id]);
+const SharingRuleInput = inputType("CreateSharingRuleInput", "", [id]);
+const operation = { rule: "signed in", type: () => SharingRule, description: "" } as const;
+const sharingRules: Feature = {
+  resolvers: [
+    resolverFor("SharingRules", [
+      { ...operation, kind: "query", name: "sharingRules", args: [], resolve: () => ({ id: "built in" }) },
+      {
+        ...operation,
+        kind: "mutation",
+        name: "createSharingRule",
+        args: [{ name: "input", type: () => SharingRuleInput, description: "" }],
+        resolve: (_context, { input }) => input,
+      },
+    ]),
+  ],
+  recordFields: () => [{ ...id, name: "groups", read: () => "built in" }],
+};
+const newcomers = { entities: [Team], fields: [externalId], features: [sharingRules] };
+
+/** One database, on which servers of different releases follow one another. */
+function installation() {
+  let database, server;
+  beforeAll(async () => {
+    database = await createDatabase();
+    await restart({});
+  });
+  afterAll(async () => {
+    await server?.stop();
+    await database.drop();
+  });
+  const site = { restart, admin: null as Client, make: null as Fixtures, logs: [] as string[], sql, as };
+  function sql(statement: string) {
+    return query(database.url, statement);
+  }
+  function as({ token }: Client) {
+    return new Client(server.url, token);
+  }
+  async function restart({ own = [] as EntityDeclaration[], isLater = false }) {
+    await server?.stop();
+    const entities = own.map(defineEntity);
+    const added = [...entities, ...(isLater ? [Team] : [])];
+    for (const entity of added) {
+      const columns = columnsOf(entity, new Catalog([...BUILT_IN_ENTITIES, ...added])).map(
+        (column) => `${column.name} ${column.type} default ${column.default ?? "null"}`,
+      );
+      await sql(`create table if not exists ${entity.table} (id uuid primary key, ${columns.join()})`);
+    }
+    const env = { DATABASE_URL: database.url, PORT: "0", AMBIT_ADMIN_PASSWORD: PASSWORD };
+    site.logs = [];
+    const onLog = (line: string) => line.includes("keep their names") && site.logs.push(JSON.parse(line).msg);
+    server = await start({ env, entities }, { onLog, newcomers: isLater ? newcomers : {} });
+    site.admin = site.admin ? as(site.admin) : await new Client(server.url).login("admin", PASSWORD);
+    site.make = new Fixtures(site.admin);
+  }
+  return site;
+}
+
+const create = async (client: Client, mutation: string) =>
+  (await client.run<any, object>(`mutation { it: ${mutation} { id } }`)).it.id;
+const permissionsOf = async (client: Client, roleId: string) =>
+  (await client.run<any, object>(`{ role(id: "${roleId}") { permissions { entity field } } }`)).role.permissions;
+const historyOf = async (client: Client, entity: string) =>
+  (
+    await client.run<any, object>(
+      `{ history(filter: { entity: "${entity}", kinds: [CREATED] }) { nodes { entity recordId changes { field newValue } } } }`,
+    )
+  ).history.nodes;
+
+describe("beside declared entities", () => {
+  const site = installation();
+  const own = [
+    declaration("Team", "teams", { externalId: text, groups: text }),
+    declaration("SharingRule", "sharingRules"),
+  ];
+  const THEIRS = `{
+    teams(filter: { externalId: { eq: "theirs" } }, orderBy: [{ field: EXTERNAL_ID }]) {
+      __typename nodes { __typename id entity name externalId groups }
+    }
+    sharingRules { nodes { __typename name } }
+  }`;
+  let ann, before, teamId;
+
+  beforeAll(async () => {
+    await site.restart({ own });
+    ann = await site.make.person(["Team VIEW,CREATE,EDIT GLOBAL", "SharingRule VIEW,CREATE GLOBAL"]);
+    teamId = await create(ann, `createTeam(input: { name: "Reds", externalId: "theirs", groups: "A" })`);
+    await create(ann, `createSharingRule(input: { name: "Fair" })`);
+    before = await ann.run(THEIRS);
+    await site.restart({ own, isLater: true });
+    ann = site.as(ann);
+  });
+
+  it("leaves them their names, data and API, and logs one line", async () => {
+    expect(before.teams.nodes).toHaveLength(1);
+    expect(await ann.run(THEIRS)).toEqual(before);
+    await create(ann, `createSharingRule(input: { name: "Square" })`);
+    expect(site.logs).toHaveLength(1);
+    for (const part of [
+      "the entity Team is AmbitTeam",
+      "the field Team.externalId is ambitExternalId",
+      "SharingRule is AmbitSharingRule",
+      "Mutation.createSharingRule is ambitCreateSharingRule",
+      "Team.groups is ambitGroups",
+    ])
+      expect(site.logs[0]).toContain(part);
+  });
+
+  it("serves the newcomers under other names, which their roles do not open", async () => {
+    const builtIn = await create(site.admin, `ambitCreateTeam(input: { name: "Deal", externalId: "ours" })`);
+    const lookups = `{ ambitTeams { nodes { entity externalId } } node(id: "${builtIn}") { __typename } team(id: "${builtIn}") { id } }`;
+    expect(await site.admin.run(lookups)).toEqual({
+      ambitTeams: { nodes: [{ entity: "AmbitTeam", externalId: "ours" }] },
+      node: { __typename: "AmbitTeam" },
+      team: null,
+    });
+    expect(await ann.run(lookups)).toEqual({ ambitTeams: { nodes: [] }, node: null, team: null });
+    expect(await ann.fail(`mutation { ambitCreateTeam(input: { name: "No" }) { id } }`)).toMatchObject({
+      code: "FORBIDDEN",
+    });
+
+    await create(ann, `updateTeam(id: "${teamId}", input: { ambitExternalId: "ours" })`);
+    expect(
+      await ann.run(`{
+        teams(filter: { ambitExternalId: { eq: "ours" } }, orderBy: [{ field: AMBIT_EXTERNAL_ID }]) {
+          nodes { externalId ambitExternalId ambitGroups }
+        }
+        ambitSharingRules { __typename id }
+      }`),
+    ).toEqual({
+      teams: { nodes: [{ externalId: "theirs", ambitExternalId: "ours", ambitGroups: "built in" }] },
+      ambitSharingRules: { __typename: "AmbitSharingRule", id: "built in" },
+    });
+    const rule = `mutation ($input: AmbitCreateSharingRuleInput!) { ambitCreateSharingRule(input: $input) { id } }`;
+    expect(await ann.run(rule, { input: { id: "7" } })).toEqual({ ambitCreateSharingRule: { id: "7" } });
+  });
+
+  it("does not pass the permissions on a removed entity to the newcomer that then takes its name", async () => {
+    await site.restart({ isLater: true });
+    await create(site.admin, `createTeam(input: { name: "Second" })`);
+    expect(await site.as(ann).run(`{ teams { totalCount } }`)).toEqual({ teams: { totalCount: 0 } });
+    expect(site.logs).toEqual([]);
+  });
+});
+
+describe("beside custom entities", () => {
+  const site = installation();
+  const define = (name: string, fields: string) =>
+    site.admin.run<any, object>(`mutation {
+      createEntity(input: { name: "${name}", ownershipType: USER, fields: [${fields}] }) { entity { name fields { name target } } }
+    }`);
+  const valuesOf = async (client: Client, entity: string) =>
+    (
+      await client.run<any, object>(`{ customRecords(entity: "${entity}") { nodes { values } } }`)
+    ).customRecords.nodes.map(({ values }) => values);
+
+  it("leaves one that was there first its name, data and roles", async () => {
+    await define("Team", `{ name: "externalId", type: INTEGER }`);
+    const ann = await site.make.person(["Team VIEW,CREATE GLOBAL"]);
+    await create(ann, `createCustomRecord(input: { entity: "Team", values: { externalId: 7 } })`);
+    await site.restart({ isLater: true });
+    await create(site.admin, `createTeam(input: { name: "Deal" })`);
+    await create(site.as(ann), `createCustomRecord(input: { entity: "Team", values: { ambitExternalId: "ours" } })`);
+
+    expect(await valuesOf(site.as(ann), "Team")).toEqual([
+      { externalId: 7, ambitExternalId: null },
+      { externalId: null, ambitExternalId: "ours" },
+    ]);
+    expect(await site.as(ann).run(`{ teams { totalCount } }`)).toEqual({ teams: { totalCount: 0 } });
+    expect(site.logs).toEqual([expect.stringContaining("the entity Team is AmbitTeam")]);
+    await site.admin.run(`mutation { deleteEntity(name: "Team", confirmDataLoss: true) }`);
+  });
+
+  it("gives way to one that comes later, and takes its roles, history, workflows and references along", async () => {
+    const { admin, make } = site;
+    const bob = await make.person(["Team VIEW GLOBAL"]);
+    const watch = await connect(bob).watch("Team");
+    await define("Asset", `{ name: "team", type: REFERENCE, target: "Team" }`);
+    await admin.run(`mutation {
+      createWorkflow(input: { name: "forming", entity: "Team", steps: ["new", "done"], transitions: [] }) { workflow { name } }
+    }`);
+
+    const { createEntity } = await define("Team", `{ name: "parent", type: REFERENCE, target: "Team" }`);
+    expect(createEntity.entity.fields[0]).toEqual({ name: "parent", target: "Team" });
+    const theirs = await create(admin, `createCustomRecord(input: { entity: "Team", values: {} })`);
+    const ours = await create(admin, `createTeam(input: { name: "Late" })`);
+    await create(admin, `createCustomRecord(input: { entity: "Asset", values: { team: "${ours}" } })`);
+
+    expect(await permissionsOf(admin, bob.roleId)).toEqual([{ entity: "AmbitTeam", field: null }]);
+    expect(await bob.run(`{ teams { totalCount } }`)).toEqual({ teams: { totalCount: 2 } });
+    expect(await valuesOf(bob, "Team")).toEqual([]);
+    expect(await watch.brief()).toEqual([["ADDED", ours]]);
+    expect(await historyOf(admin, "AmbitTeam")).toMatchObject([
+      { entity: "AmbitTeam", recordId: ours },
+      { entity: "AmbitTeam" },
+    ]);
+    expect(await historyOf(admin, "Team")).toMatchObject([{ entity: "Team", recordId: theirs }]);
+    const { workflows, entities } = await admin.run<any, object>(
+      `{ workflows { name entity } entities { name fields { target } } }`,
+    );
+    expect(workflows).toContainEqual({ name: "forming", entity: "AmbitTeam" });
+    expect(entities.find(({ name }) => name === "Asset").fields[0]).toEqual({ target: "AmbitTeam" });
+
+    const filter = encodeURIComponent(JSON.stringify({ name: { eq: "Late" } }));
+    const csv = await (
+      await fetch(`${admin.url}/export/AmbitTeam?filter=${filter}`, { headers: admin.headers })
+    ).text();
+    expect(csv.trim().split("\n").slice(1)).toEqual([expect.stringContaining(ours)]);
+  });
+
+  it("keeps a field hidden, and its history, when a later field takes its name", async () => {
+    const { admin, make } = site;
+    await define("Desk", `{ name: "name", type: STRING }`);
+    const cy = await make.person(["Desk VIEW GLOBAL", "Desk.externalId VIEW NONE"]);
+    const desk = await create(admin, `createCustomRecord(input: { entity: "Desk", values: { externalId: "secret" } })`);
+    await admin.run(
+      `mutation { addEntityField(entity: "Desk", input: { name: "externalId", type: STRING }) { __typename } }`,
+    );
+    await create(admin, `updateCustomRecord(id: "${desk}", input: { values: { externalId: "open" } })`);
+
+    expect(await valuesOf(cy, "Desk")).toEqual([{ name: null, externalId: "open", ambitExternalId: null }]);
+    expect(await valuesOf(admin, "Desk")).toEqual([{ name: null, externalId: "open", ambitExternalId: "secret" }]);
+    expect((await historyOf(admin, "Desk"))[0].changes).toContainEqual({
+      field: "ambitExternalId",
+      newValue: "secret",
+    });
+  });
+});

@@ -1,0 +1,157 @@
+import { beforeAll, describe, expect, it } from "vitest";
+import { tagForName } from "../../src/records/ids.js";
+import * as op from "../generated/graphql.js";
+import { Client } from "../support/client.js";
+import { startTestServer, useServer } from "../support/server.js";
+import { SHAPE_TUNINGS } from "../support/tunings.js";
+
+const server = useServer();
+const BY_NAME: op.AccountOrder[] = [{ field: "NAME" }];
+
+/** The id of the nth record of a batch that is made in SQL. */
+const idSql = (entity: string, n: string) => `('${tagForName(entity)}' || left(md5($1::text || ${n}), 24))::uuid`;
+const numbered = (prefix: string, n: number) => `${prefix} ${String(n).padStart(5, "0")}`;
+const numbers = (from: number, to: number, step = 1) =>
+  Array.from({ length: Math.floor((to - from) / step) + 1 }, (_, index) => from + index * step);
+
+/** Users 1 to `count` in a unit, of whom every `step`th owns one account, named by the prefix and that number. */
+async function staff(prefix: string, unitId: string, count: number, step = 1) {
+  const [user, each] = [idSql("User", "n"), `from generate_series(1, ${count}) n`];
+  const main = `'${server.mainId}'::uuid`;
+  for (const statement of [
+    `users (id, organization_id, username, enabled) select ${user}, ${main}, $1 || n, true ${each}`,
+    `memberships (user_id, organization_id) select ${user}, ${main} ${each}`,
+    `user_units (user_id, unit_id, organization_id) select ${user}, '${unitId}', ${main} ${each}`,
+    `accounts (id, organization_id, owner_id, name)
+      select ${idSql("Account", "n")}, ${main}, ${user}, $1 || to_char(n, ' FM00000') ${each} where n % ${step} = 0`,
+  ]) {
+    await server.sql(`insert into ${statement}`, [prefix]);
+  }
+}
+
+const manager = (unitId: string) => server.make.person(["Account VIEW DIVISION"], { businessUnitIds: [unitId] });
+
+/** Every name in the list, page by page, forward and backward. */
+async function expectNames(client: Client, expected: string[], size = 50) {
+  const [forward, backward]: string[][] = [[], []];
+  for (let after: string | undefined, more = true; more;) {
+    const { accounts } = await client.run(op.AccountsDocument, { orderBy: BY_NAME, first: size, after });
+    expect([accounts.totalCount, accounts.pageInfo.hasPreviousPage]).toEqual([expected.length, after !== undefined]);
+    forward.push(...accounts.nodes.map(({ name }) => name));
+    [after, more] = [accounts.edges.at(-1)?.cursor, accounts.pageInfo.hasNextPage];
+  }
+  for (let before: string | undefined, more = true; more;) {
+    const { accounts } = await client.run(op.AccountsDocument, { orderBy: BY_NAME, last: size, before });
+    backward.unshift(...accounts.nodes.map(({ name }) => name));
+    [before, more] = [accounts.edges[0]?.cursor, accounts.pageInfo.hasPreviousPage];
+  }
+  expect({ forward, backward }).toEqual({ forward: expected, backward: expected });
+}
+
+describe("a unit of 150 owners whose records sort after 3,000 others", () => {
+  const names = numbers(1, 150).map((n) => numbered("zulu", n));
+  let token: string;
+  beforeAll(async () => {
+    const unit = await server.make.unit();
+    await staff("alpha", await server.make.unit(), 3000);
+    await staff("zulu", unit, 150);
+    ({ token } = await manager(unit));
+  });
+
+  it.each([...Object.entries(SHAPE_TUNINGS), ["ranking the owners", { sampleFactor: 0 }] as const])(
+    "is listed and searched whole by %s",
+    async (_, tuning) => {
+      const other = await startTestServer({ tuning, env: { DATABASE_URL: server.databaseUrl } });
+      try {
+        const client = new Client(other.url, token);
+        await expectNames(client, names, 13);
+        const { accounts } = await client.run(op.AccountsDocument, { orderBy: BY_NAME, search: "0014" });
+        expect(accounts.nodes.map(({ name }) => name)).toEqual(names.filter((name) => name.includes("0014")));
+      } finally {
+        await other.stop();
+      }
+    },
+  );
+});
+
+it("reaches the records of more than 65,535 owners", async () => {
+  const top = await server.make.unit();
+  await staff("many", await server.make.unit({ ownerId: top }), 66_000, 1000);
+  await expectNames(
+    await manager(top),
+    numbers(1000, 66_000, 1000).map((n) => numbered("many", n)),
+  );
+});
+
+it("reaches down a chain of 1,000 units, and follows a cut in it", async () => {
+  const units = await server.sql(
+    `with made as (
+      insert into business_units (id, organization_id, owner_id, name)
+      select ${idSql("BusinessUnit", "n")}, $2, case when n > 1 then ${idSql("BusinessUnit", "(n - 1)")} end, n
+      from generate_series(1, 1000) n returning id, name)
+    select id from made order by name::int`,
+    ["chain", server.mainId],
+  );
+  await staff("middle", units[499].id, 1);
+  await staff("deepest", units[999].id, 1);
+  const [top, low] = [await manager(units[0].id), await manager(units[900].id)];
+  await expectNames(top, ["deepest 00001", "middle 00001"]);
+  await expectNames(low, ["deepest 00001"]);
+  await server.admin.run(op.AssignRecordDocument, { id: units[990].id, ownerId: null });
+  await expectNames(top, ["middle 00001"]);
+  await expectNames(low, []);
+  // Below a viewer who stands deep for a while, and then near the top again.
+  const cut = await manager(units[990].id);
+  await expectNames(cut, ["deepest 00001"]);
+  await server.admin.run(op.AssignRecordDocument, { id: units[990].id, ownerId: units[989].id });
+  await staff("late", units[995].id, 1);
+  await server.admin.run(op.AssignRecordDocument, { id: units[990].id, ownerId: null });
+  await expectNames(cut, ["deepest 00001", "late 00001"]);
+});
+
+describe("a viewer's cached reach", () => {
+  async function division() {
+    const top = await server.make.unit();
+    const leaf = await server.make.unit({ ownerId: top });
+    const ownerId = await server.make.user({ businessUnitIds: [leaf] });
+    await server.make.record("Account", { ownerId });
+    const viewer = await manager(top);
+    /** How many accounts the next request sees, and how often it reads the lists of whom the viewer reaches. */
+    const next = async () => {
+      const start = server.statements.length;
+      const { accounts } = await viewer.run(op.AccountsDocument, {});
+      const reads = server.statements.slice(start).filter((text) => text.includes('"divisionUsers"')).length;
+      return { accounts: accounts.nodes.length, reads };
+    };
+    await next();
+    return { top, leaf, ownerId, viewer, next };
+  }
+  const assign = (id: string, businessUnitIds: string[]) =>
+    server.admin.run(op.UpdateUserDocument, { id, input: { businessUnitIds } });
+
+  it("is kept through changes elsewhere in the tree, and through a change of role", async () => {
+    const [here, there] = [await division(), await division()];
+    await assign(there.ownerId, [there.top]);
+    await server.admin.run(op.AssignRecordDocument, { id: there.leaf, ownerId: null });
+    await server.admin.run(op.UpdateRoleDocument, { id: here.viewer.roleId, input: { capabilities: ["VIEW_AUDIT"] } });
+    expect(await here.next()).toEqual({ accounts: 1, reads: 0 });
+  });
+
+  it("is read again, once, after each change below the viewer", async () => {
+    const [here, there] = [await division(), await division()];
+    await server.admin.run(op.AssignRecordDocument, { id: there.leaf, ownerId: here.leaf });
+    expect(await here.next()).toEqual({ accounts: 2, reads: 1 });
+    expect(await there.next()).toEqual({ accounts: 0, reads: 1 });
+    await assign(here.ownerId, [there.top]);
+    expect(await here.next()).toEqual({ accounts: 1, reads: 1 });
+    expect(await here.next()).toEqual({ accounts: 1, reads: 0 });
+  });
+
+  it("loses an owner whose unit is deleted, or moved away, before the viewer asks again", async () => {
+    const [deleted, moved] = [await division(), await division()];
+    for (const { ownerId } of [deleted, moved]) await assign(ownerId, []);
+    await server.admin.run(op.DeleteBusinessUnitDocument, { id: deleted.leaf });
+    await server.admin.run(op.AssignRecordDocument, { id: moved.leaf, ownerId: null });
+    expect([(await deleted.next()).accounts, (await moved.next()).accounts]).toEqual([0, 0]);
+  });
+});
