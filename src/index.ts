@@ -9,12 +9,12 @@ import { BUILT_IN_ENTITIES } from "./server/features.js";
 import { statementsToAdd } from "./server/migration-statements.js";
 import { start } from "./server/start.js";
 
-// All that the package exports. Whatever stands here must keep working in every later release.
+// This file is the package's whole public API. Everything that it exports must keep working in every later release.
 
 export type { EntityDeclaration };
 
 export interface SqlMigration {
-  /** What the database remembers it by. It must not start with `ambit-`. */
+  /** The name under which the database records that it has run. It must not start with `ambit-`. */
   name: string;
   sql: string;
 }

@@ -11,7 +11,7 @@ import { Commits } from "./commits.js";
 import { AnswerBudget } from "./limits/answer-budget.js";
 import { wantedBy } from "./selected-fields.js";
 
-/** What a token stands for right now. */
+/** Who a token belongs to, and with which rights, at the time of the request. */
 export interface Session {
   viewer: Viewer;
   /** Null for an API key. */
@@ -33,12 +33,12 @@ export const bearerToken = (header: string | undefined): string | undefined =>
 interface SignedIn {
   session: Session;
   store: Store;
-  leanStore?: Store;
+  selectedFieldsStore?: Store;
 }
 
 /** One request. Its session and store exist once a guard has called `signIn`. */
 export class Context {
-  // Apollo Server copies the context shallowly, so what changes lives one level down.
+  // Apollo Server copies the context shallowly, so mutable state is kept in an object that the copies share.
   private readonly state: { signingIn?: Promise<void>; current?: SignedIn } = {};
   private readonly db: Queryable;
   readonly budget: AnswerBudget;
@@ -76,13 +76,16 @@ export class Context {
     return this.signedIn().store;
   }
 
-  /** For a resolver that hands its records straight to the query: they hold only what that asks for. */
+  /**
+   * A store that loads only the columns that the operation selects. Use it only in a resolver that returns the records
+   * without reading their fields itself.
+   */
   storeFor(info: GraphQLResolveInfo): Store {
     const wanted = wantedBy(info);
     if (!wanted) return this.store;
     const current = this.signedIn();
-    if (current.leanStore?.wanted !== wanted) current.leanStore = this.open(this.viewer, wanted);
-    return current.leanStore;
+    if (current.selectedFieldsStore?.wanted !== wanted) current.selectedFieldsStore = this.open(this.viewer, wanted);
+    return current.selectedFieldsStore;
   }
 
   /** A store whose rows count toward the size of this request's answer. */

@@ -31,10 +31,16 @@ export interface InputSpec {
 
 export interface OutputSpec<Source = never> extends InputSpec {
   args?: readonly InputSpec[];
-  /** Becomes the field's resolver as it is, with no middleware, which would cost more than the field. Default: the property. */
+  /**
+   * Used directly as the field's resolver, because TypeGraphQL's middleware would cost more than the field itself. By
+   * default the property of the same name is read.
+   */
   read?: (source: Source, args: never, context: Context, info: GraphQLResolveInfo) => unknown;
   rule?: Rule;
-  /** The one field of a record that `read` looks at, or CURSOR or MORE. Default: a whole record, with its standing. */
+  /**
+   * The one record field that `read` uses, or CURSOR or MORE, so that other columns need not be loaded. By default the
+   * whole record is loaded, with its relationship to the viewer.
+   */
   needs?: string;
 }
 

@@ -21,7 +21,7 @@ export function formatError(
     if (field !== undefined) return { ...formatted, extensions: { code: "BAD_USER_INPUT", field } };
     const code = formatted.extensions?.code;
     if (code !== undefined && code !== INTERNAL_ERROR.extensions.code) return formatted;
-    // A variable with a default may stand where null may not, and still be sent as null.
+    // GraphQL allows a nullable variable with a default in a non-null argument. Sending null for it is bad input.
     const argument = /^Argument "(\w+)" of non-null type/.exec(cause.message)?.[1];
     if (argument !== undefined) return { ...formatted, extensions: { code: "BAD_USER_INPUT", field: argument } };
     if (cause.message.startsWith("Too many errors processing variables")) {

@@ -3,7 +3,10 @@ import type { Context } from "./context.js";
 import { answerTooLarge } from "./limits/answer-budget.js";
 import { fitsAsJson } from "./limits/json-size.js";
 
-/** What is sent for a result, whichever executor made it: within the size limit, and with its commits named. */
+/**
+ * Turns a result into what is sent. One over the size limit is replaced by an error. If there are errors, the first
+ * lists the mutations that took effect all the same.
+ */
 export function finalAnswer(
   result: FormattedExecutionResult,
   { budget, commits }: Context,

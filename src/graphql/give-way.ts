@@ -10,7 +10,10 @@ interface Named {
   entry: { name: string } | { schemaName: string };
 }
 
-/** Keeps the GraphQL names of declared entities theirs, and renames whatever else in one schema would have them. */
+/**
+ * Resolves name clashes in one schema. A declared entity keeps its GraphQL names, and any other type or operation that
+ * wants one of them is renamed.
+ */
 export class Names {
   private readonly owners = new Map<string, Named["entry"]>();
   private readonly fieldNames = new Set<string>();
@@ -32,7 +35,10 @@ export class Names {
     return declared;
   }
 
-  /** `inherited` are the interfaces whose fields stand beside those of every entity. */
+  /**
+   * Renames whatever clashes. `inherited` are the interfaces that every entity implements, whose fields can clash with
+   * an entity's own fields.
+   */
   giveWay(inherited: readonly object[]): void {
     const named = this.named();
     const taken = new Set(named.map(({ path }) => path));
@@ -51,7 +57,7 @@ export class Names {
     }
   }
 
-  /** In words, what gave way. Decorated classes that this schema does not use are left out. */
+  /** Describes each renaming, for the log. Types that this schema does not use are left out. */
   displacedIn(schema: GraphQLSchema): string[] {
     return [...this.moved]
       .filter(([path]) => path.includes(".") || schema.getType(path))

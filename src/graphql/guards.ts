@@ -14,13 +14,13 @@ export type Rule = OperationRule | "through the store";
 /** Anyone may call this operation. */
 export const Public = (): MethodDecorator => Guard("public");
 
-/** This operation takes a valid token. What it reaches is then up to the store. */
+/** This operation requires a valid token. The store then decides which records the caller may reach. */
 export const SignedIn = (): MethodDecorator => Guard("signed in");
 
-/** This operation takes a valid token and the capability. */
+/** This operation requires a valid token and the capability. */
 export const Requires = (capability: Capability): MethodDecorator => Guard(capability);
 
-/** This relation gives only what a store has handed out. */
+/** Declares that this field returns only records from a store, which has already checked access to them. */
 export const ThroughStore = (): MethodDecorator & PropertyDecorator =>
   Extensions({ rule: "through the store" satisfies Rule });
 
@@ -69,14 +69,17 @@ function checkArguments(value: unknown, name: string, maxListLength: number): vo
     for (const item of value) checkArguments(item, name, maxListLength);
   } else if (typeof value === "object" && value !== null) {
     for (const [key, item] of Object.entries(value)) {
-      // Only the keys of a JSON value can be at fault.
+      // A JSON scalar can have any keys, so keys are checked as well as values.
       refuseUnstorable(key, name);
       checkArguments(item, key, maxListLength);
     }
   }
 }
 
-/** Leaves out the message and the input, which may hold values that a reader of the history may not see. */
+/**
+ * Records a refused mutation in the history. The message and the input are left out, because they may hold values that
+ * a reader of the history may not see.
+ */
 function noteRefusal({ context, args, info }: ResolverData<Context>, { code, field }: AmbitError): Promise<void> {
   const { viewer, records } = context;
   const id: unknown = args.id;

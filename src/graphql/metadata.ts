@@ -2,7 +2,7 @@ import { getMetadataStorage } from "type-graphql";
 
 export type Metadata = ReturnType<typeof getMetadataStorage>;
 
-const shelf = globalThis as { TypeGraphQLMetadataStorage?: Metadata };
+const globals = globalThis as { TypeGraphQLMetadataStorage?: Metadata };
 
 /**
  * TypeGraphQL's decorators write to one storage for the whole process, and a build changes the entries that it finds
@@ -14,7 +14,7 @@ export function withOwnMetadata<T>(build: (metadata: Metadata) => T): T {
   for (const list of Object.values(own).filter((value) => Array.isArray(value)) as object[][]) {
     for (const [index, entry] of list.entries()) list[index] = { ...entry, fields: undefined };
   }
-  shelf.TypeGraphQLMetadataStorage = own;
+  globals.TypeGraphQLMetadataStorage = own;
   try {
     const built = build(own);
     // While it serves a request, TypeGraphQL looks for the fields of decorated inputs in the shared storage.
@@ -23,7 +23,7 @@ export function withOwnMetadata<T>(build: (metadata: Metadata) => T): T {
     }
     return built;
   } finally {
-    shelf.TypeGraphQLMetadataStorage = shared;
+    globals.TypeGraphQLMetadataStorage = shared;
   }
 }
 

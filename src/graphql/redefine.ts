@@ -7,7 +7,7 @@ import type { Context } from "./context.js";
 /** The transaction for a change to the definition of an entity or a workflow, which may touch all of its records. */
 export function redefine<T>(context: Context, capability: Capability, work: Work<T>): Promise<T> {
   return context.administer(async (writer) => {
-    // The guard saw the rights from before the wait for the directory.
+    // The guard ran before this transaction got the directory lock, and the viewer's rights may have changed since.
     requireCapability(writer.viewer, capability);
     await allowLongWork(writer);
     return work(writer);

@@ -1,6 +1,6 @@
 import { GraphQLError, GraphQLScalarType, Kind } from "graphql";
 
-// These only carry a value. The store checks it, so that the error can name its field.
+// These scalars check only the kind of a value. The store validates its content, so that an error can name the field.
 
 function textScalar(name: string, description: string, takesNumbers = false): GraphQLScalarType {
   const refuse = (): never => {

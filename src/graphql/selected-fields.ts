@@ -14,8 +14,8 @@ const needsBySchema = new WeakMap<GraphQLSchema, Needs>();
 const wantedByOperation = new WeakMap<OperationDefinitionNode, SelectedFields | undefined>();
 
 /**
- * The columns that the operation can come to read, or undefined if it may need whole records. It goes by names alone,
- * wherever they stand, so it can only err toward reading more.
+ * The columns that the operation might read, or undefined if it may need whole records. Fields are matched by name
+ * alone, whatever their type, so this may include too many columns but never too few.
  */
 export function wantedBy({ schema, operation, fragments }: GraphQLResolveInfo): SelectedFields | undefined {
   if (wantedByOperation.has(operation)) return wantedByOperation.get(operation);

@@ -4,8 +4,8 @@ import { sql } from "../database/sql.js";
 import type { Mistake } from "../records/entities/mistakes.js";
 
 /**
- * Refuses a mistake in an entity that is new to this database, and warns of one in an entity that has its table: the
- * first release accepted these, and an upgrade must not stop a server that ran. Call it before the migrations.
+ * Throws on a mistake in an entity's declaration if the entity has no table yet, and only warns if it has one. The
+ * first release accepted these mistakes, and an upgrade must not stop a working server. Call it before the migrations.
  */
 export async function checkMistakes(db: Queryable, mistakes: readonly Mistake[], log: Logger): Promise<void> {
   for (const { table, message } of mistakes) {

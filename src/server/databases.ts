@@ -11,7 +11,7 @@ import type { Config } from "./config.js";
 
 export interface OpenDatabase {
   url: string;
-  /** Past any pooler. */
+  /** Connects to PostgreSQL itself, bypassing any connection pooler. */
   directUrl: string;
   /** Stops the embedded PostgreSQL, if this process started it. */
   stop(): Promise<void>;
@@ -54,7 +54,7 @@ export async function joinDatabase(config: Config, demo: boolean): Promise<OpenD
   return openDatabase(config, demo);
 }
 
-/** Says in one line why a database that the settings name cannot serve, and warns of what it does badly. */
+/** Throws a one-line explanation if the configured database cannot be used, and warns of doubtful settings. */
 export async function checkDatabase(config: Config, log?: Logger): Promise<void> {
   const main = await probe(config, "DATABASE_URL");
   const direct = await probe(config, "DATABASE_DIRECT_URL");

@@ -37,7 +37,7 @@ export async function serveGraphql(host: Host): Promise<void> {
     persistedQueries: false,
     includeStacktraceInErrorResponses: false,
     stopOnTerminationSignals: false,
-    // Its messages repeat the text of errors.
+    // Apollo Server's log messages are dropped, because they quote errors, which may hold users' data.
     logger: { debug() {}, info() {}, warn() {}, error: () => app.log.error("Apollo Server failed on a request") },
     formatError,
     stringifyResult,
@@ -90,7 +90,7 @@ function requestListener({ prepareOperation }: Host): GraphQLRequestListener<Htt
       if (contextValue.budget.isExceeded) return answer({ data: null });
       if (!errors) return answer({ data });
       const sent = errors.map((error) => formatError(error.toJSON(), error, (fault) => (notes.err ??= fault)));
-      // With no fault, the log gets whatever the database said behind a message for the caller.
+      // If there was no internal error, log any underlying error, such as the database's, that the caller saw reworded.
       notes.err ??= errors.find((error) => error.path && !(error.originalError instanceof AmbitError))?.originalError;
       return answer({ data, errors: sent });
     },

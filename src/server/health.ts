@@ -3,7 +3,7 @@ import type { Database } from "../database/database.js";
 import { DatabaseUnavailable } from "../database/failures.js";
 
 export function serveHealth(app: FastifyInstance, database: Database, timeoutMs: number): void {
-  // Shared, so that however often anyone asks, it takes one connection.
+  // Concurrent requests share one check, so that health checks never take more than one connection.
   let running: Promise<unknown> | undefined;
   const probe = (): Promise<unknown> => {
     let timer: NodeJS.Timeout;

@@ -14,7 +14,7 @@ const STATUSES: Record<ErrorCode, number> = {
   UNAVAILABLE: 503,
 };
 
-/** Fastify's own messages repeat parts of the request. */
+/** These replace Fastify's messages, which repeat parts of the request. */
 const MALFORMED: Record<string, string> = {
   FST_ERR_CTP_INVALID_MEDIA_TYPE: "This route does not take that Content-Type. For GraphQL, send application/json.",
   FST_ERR_CTP_EMPTY_JSON_BODY: "The body is empty. Send a JSON object.",
@@ -22,7 +22,7 @@ const MALFORMED: Record<string, string> = {
   FST_ERR_BAD_URL: "The URL is not valid.",
 };
 
-/** Every route fails in the shape of a GraphQL answer, and with none of a fault's text. */
+/** Makes every route report errors in the shape of a GraphQL answer. The text of an internal error is never sent. */
 export function answerErrors(app: FastifyInstance): void {
   app.setErrorHandler(sendError);
   app.setNotFoundHandler((request, reply) =>

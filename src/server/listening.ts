@@ -5,7 +5,10 @@ import type { Config } from "./config.js";
 
 type Address = Pick<Config, "HOST" | "PORT">;
 
-/** Fails before a database is made and a password is printed for a server that could not listen. */
+/**
+ * Checks early that the address is free, so that no database is created and no password printed for a server that
+ * cannot listen.
+ */
 export async function checkAddress(address: Address): Promise<void> {
   const probe = createServer((socket) => socket.destroy()).listen({ port: address.PORT, host: address.HOST });
   await once(probe, "listening").catch((error: unknown) => explain(error, address));

@@ -32,7 +32,7 @@ export function createLogger(level: string, onLine?: (line: string) => void): Lo
 /** The classes of SQLSTATE whose messages speak of connections, resources and names, and never of values. */
 const SAFE_STATES = /^(08|0A|25|28|3D|3F|40|53|55|57|58|42(?!601))/;
 
-/** Where and what kind, without the values that errors carry in their messages and properties. */
+/** Describes an error's kind and origin, without the data values that its message and properties may hold. */
 function describeError(error: unknown, depth = 0): Record<string, unknown> {
   if (!(error instanceof Error)) return { type: typeof error };
   const { code } = error as { code?: unknown };

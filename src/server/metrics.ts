@@ -7,7 +7,7 @@ import { bearerToken } from "../graphql/context.js";
 import { hashSecret } from "../features/auth/logins/secrets.js";
 import { AmbitError, type ErrorCode } from "../errors.js";
 
-/** The keys of a record, so that the compiler notices a code that is missing. */
+/** Written as an object's keys, so that the compiler reports a missing code. */
 const OWN_CODES = Object.keys({
   UNAUTHENTICATED: 0,
   FORBIDDEN: 0,

@@ -10,8 +10,8 @@ import { setAsideUndeclared } from "./tables/undeclared.js";
 import { addDerivedColumns, queryableOf } from "./tables/update-tables.js";
 
 /**
- * The statements that would make the tables match the entities, less what a start does by itself. It takes the tables
- * apart to find out, so `throwawayUrl` must be a migrated database that nobody needs.
+ * The statements that would make the tables match the entities, except for changes that the server makes itself when it
+ * starts. This drops columns and constraints, so `throwawayUrl` must be a migrated database that nobody needs.
  */
 export async function missingStatements(throwawayUrl: string, declared: readonly Entity[]): Promise<string[]> {
   const client = new pg.Client(throwawayUrl);
@@ -30,7 +30,10 @@ export async function missingStatements(throwawayUrl: string, declared: readonly
   }
 }
 
-/** MikroORM would also drop every index, type and comment that it does not know, and other tables' foreign keys. */
+/**
+ * Keeps only MikroORM's statements that create or alter the entities' tables. The others would drop every index, type
+ * and comment that it does not know, and other tables' foreign keys.
+ */
 async function tableChanges(url: string, entities: readonly Entity[]): Promise<string[]> {
   const starts = entities.flatMap(({ table }) => [`create table ${quoted(table)} `, `alter table ${quoted(table)} `]);
   const text = await withOrm(url, { schemas: ormSchemas(entities) }, ({ schema }) =>
@@ -39,7 +42,7 @@ async function tableChanges(url: string, entities: readonly Entity[]): Promise<s
   return text.split("\n").filter((line) => starts.some((start) => line.startsWith(start)) && !dropsUniqueIndex(line));
 }
 
-/** MikroORM takes a unique index for a constraint. */
+/** MikroORM mistakes a unique index for a constraint, and proposes to drop it. */
 const dropsUniqueIndex = (line: string): boolean => / drop constraint /.test(line) && !/_foreign";$/.test(line);
 
 /** Ambit's triggers and indexes stand in the way of some changes to their columns. The next start makes them anew. */

@@ -20,7 +20,7 @@ declare module "fastify" {
 
 export const REQUEST_ID_HEADER = "x-request-id";
 
-/** Asked for every few seconds, or by the dozen. */
+/** These routes are requested so often that their successes are logged only at debug level. */
 const QUIET_ROUTES = /^\/(health$|metrics$|graphiql\/)/;
 /** The connection closed before the answer was complete. nginx uses the same number. */
 const UNFINISHED = 499;
@@ -49,7 +49,7 @@ export function observeRequests(app: FastifyInstance, metrics: Metrics | undefin
     const started = performance.now();
     const address = request.ip;
     request.notes = {};
-    // Also for an answer that a route writes by itself.
+    // Set on the raw response, so that it is also sent by routes that bypass Fastify's reply.
     reply.raw.setHeader(REQUEST_ID_HEADER, request.id);
     reply.raw.once("close", () => {
       const status = reply.raw.writableEnded ? reply.statusCode : UNFINISHED;

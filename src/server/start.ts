@@ -44,7 +44,7 @@ export interface Probes {
   tuning?: Partial<Tuning>;
   onStatement?: (text: string) => void;
   onLog?: (line: string) => void;
-  /** Stands in for what a later release adds. */
+  /** Simulates entities, fields and features that a later release might add, to test name clashes. */
   newcomers?: { entities?: readonly Entity[]; fields?: readonly NewcomerField[]; features?: readonly Feature[] };
 }
 
@@ -56,7 +56,7 @@ export interface RunningServer {
 
 type Stop = () => Promise<void>;
 
-/** For work that goes on after its client has left. */
+/** How long a shutdown waits for statements that are still running after their clients have disconnected. */
 const LAST_STATEMENTS_MS = 2000;
 
 export async function start(options: ServerOptions = {}, probes: Probes = {}): Promise<RunningServer> {
@@ -122,7 +122,7 @@ async function startAll(options: ServerOptions, probes: Probes, onStop: (step: S
   return url;
 }
 
-/** Last started, first stopped. One that fails does not keep the others running. */
+/** Stops things in the reverse order of their start. If one step fails, the others still run. */
 async function stopAll(stops: Stop[]): Promise<void> {
   try {
     await stops.pop()?.();

@@ -64,7 +64,8 @@ export async function describeEntities(
   entities: readonly Entity[],
 ): Promise<EntityDefinition[]> {
   const hasSeveral = (await db.query(sql`select from organizations limit 2`)).length > 1;
-  // The catalog does not yet have an entity that is being created, and may give its name to a newcomer.
+  // `entities` comes first, because an entity that is being created is not in the catalog yet, and the catalog may
+  // still use its name for a built-in entity.
   const nameOf = (key: string): string =>
     entities.find((entity) => entity.key === key)?.name ?? viewer.catalog.nameOf(key);
   return entities.map((entity) => ({

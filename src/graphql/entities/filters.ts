@@ -63,8 +63,8 @@ const WorkflowStepFilter = inputType("WorkflowStepFilter", "Matches only where t
   { name: "in", type: () => [String], description: "The record is at one of these steps." },
 ]);
 
-/** Ambit's fields, under the names that they have beside the entity's own. */
-export const beside = <Spec extends InputSpec>(entity: Entity, fields: readonly Spec[]): Spec[] =>
+/** Renames those of Ambit's fields whose names the entity uses for fields of its own. */
+export const withFreeNames = <Spec extends InputSpec>(entity: Entity, fields: readonly Spec[]): Spec[] =>
   fields.map((field) => ({ ...field, name: nameOn(entity, field.name) }));
 
 /** `<name>Filter`, with what every record can be filtered by. `entity` is undefined for CustomRecord. */
@@ -86,7 +86,7 @@ export function filterType(entity: Entity | undefined, own: readonly InputSpec[]
   return inputType(
     `${name}Filter`,
     `Conditions on ${name} records. All that are given must hold. A hidden value counts as null.`,
-    [...(entity ? beside(entity, fields) : fields), ...own].map((field) => ({ ...field, nullable: true })),
+    [...(entity ? withFreeNames(entity, fields) : fields), ...own].map((field) => ({ ...field, nullable: true })),
   );
 }
 

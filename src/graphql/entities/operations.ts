@@ -9,7 +9,7 @@ import type { FieldInput } from "../../records/writes/field-input.js";
 import { updateRecord } from "../../records/writes/update.js";
 import { type InputSpec, inputType, type OperationSpec } from "../declare.js";
 import type { EntityApi } from "../feature.js";
-import { beside, SCALARS } from "./filters.js";
+import { withFreeNames, SCALARS } from "./filters.js";
 import { listArgs } from "./lists.js";
 import { DeletePayload } from "./record-interface.js";
 import { describeField } from "./record-type.js";
@@ -50,7 +50,8 @@ export function entityOperations(api: EntityApi): OperationSpec[] {
   const { entity } = api;
   const name = baseName(entity);
   const { record, connection, payload } = typesOf(entity.key);
-  // A custom entity can take a newcomer's name while the schema stays.
+  // The entity is looked up for each request, because a built-in entity is renamed if a custom entity takes its name,
+  // and the schema is not rebuilt then.
   const current = ({ viewer }: { viewer: Viewer }): Entity => viewer.catalog.entity(entity.key);
   const {
     create = (writer, input: CreateInput) => createRecord(writer, current(writer), input),
@@ -118,7 +119,7 @@ function createInput({ entity, createInput: extra = [] }: EntityApi): InputSpec 
     ...(hasOwnerColumn(entity) ? [OWNER_INPUT] : []),
     ...(livesInOrganization(entity) ? [ORGANIZATION_INPUT] : []),
     ...linkInputs(entity, ""),
-    ...beside(entity, extra),
+    ...withFreeNames(entity, extra),
   ]);
   return { name: "input", type: () => type, description: "The new record." };
 }
@@ -128,7 +129,7 @@ function updateInput({ entity, updateInput: extra = [] }: EntityApi): InputSpec 
   const type = inputType(`Update${baseName(entity)}Input`, "A field left out stays as it is; null clears it.", [
     ...fields.map((field) => inputField(field, true)),
     ...linkInputs(entity, " Replaces the entries that the viewer can see, and keeps the others."),
-    ...beside(entity, extra),
+    ...withFreeNames(entity, extra),
   ]);
   return { name: "input", type: () => type, description: "What to change." };
 }

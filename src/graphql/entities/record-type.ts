@@ -4,7 +4,7 @@ import { freeName, nameOn } from "../../records/entities/newcomers.js";
 import type { ListArgs } from "../../records/lists/listing.js";
 import { objectType } from "../declare.js";
 import type { EntityApi, RecordField } from "../feature.js";
-import { beside, entityFilterType, SCALARS } from "./filters.js";
+import { withFreeNames, entityFilterType, SCALARS } from "./filters.js";
 import { entityConnectionType, entityOrderType, listArgs } from "./lists.js";
 import { payloadFields, RECORD_INTERFACES } from "./record-interface.js";
 import { baseName, type EntityTypes, typesOf } from "./registry.js";
@@ -17,7 +17,7 @@ export function declareEntityTypes(api: EntityApi, added: readonly RecordField[]
   const fields = [
     ...entity.fields.map(plainField),
     ...relations(entity),
-    ...beside(entity, [...(api.fields ?? []), ...added]),
+    ...withFreeNames(entity, [...(api.fields ?? []), ...added]),
   ];
   const name = baseName(entity);
   const record = objectType(name, entity.description, fields, RECORD_INTERFACES);
@@ -36,7 +36,7 @@ export function declareEntityTypes(api: EntityApi, added: readonly RecordField[]
   };
 }
 
-/** In words, the fields of features that gave way on this entity's records. */
+/** Describes, for the log, the fields from features that were renamed because the entity uses their names. */
 export function displacedFields({ entity, fields = [] }: EntityApi, added: readonly RecordField[]): string[] {
   return [...fields, ...added]
     .filter(({ name }) => nameOn(entity, name) !== name)

@@ -14,7 +14,7 @@ export const CUSTOM_RECORD = "CustomRecord";
 
 let building: ReadonlyMap<string, EntityTypes> | undefined;
 
-/** Has `typesOf` answer from `types` while one schema is built. */
+/** Makes `typesOf` look in `types` for as long as `build` runs. */
 export function withTypes<T>(types: ReadonlyMap<string, EntityTypes>, build: () => T): T {
   building = types;
   try {
@@ -34,7 +34,10 @@ export function typesOf(key: string): EntityTypes {
   return types;
 }
 
-/** What the names of its types and operations are made from. Each of them gives way by itself. */
+/**
+ * The name from which an entity's type and operation names are derived. A derived name that clashes is renamed on its
+ * own (see give-way.ts).
+ */
 export const baseName = (entity: Entity): string => entity.preferred?.name ?? entity.name;
 
 /** What a schema's `extensions.ambit` holds. */

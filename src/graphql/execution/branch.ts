@@ -1,6 +1,9 @@
 export type Key = string | number;
 
-/** Inherits nothing, so that an alias such as `__proto__` is a key like any other, and is still quick to fill. */
+/**
+ * An object that inherits nothing, so that an alias such as `__proto__` is an ordinary key. It is a class because
+ * instances are quicker to fill than `Object.create(null)`.
+ */
 class Fields {}
 Object.setPrototypeOf(Fields.prototype, null);
 Reflect.deleteProperty(Fields.prototype, "constructor");
@@ -8,10 +11,10 @@ Reflect.deleteProperty(Fields.prototype, "constructor");
 /** An object or a list in an answer that is being filled in. */
 export class Branch {
   readonly content: Record<Key, unknown>;
-  /** Set once an error has put null in its place. */
+  /** True once an error has replaced this whole branch with null. */
   isCut = false;
 
-  /** `isRequired` says that null may not stand in its place. */
+  /** `isRequired` means that the branch's GraphQL type is non-null. */
   constructor(
     kind: "object" | "list",
     private readonly parent?: Branch,
@@ -30,7 +33,7 @@ export class Branch {
     return this.parent ? [...this.parent.pathTo(this.key), key] : [key];
   }
 
-  /** Puts null at the key or, where it may not stand there, at the nearest place above where it may. */
+  /** Sets the key to null. If its type is non-null, the null moves up to the nearest nullable ancestor. */
   clear(key: Key, isRequired: boolean): void {
     this.content[key] = null;
     if (!isRequired) return;

@@ -2,12 +2,25 @@ import { type ExecutionResult, getVariableValues, GraphQLError, locatedError, Op
 import { Branch, type Key } from "./branch.js";
 import { type FieldPlan, type Operation, planRoot, type Shape } from "./plan.js";
 
+// The executor. graphql-js works out each field's definition and arguments again for each row, and makes a promise for
+// every object above a pending value. For a page of records that costs more than the SQL, so Ambit does this instead:
+//
+// 1. Plan (plan.ts). Each selected field gets one FieldPlan, with its resolver, arguments and type, which all rows
+// share. Its subfields are planned when the first value arrives, once for each concrete type.
+// 2. Fill. Each object or list of the answer is a Branch, and values are written straight into it. Where a resolver
+// returns a promise, null reserves the key and `pending` goes up. The answer is complete when that is back at zero.
+// 3. Fail. An error puts null in its field. If the field is non-null, the null moves up to the nearest nullable
+// ancestor. The branches on the way are "cut", and values that arrive for them later are dropped.
+//
+// For example, `{ accounts { nodes { name organization { name } } } }` has five plans, however many rows there are.
+// With 50 rows, the 50 account names are written at once, and 50 promises for `organization` are pending. Each fills in
+// its own row when it settles. The top fields of a mutation go through these steps one after another.
+
 const MAX_VARIABLE_ERRORS = 50;
 
 /**
- * Gives what graphql-js's `execute` gives for a valid operation. That one works out each field anew for each row, and
- * makes promises for every object above a pending value, which costs more than a page's SQL does.
- * `event` is what a subscription's top field reads from.
+ * Gives the same result as graphql-js's `execute` for a valid operation. `event` is the source value of a
+ * subscription's top field.
  */
 export async function executeOperation(
   { schema, operation, fragments }: Omit<Operation, "variableValues">,
@@ -30,7 +43,7 @@ export async function executeOperation(
     const steps = operation.operation === OperationTypeNode.MUTATION ? fields.map((field) => [field]) : [fields];
     for (const step of steps) if (!root.isCut) await execution.complete(root, step, event);
   } catch (error) {
-    // A condition on a top field can be null.
+    // Planning throws if the variable of an @skip or @include on a top field is null.
     if (error instanceof GraphQLError) return { errors: [error], data: null };
     throw error;
   }
@@ -92,13 +105,13 @@ class Execution {
   private fillList(list: Branch, field: FieldPlan, shape: Shape, items: readonly unknown[]): void {
     for (let index = 0; index < items.length; index++) {
       const item = items[index];
-      // Past a cut, a promise is still awaited, or its rejection would end the process.
+      // Once the list is cut, a promise still needs a handler, because an unhandled rejection ends the process.
       if (!list.isCut || item instanceof Promise) this.tryPut(list, index, field, shape, item);
     }
   }
 
   private putLater(branch: Branch, key: Key, field: FieldPlan, shape: Shape, promise: Promise<unknown>): void {
-    // Holds the key's place in the order of the answer.
+    // Setting the key now keeps the answer's keys in the order of the query.
     branch.content[key] = null;
     this.pending++;
     promise.then(

@@ -41,7 +41,10 @@ function shapeOf(whole: GraphQLOutputType): Shape {
   return shape;
 }
 
-/** One field of a request, with all that is the same for every row. What lies below it is planned when a row gets there. */
+/**
+ * One selected field, with everything about it that is the same for every row. Its subfields are planned when the first
+ * value needs them. execute.ts explains how plans are used.
+ */
 export class FieldPlan {
   readonly shape: Shape;
   /** Its path has no list indexes, since all rows share it. */

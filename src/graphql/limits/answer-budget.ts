@@ -16,7 +16,7 @@ const CHARACTER_BYTES = 2;
  */
 const SHORT_TEXT = 64;
 
-/** Holds the steps of hidden workflows too, so it is left out for the same reason. */
+/** This column also holds the steps of workflows that are hidden from the viewer, so its size must not count either. */
 const UNCOUNTED_COLUMN = "steps";
 
 export function answerTooLarge(maxBytes: number): GraphQLError {

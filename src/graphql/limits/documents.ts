@@ -24,13 +24,22 @@ export interface ValidDocument {
 
 const MAX_VALIDATION_ERRORS = 20;
 
-/** graphql-js reads the text from its start for each place that an error names, so in a huge one errors name none. */
+/**
+ * To find an error's line and column, graphql-js scans the text from its start. Above this estimated cost, validation
+ * errors are reported without locations.
+ */
 const MAX_LOCATING_COST = 5_000_000;
 
-/** The rule on the depth of introspection takes exponential time on nested fragments. `Measure` does its job. */
+/**
+ * graphql-js's rule on introspection depth takes exponential time on nested fragments, so `Measure` limits
+ * introspection instead.
+ */
 const RULES = specifiedRules.filter((rule) => rule !== MaxIntrospectionDepthRule);
 
-/** graphql-js throws on a condition there: in validation if it is a variable, and on subscribing if it leaves no field. */
+/**
+ * Refuses @skip and @include on a subscription's top field. graphql-js would throw on them: during validation if the
+ * condition is a variable, and on subscribing if no field is left.
+ */
 const NoConditionOnSubscriptionRule: ValidationRule = (context) => ({
   Directive(node) {
     const { value: name } = node.name;
@@ -42,7 +51,7 @@ const NoConditionOnSubscriptionRule: ValidationRule = (context) => ({
   },
 });
 
-/** The later checks rely on these. */
+/** These rules run first, because the later checks would loop or throw on a document that breaks them. */
 const EARLY_RULES = [NoFragmentCyclesRule, NoConditionOnSubscriptionRule];
 
 /** A number or a date that its type cannot hold is bad input, whether it comes as a literal or as a variable. */
@@ -82,7 +91,7 @@ function fragmentsOf({ definitions }: DocumentNode): Fragments {
 
 function classify(error: GraphQLError): GraphQLError {
   if (!BAD_VALUE.test(error.message)) return withExtensions(error, { code: "GRAPHQL_VALIDATION_FAILED" });
-  // The value follows its name and a colon, or earlier entries of the same list.
+  // Finds the name of the argument or input field, which is the token before the nearest earlier colon.
   let token = error.nodes?.[0]?.loc?.startToken;
   while (token?.prev && token.kind !== TokenKind.COLON) token = token.prev;
   return withExtensions(error, { code: "BAD_USER_INPUT", field: token?.prev?.value });

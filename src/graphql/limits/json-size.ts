@@ -1,7 +1,7 @@
 /** JSON up to this size is made in one piece. */
 const PIECE_BYTES = 2 ** 20;
 const CHUNK_LENGTH = 2 ** 16;
-/** As in `\u0001`. */
+/** The most bytes that one character can take in JSON, as in `\u0001`. */
 const MAX_CHARACTER_BYTES = 6;
 /** A number, a date or a keyword, with the punctuation around it. */
 const MAX_PLAIN_BYTES = 32;

@@ -16,6 +16,18 @@ import { DEFAULT_PAGE_SIZE } from "../../records/limits.js";
 import type { QueryLimits } from "./limits.js";
 import type { Fragments } from "./repetition.js";
 
+// Estimates the largest answer that an operation could have, from its text and variables alone, before any SQL runs.
+//
+// Sizes are worked out from the leaves up, with fragments expanded. A scalar field is one value. An object field is one
+// value, and one node plus whatever is selected in it. A list multiplies its entry by its length: the page size, or
+// PLAIN_LIST_SIZE if it has no paging. `first` or `last` is given on a connection, but the lists are its `nodes` and
+// `edges`, so the page size is passed down one level. Sibling fields add up, except that their depth is the greatest.
+//
+// For example, in `{ accounts(first: 100) { nodes { contacts(first: 20) { nodes { id } } } } }` one `contacts` is a
+// connection and 20 records, or 21 nodes. The whole is 1 + 100 * (1 + 21) = 2,201 nodes, at a depth of 5.
+//
+// The estimate errs upward: fragments on different types all count, and so do fields under @skip.
+
 interface Size {
   depth: number;
   aliases: number;
@@ -28,7 +40,7 @@ interface Size {
 /** What a list without paging, such as a user's roles, is taken to hold. */
 const PLAIN_LIST_SIZE = 10;
 const VALUES_PER_NODE = 20;
-/** Introspection takes no token, so its lists count at about their real size. */
+/** Anyone can introspect without a token, so these lists are counted at about their real size. */
 const INTROSPECTION_LIST_SIZES: Record<string, number> = { types: 300, args: 2 };
 const MAX_INTROSPECTED_VALUES = 2_000_000;
 
@@ -57,7 +69,7 @@ export class Measure {
     }
   }
 
-  /** `page` is set where `type` is a connection. */
+  /** `page` is the page size if `type` is a connection, and undefined otherwise. */
   private set({ selections }: SelectionSetNode, type: GraphQLCompositeType, page: number | undefined): Size {
     const total = { depth: 0, aliases: 0, nodes: 0, values: 0 };
     for (const selection of selections) {
@@ -79,7 +91,8 @@ export class Measure {
         page,
       );
     }
-    // Remembered, or fragments that spread one another twice would take exponential time.
+    // A fragment's size is cached. Otherwise a chain of fragments that each spread the next twice would take
+    // exponential time.
     const key = `${selection.name.value} ${page}`;
     let size = this.spreads.get(key);
     if (!size) {
@@ -106,13 +119,13 @@ export class Measure {
     return {
       depth: 1 + inner.depth,
       aliases: aliases + inner.aliases,
-      // An empty page times an overflow to Infinity must not be NaN, which passes every limit.
+      // `count &&` avoids 0 * Infinity, which is NaN and would pass every limit.
       nodes: count && count * (own + inner.nodes),
       values: 1 + (count && count * inner.values),
     };
   }
 
-  /** It has a bound of its own, so that tools still work where the limits are set low. */
+  /** Introspection has a separate limit, so that tools still work where the other limits are set low. */
   private introspection(inner: Size, aliases: number): Size {
     this.introspected += inner.values;
     if (this.introspected > MAX_INTROSPECTED_VALUES) {
@@ -129,7 +142,7 @@ export class Measure {
       const literal = value.kind === Kind.INT ? Number(value.value) : undefined;
       const given = value.kind === Kind.VARIABLE ? this.variable(value.name.value) : literal;
       if (typeof given !== "number") continue;
-      // What is no Int is refused as bad input when the variables are coerced.
+      // A value that is not a 32-bit integer is refused later, as bad input, when the variables are coerced.
       if (given > maxPageSize && given === (given | 0)) {
         const message = `${name.value} may be at most ${maxPageSize}. Ask for further pages by cursor.`;
         throw limitExceeded(message, name.value);

@@ -21,8 +21,8 @@ type Field = GraphQLField<unknown, Context>;
 type Cost = (value: unknown, info: GraphQLResolveInfo) => number;
 
 /**
- * Makes the resolvers spend from the request's AnswerBudget, so that it holds under any executor. The columns of a
- * record, which are most of an answer, stay unwrapped: their list pays for them in one step.
+ * Wraps the resolvers so that each charges its result to the request's AnswerBudget, under any executor. A record's
+ * plain columns are most of an answer, so for speed they are not wrapped: their list is charged for them all at once.
  */
 export function meterFields(schema: GraphQLSchema): void {
   for (const type of objectTypesOf(schema)) {
@@ -61,7 +61,7 @@ function costOf({ type }: Field): Cost {
   if (isListType(getNullableType(type))) {
     return (items, info) => (Array.isArray(items) ? items.length * entryBytes(info) : 0);
   }
-  // The texts in a JSON value come from a row, which has paid for them.
+  // The strings in a JSON value were already counted when their row arrived from the database.
   if (named === JsonScalar)
     return (value) => (typeof value === "object" ? Object.keys(value!).length * VALUE_BYTES : 0);
   return isLeafType(named) ? heapBytes : () => 0;
@@ -69,9 +69,9 @@ function costOf({ type }: Field): Cost {
 
 const selectionBytes = new WeakMap<SelectionSetNode, number>();
 
-/** One entry of a list, with all that is selected below it, and one entry of each list there. */
+/** Estimates the memory for one list entry and all that is selected in it. A nested list counts as one entry. */
 function entryBytes({ fieldNodes, fragments }: GraphQLResolveInfo): number {
-  // An edge holds its node already, so nothing waits for that.
+  // An edge already holds its node, so `node` needs no promise and costs less than a relation.
   const ofField = ({ name, selectionSet }: FieldNode): number =>
     selectionSet ? (name.value === "node" ? ENTRY_BYTES : RELATION_BYTES) + ofSet(selectionSet) : VALUE_BYTES;
   const ofSet = (set: SelectionSetNode): number => {

@@ -32,7 +32,10 @@ export type PrepareOperation = (request: OperationRequest) => PreparedOperation;
 interface CachedDocument extends ValidDocument {
   /** `fragments`, in the form that resolvers get. */
   fragmentsByName: ReadyOperation["fragments"];
-  /** For each operation, the variables that gave its page sizes when it last passed, with their values. */
+  /**
+   * For each operation, the page size variables with which it last passed `Measure`. While they are the same, it need
+   * not be measured again.
+   */
   passedWith: Map<OperationDefinitionNode, [name: string, value: unknown][]>;
 }
 
@@ -61,7 +64,7 @@ export function operationPreparer(schema: GraphQLSchema, limits: QueryLimits): P
       return refusal(`This server offers no ${operation.operation}.`, { code: "GRAPHQL_VALIDATION_FAILED" });
     }
     if (variables) checkVariableDepth(variables, limits);
-    // A variable may be called $valueOf.
+    // Only own properties count, because a variable may have a name such as $valueOf.
     const given = (name: string): unknown =>
       variables && Object.hasOwn(variables, name) ? variables[name] : undefined;
     if (!cached.passedWith.get(operation)?.every(([name, value]) => given(name) === value)) {
@@ -71,7 +74,7 @@ export function operationPreparer(schema: GraphQLSchema, limits: QueryLimits): P
         used.set(name, value);
         return value === undefined ? defaultOf(operation, name) : value;
       }).check(operation);
-      // Anything else is about to be refused, and could be large.
+      // A page size that is not a number will be refused on execution. It could be a large value, so it is not cached.
       const isSmall = [...used.values()].every((value) => value == null || typeof value === "number");
       if (isSmall) cached.passedWith.set(operation, [...used]);
     }

@@ -51,7 +51,7 @@ export function checkRepetition(document: DocumentNode, fragments: Fragments, ma
   visit(document, { SelectionSet: (set) => merge([set]) });
 }
 
-/** Arguments are compared as text. */
+/** Validation compares arguments as text, so the cost of a comparison grows with their length. */
 function argumentsLength({ arguments: given = [] }: FieldNode): number {
   return (given.at(-1)?.loc?.end ?? 0) - (given[0]?.loc?.start ?? 0);
 }

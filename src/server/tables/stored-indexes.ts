@@ -13,7 +13,7 @@ export interface StoredIndex {
   columns: string[];
 }
 
-/** The indexes that the entities' tables have, whoever made them, but for those that belong to a constraint. */
+/** All indexes on the entities' tables, whoever made them, except those that belong to a constraint. */
 export function storedIndexes(db: Queryable, entities: readonly Entity[]): Promise<StoredIndex[]> {
   return db.query<StoredIndex>(sql`
     select t as "table", c.relname as name, i.indisvalid as "isValid", obj_description(c.oid, 'pg_class') as comment,

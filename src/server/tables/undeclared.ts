@@ -8,14 +8,14 @@ interface StoredColumn {
   name: string;
   type: string;
   notNull: boolean;
-  /** It has a default, or is generated. No field's column is. */
+  /** Whether it has a default or is generated. Ambit never declares a field's column that way. */
   fillsItself: boolean;
   hasComment: boolean;
 }
 
 interface StoredConstraint {
   name: string;
-  /** For a foreign key of one column. */
+  /** The referring column, if this is a foreign key on a single column. */
   referring: string | null;
 }
 
@@ -29,8 +29,9 @@ const isKeyOf = ({ table }: Entity, column: string, { name, referring }: StoredC
   (name === `${table}_${column}_foreign` || (name.length >= LONG_NAME && name.endsWith("_foreign")));
 
 /**
- * Takes from the table, in a throwaway database, whatever its declaration does not mention, so that MikroORM cannot
- * propose to drop or rename it. Returns what the next migration should say about the columns among that.
+ * Drops the columns and constraints that the entity does not declare, so that MikroORM cannot propose to drop or rename
+ * them. Use it only on a throwaway database. Returns the SQL and advice that the next migration should hold for those
+ * columns.
  */
 export async function setAsideUndeclared(db: Queryable, entity: Entity, catalog: Catalog): Promise<string[]> {
   const table = quoted(entity.table);
@@ -42,8 +43,10 @@ export async function setAsideUndeclared(db: Queryable, entity: Entity, catalog:
     select conname as name,
       (select attname from pg_attribute where contype = 'f' and attrelid = conrelid and array[attnum] = conkey) as referring
     from pg_constraint where conrelid = to_regclass(${table}) and contype in ('c', 'f', 'u', 'x')`);
-  // The bits of a trigger that runs for each row, before an insert.
-  const fillers = await db.query(sql`select from pg_trigger where tgrelid = to_regclass(${table}) and tgtype & 7 = 7`);
+  // 7 is the bit mask of a BEFORE INSERT trigger that runs for each row. Such a trigger may fill in columns.
+  const insertTriggers = await db.query(
+    sql`select from pg_trigger where tgrelid = to_regclass(${table}) and tgtype & 7 = 7`,
+  );
 
   const declared = columnsOf(entity, catalog);
   const undeclared = columns.filter(({ name }) => !declared.some((column) => column.name === name));
@@ -58,17 +61,17 @@ export async function setAsideUndeclared(db: Queryable, entity: Entity, catalog:
   ];
   for (const change of changes) await db.query(raw(`alter table ${table} ${change}`));
 
-  const wasPlacedBy = (column: string): boolean =>
+  const wasOwnershipColumn = (column: string): boolean =>
     undeclared.some(({ name }) => name === column) && constraints.some((key) => isKeyOf(entity, column, key));
   return undeclared.flatMap(({ name, type, notNull, fillsItself, hasComment }) => {
     const drop = `alter table ${table} drop column ${quoted(name)};`;
-    // These go with a change of ownership.
-    if ((name === "owner_id" || name === "organization_id") && wasPlacedBy(name)) return [drop];
-    if (name === "shared_with" && wasPlacedBy("organization_id")) return [drop];
+    // These columns are left over from a change of the entity's ownership type, so they are dropped.
+    if ((name === "owner_id" || name === "organization_id") && wasOwnershipColumn(name)) return [drop];
+    if (name === "shared_with" && wasOwnershipColumn("organization_id")) return [drop];
     if (fillsItself || !FIELD_TYPES.includes(type) || !/^\w+$/.test(name)) return [];
     // A column that takes no null and that nothing fills would refuse every new record.
     const loosen = notNull ? [`alter table ${table} alter column ${quoted(name)} drop not null;`] : [];
-    const mayBeFilled = fillers.length > 0;
+    const mayBeFilled = insertTriggers.length > 0;
     const needed = mayBeFilled ? [] : loosen;
     if (hasComment) return needed;
     return [

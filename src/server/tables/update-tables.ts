@@ -27,7 +27,7 @@ export interface TableUpdate {
 
 const UNIQUE_VIOLATION = "23505";
 /** No such table, no such column, and deadlock: a running server has changed a custom entity meanwhile. */
-const OVERTAKEN = ["42P01", "42703", "40P01"];
+const CONCURRENT_CHANGE_CODES = ["42P01", "42703", "40P01"];
 const ATTEMPTS = 3;
 
 export const queryableOf = (client: pg.Client): Queryable => ({
@@ -35,8 +35,8 @@ export const queryableOf = (client: pg.Client): Queryable => ({
 });
 
 /**
- * Gives every entity's table the columns and indexes that Ambit derives for it. `client` holds the migration lock, and
- * all migrations have run, so an old one that names an index still found it.
+ * Gives every entity's table the columns and indexes that Ambit derives for it. `client` must hold the migration lock.
+ * This runs after all migrations, because an old migration may refer to an index that this drops.
  */
 export async function updateTables(client: pg.Client, update: TableUpdate): Promise<void> {
   const db = queryableOf(client);
@@ -46,12 +46,15 @@ export async function updateTables(client: pg.Client, update: TableUpdate): Prom
       await checkTables(db, update.declared);
       return await updateIndexes(db, update);
     } catch (error) {
-      if (attempt === ATTEMPTS || !OVERTAKEN.some((code) => hasCode(error, code))) throw error;
+      if (attempt === ATTEMPTS || !CONCURRENT_CHANGE_CODES.some((code) => hasCode(error, code))) throw error;
     }
   }
 }
 
-/** Only columns that need no value for the rows that exist. Adding one rewrites nothing, so its lock is brief. */
+/**
+ * Adds missing columns, but only those that are nullable or have a default. Adding such a column does not rewrite the
+ * table, so the lock is brief.
+ */
 export async function addDerivedColumns(db: Queryable, { declared, onProgress }: TableUpdate): Promise<void> {
   const catalog = await Catalog.load(db, declared);
   const tables = await db.query<{ table: string; columns: string[] }>(sql`
@@ -81,7 +84,7 @@ async function updateIndexes(db: Queryable, { declared, onProgress, signal }: Ta
     select t as "table" from unnest(${entities.map(({ table }) => table)}::text[]) t
     where pg_relation_size(to_regclass(quote_ident(t))) > 0`);
   for (const entity of entities) {
-    // A table that has never held a row is changed at once, and without a word, which keeps a first start quick.
+    // An empty table is indexed without CONCURRENTLY and without log messages, which keeps a first start quick.
     const concurrently = used.some(({ table }) => table === entity.table);
     const report = concurrently ? onProgress : undefined;
     const drop = (name: string): Promise<unknown> =>
@@ -105,7 +108,7 @@ async function updateIndexes(db: Queryable, { declared, onProgress, signal }: Ta
       }
       if (!found?.isValid || !isAmbits(found)) await db.query(raw(markIndexSql(index)));
     }
-    // Last, so that running servers have the old index until the new one is there.
+    // Obsolete indexes are dropped last, so that running servers can use them until their replacements exist.
     for (const index of present) {
       if (wanted.some(({ name }) => name === index.name) || !isAmbits(index)) continue;
       report?.(`dropping the index ${index.name}`);
@@ -117,7 +120,7 @@ async function updateIndexes(db: Queryable, { declared, onProgress, signal }: Ta
 const isAmbits = (index: StoredIndex): boolean => index.comment === INDEX_MARK || isFromFirstRelease(index);
 
 function explained(cause: unknown, entity: Entity, { name }: Index): unknown {
-  if (OVERTAKEN.some((code) => hasCode(cause, code))) return cause;
+  if (CONCURRENT_CHANGE_CODES.some((code) => hasCode(cause, code))) return cause;
   const reason = hasCode(cause, UNIQUE_VIOLATION)
     ? "Records share a value of a field that is declared unique. Change them, or the declaration."
     : reasonOf(cause);
