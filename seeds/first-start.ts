@@ -19,7 +19,7 @@ export interface Seeding {
   admin: Principal;
   salesManagerRoleId: string;
   salesRepRoleId: string;
-  /** Acts as someone, with their rights as the seeding has left them so far. */
+  /** Runs `work` as that user, with the rights that the seeding has given them so far. */
   as: <T>(principal: Principal, work: Work<T>) => Promise<T>;
 }
 
@@ -51,7 +51,7 @@ export function seedFirstStart(
   });
 }
 
-/** The only records ever written without a viewer, since there is none before them. */
+/** These are the only records that are written without an access check, because no user exists yet to write them. */
 async function createAdministrator(db: Queryable, password: string): Promise<Principal> {
   const [organizationId, userId, roleId] = [newId(Organization.tag), newId(User.tag), newId(Role.tag)];
   await db.query(sql`

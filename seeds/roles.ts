@@ -3,7 +3,8 @@ import type { Level } from "../src/access/levels.js";
 import type { RoleInput } from "../src/features/directory/roles.js";
 import { LEAD_QUALIFICATION, OPPORTUNITY_SALES } from "./workflows.js";
 
-// Only industries, which live in no organization, are held at Global. So a second organization starts private.
+// Only industries, which belong to no organization, are granted at the GLOBAL level. A second organization's records
+// are therefore private from the start.
 
 type Levels = Partial<Record<Action, Level>>;
 

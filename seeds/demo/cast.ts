@@ -24,7 +24,7 @@ export const UNITS: { name: Unit; place: Place; parent?: Unit }[] = [
 export interface Person {
   username: Username;
   fullName: string;
-  /** The first is where the user's record lives. */
+  /** The user's organizations. The user's own record belongs to the first. */
   places: [Place, ...Place[]];
   units: Unit[];
   ownedBy?: Unit;

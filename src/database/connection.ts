@@ -7,14 +7,17 @@ import { prepareSession, type SessionTraits } from "./session.js";
 const STALE_PLAN = "0A000";
 const READ_ONLY_TRANSACTION = "25006";
 
-/** One connection of the pool. It tells a failure of the database from the failure of a statement. */
+/** One connection of the pool. It distinguishes an unavailable database from a statement that merely failed. */
 export class Connection {
   traits?: SessionTraits;
   /** Whether it must not go back to the pool. */
   isSpent = false;
-  /** In a transaction that is read-only by choice, where a refused write says nothing of the node. */
+  /**
+   * True during a transaction that Ambit made read-only. A refused write then does not mean that the database server is
+   * read-only.
+   */
   isInSnapshot = false;
-  private loss?: unknown;
+  private lostBecause?: unknown;
   private readonly prepared: Prepared = new Map();
 
   constructor(
@@ -22,7 +25,7 @@ export class Connection {
     private readonly onReadOnly: () => void,
   ) {
     // Without a listener, a lost connection would end the process.
-    client.on("error", (error) => this.lose(error));
+    client.on("error", (error) => this.markLost(error));
   }
 
   async prepare(statementTimeoutMs: number, deadlineMs: number): Promise<void> {
@@ -30,7 +33,7 @@ export class Connection {
     try {
       this.traits = await prepareSession(this.client, statementTimeoutMs);
     } catch (error) {
-      this.lose(error);
+      this.markLost(error);
       if (error instanceof ReadOnlyNode) this.onReadOnly();
       throw new DatabaseUnavailable(error);
     } finally {
@@ -38,48 +41,51 @@ export class Connection {
     }
   }
 
-  /** The deadline is for a database that has gone silent, and so cannot time a statement out itself. 0 is none. */
+  /**
+   * Sends the statements and gives the rows of the last. The deadline, per statement, covers a database that has
+   * stopped responding and so cannot enforce its own timeout. 0 means no deadline.
+   */
   async send(statements: readonly Outgoing[], deadlineMs: number): Promise<Rows> {
     if (statements.length > 1 && statements.some(isScript)) {
       for (const statement of statements.slice(0, -1)) await this.send([statement], deadlineMs);
       return this.send(statements.slice(-1), deadlineMs);
     }
-    if (this.loss) throw new DatabaseUnavailable(this.loss);
+    if (this.lostBecause) throw new DatabaseUnavailable(this.lostBecause);
     const timer = deadlineMs ? setTimeout(this.giveUp, deadlineMs * statements.length) : undefined;
     try {
       return await new Promise((resolve, reject) =>
         this.client.query(new Exchange(statements, this.prepared, resolve, reject)),
       );
     } catch (error) {
-      if (isOutOfService(error)) this.lose(error);
+      if (isOutOfService(error)) this.markLost(error);
       if (hasCode(error, READ_ONLY_TRANSACTION) && !this.isInSnapshot) {
-        this.lose(new ReadOnlyNode(error));
+        this.markLost(new ReadOnlyNode(error));
         this.onReadOnly();
       }
       if (hasCode(error, STALE_PLAN)) this.isSpent = true;
-      throw this.loss ? new DatabaseUnavailable(this.loss) : error;
+      throw this.lostBecause ? new DatabaseUnavailable(this.lostBecause) : error;
     } finally {
       clearTimeout(timer);
     }
   }
 
   release(): void {
-    if (this.loss) this.destroy();
+    if (this.lostBecause) this.destroy();
     this.client.release(this.isSpent);
   }
 
-  /** Closes the socket without a goodbye. */
+  /** Closes the socket at once, without PostgreSQL's Terminate message. */
   destroy(): void {
     (this.client as pg.PoolClient & pg.Client).connection.stream.destroy();
   }
 
   private readonly giveUp = (): void => {
-    this.lose(new Error("The database did not answer in time."));
+    this.markLost(new Error("The database did not answer in time."));
     this.destroy();
   };
 
-  private lose(reason: unknown): void {
-    this.loss ??= reason;
+  private markLost(reason: unknown): void {
+    this.lostBecause ??= reason;
     this.isSpent = true;
   }
 }

@@ -100,7 +100,7 @@ export class Database implements Queryable {
       } finally {
         connection.release();
       }
-      // Lets the winner take its locks first.
+      // Waits a little, so that the other transaction of the deadlock can take its locks first.
       await sleep(attempt * (5 + Math.random() * 20));
     }
   }
@@ -119,7 +119,10 @@ export class Database implements Queryable {
     for (const connection of this.connections.values()) connection.destroy();
   }
 
-  /** Later work gets new connections. After a failover, those go to wherever the address leads by then. */
+  /**
+   * Marks all connections to be replaced. After a failover, the new ones reach the server that the address now points
+   * to.
+   */
   private retireConnections(): void {
     for (const connection of this.connections.values()) connection.isSpent = true;
   }

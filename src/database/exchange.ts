@@ -2,13 +2,28 @@ import pg from "pg";
 import { columnTypes } from "./column-types.js";
 import type { Statement } from "./sql.js";
 
+// Sends several statements in one round trip. `pg` waits for each statement's answer before it sends the next, but
+// PostgreSQL's extended query protocol does not require that. For each statement an Exchange writes Parse, Bind,
+// Describe and Execute, and after the last a single Sync. A statement that is already prepared on this connection needs
+// only Bind and Execute, because its columns are remembered from its first run.
+//
+// PostgreSQL answers in order, and `pg` calls the `handle…` methods: a description of the columns, the rows, and
+// CommandComplete for each statement, then ReadyForQuery. `answered` counts the completed statements, which tells whose
+// rows are arriving. Only the last statement's rows are returned. After an error PostgreSQL skips the rest.
+//
+// For example, take a transaction that runs a select and then queues an insert with `sendWithNext`. Transaction
+// (transaction.ts) holds back statements whose rows nobody needs, so four statements take two round trips:
+//
+//   begin, select, Sync   gives the rows of the select
+//   insert, commit, Sync  fails without committing if the insert fails
+
 export interface Outgoing extends Statement {
   /** Set where the statement is to stay prepared on its connection. */
   name?: string;
   meter?: RowMeter;
 }
 
-/** Bounds what statements may fetch. Either method ends the statement by throwing. */
+/** Limits how much data statements may fetch. Either method can abort the statement by throwing. */
 export interface RowMeter {
   /** Called before the statement is sent. */
   check(): void;
@@ -28,7 +43,10 @@ export type Prepared = Map<string, readonly Column[]>;
 const { prepareValue } = (pg as unknown as { utils: { prepareValue: (value: unknown) => string | Buffer | null } })
   .utils;
 
-/** A list of plain texts, such as ids, is the same in JSON as in PostgreSQL, but for its brackets. */
+/**
+ * Encodes a parameter. As a shortcut, a list of strings that need no escaping, such as ids, is written as JSON with
+ * braces for brackets, which is a valid PostgreSQL array.
+ */
 function parameter(value: unknown): string | Buffer | null {
   if (typeof value === "string") return value;
   if (Array.isArray(value) && value.every((item) => typeof item === "string")) {
@@ -38,19 +56,16 @@ function parameter(value: unknown): string | Buffer | null {
   return prepareValue(value);
 }
 
-/** Several commands in one text must travel alone. */
+/** Whether the text may hold several commands. The extended protocol refuses those, so it must be sent alone. */
 export const isScript = ({ text, values }: Statement): boolean => values.length === 0 && text.includes(";");
 
-/**
- * Several statements in one round trip, through the interface that `pg` offers for kinds of query other than its own.
- * The first to fail ends it. It gives the rows of the last.
- */
+/** One round trip. It implements `Submittable`, the interface that `pg` offers for custom kinds of query. */
 export class Exchange implements pg.Submittable {
   private answered = 0;
   private columns: readonly Column[] = [];
   private rows: Rows = [];
   private socket?: pg.Connection["stream"];
-  private unreadable?: { error: unknown };
+  private parseFailure?: { error: unknown };
   private readonly parameters: ReturnType<typeof parameter>[][];
 
   constructor(
@@ -99,7 +114,7 @@ export class Exchange implements pg.Submittable {
       this.rows.push(row);
     } catch (error) {
       // This runs in the socket's listener, where a throw would end the process.
-      this.unreadable ??= { error };
+      this.parseFailure ??= { error };
     }
     try {
       this.statements[this.answered]?.meter?.countRow(row);
@@ -121,7 +136,7 @@ export class Exchange implements pg.Submittable {
   }
 
   handleReadyForQuery(): void {
-    if (this.unreadable) this.handleError(this.unreadable.error);
+    if (this.parseFailure) this.handleError(this.parseFailure.error);
     else this.resolve(this.rows);
   }
 
@@ -129,6 +144,6 @@ export class Exchange implements pg.Submittable {
     if (!statement) return;
     this.columns = this.prepared.get(statement.name ?? "") ?? [];
     this.rows = [];
-    this.unreadable = undefined;
+    this.parseFailure = undefined;
   }
 }

@@ -31,7 +31,7 @@ export function isOutOfService(error: unknown): boolean {
 export const hasCode = (error: unknown, ...codes: string[]): boolean =>
   error instanceof pg.DatabaseError && codes.includes(error.code ?? "");
 
-/** Where a name has several addresses, Node reports their failures in an error without a message. */
+/** An error's message. If a host name has several addresses, Node wraps their failures in an error without one. */
 export function reasonOf(error: unknown): string {
   if (error instanceof AggregateError && !error.message) return reasonOf(error.errors[0]);
   return error instanceof Error ? error.message : String(error);

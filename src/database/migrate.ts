@@ -18,8 +18,8 @@ const MIGRATION_LOCK = 0x616d626974;
 const OLDEST_POSTGRES = 15;
 
 /**
- * Brings the database up to date. Servers that start together take turns, so each migration runs once. `afterwards`
- * belongs to the same turn, and gets the connection that holds the lock.
+ * Brings the database up to date. An advisory lock makes servers that start together migrate one at a time, so each
+ * migration runs once. `afterwards` runs while the lock is still held, and gets the connection that holds it.
  */
 export async function migrate(
   url: string,
@@ -32,10 +32,11 @@ export async function migrate(
   lock.on("error", () => undefined);
   await lock.connect();
   try {
-    await refuseUnfit(lock);
+    await refuseUnsupportedDatabase(lock);
     const { schema } = await prepareLongSession(lock);
     const key = await lockKey(lock, schema);
-    // Polled, since a waiting statement holds a snapshot, which a concurrent index build would wait for in turn.
+    // The lock is polled. A statement that blocked on it would hold a snapshot, and a concurrent index build by the
+    // lock's holder would wait for that snapshot, which is a deadlock.
     while ((await lock.query("select where pg_try_advisory_lock($1)", [key])).rowCount === 0) {
       await sleep(100, undefined, { signal });
     }
@@ -81,7 +82,7 @@ function explain(cause: unknown): never {
   throw new Error(`Cannot migrate the database: ${reasonOf(cause).split(" - ").at(-1)}`, { cause });
 }
 
-async function refuseUnfit(client: pg.Client): Promise<void> {
+async function refuseUnsupportedDatabase(client: pg.Client): Promise<void> {
   const { rows } = await client.query<{ version: string; encoding: string }>(
     "select current_setting('server_version') as version, current_setting('server_encoding') as encoding",
   );

@@ -2,7 +2,10 @@
 const MAX_NAMES = 300;
 const MIN_ROUND_MS = 10 * 60 * 1000;
 
-/** Names the statements to prepare. Once full, it starts over now and then, so that those in use today get a name. */
+/**
+ * Gives names to the statements that are to be prepared. When all names are taken, it starts over, at most every ten
+ * minutes, so that statements that are no longer used do not crowd out current ones.
+ */
 export class PreparedNames {
   private readonly names = new Map<string, string>();
   private issued = 0;

@@ -9,7 +9,10 @@ const IN_THE_WAY: Meaning = ["CONFLICT", "Another change got in the way. Try aga
 const UNSTORABLE: Meaning = ["BAD_USER_INPUT", "A text holds a NUL byte or a character that cannot be stored."];
 const OUT_OF_RANGE: Meaning = ["BAD_USER_INPUT", "A number or a date is out of range."];
 
-/** By SQLSTATE: what the checks before a statement cannot rule out, or did not. PostgreSQL's own words hold values. */
+/**
+ * Messages for the database errors that a request can cause despite validation, by SQLSTATE. PostgreSQL's own messages
+ * are never passed on, because they may quote data.
+ */
 const MEANINGS: Record<string, Meaning> = {
   "22003": OUT_OF_RANGE,
   "22008": OUT_OF_RANGE,

@@ -11,12 +11,17 @@ export interface Placement {
   givenPath: string[];
 }
 
-/** A condition on a schema's name. Unlike `to_regclass`, it needs no right to the schema. */
+/**
+ * An SQL condition: whether the named schema holds Ambit's tables. Unlike `to_regclass`, it needs no privilege on the
+ * schema.
+ */
 export const holdsInstallation = (schema: string): string => `(
   select count(*) = 2 from pg_class c join pg_namespace n on n.oid = c.relnamespace
   where n.nspname = ${schema} and c.relname in ('access_state', 'unit_paths'))`;
 
-/** The installation is the first on the search path. Where there is none yet, it goes into the path's first schema. */
+/**
+ * Finds the first schema on the search path that holds Ambit's tables. If none does, the path's first schema is used.
+ */
 export async function findPlacement(client: pg.ClientBase): Promise<Placement> {
   const { rows } = await client.query<{ name: string; isTaken: boolean }>(`
     select name, ${holdsInstallation("name")} as "isTaken"

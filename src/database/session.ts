@@ -36,18 +36,24 @@ export const IS_READ_ONLY = "current_setting('transaction_read_only')::boolean";
 const setSql = (settings: [string, string][], scope: "session" | "local"): string[] =>
   settings.map(([name, value]) => `set ${scope} ${name} = ${name === "search_path" ? value : pg.escapeLiteral(value)}`);
 
-/** A pooler cannot know which backend will serve a client, so it greets the client with a made-up process id. */
+/**
+ * Finds the installation's schema, and detects a pooler. A pooler cannot know which backend will serve a client, so the
+ * process id that it announces on connecting differs from `pg_backend_pid()`.
+ */
 export async function inspectSession(client: pg.ClientBase): Promise<{ isPooled: boolean; placement: Placement }> {
   const { rows } = await client.query<{ pid: number; isReadOnly: boolean }>(
     `select pg_backend_pid() as pid, ${IS_READ_ONLY} as "isReadOnly"`,
   );
-  // Not even reads go there, since a node that lags behind the primary would delay a revocation.
+  // A read-only server is refused even for reads, because a standby that lags would still honor revoked rights.
   if (rows[0]?.isReadOnly) throw new ReadOnlyNode();
   const isPooled = rows[0]?.pid !== (client as pg.ClientBase & { processID: number }).processID;
   return { isPooled, placement: await findPlacement(client) };
 }
 
-/** Poolers refuse these settings as startup parameters, and would hand a session's own on to other clients. */
+/**
+ * Applies Ambit's settings to a new connection. Behind a pooler it gives statements to run in each transaction instead,
+ * because poolers refuse these as startup parameters and would leak session settings to other clients.
+ */
 export async function prepareSession(client: pg.ClientBase, statementTimeoutMs: number): Promise<SessionTraits> {
   const { isPooled, placement } = await inspectSession(client);
   const settings = Object.entries({ ...SETTINGS, statement_timeout: `${statementTimeoutMs}` });
@@ -66,7 +72,7 @@ export async function prepareSession(client: pg.ClientBase, statementTimeoutMs: 
   return { keepsState: false, localSettings: setSql(lacking, "local") };
 }
 
-/** For a direct connection that migrates or listens. The timeouts that a role has are meant for requests. */
+/** Sets up a direct connection for migrating or listening. It lifts the timeouts, which are meant for requests. */
 export async function prepareLongSession(client: pg.ClientBase): Promise<Placement> {
   await client.query(LIFT_TIMEOUTS);
   const { placement } = await inspectSession(client);

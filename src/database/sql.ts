@@ -51,8 +51,8 @@ export const rowByRow = (condition: Sql): Sql =>
   condition === TRUE || condition === FALSE ? condition : sql`((${condition}) is true)`;
 
 /**
- * Equality that leaves the column its place in `order by`. Ordered by it first, rows can come only from an index that
- * starts with it, even where statistics say that all rows hold one value.
+ * Equality, written so that the planner does not drop the column from `order by` as a constant. A query that orders by
+ * the column first then uses an index that starts with it, even if statistics say that all rows hold one value.
  */
 export const leading = (column: Sql, value: Sql): Sql => sql`${column} = any(array[${value}])`;
 
@@ -61,7 +61,7 @@ export interface Statement {
   values: unknown[];
 }
 
-/** A piece that stands in a statement several times sends its parameters once. */
+/** Gives the text and its numbered parameters. A piece that is used several times sends its parameters only once. */
 export function compile(statement: Sql): Statement {
   const values: unknown[] = [];
   const written = new Map<Sql, string>();

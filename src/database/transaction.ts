@@ -8,7 +8,10 @@ const COMMIT = raw("commit");
 const ROLLBACK = raw("rollback");
 const LONG_STATEMENT_MS = 60 * 60 * 1000;
 
-/** Sends the statements of one transaction in turn. Those whose rows nobody waits for travel with the next. */
+/**
+ * Sends the statements of one transaction in order. A statement whose rows nobody needs is held back and sent with the
+ * next, in the same round trip (see exchange.ts).
+ */
 export class Transaction implements Queryable {
   private isOpen = true;
   private waiting: Outgoing[] = [];
@@ -27,7 +30,7 @@ export class Transaction implements Queryable {
   }
 
   hold(statement: Sql, options?: QueryOptions): void {
-    // A late loader must not run on a connection that already serves someone else.
+    // A DataLoader batch can fire after the transaction ends, when the connection may be serving another request.
     if (!this.isOpen) throw new Error("The transaction has ended.");
     this.waiting.push(this.outgoing(statement, options));
   }
@@ -86,6 +89,9 @@ function transactionOf(db: Queryable): Transaction {
 /** Gives each further statement of this transaction an hour, for work that grows with the data. */
 export const allowLongStatements = (db: Queryable): void => transactionOf(db).allowLongStatements();
 
-/** Saves the statement a round trip of its own. If it fails, so does the next statement, or else the commit. */
+/**
+ * Queues the statement to be sent with the next one, which saves a round trip. If it fails, its error is thrown by that
+ * next statement, or by the commit.
+ */
 export const sendWithNext = (db: Queryable, statement: Sql, options?: QueryOptions): void =>
   transactionOf(db).hold(statement, options);

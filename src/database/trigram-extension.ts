@@ -14,7 +14,9 @@ const CREATED_MEANWHILE = ["23505", "42710"];
 export const qualifyTrigrams = (statement: string, schema: string): string =>
   statement.replace(/(?<=[\s)])gin_trgm_ops\b/g, (name) => `${quoted(schema)}.${name}`);
 
-/** Where the extension is missing, the statement that needs it fails and names it. */
+/**
+ * The schema of pg_trgm. If it is not installed this gives `public`, and the statement that needs it reports the error.
+ */
 export const findTrigramSchema = async (db: Queryable): Promise<string> =>
   (await db.query<{ schema: string }>(raw(FIND_SCHEMA)))[0]?.schema ?? "public";
 

@@ -17,7 +17,7 @@ export async function backUp(url: string, dataDir: string, target: string): Prom
   if (existsSync(folder)) throw new Error(`${folder} already exists. Name a new folder for the backup.`);
   if (folder.startsWith(resolve(dataDir) + sep)) throw new Error(`Name a folder outside ${dataDir} for the backup.`);
   await mkdir(dirname(folder), { recursive: true });
-  // It gets its name only when it is complete.
+  // The backup is written to a temporary folder, and renamed only when it is complete.
   const staging = await mkdtemp(`${folder}.incomplete-`);
   try {
     await copyCluster(url, clusterFolder(dataDir), clusterFolder(staging));
@@ -49,7 +49,7 @@ async function copyCluster(url: string, source: string, target: string): Promise
       const isNeeded = name.length === 24 && name >= first && name <= last;
       if (isNeeded) await copyDurably(join(source, "pg_wal", name), join(target, "pg_wal", name));
     }
-    // Still connected, so the slot has held throughout.
+    // If this succeeds, the connection was never lost, so the slot has protected the log throughout.
     await client.query("select");
     await writeFile(join(target, "backup_label"), label, { mode: 0o600, flush: true });
     for (const changed of [join(target, "pg_wal"), target]) await flushFolder(changed);
@@ -58,7 +58,7 @@ async function copyCluster(url: string, source: string, target: string): Promise
   }
 }
 
-/** Files may vanish meanwhile. The log says so too. */
+/** A file that vanishes during the copy is skipped, which is safe because the write-ahead log records its removal. */
 async function copyFolder(source: string, target: string, mayEnter?: (name: string) => boolean): Promise<void> {
   await mkdir(target, { mode: 0o700 });
   for (const entry of (await readdir(source, { withFileTypes: true }).catch(unlessGone)) ?? []) {

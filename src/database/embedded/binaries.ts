@@ -47,7 +47,10 @@ async function restoreLibraryLinks(packageRoot: string): Promise<void> {
   }
 }
 
-/** PostgreSQL finds its own files by their real path, so from under a private folder such as /root it takes a copy. */
+/**
+ * Copies the programs to a folder that the account can reach. A link would not do for a private folder such as /root,
+ * because PostgreSQL finds its own files by their real path.
+ */
 async function shareCopy(packageRoot: string, account: Account): Promise<string> {
   const copy = join(sharedCopies, `postgres-${await versionOf(packageRoot)}-${process.arch}`);
   try {

@@ -45,7 +45,10 @@ async function refuseOtherVersion(dataDir: string): Promise<void> {
   );
 }
 
-/** The cluster gets its name only when it is complete, so an interrupted start leaves nothing half made. */
+/**
+ * Creates the cluster in a temporary folder and renames it when complete, so an interrupted start leaves no half-made
+ * cluster.
+ */
 async function createCluster(installation: Installation, dataDir: string, durable: boolean): Promise<void> {
   const password = randomBytes(24).toString("hex");
   await writeFile(passwordFile(dataDir), `${password}\n`, { mode: 0o600, flush: true });

@@ -4,8 +4,9 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { run } from "./account.js";
 
 /**
- * The `cluster_name`, which PostgreSQL shows in the title of each of its processes. It names the folder itself and not
- * its path or contents, so neither a reused pid nor the original of a copied folder is ever taken for ours.
+ * The `cluster_name`, which PostgreSQL shows in the title of each of its processes. It is derived from the folder's
+ * identity in the file system, not its path or contents, so that neither a process with a reused pid nor the server of
+ * a folder that this one was copied from is mistaken for ours.
  */
 export async function clusterName(cluster: string): Promise<string> {
   const { dev, ino } = await stat(cluster, { bigint: true });

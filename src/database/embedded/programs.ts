@@ -36,7 +36,8 @@ export async function startProgram(
       cwd: folder,
       env: environment(),
       stdio: ["ignore", "ignore", "pipe", ...inherited],
-      // Either keeps the terminal's Ctrl-C away, so that requests can finish before the database stops.
+      // `detached`, or `windowsHide` on Windows, keeps the terminal's Ctrl-C from reaching PostgreSQL, so that requests
+      // can finish before the database stops.
       detached: process.platform !== "win32",
       windowsHide: true,
     });

@@ -52,7 +52,7 @@ export class Supervisor {
     await this.supervision;
     await this.server?.ended;
     process.off("exit", this.requestShutdown);
-    // Backends outlive a server that was killed. The folder itself may be gone by now, and then they cannot be told.
+    // Backends outlive a server that was killed. If the folder is gone they cannot be identified, which is only logged.
     await clearLeftovers(this.cluster).catch((error: Error) => this.installation.log(error.message));
   }
 
@@ -63,7 +63,7 @@ export class Supervisor {
     const fixed = { listen_addresses: host, port, unix_socket_directories: "", cluster_name: name };
     const settings = Object.entries({ ...defaultSettings, ...this.settings, ...fixed });
     const server = await startProgram(this.installation, "postgres", this.cluster, (folder) => [
-      // First as well as last, because the server is recognised by the start of its command line.
+      // The name is passed first as well as last, because the server is recognized by the start of its command line.
       "-c",
       `cluster_name=${name}`,
       "-D",

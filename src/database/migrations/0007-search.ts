@@ -42,7 +42,10 @@ function replacing(entries: string): string {
     end if;`;
 }
 
-/** The low cost is for the planner, which cannot know that ASCII text never gets here. */
+/**
+ * A function for text that is not all ASCII. Its declared cost is low because the planner cannot know that most text
+ * never reaches it.
+ */
 const beyondAscii = (name: string, body: string): string => `
 create function ${name}(t text) returns text language plpgsql immutable strict parallel safe cost 1 as $$
 #variable_conflict use_column
@@ -60,7 +63,7 @@ function functions(): string {
     if ${isAscii("t")} then return t; end if;
     if t is not nfc normalized then t := normalize(t, nfc); end if;
     ${replacing(CASE_FOLDS)}`;
-  // Programs that lower İ leave an i with a second dot.
+  // Some programs lowercase İ to an i followed by a combining dot, so that pair is folded to i too.
   const forCase = String.raw`
     if t is not nfc normalized then t := normalize(t, nfc); end if;
     ${foldCase}

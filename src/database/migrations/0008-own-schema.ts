@@ -33,7 +33,7 @@ const CHANNEL = `
     return null;
   end $$;`;
 
-// One's own SQL may change these tables under any search path, even that of another installation.
+// An adopter's SQL may fire these triggers under any search path, so each function is pinned to this installation's.
 const SEARCH_PATHS = `
   alter function raise_access_version set search_path from current;
   alter function raise_definitions_version set search_path from current;

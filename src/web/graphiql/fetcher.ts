@@ -29,13 +29,13 @@ export const fetcher: Fetcher = async (request, options) => {
 
   const result = await post(body, headers);
   const change = document && operation ? sessionChange(document, operation, result) : undefined;
-  // A logout under a header that the user typed ends that session, not the carried one.
+  // A logout with an Authorization header that the user typed ends that session, so the stored token stays.
   const loggedOut = change === null && headers.get("authorization") === `Bearer ${carriedToken.get()}`;
   if (change || loggedOut) carriedToken.set(change);
   return result as ExecutionResult;
 };
 
-/** A syntax error is the server's to report. */
+/** Gives undefined on a syntax error, so that the request is still sent and the server reports it. */
 function tryParse(query: string): DocumentNode | undefined {
   try {
     return parse(query);

@@ -7,7 +7,7 @@ interface Tab {
 
 type TabProps = Pick<GraphiQLProps, "storage" | "defaultTabs" | "initialQuery" | "initialVariables">;
 
-/** Opens the user's stored tabs if they grew from these defaults, and otherwise the defaults. */
+/** Restores the user's saved tabs if they were saved under these same default tabs. Otherwise opens the defaults. */
 export function tabProps(defaultsJson: string): TabProps {
   const defaults = JSON.parse(defaultsJson) as Tab[];
   const storage = prefixedStorage(`ambit:${checksum(defaultsJson)}:`);
@@ -43,7 +43,7 @@ function prefixedStorage(prefix: string): NonNullable<TabProps["storage"]> {
   };
 }
 
-/** Browsers offer no digest on plain HTTP. */
+/** A simple hash, because `crypto.subtle` is not available on pages served over plain HTTP. */
 function checksum(text: string): string {
   return [...text].reduce((sum, letter) => (Math.imul(sum, 31) + letter.charCodeAt(0)) >>> 0, 0).toString(36);
 }
