@@ -6,7 +6,8 @@ import type { AccessSql } from "../../records/sql/access-sql.js";
 import { tableRow } from "../../records/sql/row.js";
 import type { ViewerSql } from "../../records/sql/viewer-sql.js";
 
-// A context is a user `u` in an organization `o`. Lists of who has, gains or loses access are lists of these.
+// A context is a user `u` logged in to an organization `o`. Access depends on both, so `whoCanAccess` and the previews
+// list contexts rather than users.
 
 export const CONTEXT: ViewerSql = {
   userId: raw("u.id"),

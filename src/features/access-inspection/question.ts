@@ -37,26 +37,26 @@ export async function questionOf(store: Store, { recordId, action, field: name }
   throw badInput("action", `A field takes VIEW, CREATE or EDIT. To ask about ${action}, leave field out.`);
 }
 
-/** Settings are changed on a user who exists, and never given to a new one. */
+/** Whether the question is about creating a user with a setting. Settings can only be changed on an existing user. */
 export const isSetLater = ({ action, field }: Question): boolean =>
   action === "CREATE" && field?.changedBy === "configure";
 
-/** The scope that enforces what is asked. */
+/** The scope that the server enforces for this action on the record or field. */
 export function scopeFor(policy: Policy, question: Question): Scope {
   if (!question.field) return policy.record(question.entity, question.action);
   return isSetLater(question) ? NOTHING : policy.field(question.entity, question.field, question.action);
 }
 
-/** All that access depends on in a record. */
+/** The parts of a record that access to it depends on. */
 export interface Target {
   row: Row;
   organizationId: string | null;
   ownerId: string | null;
-  /** By the name of each kind of grant. The asker may not be allowed to know these. */
+  /** The grantees, keyed by kind of grant. The asker may not be allowed to know them. */
   granteeIds: Record<string, string[]>;
 }
 
-/** For Create, it is a new record with the same owner and organization. `store` must read from one snapshot. */
+/** For Create, the target is a new record with the same owner and organization. `store` must read from one snapshot. */
 export async function targetOf({ db, accessSql }: Store, { record, entity, action }: Question): Promise<Target> {
   const stored = tableRow(entity);
   const source = sql`from ${stored.table} where ${stored.id} = ${uuid(record.id)}`;

@@ -26,7 +26,8 @@ const MAX_ENTITIES = 500;
 export async function createEntity(writer: Writer, input: NewEntity): Promise<Entity> {
   const { catalog } = writer.viewer;
   checkName(input.name, "name");
-  // Newcomers give way, and take up no place that used to be free.
+  // Built-in entities that have a `preferred` name are renamed when an adopter takes that name. They do not count
+  // towards the limit either, so an upgrade that adds one takes nothing away.
   const others = catalog.entities.filter(({ preferred }) => !preferred);
   if (others.some(({ name }) => folded(name) === folded(input.name))) {
     throw conflict("There is an entity of that name already. Choose another.", "name");
@@ -44,7 +45,7 @@ export async function createEntity(writer: Writer, input: NewEntity): Promise<En
   return save(writer, null, entity);
 }
 
-/** Existing records have no value in it, even if it is required. */
+/** Existing records have no value in the new field, even if it is required. */
 export async function addField(writer: Writer, entityName: string, field: NewField): Promise<Entity> {
   const before = await lockEntity(writer, entityName, "entity");
   return save(writer, before, withField(before, field, writer.viewer.catalog, "input"));
@@ -59,7 +60,10 @@ export async function updateField(
   const before = await lockEntity(writer, entityName, "entity");
   const field = storedField(before, name);
   const options = change.options ? checkedOptions({ ...field, options: change.options }, "options") : field.options;
-  if (options && (await holds(writer, before, sql`${identifier(field.column)} <> all(${options}::text[])`))) {
+  if (
+    options &&
+    (await anyRecordMatches(writer, before, sql`${identifier(field.column)} <> all(${options}::text[])`))
+  ) {
     throw conflict("Records hold an option that this would remove. Change them first.", "options");
   }
   const description = checkedDescription(change.description ?? field.description);
@@ -75,7 +79,7 @@ export async function removeField(
 ): Promise<Entity> {
   const before = await lockEntity(writer, entityName, "entity");
   const field = storedField(before, name);
-  if (!confirmed && (await holds(writer, before, sql`${identifier(field.column)} is not null`))) {
+  if (!confirmed && (await anyRecordMatches(writer, before, sql`${identifier(field.column)} is not null`))) {
     throw conflict(`Records have values in ${name}. Pass confirmDataLoss: true to delete those values.`);
   }
   await dropPermissions(writer, (permission) => permission.entity === entityName && permission.field === name);
@@ -89,7 +93,7 @@ export async function deleteEntity(writer: Writer, name: string, confirmed: bool
   const referrer = catalog.referencesTo(entity).find((reference) => reference.entity !== entity);
   if (referrer)
     throw conflict(`${referrer.entity.name}.${referrer.field.name} refers to ${name}. Remove that field first.`);
-  if (!confirmed && (await holds(writer, stored, TRUE))) {
+  if (!confirmed && (await anyRecordMatches(writer, stored, TRUE))) {
     throw conflict(`${name} has records. Pass confirmDataLoss: true to delete them with it.`);
   }
   for (const workflow of catalog.workflowsOf(entity)) await deleteWorkflow(writer, workflow.name, true);
@@ -99,11 +103,11 @@ export async function deleteEntity(writer: Writer, name: string, confirmed: bool
   writer.changed({ kind: "DEFINITION_CHANGED", entity: name, changes: { definition: [described(stored), null] } });
 }
 
-/** Keeps writers out, so that no value slips in between the check for data and its loss. */
+/** Locks out writers, so that no value can be saved between checking for data and deleting it. */
 async function lockEntity({ db, viewer }: Writer, name: string, argument: string): Promise<StoredEntity> {
   const { kind, table, tag } = viewer.catalog.entity(name, argument);
   if (kind !== "custom") throw badInput(argument, `${name} is built in. Only custom entities can be changed.`);
-  // In the order in which writers take the two.
+  // Writers lock the definition first and the table second. Using the same order avoids a deadlock.
   const stored = await one(db.query<StoredEntity>(sql`select * from custom_entities where tag = ${tag} for update`));
   await db.query(sql`lock table ${identifier(table)} in access exclusive mode`);
   return stored;
@@ -115,8 +119,8 @@ function storedField(entity: StoredEntity, name: string): StoredField {
   return field;
 }
 
-/** Counts hidden records too: they would lose their data all the same. */
-async function holds({ db }: Writer, entity: StoredEntity, condition: Sql): Promise<boolean> {
+/** Whether any record meets the condition. Hidden records count too, because they would also lose their data. */
+async function anyRecordMatches({ db }: Writer, entity: StoredEntity, condition: Sql): Promise<boolean> {
   return (
     (await db.query(sql`select from ${identifier(customEntity(entity, []).table)} where ${condition} limit 1`)).length >
     0

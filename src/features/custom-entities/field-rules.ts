@@ -30,7 +30,7 @@ export function checkedDescription(description: string | null | undefined): stri
   throw limitExceeded(`description may hold at most ${MAX_DESCRIPTION_LENGTH} characters.`, "description");
 }
 
-/** The entity with one more field. `argument` is where the caller gave it. */
+/** Returns the entity with the field added. `argument` names the input that errors point to. */
 export function withField(entity: StoredEntity, field: NewField, catalog: Catalog, argument: string): StoredEntity {
   if (entity.fields.length >= MAX_FIELDS)
     throw limitExceeded(`An entity can have at most ${MAX_FIELDS} fields.`, argument);

@@ -5,7 +5,10 @@ import type { Entity } from "../../records/entities/entity.js";
 import { conflict } from "../../errors.js";
 import type { Writer } from "../../records/writes/writer.js";
 
-/** Keeps a custom entity's fields as they are until the commit, so that no value is checked by rules that have ended. */
+/**
+ * Locks a custom entity's definition until the commit, so that values are never validated against an outdated one.
+ * Throws if the fields have already changed since the request began.
+ */
 export async function holdDefinition({ db, viewer }: Writer, known: Entity): Promise<void> {
   if (known.kind !== "custom") return;
   const [stored] = await db.query<StoredEntity>(sql`select * from custom_entities where tag = ${known.tag} for share`);

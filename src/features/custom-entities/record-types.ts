@@ -71,7 +71,7 @@ export interface CustomRecordFilter {
   fields?: { name: string; matches?: unknown }[] | null;
 }
 
-/** The same filter as a built-in entity would have it, with each field under its own name. */
+/** Converts a custom record filter to the form that built-in entities use, with each field under its own name. */
 export function plainFilter(entity: Entity, { and, or, not, fields, ...common }: CustomRecordFilter): object {
   const plain = (filter: CustomRecordFilter): object => plainFilter(entity, filter);
   const byField = (fields ?? []).map(({ name, matches, ...operators }) => {

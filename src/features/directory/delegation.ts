@@ -8,8 +8,8 @@ import { conflict, forbidden } from "../../errors.js";
 import { rolePermissionsSql } from "../../records/viewer/load-viewer.js";
 import type { Viewer } from "../../records/viewer/viewer.js";
 
-// Nobody hands out more than they hold. These read roles and memberships that the caller may not view, so their
-// messages name only what the caller sent.
+// These checks prevent privilege escalation: nobody may give out more permissions than they hold. They read roles and
+// memberships that the caller may not view, so their error messages mention only what the caller sent.
 
 interface Caller {
   db: Queryable;
@@ -33,7 +33,10 @@ const rolesOfUser = (caller: Caller, userId: string): Promise<RolePermissions[]>
 const placesWhere = (db: Queryable, where: Sql): Promise<Place[]> =>
   db.query(sql`select id, is_global as "isGlobal" from organizations o where ${where}`);
 
-/** What the roles hold beyond the caller in the organizations `o` that meet `where`, or that a role is limited to. */
+/**
+ * Describes a permission that the roles give and the caller lacks, if there is one. It looks at the organizations `o`
+ * that meet `where`, and at those that any of the roles is limited to.
+ */
 async function excessWhere(
   { db, viewer }: Caller,
   roles: readonly RolePermissions[],
@@ -72,7 +75,7 @@ export async function requireMayGiveRoles(
   await refuseExcess(caller, roles, sql`o.id = any(${uuids(organizationIds)})`, "roleIds");
 }
 
-/** A new membership makes the user's roles count in one more place. */
+/** A new membership makes the user's roles apply in one more organization, so the caller must hold as much there. */
 export async function requireMayAdmit(
   { db, viewer }: Caller,
   roleIds: readonly string[],
@@ -86,19 +89,25 @@ export async function requireMayAdmit(
   }
 }
 
-/** For whatever would let the caller act as the user, or lock the user out. */
+/**
+ * Refuses if the user holds more than the caller. Call it before a change that would let the caller act as the user, or
+ * lock the user out.
+ */
 export async function requireNotOutranked(caller: Caller, userId: string, field?: string): Promise<void> {
   const { db, viewer } = caller;
   if (viewer.policy.isAdministrator || (userId === viewer.userId && !viewer.isConfined)) return;
   const memberships = sql`select organization_id from memberships where user_id = ${uuid(userId)}`;
-  // Someone who is a member nowhere may be admitted again, and is judged where their record lives.
+  // A user with no memberships may be admitted again later, so we compare in the organization of their user record.
   const home = sql`select organization_id from users where id = ${uuid(userId)} and not exists (${memberships})`;
   if (await excessWhere(caller, await rolesOfUser(caller, userId), sql`o.id in (${memberships} union ${home})`)) {
     throw forbidden("This user holds more than you do. Ask someone who holds at least as much.", field);
   }
 }
 
-/** Call after a change to the caller's own roles, inside its transaction: even taking away can lift a restriction. */
+/**
+ * Refuses a change to the caller's own roles that gives them more access. Even removing something can do that, by
+ * lifting a field restriction. Call it after the change, inside its transaction.
+ */
 export async function requireNoOwnGain({ db, viewer }: Caller, field?: string): Promise<void> {
   if (viewer.policy.isAdministrator) return;
   const now = (await rolesOfUser({ db, viewer }, viewer.userId)).filter(
@@ -110,7 +119,7 @@ export async function requireNoOwnGain({ db, viewer }: Caller, field?: string): 
   }
 }
 
-/** Call after a change, inside its transaction. */
+/** Refuses a change that leaves no administrator who can log in. Call it after the change, inside its transaction. */
 export async function requireAnAdministrator(db: Queryable): Promise<void> {
   const administrators = await db.query(
     sql`

@@ -37,7 +37,7 @@ export async function updateOrganization(
   await requireAnAdministrator(writer.db);
 }
 
-/** The caller's own membership does not stand in the way, since creating the organization gave it. */
+/** The caller's own membership does not block the deletion, because creating an organization adds it automatically. */
 export async function deleteOrganization(writer: Writer, id: string, expectedVersion?: number | null): Promise<void> {
   const { catalog, userId, organizationIds } = writer.viewer;
   const organization = await planDelete(writer, Organization, id, expectedVersion);
@@ -64,7 +64,7 @@ async function noteOwnMemberships(writer: Writer, now: readonly string[]): Promi
   await updateAll(writer, User, { set: TOUCH, where: sql`t.id = ${uuid(userId)}`, kind: "UPDATED", changes });
 }
 
-/** The viewable roles with a Global level on something that lives in organizations. */
+/** The viewable roles that have a Global level on an entity whose records belong to organizations. */
 export async function rolesWithGlobalReach(store: Store): Promise<VisibleRecord[]> {
   const reached = new Set(store.viewer.catalog.entities.filter(livesInOrganization).map(({ name }) => name));
   const roles = (await loadRoles(store, TRUE)).filter(

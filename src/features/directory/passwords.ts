@@ -17,13 +17,13 @@ const hashPassword = (password: string): Promise<string> => hash(password.normal
 
 let decoy: Promise<string> | undefined;
 
-/** Takes as long without a hash as with one, so the time does not tell which usernames exist. */
+/** Takes equally long whether or not there is a stored hash, so that timing does not reveal which usernames exist. */
 export async function verifyPassword(stored: string | null | undefined, password: string): Promise<boolean> {
   const against = stored ?? (await (decoy ??= hashPassword(generatePassword())));
   return (await verify(against, password.normalize("NFKC"))) && stored != null;
 }
 
-/** `argument` is where the caller gave the password. */
+/** `argument` names the input that an error points to. */
 export async function storePassword(db: Queryable, userId: string, password: string, argument: string): Promise<void> {
   if (password.length < MIN_PASSWORD_LENGTH || password.length > MAX_PASSWORD_LENGTH) {
     throw badInput(argument, `A password needs ${MIN_PASSWORD_LENGTH} to ${MAX_PASSWORD_LENGTH} characters.`);

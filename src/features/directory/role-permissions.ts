@@ -13,7 +13,7 @@ import { Role } from "./entities/role.js";
 
 export const GRANT_LISTS = ["permissions", "workflowPermissions", "capabilities"] as const;
 
-/** A viewable role's grants. The Administrator's are spelled out. */
+/** Loads the permissions of a viewable role. The Administrator role's are implicit, so they are listed in full here. */
 export function grantsOf({ store, id }: VisibleRecord): Promise<RolePermissions> {
   return store.batched(Role, "grants", id, async (ids) => {
     const roles = await loadRoles(store, sql`r.id = any(${uuids(ids)})`);
@@ -35,7 +35,7 @@ export async function storePermissions({ db, viewer }: Writer, roleId: string, g
     on conflict (role_id) do update set (permissions, workflow_permissions, capabilities) = (${lists})`);
 }
 
-/** The lists that differ in more than their order. */
+/** Returns the old and new value of each list that changed. A different order alone is not a change. */
 export function grantChanges(before: Permissions, after: Permissions): Changes {
   const canonical = (list: Permissions[keyof Permissions]): string =>
     list
@@ -46,7 +46,10 @@ export function grantChanges(before: Permissions, after: Permissions): Changes {
   return Object.fromEntries(changed.map((list) => [list, [before[list], after[list]]]));
 }
 
-/** Takes the permissions on something that is being removed out of all roles, so that they cannot revive with its name. */
+/**
+ * Removes from all roles the permissions on an entity, field, workflow or transition that is being deleted. Otherwise
+ * they would apply to a later one of the same name.
+ */
 export async function dropPermissions(
   writer: Writer,
   isGone: (permission: Partial<Record<"entity" | "field" | "workflow" | "transition", string | null>>) => boolean,

@@ -41,7 +41,8 @@ export async function updateRole(
     throw forbidden("The Administrator role cannot be changed. Clone it, and change the copy.");
   const role = changedRole(before, input, plan.changes, writer.viewer.catalog);
   await requireMaySaveRole(writer, role);
-  // Cutting a role down changes what its holders hold, and they may hold more than the caller.
+  // The caller must also hold all that the role gave before. Otherwise they could take permissions away from users who
+  // hold more than they do.
   await requireMaySaveRole(writer, before);
   const changes = grantChanges(before, role);
   Object.assign(plan.changes, changes);
@@ -79,7 +80,7 @@ function fieldsOf(input: RoleInput): FieldInput {
   return Object.fromEntries(Object.entries(input).filter(([name]) => !GRANT_LISTS.some((list) => list === name)));
 }
 
-/** The role as it would be. `changes` are those planned for its fields. */
+/** Returns the role as it would be after the input is applied. `changes` are the planned changes to its fields. */
 export function changedRole(
   before: RolePermissions,
   input: GrantsInput,
@@ -105,7 +106,7 @@ export function changedRole(
   };
 }
 
-/** Left out keeps a list, and null clears it. */
+/** A list that is left out of the input stays as it was, and null clears it. */
 function listOr<Entry>(given: readonly Entry[] | null | undefined, before: readonly Entry[]): readonly Entry[] {
   return given === undefined ? before : (given ?? []);
 }

@@ -21,7 +21,10 @@ export interface Transferred {
   count: number;
 }
 
-/** Assigns all of a user's viewable records in one organization, or none. Hidden ones stay, as if they did not exist. */
+/**
+ * Reassigns all of a user's records in one organization, or none if any is refused. Records that the caller may not
+ * view are left alone, as if they did not exist.
+ */
 export async function transferRecords(writer: Writer, transfer: Transfer): Promise<Transferred[]> {
   const { fromUserId, toUserId } = transfer;
   for (const argument of ["fromUserId", "toUserId"] as const) {

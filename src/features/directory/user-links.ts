@@ -68,7 +68,7 @@ export async function planLinks(
   return { memberships, assignments, roles };
 }
 
-/** The given list replaces the entries that the viewer can see. */
+/** Works out which links to add and remove. `wanted` replaces only the links whose target the viewer may view. */
 async function difference(
   { db, store, viewer }: Writer,
   userId: string,
@@ -101,7 +101,7 @@ export function linkChanges({ memberships, assignments, roles }: LinkPlan): Chan
   return Object.fromEntries(changed.map((change) => [change.link.name, [change.before, after(change)]]));
 }
 
-/** For the history of a user who is being deleted. */
+/** Describes the removal of all of a user's links, for the history entry of the user's deletion. */
 export async function endedLinks(writer: Writer, userId: string): Promise<Changes> {
   const plan = await planLinks(writer, userId, {});
   for (const change of [plan.memberships, plan.assignments, plan.roles]) change.removed = change.before;

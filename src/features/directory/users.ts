@@ -64,12 +64,15 @@ export async function deleteUser(writer: Writer, id: string, expectedVersion?: n
   await requireAnAdministrator(writer.db);
 }
 
-/** For whatever gives a way to log in as the user: it takes the capability, Edit on them, and at least their rights. */
+/**
+ * Locks a user before a change that gives a way to log in as them. The caller needs the capability, Edit on the user,
+ * and at least the user's permissions.
+ */
 export async function lockForCredentials(writer: Writer, id: string, capability: Capability): Promise<VisibleRecord> {
-  // The guard saw the rights from before the wait for the directory.
+  // The resolver's guard checked this before we waited for the directory lock, and roles may have changed since.
   requireCapability(writer.viewer, capability);
   const user = await writer.store.lock(id, User);
-  // Otherwise a key could turn itself into a password that outlives it.
+  // Otherwise an API key could set a password for its user, which would still work after the key is revoked.
   if (writer.viewer.isConfined && id === writer.viewer.userId) {
     throw forbidden("An API key cannot change the credentials of its own user. Log in to do this.");
   }
@@ -80,7 +83,7 @@ export async function lockForCredentials(writer: Writer, id: string, capability:
   return user;
 }
 
-/** Ends the user's logins, but for `keptLoginId`. */
+/** Also ends all of the user's logins except `keptLoginId`. */
 export async function setPassword(
   writer: Writer,
   id: string,

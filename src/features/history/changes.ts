@@ -12,16 +12,16 @@ export interface FieldChange {
   newValue: unknown;
 }
 
-/** The changes of the entry `h`, as the reader may see them on its record, which must be viewable. */
+/** The changes in the history entry `h` that the reader may see. The caller must check that its record is viewable. */
 export interface SeenChanges {
   /** Changes as JSON, or null for none. */
   all: Sql;
   any: Sql;
-  /** Whether these turn on where the record stands. */
+  /** Whether the SQL reads the record's owner, organization or grants, so that the caller must join its row. */
   needsRelationship: boolean;
 }
 
-/** Keys that name no field, and that whoever views the record may see. */
+/** The keys of `changes` that are not fields. Anyone who may view the record may see them. */
 const openKeys = (entity: Entity): string[] => ["ownerId", ...(entity.own === "roles" ? GRANT_LISTS : [])];
 
 const SIDE = raw("side.value");
@@ -56,7 +56,8 @@ export function seenChanges(accessSql: AccessSql, row: Row): SeenChanges {
       ? raw("c.value")
       : sql`(select jsonb_agg(case c.key ${join(masks, " ")} else ${SIDE} end order by side.ordinality)
           from jsonb_array_elements(c.value) with ordinality side)`;
-  // A value that is hidden both before and after is no change. `offset 0` has each pair worked out once.
+  // References to hidden records are masked, and a pair that is then equal is not shown as a change. `offset 0` stops
+  // PostgreSQL from inlining the subquery, so each pair is computed once.
   const shown = sql`(
       select c.key, ${pair} as pair from jsonb_each(h.changes) c
       where ${or(sql`c.key = any(${[...plain, ...references, ...links]}::text[])`, ...restricted)} offset 0
@@ -68,7 +69,7 @@ export function seenChanges(accessSql: AccessSql, row: Row): SeenChanges {
   };
 }
 
-/** Under the names of the API, in the entity's order. */
+/** Lists the changes under the fields' API names, in the order in which the entity declares them. */
 export function fieldChanges(entity: Entity | undefined, changes: Changes | null): FieldChange[] {
   const found = new Map(Object.entries(changes ?? {}));
   const fields = (entity?.fields ?? []).filter(({ key }) => found.has(key));

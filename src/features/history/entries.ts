@@ -37,12 +37,12 @@ interface EntryRow {
   details: Record<string, unknown>;
 }
 
-/** An entry as one reader sees it. */
+/** A history entry as one reader sees it. */
 export interface Entry extends EntryRow {
   store: Store;
 }
 
-/** The details that whoever sees the entry may see. Any other stays in the database. */
+/** The keys of `details` that the API exposes. All other keys are internal and never leave the database. */
 export const OPEN_DETAILS = [
   "granteeId",
   "workflow",

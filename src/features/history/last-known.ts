@@ -10,7 +10,7 @@ export interface LastKnown {
   source: Sql;
 }
 
-/** `alias` must differ from that of any enclosing one. */
+/** Reads the live row, or else the record's DELETED history entry. `alias` must differ from any enclosing alias. */
 export function lastKnown(entity: Entity, id: Sql, alias: string): LastKnown {
   const live = tableRow(entity, `${alias}_live`);
   const column = (name: string): Sql => raw(`${alias}.${name}`);

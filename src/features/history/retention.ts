@@ -11,7 +11,10 @@ export function pruneWhileServing(app: FastifyInstance, db: Queryable, days: num
   repeatWhileServing(app, "pruning the history", HOUR, async () => (await pruneBatch(db, days)) === BATCH_SIZE);
 }
 
-/** Oldest first, so a deletion outlasts the entries that are judged by it. Servers skip each other's batches. */
+/**
+ * Deletes the oldest entries first, so a DELETED entry outlives the earlier entries whose visibility depends on it.
+ * `skip locked` lets several servers prune at once.
+ */
 async function pruneBatch(db: Queryable, days: number): Promise<number> {
   const { count } = await one(
     db.query<{ count: number }>(sql`

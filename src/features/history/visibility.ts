@@ -1,3 +1,18 @@
+// Decides, in SQL, which history entries a reader sees and how much of each. The entry's alias is always `h`.
+//
+// 1. The reader must be able to view the entry's record. This uses the reader's current permissions and the record's
+//    current owner and grants, not those at the time of the entry. For a deleted record, it uses the ones saved in its
+//    DELETED entry (see last-known.ts).
+// 2. The entry's kind may require more: SHARED needs Share on the record, TRANSITIONED needs View on the workflow, and
+//    UPDATED needs at least one visible change.
+// 3. Changes to hidden fields are left out, and references to hidden records become null (see changes.ts).
+//
+// Entries about no record, such as a changed definition, have their own rules in `visibleWithoutRecord`.
+//
+// For example, Ann may view her own opportunities but not their budgets. Bob edits the name and budget of one of his,
+// then only its budget, and then assigns it to Ann. She now sees the first edit with only the name, nothing of the
+// second, and the assignment. If it is assigned away again, she sees none of its entries.
+
 import { isNothing, levelOf, type Scope } from "../../access/scope.js";
 import { and, FALSE, join, or, raw, type Sql, sql, TRUE } from "../../database/sql.js";
 import type { Entity } from "../../records/entities/entity.js";
@@ -13,15 +28,21 @@ export interface SeenEntry {
   changes: Sql;
 }
 
-/** The entry's record. */
-export const askedUserOf = (entity: Entity): LastKnown => lastKnown(entity, raw("h.record_id"), "subject");
+/** The record that the entry `h` is about. */
+export const recordOfEntry = (entity: Entity): LastKnown => lastKnown(entity, raw("h.record_id"), "subject");
 
-/** By the id and not by the name, which a deleted entity leaves free for a new one. */
+/**
+ * The tag of the entity that the entry `h` is about, which starts the record's id. The entity's name would not do,
+ * because a new entity can reuse the name of a deleted one.
+ */
 export const SUBJECT_TAG = raw("left(h.record_id::text, 8)");
 
 const when = (holds: boolean): Sql => (holds ? TRUE : FALSE);
 
-/** A new kind does not compile until it has a rule, and one that only a newer server knows is hidden. */
+/**
+ * Picks the condition for the entry's kind. The type forces a rule for every kind, and a kind that only a newer server
+ * knows is hidden.
+ */
 function ruleOfKind(rules: Record<HistoryKind, Sql>): Sql {
   const kindsByRule = new Map<Sql, string[]>();
   for (const [kind, rule] of Object.entries(rules)) kindsByRule.set(rule, [...(kindsByRule.get(rule) ?? []), kind]);
@@ -29,7 +50,7 @@ function ruleOfKind(rules: Record<HistoryKind, Sql>): Sql {
   return sql`case ${join(branches, " ")} else false end`;
 }
 
-/** For entries about records of the given entities, and those about no record. */
+/** What the reader may see of entries about records of the given entities, and of entries about no record. */
 export function seenEntry(accessSql: AccessSql, entities: readonly Entity[]): SeenEntry {
   const parts = entities
     .map((entity) => ({ tag: entity.tag, ...seenEntryAbout(accessSql, entity) }))
@@ -45,10 +66,10 @@ export function seenEntry(accessSql: AccessSql, entities: readonly Entity[]): Se
   };
 }
 
-/** For entries about records of one entity. */
+/** What the reader may see of entries about records of one entity. */
 export function seenEntryAbout(accessSql: AccessSql, entity: Entity): SeenEntry {
   const { policy, catalog } = accessSql.viewer;
-  const { row, source } = askedUserOf(entity);
+  const { row, source } = recordOfEntry(entity);
   const viewable = accessSql.viewable(row, "walk");
   if (viewable === FALSE) return { visible: FALSE, changes: raw("null::jsonb") };
 
@@ -89,7 +110,8 @@ export function seenEntryAbout(accessSql: AccessSql, entity: Entity): SeenEntry 
   const needsRelationship = changes.needsRelationship || conditions.some((part) => part !== TRUE && part !== FALSE);
   const fields = changes.needsRelationship ? sql`(select ${changes.all} from ${source})` : changes.all;
   return {
-    // The outer join keeps a refusal that names an id of no record, which only a reader at Global then passes.
+    // A REFUSED entry can name an id that no record has. The outer join keeps such an entry, and only a reader with
+    // Global level then meets the condition.
     visible: needsRelationship
       ? sql`(select ${and(viewable, byKind)} from (select) entry left join ${source} on true)`
       : byKind,
@@ -97,13 +119,15 @@ export function seenEntryAbout(accessSql: AccessSql, entity: Entity): SeenEntry 
   };
 }
 
-/** A key tells of a membership, so its organization must be viewable as well as its user. */
+/** An API key reveals that its user is a member of an organization, so that organization must be viewable too. */
 function visibleKey(accessSql: AccessSql, organizationId: Sql): Sql {
   const { policy, catalog } = accessSql.viewer;
   return policy.has("MANAGE_API_KEYS") ? viewableSql(accessSql, catalog.entity("Organization"), organizationId) : FALSE;
 }
 
-/** Whether the reader may know which key the actor of the entry `h` used: as for `apiKeys`. */
+/**
+ * Whether the reader may know which API key the actor of the entry `h` used. The rule is that of the `apiKeys` query.
+ */
 export function visibleActorKey(accessSql: AccessSql): Sql {
   const key = visibleKey(accessSql, raw("h.actor_organization_id"));
   if (key === FALSE) return FALSE;
@@ -111,7 +135,10 @@ export function visibleActorKey(accessSql: AccessSql): Sql {
   return and(raw("h.actor_api_key_id is not null"), key, actor);
 }
 
-/** Whether the reader may see the issuer and subject in the entry `h`. A refused one is for those who could link it. */
+/**
+ * Whether the reader may see the single sign-on issuer and subject in the entry `h`. For a failed login, only readers
+ * who could link that identity to a user see them.
+ */
 export function visibleIdentity({ viewer: { policy, catalog } }: AccessSql): Sql {
   const mayLink = policy.has("MANAGE_PASSWORDS") && !isNothing(policy.record(catalog.entity("User"), "EDIT"));
   return mayLink ? TRUE : raw("h.kind in ('IDENTITY_LINKED', 'IDENTITY_UNLINKED')");

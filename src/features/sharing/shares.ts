@@ -9,7 +9,8 @@ import type { VisibleRecord } from "../../records/visible-record.js";
 import { updateAll } from "../../records/writes/update-all.js";
 import { requireAction, type Writer } from "../../records/writes/writer.js";
 
-// A record keeps its grantees in its own row, so a list decides shares without a join, and a row lock covers them.
+// A record stores its grantees in its own row. Lists therefore need no join to check shares, and locking the row also
+// locks its shares.
 
 export interface Share {
   granteeId: string;
@@ -18,7 +19,7 @@ export interface Share {
 
 const MAX_SHARES = 1000;
 
-/** Empty without Share on the record. */
+/** Lists the record's shares. The list is empty if the viewer lacks the Share permission on the record. */
 export function sharesOf(record: VisibleRecord): Promise<Share[]> | Share[] {
   const { store, entity } = record;
   if (!record.can("SHARE")) return [];
@@ -33,7 +34,7 @@ export function sharesOf(record: VisibleRecord): Promise<Share[]> | Share[] {
   });
 }
 
-/** Like an owner, a grantee need not be viewable. Sharing twice changes nothing. */
+/** The caller need not be able to view the grantee, just as with a new owner. Sharing twice changes nothing. */
 export async function shareRecord(writer: Writer, id: string, granteeId: string): Promise<void> {
   const record = await lockForSharing(writer, id);
   await requireGrantee(record, granteeId);
@@ -46,7 +47,8 @@ export async function shareRecord(writer: Writer, id: string, granteeId: string)
     set: sql`shared_with = array_append(t.shared_with, ${uuid(granteeId)})`,
     where: sql`t.id = ${uuid(id)}`,
     kind: "SHARED",
-    // A live event must tell whether this share opened the record, whatever has been shared or unshared since.
+    // Subscriptions need the earlier grantees to tell whether this share is what made the record visible, even if the
+    // shares have changed again since.
     details: { granteeId, sharedWith: shares.map((share) => share.granteeId) },
   });
 }
@@ -58,7 +60,7 @@ export async function unshareRecord(writer: Writer, id: string, granteeId: strin
   await dropShares(writer, record.entity, granteeId, sql`t.id = ${uuid(id)}`);
 }
 
-/** For a user or unit that is being deleted. */
+/** Ends every share with a user or business unit that is being deleted. */
 export async function dropSharesWith(writer: Writer, granteeId: string): Promise<void> {
   for (const entity of writer.viewer.catalog.entities.filter(isShareable))
     await dropShares(writer, entity, granteeId, TRUE);

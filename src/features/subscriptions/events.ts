@@ -1,6 +1,23 @@
+// Decides which events a subscriber gets. Events are derived from the history: a notice (see listener.ts) points to
+// newly committed entries, and each entry becomes at most one event, under the subscriber's current permissions.
+//
+// CREATED becomes ADDED and DELETED becomes REMOVED, if the subscriber may view the record as it is now, or as it last
+// was. For an edit, assignment, share, unshare or transition, we ask whether the record is viewable with the owner and
+// grants that it had just before the entry, with those just after it, and with those that it has now:
+//
+// - Not before, but after and now: ADDED.
+// - Before, but neither after nor now: REMOVED.
+// - Otherwise UPDATED, if the subscriber may see the history entry (see history/visibility.ts), or else no event.
+//
+// Checking the present state means that a late event never shows a record that has been hidden in the meantime.
+//
+// For example, Ann and Bob may each view only their own accounts. When an account is assigned from Ann to Bob, Ann gets
+// REMOVED and Bob gets ADDED. Their manager, who may view both, gets UPDATED with `ownerId`. Someone who may view
+// neither gets nothing.
+
 import { and, FALSE, not, raw, type Sql, sql, TRUE, uuid } from "../../database/sql.js";
 import { fieldChanges } from "../history/changes.js";
-import { seenEntryAbout, SUBJECT_TAG, askedUserOf } from "../history/visibility.js";
+import { seenEntryAbout, SUBJECT_TAG, recordOfEntry } from "../history/visibility.js";
 import type { Entity } from "../../records/entities/entity.js";
 import { AmbitError } from "../../errors.js";
 import { isId } from "../../records/ids.js";
@@ -14,7 +31,7 @@ import type { Notice } from "./listener.js";
 export type EventKind = "SYNC" | "ADDED" | "UPDATED" | "REMOVED";
 
 export class RecordEvent {
-  /** Tells it from the other events of its batch. */
+  /** Identifies the event within its batch, so that it is not sent twice when the batch is read again. */
   key = "";
   recordId: string | null = null;
   record: VisibleRecord | null = null;
@@ -42,7 +59,7 @@ const FIELD_BY_CAUSE: Partial<Record<HistoryKind, string>> = {
   UNSHARED: "shares",
 };
 
-/** What the store's viewer may learn from the entries behind these notices, in the order of their commits. */
+/** The events that the store's viewer gets for these notices, in commit order. */
 export async function readEvents(
   store: Store,
   subscribed: Entity,
@@ -51,7 +68,7 @@ export async function readEvents(
 ): Promise<RecordEvent[]> {
   const entity = store.viewer.catalog.entities.find(({ tag }) => tag === subscribed.tag);
   if (!entity) throw new AmbitError("NOT_FOUND", `The entity ${subscribed.name} has been deleted.`, "entity");
-  const { row, source } = askedUserOf(entity);
+  const { row, source } = recordOfEntry(entity);
   if (store.accessSql.viewable(row, "few") === FALSE) return [];
   const seen = seenEntryAbout(store.accessSql, entity);
   const each = (part: keyof Notice): unknown[] => notices.map((notice) => notice[part]);
@@ -74,11 +91,11 @@ export async function readEvents(
 }
 
 /**
- * The kind of event that the entry `h` is for this viewer, or null. A deleted record and one that left their reach give
- * the same, as do a new one and one that came into it.
+ * The kind of event that the entry `h` becomes for this viewer, or null for none. The viewer cannot tell a deleted
+ * record from one that became hidden, nor a new record from one that became visible.
  */
 function kindSql(accessSql: AccessSql, entity: Entity, entryIsVisible: Sql): Sql {
-  const { row } = askedUserOf(entity);
+  const { row } = recordOfEntry(entity);
   const viewableAt = (moment: "beforeEntry" | "afterEntry", ownerId: string): Sql => {
     const grantColumn = (column: GrantColumn): Sql => column[moment](row.grantColumn(column));
     return accessSql.viewable({ ...row, ownerId: raw(ownerId), grantColumn }, "few");
@@ -104,7 +121,7 @@ async function eventFrom(store: Store, entity: Entity, row: EventRow): Promise<R
   const event = Object.assign(new RecordEvent(kind, entity.name), { key, recordId });
   if (kind === "REMOVED") return event;
   event.record = await store.find(recordId, entity);
-  // It has gone since, which a later event tells.
+  // The record has been deleted or hidden since the query above. A later event reports that.
   if (!event.record) return null;
   if (kind === "UPDATED") {
     const special = FIELD_BY_CAUSE[cause];

@@ -3,12 +3,15 @@ import type { Store } from "../../records/store.js";
 import { readEvents, type RecordEvent, syncEvent } from "./events.js";
 import type { Notice } from "./listener.js";
 
-/** Events that are yet to be judged. It holds nothing of them, so it can be read again when rights may have changed. */
+/**
+ * Reads some events with the given store's permissions. It caches nothing, so it can be called again when permissions
+ * may have changed.
+ */
 export type Batch = (store: Store) => Promise<RecordEvent[]>;
 
 const BATCH_ENTRIES = 250;
 
-/** What one subscription has still to send. It keeps notices and never events, so an import takes little memory. */
+/** The backlog of one subscription. It holds notices rather than events, so even a large import takes little memory. */
 export class Feed implements AsyncIterable<Batch> {
   /** Called once the backlog passes its bound. The feed has then ended. */
   onOverflow?: () => void;

@@ -3,7 +3,10 @@ import pg from "pg";
 import { prepareLongSession } from "../../database/session.js";
 import { quoted } from "../../database/sql.js";
 
-/** Where some committed history entries of one entity stand. A trigger on `history` sends it. */
+/**
+ * A PostgreSQL notification that says where to find newly committed history entries of one entity. A trigger on
+ * `history` sends it.
+ */
 export interface Notice {
   entity: string | null;
   transactionId: string;
@@ -14,32 +17,32 @@ export interface Notice {
   recordId: string | null;
 }
 
-export interface Audience {
+export interface ListenerHooks {
   /** Whether anyone is left to listen for. */
-  isPresent(): boolean;
-  /** While true, every commit gives its notices. What was committed before it turned true may have been missed. */
+  hasSubscribers(): boolean;
+  /** While listening, no notice is lost. Changes committed before listening began may have been missed. */
   onListening(isListening: boolean): void;
   onNotice(notice: Notice): void;
   onError(error: unknown): void;
 }
 
-/** How long writers go on sending notices after a server last asked. */
+/** Writers send notices only while some server asks for them in `live_demand`. One request lasts this long. */
 const DEMAND_SECONDS = 60;
 const RENEWAL_MS = 10_000;
 const RETRY_MS = 500;
 const DEMAND = `update live_demand set until = greatest(until, clock_timestamp() + interval '${DEMAND_SECONDS} seconds')`;
 
-/** Holds one LISTEN connection while it has an audience, and opens another when that is lost. */
+/** Holds one LISTEN connection while there are subscribers, and reconnects when it is lost. */
 export class Listener {
   private readonly stopping = new AbortController();
   private running?: Promise<void>;
 
   constructor(
     private readonly url: string,
-    private readonly audience: Audience,
+    private readonly hooks: ListenerHooks,
   ) {}
 
-  /** Call it when someone has joined the audience. */
+  /** Call this whenever a subscriber connects. It does nothing if the listener is already running. */
   start(): void {
     if (this.isWanted()) this.running ??= this.run();
   }
@@ -50,7 +53,7 @@ export class Listener {
   }
 
   private isWanted(): boolean {
-    return !this.stopping.signal.aborted && this.audience.isPresent();
+    return !this.stopping.signal.aborted && this.hooks.hasSubscribers();
   }
 
   private async run(): Promise<void> {
@@ -59,7 +62,7 @@ export class Listener {
       try {
         await this.listen(() => (failures = 0));
       } catch (error) {
-        if (failures++ === 0 && !signal.aborted) this.audience.onError(error);
+        if (failures++ === 0 && !signal.aborted) this.hooks.onError(error);
         await sleep(RETRY_MS, undefined, { signal }).catch(() => undefined);
       }
     }
@@ -84,9 +87,9 @@ export class Listener {
     client.on("error", (error) => ended.abort(error));
     client.on("notification", ({ payload = "" }) => {
       try {
-        if (!signal.aborted) this.audience.onNotice(JSON.parse(payload) as Notice);
+        if (!signal.aborted) this.hooks.onNotice(JSON.parse(payload) as Notice);
       } catch (error) {
-        this.audience.onError(error);
+        this.hooks.onError(error);
       }
     });
     try {
@@ -98,8 +101,8 @@ export class Listener {
       await step(client.query(DEMAND));
       await step(client.query("select await_unannounced_writes()"));
       onReady();
-      this.audience.onListening(true);
-      // Renewing also finds out a connection that has died without a word, or whose node has turned read-only.
+      this.hooks.onListening(true);
+      // Renewing the request also detects a connection that has silently died, or a database that became read-only.
       while (await step(sleep(RENEWAL_MS, undefined, { signal })).then(() => this.isWanted())) {
         const askedAt = Date.now();
         await step(client.query(DEMAND));
@@ -107,10 +110,10 @@ export class Listener {
         renewedAt = askedAt;
       }
     } finally {
-      this.audience.onListening(false);
+      this.hooks.onListening(false);
       this.stopping.signal.removeEventListener("abort", stop);
       ended.abort();
-      // Ending politely would wait for an answer that a dead connection never gives.
+      // A graceful close would wait for ever on a dead connection, so the socket is destroyed shortly afterwards.
       void client.end().catch(() => undefined);
       setTimeout(() => client.connection.stream.destroy(), RETRY_MS).unref();
     }

@@ -7,10 +7,10 @@ import type { Feeds } from "./feeds.js";
 import { type Subscriber, TRY_AGAIN_LATER } from "./subscriber.js";
 import { LiveSubscription, type SubscriptionArgs, SubscriptionFailure } from "./subscription.js";
 
-/** Of the database's connections, events take about this many, and leave the rest to requests. */
+/** Limits events to about this many database connections, leaving the rest for requests. */
 const BATCHES_AT_ONCE = 3;
 
-/** What the messages of graphql-ws mean here. */
+/** Connects the messages of the graphql-ws protocol to authentication and subscriptions. */
 export function protocolServer(
   host: Host,
   feeds: Feeds,

@@ -42,7 +42,7 @@ export interface SubscriptionRoot {
   feeds: Feeds;
 }
 
-/** The guard wraps only the resolver, so this signs in for itself. */
+/** Authorization guards wrap only the resolver and not this function, so it has to authenticate the caller itself. */
 async function subscribe(call: SubscribeResolverData<SubscriptionRoot, SubscribeArgs, Context>): Promise<Feed> {
   const { source, args, context } = call;
   await context.signIn();

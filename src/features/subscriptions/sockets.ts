@@ -10,17 +10,17 @@ import { GOING_AWAY, Subscriber, TRY_AGAIN_LATER } from "./subscriber.js";
 import { TokenWatch } from "./token-watch.js";
 import { onWebSocketRequest } from "./upgrade.js";
 
-/** For changes that were made past the API, and so gave no notice. */
+/** All tokens are also checked at this interval, because changes made directly in the database send no notice. */
 const TOKEN_CHECK_MS = 60_000;
 
-/** Serves subscriptions at /graphql, from the first socket to the server's end. */
+/** Serves subscriptions over WebSockets at /graphql until the server stops. */
 export function serveSockets(host: Host, config: LiveConfig): void {
   const { app } = host;
   const all = new Set<Subscriber>();
   const feeds = new Feeds(config.AMBIT_LIVE_MAX_BACKLOG);
   const tokens = new TokenWatch();
   const listener = new Listener(host.directDatabaseUrl, {
-    isPresent: () => tokens.subscribers.size > 0,
+    hasSubscribers: () => tokens.subscribers.size > 0,
     onListening(isListening) {
       feeds.setListening(isListening);
       if (isListening) tokens.checkAll();
@@ -44,7 +44,7 @@ export function serveSockets(host: Host, config: LiveConfig): void {
       if (all.size >= config.AMBIT_LIVE_MAX_SOCKETS) return subscriber.close(TRY_AGAIN_LATER, "The server is full.");
       all.add(subscriber);
       socket.on("close", () => void (all.delete(subscriber) && tokens.remove(subscriber)));
-      converse(protocol, socket, subscriber, host);
+      runProtocol(protocol, socket, subscriber, host);
     }),
   );
 
@@ -57,7 +57,7 @@ export function serveSockets(host: Host, config: LiveConfig): void {
   });
 }
 
-function converse(protocol: Server<Subscriber>, socket: WebSocket, subscriber: Subscriber, { app }: Host): void {
+function runProtocol(protocol: Server<Subscriber>, socket: WebSocket, subscriber: Subscriber, { app }: Host): void {
   const fail = (err: unknown): void => {
     const known = publicError(err);
     if (known) return subscriber.close(TRY_AGAIN_LATER, known.code);

@@ -11,10 +11,10 @@ export const GOING_AWAY = 1001;
 export const TRY_AGAIN_LATER = 1013;
 
 const CLOSING_MS = 1000;
-/** Events wait for the client, so only the answers to its own messages can pile up. */
+/** Events are sent only as fast as the client reads, so only replies to its own messages can fill this buffer. */
 const MAX_UNSENT_BYTES = 16 * 2 ** 20;
 
-/** One socket: whose it is, and for how long it may stay open. */
+/** One WebSocket connection, with its user, its subscriptions and the timers that close it. */
 export class Subscriber {
   /** Set once a token has been accepted. */
   userId?: string;
@@ -57,7 +57,7 @@ export class Subscriber {
     this.watchExpiry();
   }
 
-  /** A new context, with the token and the rights read anew. A token that no longer works closes the socket. */
+  /** Creates a context, checking the token and loading the permissions again. An invalid token closes the socket. */
   async signIn(): Promise<Context> {
     const context = this.host.contextFor(this.authorization, this.address);
     try {
@@ -80,7 +80,7 @@ export class Subscriber {
     this.subscriptions.delete(subscription);
   }
 
-  /** Resolves once the system has taken the message, which holds back the events of a slow client. */
+  /** Resolves once the operating system has accepted the message. This applies backpressure when a client is slow. */
   send(message: string): Promise<void> {
     return new Promise((resolve) => (this.isOpen ? this.socket.send(message, () => resolve()) : resolve()));
   }
@@ -99,7 +99,7 @@ export class Subscriber {
     this.watchExpiry();
   }
 
-  /** A key can outlast the longest timer, so the timer is set only when its end is near. */
+  /** An API key can expire later than `setTimeout` can wait, so the timer is set only when the expiry is near. */
   private watchExpiry(): void {
     const left = this.expiresAt - Date.now();
     if (left <= 2 * this.timeoutMs) this.closeIn(left, CloseCode.Forbidden, "UNAUTHENTICATED");

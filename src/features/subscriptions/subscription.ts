@@ -19,14 +19,16 @@ import type { SubscriptionRoot } from "./resolver.js";
 
 export type SubscriptionArgs = ExecutionArgs & ReadyOperation;
 
-export interface Surroundings {
+export interface SubscriptionHooks {
   feeds: Feeds;
   batchQueue: PQueue;
-  /** A new context, with the token and the rights read anew. Throws if the token no longer works. */
+  /**
+   * Creates a context, checking the token and loading the permissions again. Throws if the token is no longer valid.
+   */
   signIn(): Promise<Context>;
   format(error: unknown): GraphQLFormattedError;
   onOverflow(): void;
-  /** Throws if there is no room for it. */
+  /** Throws if the socket already has as many subscriptions as it may. */
   onStart(subscription: LiveSubscription): void;
   onEnd(subscription: LiveSubscription): void;
 }
@@ -38,19 +40,19 @@ export class SubscriptionFailure extends Error {
   }
 }
 
-interface Judged {
+interface BatchResults {
   results: { key: string; result: FormattedExecutionResult }[];
-  isAll: boolean;
+  isComplete: boolean;
 }
 
-/** What a slow client has not taken within this time is judged again. */
+/** Results that a slow client has not received within this time are computed again, as permissions may have changed. */
 const FRESH_MS = 1000;
-/** Of the limit on an answer's size. An event is one message, whose text cannot be sent in parts. */
-const EVENT_SHARE = 1 / 4;
+/** The fraction of the response size limit that one event may use. An event is one message and cannot be streamed. */
+const EVENT_SIZE_FRACTION = 1 / 4;
 const RETRY_MS = 1000;
-const PASSING_TROUBLE: readonly unknown[] = ["UNAVAILABLE", "CONFLICT"];
+const TEMPORARY_ERRORS: readonly unknown[] = ["UNAVAILABLE", "CONFLICT"];
 
-/** The results of one subscription. Each is worked out only once the client has taken the earlier ones. */
+/** The results of one subscription. A batch is computed only once the client has received the earlier ones. */
 export class LiveSubscription implements AsyncIterableIterator<FormattedExecutionResult> {
   private readonly results = this.run();
   private feed?: Feed;
@@ -58,7 +60,7 @@ export class LiveSubscription implements AsyncIterableIterator<FormattedExecutio
 
   constructor(
     private readonly args: SubscriptionArgs,
-    private readonly around: Surroundings,
+    private readonly hooks: SubscriptionHooks,
   ) {}
 
   next(): Promise<IteratorResult<FormattedExecutionResult>> {
@@ -82,60 +84,65 @@ export class LiveSubscription implements AsyncIterableIterator<FormattedExecutio
 
   private async *run(): AsyncGenerator<FormattedExecutionResult> {
     try {
-      this.around.onStart(this);
+      this.hooks.onStart(this);
       const feed = await this.openFeed();
-      // The limits hold for one event, so events that hold pages are not worked out together.
+      // The query limits apply to a single event, so events that select paged lists are executed one at a time.
       const atOnce = selectsPages(this.args) ? 1 : Infinity;
       if (this.isOpen) for await (const batch of feed) yield* this.deliver(batch, atOnce);
     } catch (error) {
       throw error instanceof SubscriptionFailure ? error : new SubscriptionFailure([error]);
     } finally {
       this.end();
-      this.around.onEnd(this);
+      this.hooks.onEnd(this);
     }
   }
 
   private async openFeed(): Promise<Feed> {
-    const rootValue: SubscriptionRoot = { feeds: this.around.feeds };
-    const source = await createSourceEventStream({ ...this.args, rootValue, contextValue: await this.around.signIn() });
+    const rootValue: SubscriptionRoot = { feeds: this.hooks.feeds };
+    const source = await createSourceEventStream({ ...this.args, rootValue, contextValue: await this.hooks.signIn() });
     if (!(source instanceof Feed)) throw new SubscriptionFailure(("errors" in source && source.errors) || []);
-    source.onOverflow = () => this.around.onOverflow();
+    source.onOverflow = () => this.hooks.onOverflow();
     return (this.feed = source);
   }
 
   private async *deliver(batch: Batch, atOnce: number): AsyncGenerator<FormattedExecutionResult> {
     const sent = new Set<string>();
     while (this.isOpen) {
-      const judged = await this.around.batchQueue.add(() => this.judge(batch, sent, atOnce)).catch(unlessPassing);
-      if (!judged) continue;
+      const executed = await this.hooks.batchQueue
+        .add(() => this.executeBatch(batch, sent, atOnce))
+        .catch(waitIfTemporary);
+      if (!executed) continue;
       const staleAt = Date.now() + FRESH_MS;
-      for (const { key, result } of judged.results) {
+      for (const { key, result } of executed.results) {
         if (!this.isOpen || Date.now() > staleAt) break;
         sent.add(key);
         yield result;
       }
-      if (judged.isAll && judged.results.every(({ key }) => sent.has(key))) return;
+      if (executed.isComplete && executed.results.every(({ key }) => sent.has(key))) return;
     }
   }
 
-  private async judge(batch: Batch, sent: ReadonlySet<string>, atOnce: number): Promise<Judged> {
-    if (!this.isOpen) return { results: [], isAll: true };
-    const contextValue = await this.around.signIn();
+  private async executeBatch(batch: Batch, sent: ReadonlySet<string>, atOnce: number): Promise<BatchResults> {
+    if (!this.isOpen) return { results: [], isComplete: true };
+    const contextValue = await this.hooks.signIn();
     const events = (await batch(contextValue.store)).filter(({ key }) => !sent.has(key));
     const results = events.slice(0, atOnce).map(async (event) => {
       const { data, errors } = await executeOperation(this.args, this.args.variableValues, contextValue, event);
       const { budget } = contextValue;
-      const formatted = budget.isExceeded ? undefined : errors?.map((error) => this.around.format(error));
-      const maxBytes = Math.floor(budget.maxBytes * EVENT_SHARE);
+      const formatted = budget.isExceeded ? undefined : errors?.map((error) => this.hooks.format(error));
+      const maxBytes = Math.floor(budget.maxBytes * EVENT_SIZE_FRACTION);
       return { key: event.key, result: finalAnswer({ data, errors: formatted }, contextValue, maxBytes) };
     });
-    return { results: await Promise.all(results), isAll: events.length <= atOnce };
+    return { results: await Promise.all(results), isComplete: events.length <= atOnce };
   }
 }
 
-/** The entries stay in the history, so a batch that meets an outage is read again and nothing is lost. */
-async function unlessPassing(error: unknown): Promise<undefined> {
-  if (!PASSING_TROUBLE.includes(publicError(error)?.code)) throw error;
+/**
+ * Waits after a temporary error so that the caller can retry, and rethrows any other. The entries are still in the
+ * history, so the retry loses nothing.
+ */
+async function waitIfTemporary(error: unknown): Promise<undefined> {
+  if (!TEMPORARY_ERRORS.includes(publicError(error)?.code)) throw error;
   return sleep(RETRY_MS, undefined, { ref: false });
 }
 

@@ -3,11 +3,14 @@ import { publicError } from "../../database/public-error.js";
 import type { Notice } from "./listener.js";
 import type { Subscriber } from "./subscriber.js";
 
-/** Logouts, password changes, revoked keys and memberships are all entries about a User. */
+/**
+ * The entities whose changes can invalidate a token. Logouts, password changes, revoked API keys and ended memberships
+ * are all history entries about a User.
+ */
 const ENDS_ACCESS: readonly unknown[] = ["User", "Organization"];
 const RETRY_MS = 1000;
 
-/** Reads tokens again whenever they may have stopped working, so that a socket closes even while no event flows. */
+/** Checks tokens again whenever they may have become invalid, so that a socket closes even if it gets no events. */
 export class TokenWatch {
   readonly subscribers = new Set<Subscriber>();
   private readonly due = new Set<Subscriber>();
@@ -39,7 +42,7 @@ export class TokenWatch {
     if (!this.isChecking) void this.checkDue();
   }
 
-  /** One at a time, however many are due. The loop also meets those that are added on its way. */
+  /** Checks one subscriber at a time. The loop also visits subscribers that are added to the set while it runs. */
   private async checkDue(): Promise<void> {
     this.isChecking = true;
     for (const subscriber of this.due) {

@@ -31,7 +31,7 @@ function serveWithoutUpgrade(server: Server, request: IncomingMessage, connectio
   const headers = rawHeaders.flatMap((name, index) =>
     index % 2 === 0 && !/^(upgrade|connection)$/i.test(name) ? `${name}: ${rawHeaders[index + 1]}` : [],
   );
-  // Each return to the server adds listeners to the connection, so it is not kept.
+  // Handing the connection back adds listeners to it each time, so we close it after this request.
   const lines = [`${method} ${url} HTTP/${httpVersion}`, ...headers, "Connection: close", "", ""];
   connection.unshift(Buffer.concat([Buffer.from(lines.join("\r\n"), "latin1"), head]));
   server.emit("connection", connection);

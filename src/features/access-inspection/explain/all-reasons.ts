@@ -10,7 +10,7 @@ import { levelNeeded, meetingReasons, shortfallReasons } from "./role-reasons.js
 
 const CAPABILITY_USES = { UPDATE_OWN_PROFILE: "name and email", UPDATE_OWN_SETTINGS: "settings" };
 
-/** What allows it, or else only what is lacking. */
+/** Lists what allows the action or, if it is denied, only what is missing. */
 export async function reasonsFor(facts: Case): Promise<Reason[]> {
   const { question, subject, relationship } = facts;
   const impossible = impossibility(question);

@@ -13,14 +13,14 @@ export interface AskedUserArgs {
   organizationId?: string | null;
 }
 
-/** Who is asked about: their rights, or why they cannot log in there. */
+/** The user who is asked about, with either their permissions or the reasons why they cannot log in there. */
 export type AskedUser = { context: NamedContext } & ({ viewer: Viewer } | { viewer: null; obstacles: Reason[] });
 
 export async function askedUserOf(store: Store, args: AskedUserArgs): Promise<AskedUser> {
   const { viewer: asker, db } = store;
   const userId = args.userId ?? asker.userId;
   const organizationId = args.organizationId ?? asker.organizationId;
-  // An API key is itself only in its own organization, and with its own roles.
+  // An API key asks about itself only within its own organization, and the answer then uses the key's roles.
   const isSelf = userId === asker.userId && (organizationId === asker.organizationId || !asker.isConfined);
   if (!isSelf) requireCapability(asker, "INSPECT_ACCESS");
   const user = await store.require(userId, User, "userId");

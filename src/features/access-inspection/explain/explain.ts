@@ -44,12 +44,18 @@ export async function explain(store: Store, args: QuestionArgs & AskedUserArgs):
   return { ...context, allowed, reasons, requiredLevel: levelsHelp ? needed.reduce(higher) : null };
 }
 
-/** Unlike a record's own `relationship`, this also tells apart the levels that the user does not hold. */
+/**
+ * Finds the lowest level that reaches the record. A record's own `relationship` would not do, because it distinguishes
+ * only the levels that the user holds.
+ */
 function relationshipOf({ db }: Store, subject: Viewer, row: Row): Promise<Relationship> {
   return one(db.query<Relationship>(sql`select ${relationshipSql(LEVELS.slice(1, -1), row, viewerSql(subject))}`));
 }
 
-/** An asker without Share on the record learns of a confidential grant only where a part of the answer depends on it. */
+/**
+ * Removes confidential grants, such as shares, from the relationship if the asker lacks Share on the record. A grant
+ * stays if one of the requirements is met only through it.
+ */
 function disclosed(question: Question, { policy }: Viewer, relationship: Relationship): Relationship {
   const { entity, record } = question;
   if (record.can("SHARE")) return relationship;

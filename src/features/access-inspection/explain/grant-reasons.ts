@@ -1,7 +1,7 @@
 import type { GrantFacts, GrantKind } from "../../../records/grants/grant-kind.js";
 import { type Case, type Reason, viewableName } from "./reasons.js";
 
-/** What each kind of grant that holds for the record has to say. */
+/** Collects the reason from each kind of grant that applies to this user and record. */
 export async function grantReasons(facts: Case, outcome: GrantFacts["outcome"]): Promise<Reason[]> {
   const { question, relationship, username } = facts;
   const { entity } = question;

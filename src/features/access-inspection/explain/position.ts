@@ -45,7 +45,7 @@ export async function positionReasons(facts: Case): Promise<Reason[]> {
   }
 }
 
-/** The shortest way from one of the user's units down to a unit, or to a unit of a user. */
+/** Names the units on the shortest path from one of the user's units down to `endId`, which is a unit or a user. */
 async function pathInWords({ question, subject }: Case, endId: string | null): Promise<string> {
   const { store } = question.record;
   const paths = await store.db.query<{ path: string[] }>(sql`
@@ -55,7 +55,7 @@ async function pathInWords({ question, subject }: Case, endId: string | null): P
   const [shortest = []] = paths
     .map(({ path }) => path.slice(path.findLastIndex((id) => subject.unitIds.includes(id))))
     .sort((a, b) => a.length - b.length);
-  // Where exactly a hidden owner stands is more than the answer needs.
+  // If the asker may not view the owner, naming the units on the way would reveal where that owner is.
   const isEndViewable = endId !== null && (await store.find(endId)) !== null;
   const names = await Promise.all(
     shortest.map(async (id, index) => (index === 0 || isEndViewable ? viewableName(question, id) : undefined)),

@@ -49,7 +49,10 @@ export interface Reason {
   level?: Level;
 }
 
-/** One question about one user who can log in there. `question.record.store` is the asker's. */
+/**
+ * The facts needed to explain one decision, for a user who can log in to the organization. `question.record.store` has
+ * the permissions of the asker, not of that user.
+ */
 export interface Case extends NamedContext {
   question: Question;
   target: Target;

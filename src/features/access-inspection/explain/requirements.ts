@@ -7,7 +7,8 @@ import type { Entity } from "../../../records/entities/entity.js";
 import type { Question } from "../question.js";
 import type { Case } from "./reasons.js";
 
-// These take a decision apart, to say which part fails. The decision itself never comes from here.
+// These functions split a decision into requirements, so that an explanation can say which one fails. The decision
+// itself always comes from the policy.
 
 /** Some role must hold a level that reaches the record. */
 export type LevelRequirement = { action: Action; field?: undefined } | { action: FieldAction; field: string };
@@ -17,7 +18,7 @@ export interface Requirements {
   capability?: Extract<Capability, "UPDATE_OWN_PROFILE" | "UPDATE_OWN_SETTINGS">;
 }
 
-/** All that must hold, View first. */
+/** Lists everything that the action requires, with View first. */
 export function requirementsOf(question: Question, policy: Policy, { kinds }: Relationship): Requirements {
   const own = kinds.includes(OWN);
   const { entity, field } = question;
@@ -49,7 +50,7 @@ export const isMet = (
   relationship: Relationship,
 ): boolean => policy.roles.some((role) => allows(openedBy(role, entity, requirement), relationship));
 
-/** Found by trying a role with each level in turn. */
+/** Finds the lowest level that would meet the requirement, by trying a made-up role with each level in turn. */
 export function lowestLevel(
   { question: { entity }, subject, relationship }: Case,
   requirement: LevelRequirement,

@@ -11,14 +11,14 @@ import { type LevelRequirement, lowestLevel, openedBy } from "./requirements.js"
 const inPlainWords = ({ question }: Case, requirement: LevelRequirement): string =>
   describe({ entity: question.entity.name, ...requirement });
 
-/** As the role was saved, wherever it counts. Undefined where it is silent on the field. */
+/** The level saved in the role, whether or not the role applies here. Undefined if it sets none for the field. */
 function heldLevel(role: RolePermissions, { question }: Case, { action, field }: LevelRequirement): Level | undefined {
   const saved = new CountedRole(role, false);
   const { name } = question.entity;
   return field === undefined ? saved.entityLevel(name, action) : saved.fieldLevel(name, field, action);
 }
 
-/** The roles that meet a requirement. */
+/** Gives a reason for each viewable role that meets the requirement. */
 export function meetingReasons(facts: Case, requirement: LevelRequirement): Reason[] {
   const { question, subject, relationship, username, viewableRoleIds } = facts;
   const what = inPlainWords(facts, requirement);

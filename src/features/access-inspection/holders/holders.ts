@@ -11,7 +11,7 @@ import { roleSets } from "./role-sets.js";
 
 const LIST = "holders";
 
-/** Who has the access, by username. */
+/** Lists the contexts that have the access, ordered by username. list.ts explains how they are found. */
 export function holders(records: Records, question: Question, args: PageArgs): Connection<NamedContext> {
   const { viewer, limits } = question.record.store;
   const window = new Window(LIST, CONTEXT_KEYS, args, limits);
@@ -22,7 +22,7 @@ export function holders(records: Records, question: Question, args: PageArgs): C
     return sql`u.username ${raw(operator)} ${decodeCursor(LIST, CONTEXT_KEYS, cursor, argument)[0]}`;
   };
   const between = and(window.condition, bound("after", ">="), bound("before", "<="));
-  // In one snapshot, nobody can hold a set of roles that has not been judged.
+  // Reading the role sets and the users from one snapshot ensures that every user's role set is among those loaded.
   const inSnapshot = <T>(read: (db: Queryable, list: Sql) => Promise<T>): Promise<T> =>
     records.database.transaction(async (db) => {
       const snapshot = records.open(viewer, db);

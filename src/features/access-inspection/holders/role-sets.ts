@@ -8,7 +8,7 @@ import { CONTEXT } from "../contexts.js";
 
 /** The members of one organization who hold the same roles, and so have the same policy. */
 export interface RoleSet {
-  /** What `ROLE_SET_KEY` gives for them. */
+  /** The value of the SQL expression `ROLE_SET_KEY` for these members. */
   key: string;
   organizationId: string;
   isGlobal: boolean;
@@ -20,7 +20,10 @@ export const ROLE_SET_KEY = sql`(${CONTEXT.organizationId}::text || ${CONTEXT.ro
 
 const latest = new WeakMap<Records, { version: string; sets: RoleSet[] }>();
 
-/** Kept under the version that every change to roles or memberships raises. `store` must be on a snapshot. */
+/**
+ * Returns all role sets. They are cached until a change to roles or memberships raises the version in `access_state`.
+ * `store` must read from one snapshot.
+ */
 export async function roleSets(records: Records, store: Store): Promise<RoleSet[]> {
   const state = await one(store.db.query<{ version: string }>(sql`select version from access_state`));
   const version = `${state.version} ${store.viewer.catalog.id}`;

@@ -66,6 +66,8 @@ export async function* candidateBatches(store: Store, change: Change, start?: St
 const canLogIn = ({ enabled, organizationId, organizationIds }: UserState): boolean =>
   enabled && organizationIds.includes(organizationId);
 
-/** The first condition lets the index on usernames start there. */
+/**
+ * Selects the contexts from a position on. The first condition is redundant, but lets the username index start there.
+ */
 const beyond = ({ username, organizationId }: Start, operator: Sql): Sql =>
   sql`u.username >= ${username} and (u.username, o.id) ${operator} (${username}, ${uuid(organizationId)})`;

@@ -9,7 +9,7 @@ export interface UserState extends Identity {
 
 /** A change to the directory that is only previewed, never saved. */
 export interface Change {
-  /** Tells its cursors from those of other previews. */
+  /** Goes into cursors, so that a cursor from another kind of preview is refused. */
   name: string;
   /** A table of `user_id` and `organization_id` with every context whose access may change. Null if there is none. */
   contexts: Sql | null;

@@ -4,7 +4,8 @@ import { checkedValues, type FieldInput, isNamed } from "../../../records/writes
 
 /** The values of an update, checked as the mutation checks them. The asker need not be allowed to make it. */
 export async function checkedInput(record: VisibleRecord, input: FieldInput): Promise<Map<string, Value>> {
-  // A clash of names tells of hidden records, so only those learn of it who could by trying.
+  // A uniqueness error can reveal a hidden record, so it is reported only to an asker who could get the same error by
+  // making the change.
   const asChecked = (field: Field): Field => (record.canField(field, "EDIT") ? field : { ...field, unique: false });
   const named = record.entity.fields.filter((field) => isNamed(input, field));
   const given = named.map((field) => [asChecked(field), input[field.inputName]] as const);

@@ -13,11 +13,14 @@ import { roleChange } from "./role-change.js";
 import { unitMove } from "./unit-move.js";
 import { userChange } from "./user-change.js";
 
-/** The very input of an entity's update. Each schema declares it anew, so the latest is that of the one being built. */
+/**
+ * Reuses the input type of an entity's update mutation. Every schema build declares that type again, so the last
+ * declaration belongs to the schema being built.
+ */
 function updateInput(entity: string): InputSpec {
   const type = (): ClassType => {
     const declared = getMetadataStorage().inputTypes.filter(({ name }) => name === `Update${entity}Input`);
-    // TypeGraphQL asks again for each request, when the build is over. `Object` has it pass the value on as it is.
+    // TypeGraphQL also calls this on each request, after the build. `Object` makes it pass the value on unchanged.
     return (declared.at(-1)?.target ?? Object) as ClassType;
   };
   return { name: "input", type, description: `The change, as \`update${entity}\` takes it.` };

@@ -27,7 +27,9 @@ const KEYS = [...CONTEXT_KEYS, sortKey("subject", raw("null"))];
 const permissionKey = ({ entity, field, action }: AccessChange): string =>
   `${entity} ${field ?? ""} ${ACTIONS.indexOf(action)}`;
 
-/** Who would gain and lose what. A page counts for its own users only, and reads from one snapshot. */
+/**
+ * Lists who would gain and lose access. Each page reads from one snapshot and counts records only for its own users.
+ */
 export function preview(
   records: Records,
   asker: Viewer,

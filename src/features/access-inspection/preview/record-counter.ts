@@ -52,7 +52,7 @@ const byLevel = (before: Level, after: Level, count: number): RelationshipCount 
 export class RecordCounter {
   /** By organization. */
   private readonly totals: ReadonlyMap<string | null, number>;
-  /** The first step for each set of units, since colleagues share it. */
+  /** Caches step 1 for each set of units, because users in the same units get the same result. */
   private readonly known = new Map<string, RelationshipCount[]>();
 
   private constructor(
@@ -138,7 +138,7 @@ export class RecordCounter {
     return [...sums.values()];
   }
 
-  /** The records that any of these users is a grantee of, under each of their grantees. */
+  /** Counts the records of which any of these users is a grantee, keyed by grantee id. */
   private async grantedTo(users: readonly UserState[]): Promise<Map<string, GrantedCount[]>> {
     const { store, row } = this;
     const conditions = row.entity.grantKinds.map((kind) =>

@@ -21,7 +21,7 @@ export async function roleChange(store: Store, roleId: string, input: RoleInput)
     throw forbidden("The Administrator role cannot be changed. Clone it, and change the copy.");
   }
   const old = before.onlyInOrganizationId;
-  // A hidden limit reads as null, so null keeps it.
+  // If the asker may not view the role's organization, it reads as null, so sending null back must not clear it.
   const keepsLimit = limit === undefined || (limit === null && old !== null && !(await store.find(old)));
   const role = changedRole(before, input, keepsLimit ? {} : { onlyInOrganization: [old, limit] }, catalog);
   const holders = sql`(select user_id, organization_id from user_roles join memberships using (user_id)
@@ -29,7 +29,7 @@ export async function roleChange(store: Store, roleId: string, input: RoleInput)
   return { name: "role change", role, contexts: bearsOnRecords(before, role, catalog) ? holders : null };
 }
 
-/** A new name, a workflow level or most capabilities need no look at the holders. */
+/** Whether the change can affect access to records. A new name, a workflow level and most capabilities cannot. */
 function bearsOnRecords(before: RolePermissions, after: RolePermissions, catalog: Catalog): boolean {
   return (
     "permissions" in grantChanges(before, after) ||

@@ -9,10 +9,10 @@ interface Unit {
   userIds: readonly string[];
 }
 
-/** For each owner that Business Unit or Division reaches, the lower of the two levels that does. */
+/** Maps each owner in or below the user's units to the lowest level that reaches it: Business Unit or Division. */
 export type OwnerLevels = ReadonlyMap<string, Level>;
 
-/** One organization's units and their users, in memory, so that the tree can be asked as it would be after a change. */
+/** One organization's units and their users, held in memory so that a change can be tried without saving it. */
 export class UnitTree {
   private readonly byId = new Map<string, Unit & { children: string[] }>();
   private readonly known = new Map<string, OwnerLevels>();
@@ -39,7 +39,7 @@ export class UnitTree {
     return new UnitTree(this.units.map(reassigned));
   }
 
-  /** What is reached from the given units. Colleagues share their units, so each answer is kept. */
+  /** Finds the owners reached from the given units. Results are cached, because many users have the same units. */
   ownerLevels(unitIds: readonly string[], ownership: Ownership): OwnerLevels {
     const key = `${ownership} ${unitIds.join()}`;
     const known = this.known.get(key);

@@ -32,7 +32,7 @@ export async function userChange(store: Store, userId: string, input: FieldInput
   const id = uuid(userId);
   return {
     name: "user change",
-    // The user's records go with them, so those at and above the units gain and lose too.
+    // The user's records move with them, so users in and above the old and new units can gain or lose access too.
     contexts: sql`(
       select ${id} as user_id, unnest(${uuids([...memberships.before, ...memberships.after])}) as organization_id
       union select user_id, organization_id from user_units where unit_id = any(${unitsAboveSql(uuids(touched))}))`,
@@ -51,7 +51,7 @@ export async function userChange(store: Store, userId: string, input: FieldInput
   };
 }
 
-/** The given list replaces the entries that the asker can see. */
+/** The user's links before and after the change. `wanted` replaces only the links whose target the asker may view. */
 async function replaced(
   { store, id: userId }: VisibleRecord,
   link: Link,
