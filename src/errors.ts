@@ -27,7 +27,7 @@ export const conflict = (message: string, field?: string): AmbitError => new Amb
 export const limitExceeded = (message: string, field?: string): AmbitError =>
   new AmbitError("LIMIT_EXCEEDED", message, field);
 
-/** The same words for what does not exist and for what is hidden. */
+/** A missing record and a hidden one get the same message, so that the error does not reveal that a record exists. */
 export const notFound = (what: string, field?: string): AmbitError =>
   new AmbitError("NOT_FOUND", `There is no such ${what}, or you may not view it.`, field);
 

@@ -2,7 +2,7 @@ import type { Action, FieldAction, RolePermissions, SecuredEntity, WorkflowActio
 import type { Level } from "./levels.js";
 import { type Scope, union, upTo } from "./scope.js";
 
-/** One role's levels as they count in one organization. */
+/** One role's levels as they count in one organization. In the global one, any level below Global counts as None. */
 export class CountedRole {
   private readonly levels = new Map<string, Level>();
 
@@ -22,7 +22,7 @@ export class CountedRole {
     return this.grants.isAdministrator ? "GLOBAL" : (this.counted(key("entity", entity, null, action)) ?? "NONE");
   }
 
-  /** Undefined where the role is silent. */
+  /** Undefined if the role sets no level for it. */
   fieldLevel(entity: string, field: string, action: FieldAction): Level | undefined {
     return this.counted(key("entity", entity, field, action));
   }
@@ -31,7 +31,7 @@ export class CountedRole {
     return this.grants.isAdministrator ? "GLOBAL" : (this.counted(key("workflow", workflow, null, action)) ?? "NONE");
   }
 
-  /** Undefined where the role is silent. */
+  /** Undefined if the role sets no level for it. */
   transitionLevel(workflow: string, transition: string): Level | undefined {
     return this.counted(key("workflow", workflow, transition, "PERFORM"));
   }

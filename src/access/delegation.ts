@@ -13,7 +13,7 @@ export interface Delegator {
   organizationIds: readonly string[];
 }
 
-/** What `roles` hold beyond the delegator in any of the given organizations. */
+/** Describes the first right that `roles` give and the delegator lacks, in any of the given organizations. */
 export function excessIn(
   places: readonly Place[],
   roles: readonly RolePermissions[],
@@ -31,8 +31,8 @@ export function excessIn(
 }
 
 /**
- * What `roles` hold beyond the delegator in an organization yet to come. A role without a limit counts there, so only
- * the delegator's roles without a limit can stand behind it.
+ * Like `excessIn`, for an organization that is created later. Only roles that are not limited to one organization will
+ * count there, so only those are compared, on both sides.
  */
 export function excessAnywhere(
   roles: readonly RolePermissions[],

@@ -65,10 +65,10 @@ export function mergedPermissions(policy: Policy, securables: Securables): Permi
   };
 }
 
-/** In words, the first thing that `candidate` holds beyond `holder`; undefined if there is none. */
+/** Describes the first right that `candidate` has and `holder` lacks. Returns undefined if there is none. */
 export function firstExcess(candidate: Policy, holder: Policy, securables: Securables): string | undefined {
   if (holder.isAdministrator) return undefined;
-  // Only this role holds entities and workflows that do not exist yet.
+  // Only the Administrator role covers entities and workflows that do not exist yet, so no other role can match it.
   if (candidate.isAdministrator) return "the Administrator role";
   const capability = candidate.capabilities.find((name) => !holder.has(name));
   if (capability) return `the capability ${capability}`;

@@ -4,8 +4,9 @@ import type { Policy } from "./policy.js";
 import { covers } from "./scope.js";
 
 /**
- * Fewer roles allow less, with one exception: on one's own records a field is open until some role mentions it. So
- * leaving a role out can lift its restriction. Gives the first such gain in words; undefined if there is none.
+ * Using only some of a user's roles normally allows less. The exception is the user's own records, where a field is
+ * open unless some role sets a level for it, so leaving that role out lifts the restriction. Describes the first right
+ * that is gained this way, or returns undefined if there is none.
  */
 export function gainByNarrowing(narrowed: Policy, whole: Policy, { entities }: Securables): string | undefined {
   for (const entity of entities.filter(({ own }) => own)) {

@@ -56,16 +56,19 @@ export function blankRole(id: string): RolePermissions {
   return { ...NO_PERMISSIONS, id, name: "", isAdministrator: false, onlyInOrganizationId: null };
 }
 
-/** What the core needs to know of a field. */
+/** What the access rules need to know of a field. */
 export interface SecuredField {
   name: string;
   /** The actions for which a role may give the field a level of its own. */
   actions: readonly FieldAction[];
-  /** What changing it takes: Edit; Edit or, on one's own record, UPDATE_OWN_PROFILE; Configure; or it is fixed. */
+  /**
+   * What it takes to change the field. `edit` needs Edit. `profile` needs Edit on another user's record, and
+   * UPDATE_OWN_PROFILE on one's own. `configure` needs Configure. With `nobody`, the field cannot be changed.
+   */
   changedBy: "edit" | "profile" | "configure" | "nobody";
 }
 
-/** What the core needs to know of a kind of grant: a way to reach a record other than by level, such as a share. */
+/** What the access rules need to know of a kind of grant: a way to reach a record other than by level, such as a share. */
 export interface GrantRule {
   name: string;
   /** It opens no record beyond this level's reach. */
@@ -74,7 +77,7 @@ export interface GrantRule {
   opens: readonly Action[];
 }
 
-/** What the core needs to know of an entity. */
+/** What the access rules need to know of an entity. */
 export interface SecuredEntity {
   name: string;
   ownership: Ownership;

@@ -12,7 +12,7 @@ import {
 import type { Level } from "./levels.js";
 import { intersection, NOTHING, type Scope, union, upTo, withOwn } from "./scope.js";
 
-/** The rules of the access model: the roles that count in a login context go in, scopes come out. */
+/** The rules of the access model. A policy takes the roles that count in a login context, and answers with scopes. */
 export class Policy {
   readonly roles: readonly CountedRole[];
   readonly capabilities: readonly Capability[];
@@ -36,12 +36,12 @@ export class Policy {
     return this.capabilities.includes(capability);
   }
 
-  /** Whether any scope of this policy can turn on the given level below Organization. */
+  /** Whether any scope of this policy can depend on the given level, which must be below Organization. */
   uses(level: Level): boolean {
     return this.levelsInUse.has(level);
   }
 
-  /** Where an action is allowed. */
+  /** The records on which an action is allowed. */
   record(entity: SecuredEntity, action: Action): Scope {
     return this.remembered(entity, action, () => {
       const scope = this.byLevel(entity, action);
@@ -51,7 +51,7 @@ export class Policy {
     });
   }
 
-  /** Where an action is allowed, leaving aside the capabilities that govern one's own user record. */
+  /** Like `record`, but without the capabilities that govern one's own user record. */
   byLevel(entity: SecuredEntity, action: Action): Scope {
     const granted = this.granted(entity, action);
     if (action === "CREATE") return granted;
@@ -59,7 +59,7 @@ export class Policy {
     return intersection(granted, this.record(entity, "VIEW"));
   }
 
-  /** Where an action is allowed on one field. */
+  /** The records on which an action is allowed for one field. */
   field(entity: SecuredEntity, field: SecuredField, action: FieldAction): Scope {
     return this.remembered(field, action, () => {
       if (action === "EDIT") return intersection(this.fieldEdit(entity, field), this.field(entity, field, "VIEW"));
@@ -67,7 +67,7 @@ export class Policy {
     });
   }
 
-  /** Where a workflow can be seen, or performed. */
+  /** The records on which a workflow can be viewed, or performed. */
   workflow(entity: SecuredEntity, workflow: string, action: WorkflowAction): Scope {
     const view = intersection(this.record(entity, "VIEW"), this.grantedWorkflow(workflow, "VIEW"));
     return action === "VIEW" ? view : intersection(view, this.grantedWorkflow(workflow, "PERFORM"));
@@ -77,7 +77,7 @@ export class Policy {
     return intersection(this.workflow(entity, workflow, "PERFORM"), this.grantedTransition(workflow, transition));
   }
 
-  // The `granted` methods merge the roles, and leave out what else the action needs.
+  // The `granted` methods only merge the roles. They ignore prerequisites, such as that Edit also needs View.
 
   granted(entity: SecuredEntity, action: Action): Scope {
     return entity.actions.includes(action) ? union(...this.roles.map((role) => role.opens(entity, action))) : NOTHING;
@@ -118,7 +118,10 @@ export class Policy {
     }
   }
 
-  /** A field that no role mentions follows its record, also where no role opens that record because it is one's own. */
+  /**
+   * Limits a record's scope by the field's levels. If no role sets a level for the field, the scope is unchanged. That
+   * matters for the viewer's own records, which are viewable without any role.
+   */
   private narrowed(scope: Scope, entity: SecuredEntity, field: SecuredField, action: FieldAction): Scope {
     if (!this.mentionsField(entity, field.name, action)) return scope;
     return intersection(scope, this.grantedField(entity, field.name, action));

@@ -68,7 +68,7 @@ export function intersection(first: Scope, second: Scope): Scope {
   return union(pairs.filter(({ kinds, exceptOwn }) => !(exceptOwn && kinds.includes(OWN))));
 }
 
-/** The same scope for other records, while the viewer's own are allowed or not, whatever the scope says. */
+/** Adds the viewer's own records to the scope, or removes them from it. Other records are not affected. */
 export function withOwn(scope: Scope, isAllowed: boolean): Scope {
   if (isAllowed) return union(scope, upTo("GLOBAL", OWN));
   return intersection(scope, [{ level: "GLOBAL", kinds: [], exceptOwn: true }]);

@@ -8,13 +8,13 @@ export interface GrantProblem {
   message: string;
 }
 
-/** The first entry of a role that names something unknown, holds a level that does not fit, or stands twice. */
+/** The first entry of a role that names something unknown, has a level that does not apply, or is listed twice. */
 export function firstGrantProblem(grants: Permissions, securables: Securables): GrantProblem | undefined {
   for (const list of ["permissions", "workflowPermissions"] as const) {
     const seen = new Set<string>();
     for (const [index, entry] of grants[list].entries()) {
       const name = describe(entry);
-      // The words alone would not do: a workflow's name may hold a dot.
+      // The description alone is not a unique key, because a workflow's name may contain a dot.
       const key = "entity" in entry ? name : `${entry.workflow}\0${name}`;
       const problem = "entity" in entry ? permissionProblem(entry, securables) : workflowProblem(entry, securables);
       const message = problem ?? (seen.has(key) ? `${name} is listed twice. List it once.` : undefined);

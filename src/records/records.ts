@@ -10,7 +10,7 @@ import { Writer } from "./writes/writer.js";
 
 export type Work<T> = (writer: Writer) => Promise<T>;
 
-/** The one way to records: a store to read with, or a writer inside a transaction. Both take a viewer. */
+/** The only way to reach records: a store for reading, or a writer inside a transaction. Both need a viewer. */
 export class Records {
   private readonly viewers: Viewers;
 
@@ -37,14 +37,14 @@ export class Records {
   }
 
   /**
-   * A transaction for whatever decides access. These run one at a time across all servers, and the caller's rights are
-   * read again once it is their turn, so no two can pass a check that only one of them should.
+   * A transaction for changes that affect access. These run one at a time across all servers, and the caller's rights
+   * are read again once the lock is held, so two concurrent changes cannot both pass a check that only one should.
    */
   administer<T>(principal: Principal, work: Work<T>): Promise<T> {
     return this.database.transaction(async (db) => {
       const viewer = await this.viewers.get(db, principal, await lockDirectory(db));
       if (!viewer) throw unauthenticated();
-      // The lists would miss what this transaction changes in the tree.
+      // The cached reach lists are left out, because they would miss this transaction's changes to the unit tree.
       return Writer.run(this.open({ ...viewer, lists: {} }, db), work);
     });
   }

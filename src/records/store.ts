@@ -20,8 +20,8 @@ export interface StoreSettings {
 }
 
 /**
- * The door for reading: every statement holds the viewer's scope. A store remembers what it loaded, so it serves one
- * viewer for one request, mutation or event, and is then dropped.
+ * All reads of records go through a store, which puts the viewer's scope into every statement. A store caches what it
+ * loads, so it serves one viewer for one request, mutation or event, and is then dropped.
  */
 export class Store {
   readonly accessSql: AccessSql;
@@ -41,7 +41,7 @@ export class Store {
     this.tuning = settings.tuning;
   }
 
-  /** Null alike for what does not exist, is hidden, or is not of the expected entity. */
+  /** Returns null whether the record does not exist, is hidden, or is not of the expected entity. */
   find(id: string, expected?: Entity): Promise<VisibleRecord | null> {
     return this.load(id, expected, "find", EMPTY);
   }
@@ -51,12 +51,12 @@ export class Store {
     return this.loaderOf(entity, "find", EMPTY).load(id);
   }
 
-  /** `argument` is where the caller gave the id. */
+  /** Like `find`, but throws NOT_FOUND. `argument` names the argument that held the id, for the error. */
   async require(id: string, expected?: Entity, argument = "id"): Promise<VisibleRecord> {
     return (await this.find(id, expected)) ?? missing(expected, argument);
   }
 
-  /** Like `require`, and holds the row until the transaction ends. `update` also keeps new references away. */
+  /** Like `require`, and locks the row until the transaction ends. `update` also blocks new references to it. */
   async lock(
     id: string,
     expected?: Entity,

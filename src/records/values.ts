@@ -22,7 +22,7 @@ const READERS: Record<FieldType, [read: (value: unknown) => Value | undefined, e
   DATETIME: [readMoment, 'a moment with its offset, such as "2030-01-31T09:30:00Z"'],
 };
 
-/** A value of the given type in its one spelling. `name` is what the caller calls it. */
+/** Checks a value of the given type and returns its canonical form. `name` names the value in errors. */
 export function parseTyped(type: FieldType, value: unknown, name: string): NonNullable<Value> {
   const [read, expected] = READERS[type];
   const parsed = read(value);

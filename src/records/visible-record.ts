@@ -11,7 +11,7 @@ export interface RecordAccess {
   readOnlyFields: string[];
 }
 
-/** A name that is put together anew for each value makes reading it several times slower. */
+/** Caches the column names, because building the name again for each value makes reading several times slower. */
 const COLUMN_NAMES: `v${number}`[] = [];
 
 /** A record as one viewer sees it. It carries its store, so whatever is reached from it is judged for the same viewer. */
@@ -38,7 +38,7 @@ export class VisibleRecord {
     this.version = row.version;
   }
 
-  /** Its level is the lowest that reaches the record among those that the viewer holds on anything. */
+  /** How the record relates to the viewer. Levels that none of the viewer's roles use are not told apart. */
   get relationship(): Relationship {
     if (this.store.wanted) throw new Error("This record was read without its relationship.");
     return this.row;
@@ -63,7 +63,10 @@ export class VisibleRecord {
     return typeof id === "string" ? this.store.findStored(this.store.viewer.catalog.targetOf(field), id) : null;
   }
 
-  /** Null where the field is hidden, but a reference's target may be. For writes and the history; never for an answer. */
+  /**
+   * Null where the field is hidden. It may be the id of a hidden record, so use it for writes and the history, and
+   * never in a response.
+   */
   storedValue(field: Field): Value {
     return this.valueAt(this.entity.fields.indexOf(field));
   }

@@ -4,8 +4,9 @@ import { sql } from "../../database/sql.js";
 const BATCH_SIZE = 20_000;
 
 /**
- * Adds a batch of changes into the sums, which alters no count and keeps them quick to read. Tells whether more wait.
- * Servers skip each other's rows, and lock the sums in one order.
+ * Moves a batch of rows from `count_changes` into `count_sums`, which alters no count but keeps counts quick to read
+ * (see triggers.ts). Returns whether more may be waiting. Several servers can run this at once: they skip each other's
+ * rows, and lock the sums in the same order to avoid deadlocks.
  */
 export async function sumUpCounts(db: Queryable): Promise<boolean> {
   const { count } = await one(

@@ -6,7 +6,20 @@ import { Catalog } from "../entities/catalog.js";
 import { type Entity, hasOwnerColumn, livesInOrganization } from "../entities/entity.js";
 import { tableRow } from "../sql/row.js";
 
-/** View on a directory record also turns on whether it is one's own, which no count by owner could tell. */
+/**
+ * Stored counts say how many records each owner has in each organization, so that the records within a level's reach
+ * can be counted without reading them.
+ *
+ * Triggers on an entity's table append rows to `count_changes`. They only append, so two writers never wait for each
+ * other over a count. `sumUpCounts` later moves those rows into `count_sums`, which has one row for each owner. The
+ * view `record_counts` shows both tables, so its total is exact at any time.
+ *
+ * For example, Ann's sum is 10. She creates 2 records and assigns 1 to Bob, which appends (Ann, +2), (Ann, -1) and
+ * (Bob, +1). Her count is now 10 + 2 - 1 = 11, both before and after the changes are summed up.
+ *
+ * Directory entities have no stored counts. Viewing one of their records also depends on whether it is the viewer's
+ * own, which a count by owner cannot tell.
+ */
 export const hasStoredCounts = (entity: Entity): boolean => entity.kind !== "directory";
 
 const UNDEFINED_TABLE = "42P01";
@@ -17,7 +30,7 @@ function ownerColumn(entity: Entity): string {
   return livesInOrganization(entity) ? "organization_id" : "none";
 }
 
-/** What follows `create trigger NAME`, by name. */
+/** For each trigger's name, the SQL that follows `create trigger NAME`. */
 function triggersOf(entity: Entity): Record<string, string> {
   const [table, owner] = [quoted(entity.table), ownerColumn(entity)];
   const call = (name: string): string => `execute function ${name}(${pg.escapeLiteral(entity.tag)}, '${owner}')`;
@@ -52,11 +65,16 @@ export async function clearCounts(db: Queryable, { tag }: Entity): Promise<void>
   await db.query(sql`select clear_record_counts(${tag})`);
 }
 
-/** PostgreSQL refuses to change a column that a trigger names. The next start counts the table anew. */
+/**
+ * A migration drops the triggers first, because PostgreSQL refuses to change a column that a trigger names. The next
+ * server start restores them and recounts the table.
+ */
 export const dropTriggersSql = ({ table }: Entity): string[] =>
   ["added", "removed", "moved"].map((name) => `drop trigger if exists count_${name} on ${quoted(table)};`);
 
-/** For the tables that a migration has added or given another ownership, and any whose triggers are gone or disabled. */
+/**
+ * Starts counts for tables that a migration added or gave another ownership, or whose triggers are gone or disabled.
+ */
 export async function startMissingCounts(database: Database, declared: readonly Entity[]): Promise<void> {
   const { entities } = await Catalog.load(database, declared);
   const tables = await database.query<{ name: string; triggers: string[] }>(sql`
@@ -76,7 +94,7 @@ export async function startMissingCounts(database: Database, declared: readonly 
         await startCounts(db, entity);
       });
     } catch (error) {
-      // Or it drops the table while this waits for the lock.
+      // Another server may drop a custom entity's table while this one waits for the lock.
       if (entity.kind !== "custom" || !hasCode(error, UNDEFINED_TABLE)) throw error;
     }
   }

@@ -27,13 +27,13 @@ const commonFieldsOf = (entities: readonly Entity[]): NewcomerField[] => [
   ...new Set(entities.flatMap(({ fields }) => fields.flatMap(({ newcomer }) => (newcomer?.isCommon ? newcomer : [])))),
 ];
 
-/** The entities and workflows as they stood at one version, with the names that newcomers had then. */
+/** The entities and workflows at one version. Built-in ones may have other names at another: see newcomers.ts. */
 export class Catalog implements Securables {
-  /** Tells it from every other catalog, for caches of what depends on names. */
+  /** Identifies this catalog in the keys of caches whose content depends on names. */
   readonly id = randomUUID();
   readonly entities: readonly Entity[];
   readonly workflows: readonly Workflow[];
-  /** What Ambit puts on every custom entity. */
+  /** The built-in fields that Ambit adds to every custom entity. */
   readonly commonFields: readonly NewcomerField[];
   private readonly byName = new Map<string, Entity>();
   private readonly byKey = new Map<string, Entity>();
@@ -77,12 +77,15 @@ export class Catalog implements Securables {
     return this.byName.get(nameOrKey) ?? this.byKey.get(nameOrKey);
   }
 
-  /** The name for a stored key. What was stored for an entity that is gone does not pass to a newcomer of its name. */
+  /**
+   * The current name for a stored key. If the entity was removed and a later built-in entity has taken its name, the
+   * result is marked as removed, so that the old data is not attributed to the new entity.
+   */
   nameOf(key: string): string {
     return this.byKey.get(key)?.name ?? (this.byName.has(key) ? `${key} (removed)` : key);
   }
 
-  /** Takes a key too. `argument` is where a caller gave the name. */
+  /** Finds an entity by name or key, or throws. `argument` names the argument at fault in the error. */
   entity(name: string, argument = "entity"): Entity {
     const entity = this.find(name);
     if (entity) return entity;
@@ -107,7 +110,7 @@ export class Catalog implements Securables {
     return this.workflows.filter((workflow) => workflow.entity === entity.name);
   }
 
-  /** `argument` is where a caller gave the name. */
+  /** Throws if there is no such workflow. `argument` names the argument at fault in the error. */
   workflow(entity: Entity, name: string, argument: string): Workflow {
     const workflow = this.workflowsOf(entity).find((candidate) => candidate.name === name);
     if (workflow) return workflow;

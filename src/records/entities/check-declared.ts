@@ -5,7 +5,7 @@ import { graphqlNamesOf } from "./graphql-names.js";
 import { INTERNAL_TABLES } from "./internal-tables.js";
 import { COLUMN_TYPES } from "./table.js";
 
-/** Types that every schema has, and that cannot give way. */
+/** Types that every schema has, and that cannot be renamed to make room for an entity. */
 const RESERVED_TYPES = "Query Mutation Subscription String Int Float Boolean ID Date DateTime Decimal JSON".split(" ");
 
 /** Ambit's columns that a field's name could lead to, and PostgreSQL's. */
@@ -68,7 +68,7 @@ function* problemsOf(entity: Entity, { entities }: Catalog): Generator<string> {
   }
 }
 
-/** A newcomer's names give way, so they clash with none. */
+/** Built-in entities added after the first release are renamed on a clash, so they are not checked. */
 function* graphqlClashes(entity: Entity, earlier: readonly Entity[]): Generator<string> {
   if (entity.preferred) return;
   const own = graphqlNamesOf(entity);

@@ -5,7 +5,10 @@ import type { Entity, EntityDeclaration, Field, FieldDeclaration, Link } from ".
 
 export const snakeCase = (name: string): string => name.replace(/(?<=[a-z0-9])[A-Z]/g, "_$&").toLowerCase();
 
-/** Names that every record, filter or spreadsheet already uses. Neither list may grow: a new name gives way. */
+/**
+ * Names that every record, filter or spreadsheet already uses. Neither list may grow, because adopters may have fields
+ * of any other name. A name that Ambit adds later is renamed on a clash instead: see newcomers.ts.
+ */
 export const RESERVED_FIELD_NAMES = [
   "id",
   "ambitId",

@@ -81,9 +81,9 @@ export interface Link extends SecuredField {
 export interface Entity extends SecuredEntity {
   /** Directory entities decide access, so they are changed one transaction at a time. */
   kind: "crm" | "custom" | "directory";
-  /** What history, roles, workflows and references store. It is the name, except for a newcomer. */
+  /** The identifier that history, roles, workflows and references store. It is the name, unless `preferred` is set. */
   key: string;
-  /** For a newcomer: the names that it has unless they are taken. */
+  /** For a built-in entity added after the first release: the names that it has unless an adopter uses them. */
   preferred?: { name: string; plural: string };
   plural: string;
   description: string;
@@ -102,7 +102,7 @@ export const fieldOf = (entity: Entity, name: string): Field | undefined =>
 const isText = (field: Field): boolean => field.type === "STRING" || field.type === "TEXT";
 export const isNumber = (field: Field): boolean => field.type === "INTEGER" || field.type === "DECIMAL";
 export const isOrderable = (field: Field): boolean => field.type !== "TEXT" && field.type !== "REFERENCE";
-/** A newcomer is not, since that would change the search index, which in their own tables is the adopters'. */
+/** Built-in fields added after the first release are not searched, since that would change adopters' search indexes. */
 export const isSearched = (field: Field): boolean =>
   isText(field) && !field.newcomer && field.format !== "locale" && field.format !== "timeZone";
 

@@ -3,8 +3,8 @@ import { type Entity, isNumber } from "./entity.js";
 export const camelCase = (name: string): string => name.charAt(0).toLowerCase() + name.slice(1);
 
 /**
- * The types and operations that the first release made of a declaration. They are the declaration's own. What later
- * releases derive from it gives way instead, so this list never grows.
+ * The GraphQL types and operations that the first release derived from a declaration. These names always belong to the
+ * declared entity. Names that later releases derive are renamed on a clash, so this list never grows.
  */
 export function graphqlNamesOf({ name, plural, fields }: Entity): string[] {
   const suffixes = ["", "Connection", "Edge", "Filter", "Order", "OrderField", "Payload"];

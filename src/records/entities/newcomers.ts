@@ -8,13 +8,15 @@ import type { Entity, EntityDeclaration, Field, FieldDeclaration } from "./entit
 /** No declared or custom name holds a colon. */
 const keyFor = (name: string): string => `ambit:${name}`;
 
-/** No declared name gives two underscores in a row, and a custom entity's are generated. */
+/** This cannot clash: no declared name yields two underscores in a row, and custom entities get generated names. */
 const identifierFor = (name: string): string => `ambit__${snakeCase(name)}`;
 
 /** Spreadsheet headers and paths match whatever their case and underscores, so names must differ in more than those. */
 export const folded = (name: string): string => name.replaceAll("_", "").toLowerCase();
 
-/** `Team` gives way as `AmbitTeam`, and `externalId` as `ambitExternalId`. If that is taken too, it does so again. */
+/**
+ * If the name is taken, `Team` becomes `AmbitTeam` and `externalId` becomes `ambitExternalId`, repeatedly if needed.
+ */
 export function freeName(name: string, isTaken: (name: string) => boolean): string {
   if (!isTaken(name)) return name;
   const initial = name.charAt(0).toUpperCase();
@@ -55,7 +57,7 @@ export interface NewcomerField extends Pick<FieldDeclaration, "description" | "o
   isCommon?: boolean;
 }
 
-/** The entity with those of the fields that it lacks. */
+/** Returns the entity with the given fields added, except those that it has already. */
 export function withNewcomers(entity: Entity, newcomers: readonly NewcomerField[]): Entity {
   const added = newcomers
     .filter((newcomer) => !newcomerOf(entity, newcomer))
@@ -72,9 +74,9 @@ export function withNewcomers(entity: Entity, newcomers: readonly NewcomerField[
 export const newcomerOf = (entity: Entity, { name }: NewcomerField): Field | undefined =>
   entity.fields.find(({ key }) => key === keyFor(name));
 
-/** What something that Ambit puts beside the entity's own fields is called: in its records, filters and inputs. */
+/** The name to use in the entity's records, filters and inputs for something that Ambit adds beside its fields. */
 export function nameOn({ kind, fields, connections }: Entity, name: string): string {
-  // Adopters cannot put fields on directory entities, so nothing there has to give way.
+  // Adopters cannot put fields on directory entities, so no name there can clash.
   if (kind === "directory" || RESERVED_IN_DECLARED.includes(name)) return name;
   const own = fields.flatMap((field) => (field.newcomer ? [] : namesOf(field)));
   const taken = [...own, ...Object.keys(connections)].map(folded);
@@ -85,7 +87,7 @@ export function nameOn({ kind, fields, connections }: Entity, name: string): str
 export const namesOf = ({ name, type }: Pick<Field, "name" | "type">): string[] =>
   type === "REFERENCE" ? [name, `${name}Id`] : [name];
 
-/** In words, each entity and field that does not go by the name that it would like. */
+/** Describes each built-in entity and field that was renamed because an adopter uses its name. */
 export function displacedIn(entities: readonly Entity[]): string[] {
   return entities.flatMap(({ name, preferred, fields }) => [
     ...(preferred && preferred.name !== name ? [`the entity ${preferred.name} is ${name}`] : []),

@@ -2,7 +2,8 @@ import type { Permission } from "../../access/permissions.js";
 import type { Catalog } from "./catalog.js";
 import { fieldOf } from "./entity.js";
 
-// Roles are stored with a newcomer's key in place of its name, which may be another tomorrow.
+// Built-in entities and fields that were added after the first release can be renamed (see newcomers.ts), so roles
+// store their keys in place of their names.
 
 export function storedPermissions(catalog: Catalog, permissions: readonly Permission[]): Permission[] {
   return permissions.map((permission) => {
@@ -13,7 +14,7 @@ export function storedPermissions(catalog: Catalog, permissions: readonly Permis
   });
 }
 
-/** Leaves out a permission on something that was removed, if a newcomer has its name now. */
+/** Turns stored keys into names. Drops a permission on something removed whose name a built-in one has now taken. */
 export function withCurrentNames<Role extends { permissions: readonly Permission[] }>(
   catalog: Catalog,
   role: Role,

@@ -30,7 +30,7 @@ export interface Column {
   type: string;
   notNull: boolean;
   default?: string;
-  /** Ambit's own. A start adds it to any table that lacks it, so it must take null or have a default. */
+  /** Set on Ambit's own columns. The server adds missing ones at startup, so they must take null or have a default. */
   isBookkeeping?: boolean;
   references?: { entity: Entity; onDelete: "no action" | "set null" };
 }
@@ -124,7 +124,9 @@ export function createIndexSql(index: Index, trigramSchema: string, { concurrent
 
 export const markIndexSql = ({ name }: Index): string => `comment on index ${quoted(name)} is '${INDEX_MARK}'`;
 
-/** A start builds those that are missing, and drops the ones that it made and no longer finds here. */
+/**
+ * The indexes of an entity's table. At startup the server builds missing ones, and drops its own that are not listed.
+ */
 export function indexesOf(entity: Entity): Index[] {
   const { table } = entity;
   const indexes: Index[] = [];

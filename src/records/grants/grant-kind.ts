@@ -15,12 +15,13 @@ export interface Identity<One = string, Many = readonly string[]> {
 }
 
 /**
- * A way to reach a record other than by level. Each kind gives a record some grantees, and holds for a viewer who is
- * one of them. Lookups, pages, counts, events, the history, explanations and previews know no more of a kind than this.
+ * A way to reach a record other than by level, such as a share. Each kind gives a record a list of grantees, and holds
+ * for a viewer who is one of them. Lookups, pages, counts, events, the history, explanations and previews use a kind
+ * only through this interface.
  */
 export interface GrantKind extends GrantRule {
   appliesTo(entity: Pick<SecuredEntity, "actions" | "own">): boolean;
-  /** What it keeps in a record's row. */
+  /** The columns of a record's row in which this kind stores its data. */
   columns: readonly GrantColumn[];
   /** Which of a viewer's ids can be grantees. */
   granteeIdsFrom(entity: SecuredEntity): readonly (keyof Identity)[];
@@ -32,7 +33,7 @@ export interface GrantKind extends GrantRule {
   isConfidential: boolean;
   /** The codes that `explain` gives. Clients rely on them, so none is ever renamed. */
   reasonCodes: { allowing: readonly string[]; denying: readonly string[] };
-  /** What to tell of a record for which this kind holds. */
+  /** The reason to give in an explanation, for a record on which this kind holds. */
   explain(facts: GrantFacts): { code: string; message: string } | undefined;
 }
 

@@ -83,7 +83,7 @@ export class Listing {
     };
   }
 
-  /** Whether a row lies outside the window on that side. If one does, the list's outermost row does. */
+  /** Whether a row lies outside the window on that side. It is enough to test the list's first or last row. */
   private async anyWhere(isOutside: Sql, side: "start" | "end", parentId: string): Promise<boolean> {
     const { store, row, narrowing, parent } = this.source;
     const keys = side === "start" ? this.keys : reversed(this.keys);
@@ -97,11 +97,13 @@ export class Listing {
     return (await this.source.read(side, parentId, probe)).length > 0;
   }
 
-  /** A narrowed page that is asked for in the same tick may count the matches as it finds them. */
+  /**
+   * Fetching a filtered or searched page may count the matches too, so this lets the page start, and reuses its count.
+   */
   private async count(parentId: string): Promise<number> {
     await Promise.resolve();
-    const mayTell = this.source.narrowing !== TRUE && this.window.condition === TRUE;
-    const told = mayTell ? (await this.fetching)?.count : undefined;
-    return told ?? countOf(this.source, parentId);
+    const pageMayCount = this.source.narrowing !== TRUE && this.window.condition === TRUE;
+    const counted = pageMayCount ? (await this.fetching)?.count : undefined;
+    return counted ?? countOf(this.source, parentId);
   }
 }

@@ -10,7 +10,7 @@ export interface ParentColumn {
   field?: Field;
 }
 
-/** Gets the condition for the rows of a list, whole and in parts of which no row meets two. */
+/** Builds a statement from a list's condition, which it gets both whole and split into parts that do not overlap. */
 type Statement = (where: Sql, parts: Sql[]) => Sql;
 
 /** The viewable rows of one list. Under a parent column, one statement serves all the parents that ask in a tick. */
@@ -18,7 +18,7 @@ export class ListSource {
   constructor(
     readonly store: Store,
     readonly row: TableRow,
-    /** Filter and search. */
+    /** The condition that the filter and the search make together. */
     readonly narrowing: Sql,
     readonly parent?: ParentColumn,
   ) {}

@@ -4,7 +4,8 @@ import { isId } from "../ids.js";
 import type { SortKey } from "../sql/keyset.js";
 import { parseTyped } from "../values.js";
 
-// A cursor holds the sort keys as the viewer saw them, so it gives away nothing hidden and outlives its record.
+// A cursor holds the sort keys as the viewer saw them, so it reveals nothing hidden, and it still works after its
+// record is deleted.
 
 function signature(list: string, keys: readonly SortKey[]): string {
   return `${list}:${keys.map(({ name, descending }) => (descending ? "-" : "") + name).join()}`;

@@ -3,12 +3,13 @@ import { and, join, raw, sql, TRUE } from "../../database/sql.js";
 import type { AccessSql } from "../sql/access-sql.js";
 import { among, type Fetched, literal, type PageRequest, rowsSql } from "./page-request.js";
 
-/** No field's column can have this name. */
+/** The alias for the number of matches. The parentheses keep it from clashing with a field's column. */
 const MATCHES = raw('"(matches)"');
 
 /**
- * Finds all matches with no regard to the order, and then sorts them. Left alone, PostgreSQL would go along the order,
- * through the whole table if the matches are fewer than it thinks. Undefined if there are more than `most`.
+ * Finds all matches in any order, and then sorts them. Left alone, PostgreSQL would scan the index of the order, and
+ * would read the whole table if there are fewer matches than it estimates. Returns undefined if there are more than
+ * `most` matches.
  */
 export async function gatherPage<Row>(
   db: Queryable,

@@ -12,8 +12,31 @@ import { firstSql, literal, orderSql, type PageRequest, rowsOfKeysSql } from "./
 const hidden = (count: number): Sql => sql`(select ${count}::int)`;
 
 /**
- * A page in an indexed order, at a level that reaches records through their owners. The keys are found in indexes
- * alone, so only the page's own rows are read. Each step leaves the planner no choice, so one plan serves every viewer.
+ * Builds the SQL for one page in an indexed order, at a level that reaches records through their owners.
+ *
+ * An index holds each owner's records in order, but no index holds the records of just the viewer's owners in order. So
+ * the page's sort keys are collected from indexes first, and only the page's own rows are then read. Each step leaves
+ * the planner no choice, so one prepared plan serves every viewer.
+ *
+ * There are four methods, which all give the same page. Take a page of 3, and four owners whose records have these
+ * keys:
+ *
+ *     A: 1, 4, 9    B: 2, 3, 8    C: 5, 6, 7    D: 10, 11, 12
+ *
+ * Merge reads 3 keys from every owner, sorts all 12, and takes 1, 2, 3.
+ *
+ * Rank reads each owner's first key, and takes the best 3 owners: A, B, C. A could fill the page. B comes after A's
+ * first record, so it can supply at most 2, and C at most 1. Only that many are read and merged. Rank is the fallback
+ * of the next method.
+ *
+ * Sample reads 2 keys from each of some owners, say A, C and D. The third smallest of those is 5, so the true page
+ * cannot end after 5. One scan takes all owners' keys up to 5, and the first 3 are the page. If the sample does not
+ * fill a page, or the scan finds too many keys, the owners are ranked instead.
+ *
+ * Walk reads the whole organization's records in order, and skips those whose owner is out of reach. That is quick if
+ * the viewer reaches many of them. If the page is not full after a set number of rows, it samples instead.
+ *
+ * Finally, the first keys of every other grant, such as shares, are merged in.
  */
 export class OwnerPage {
   private readonly viewer: ViewerSql;
@@ -35,17 +58,17 @@ export class OwnerPage {
     this.owners = ownersSql(this.level, request.row, this.viewer);
   }
 
-  /** Takes a whole page of keys from each owner. */
+  /** Reads a whole page of keys from each owner, which suits a few owners. */
   merge(): Sql {
     return this.withOtherGrants(this.merged(sql`(${this.owners}) o(id)`, literal(this.request.limit)));
   }
 
-  /** Its cost grows with the owners, and is the same wherever their records sort. */
+  /** The cost of sampling grows with the number of owners, but does not depend on where their records sort. */
   sample(): Sql {
     return this.withOtherGrants(this.sampled());
   }
 
-  /** Goes along the organization's index and tests each owner. After `budget` rows it gives up, and sieves. */
+  /** Reads the organization's index in order and tests each row's owner. After `budget` rows it samples instead. */
   walk(budget: number): Sql {
     const { row, keys, bounds, limit } = this.request;
     const along = sql`select ${this.keys}, ${row.organizationId}, ${row.ownerId} from ${row.table}
@@ -59,15 +82,12 @@ export class OwnerPage {
       table walked union select * from (${this.sampled()}) sampled where ${gaveUp}`);
   }
 
-  /**
-   * A sample of the owners' first keys fills a page, so the true page cannot end later than that one. A single scan then
-   * takes every owner's keys up to there. If the sample is too small, or lets too many through, the owners are ranked.
-   */
+  /** Estimates the page's last key from a sample of the owners, and then scans all owners' keys up to that one. */
   private sampled(): Sql {
     const { row, keys, limit } = this.request;
     const list = listedOwners(this.level, row, this.viewer);
     const [key] = keys;
-    // No comparison would let through the nulls that come first.
+    // Sampling needs a list of owners. It also fails where nulls sort first, because no comparison matches a null.
     if (!list || !key || (key.nullable && key.descending)) return this.ranked();
     const sampled = Math.max(1, Math.min(list.size, Math.max(limit, Math.ceil(Math.sqrt(list.size * limit) / 2))));
     const sample = sql`(${this.owners} limit ${hidden(sampled)}) o(id)`;
@@ -97,7 +117,7 @@ export class OwnerPage {
     return this.keysWhere(leading(this.request.row.ownerId, raw("o.id")), count);
   }
 
-  /** From the owners' index. */
+  /** Selects the first `count` keys that meet `isOwned`, from the index that starts with the owner. */
   private keysWhere(isOwned: Sql, count: Sql): Sql {
     const { row, keys, bounds } = this.request;
     const where = and(isOwned, levelSql("ORGANIZATION", row, this.viewer, "few"), bounds);

@@ -8,10 +8,10 @@ export interface PageRequest {
   select: Sql;
   /** Whether to select the keys too, as `selectKeys` does. */
   withKeys: boolean;
-  /** Filter and search. */
+  /** The condition that the filter and the search make together. */
   narrowing: Sql;
   isSearch?: boolean;
-  /** The keyset bounds. */
+  /** The condition that a row lies between the `after` and `before` cursors. */
   bounds: Sql;
   keys: readonly SortKey[];
   limit: number;
@@ -19,11 +19,11 @@ export interface PageRequest {
 
 export interface Fetched<Row> {
   rows: Row[];
-  /** How many rows lie within the bounds, where finding the page has told. */
+  /** How many matching rows lie within the bounds, if they were counted while the page was found. */
   count?: number;
 }
 
-/** A number that the planner should see. */
+/** Writes a number into the SQL text instead of a parameter, so that the planner can use its value. */
 export const literal = (count: number): Sql => raw(String(count));
 
 /** Orders by the keys that `selectKeys` selected. `lead` is a column that `leading` holds to one value. */
@@ -39,7 +39,9 @@ export const firstSql = (keys: readonly SortKey[], limit: number, lead?: Sql): S
 export const isIndexedOrder = ({ row, keys }: PageRequest): boolean =>
   keys.length === 2 && indexedOrders(row.entity).includes(keys[0]?.column ?? "");
 
-/** The same request, asked of some whole rows that lie within its bounds in place of the table. */
+/**
+ * The same request, reading from the subquery `rows` instead of the table. It must give whole rows within the bounds.
+ */
 export const among = (request: PageRequest, rows: Sql): PageRequest => ({
   ...request,
   row: { ...request.row, table: sql`(${rows}) ${raw(request.row.alias)}` },

@@ -20,13 +20,13 @@ import {
   rowsSql,
 } from "./page-request.js";
 
-/** Thresholds that choose between SQL shapes. They change speed, never an answer. */
+/** Thresholds that choose between the forms of SQL for a page. They change speed, never an answer. */
 export interface Tuning extends ListSizes {
   /** Up to this many owners, a page merges each owner's first records. */
   maxMergedOwners: number;
-  /** Up to this many, it sieves their records. Above it, it walks the order first. */
+  /** Up to this many owners, a page is found by sampling. With more, it tries a walk first. See `OwnerPage`. */
   maxSampledOwners: number;
-  /** A sieve gives up at this many times the rows that it expects to let through. */
+  /** Sampling gives up when its scan finds this many times the rows that it expects. */
   sampleFactor: number;
   /** A walk gives up after this many rows for each row wanted. */
   walkFactor: number;
@@ -47,10 +47,24 @@ export const DEFAULT_TUNING: Tuning = {
   maxSearched: 1500,
 };
 
-/** More owners than this seldom hold few enough records to search them one by one. */
+/** With more owners than this, there are seldom few enough records to search one by one, so we do not check. */
 const MAX_COUNTED_OWNERS = 64;
 
-/** The first viewable rows in the order of the keys, by whichever SQL shape suits the viewer's reach. */
+/**
+ * Fetches the first viewable rows in the order of the keys. PostgreSQL cannot tell how much of a table a viewer
+ * reaches, so this chooses the form of the SQL. The first case that applies decides:
+ *
+ * 1. If no index has the order, the entity has records that are the viewer's own, or the level is None, PostgreSQL
+ *    plans the query by itself.
+ * 2. With a search, or with a filter and a list of owners, all matches are gathered and sorted. If there are too
+ *    many, and for any other filter, PostgreSQL plans the query.
+ * 3. At Organization or Global level, the page is read straight from one index.
+ * 4. If the owners are too many to list, the organization's next rows are tried, since most may be viewable.
+ * 5. Otherwise, or if that did not fill the page, `OwnerPage` merges, samples or walks, by the number of owners.
+ *
+ * For example, with the default tuning, an unfiltered list of a team of 3 is merged, that of a unit of 100 users is
+ * sampled, and that of a division of 1,000 is walked.
+ */
 export async function fetchPage<Row>(
   db: Queryable,
   accessSql: AccessSql,
@@ -97,7 +111,7 @@ async function ownsAtMost(db: Queryable, accessSql: AccessSql, { row }: PageRequ
   return (await db.query(beyond, { prepare: true })).length === 0;
 }
 
-/** The viewable among the organization's next rows. A reach too wide to list often fills its page from those. */
+/** Selects the viewable rows among the organization's next `count`. For a very wide reach, they often fill the page. */
 function viewableAmongNext(accessSql: AccessSql, request: PageRequest, count: number): Sql {
   const { row } = request;
   const all = { ...request, select: raw("*"), withKeys: false, limit: count };

@@ -32,7 +32,7 @@ export type KeyedRow = Record<`k${number}`, Value>;
 export class Window {
   /** The order to fetch in: reversed for `last`. */
   readonly fetchKeys: readonly SortKey[];
-  /** One more than the page holds, where the reader may ask whether more follow. */
+  /** One more than the page size if the caller may ask whether more rows follow, since the extra row answers that. */
   readonly fetchLimit: number;
   /** The rows between the cursors. */
   readonly condition: Sql;
@@ -46,7 +46,7 @@ export class Window {
     private readonly keys: readonly SortKey[],
     { first, after, last, before }: PageArgs,
     limits: RecordLimits,
-    tellsOfMore = true,
+    needsHasMore = true,
   ) {
     if (first != null && last != null) throw badInput("last", "Give first or last, not both.");
     this.backward = last != null || (first == null && before != null && after == null);
@@ -59,7 +59,7 @@ export class Window {
       );
     }
     this.size = size ?? Math.min(DEFAULT_PAGE_SIZE, limits.maxPageSize);
-    this.fetchLimit = Math.max(1, this.size + Number(tellsOfMore));
+    this.fetchLimit = Math.max(1, this.size + Number(needsHasMore));
     this.fetchKeys = this.backward ? reversed(keys) : keys;
     if (after != null) this.afterStart = afterSql(keys, decodeCursor(list, keys, after, "after"));
     if (before != null) this.beforeEnd = afterSql(reversed(keys), decodeCursor(list, keys, before, "before"));

@@ -58,13 +58,15 @@ export class AccessSql {
     const { value, visible } = this.field(row, field, use);
     const target = tableRow(this.viewer.catalog.targetOf(field), `${row.alias}r`);
     const wanted = and(this.viewable(target, use), condition?.(target) ?? TRUE);
-    // The foreign key vouches that the target exists.
+    // The foreign key guarantees that the target exists.
     if (wanted === TRUE) return { value, visible: and(visible, sql`${value} is not null`) };
     const exists = sql`exists (select from ${target.table} where ${target.id} = ${value} and ${wanted})`;
     return { value, visible: and(visible, wanted === FALSE ? FALSE : exists) };
   }
 
-  /** Selects a Relationship. Levels that the viewer holds on nothing are skipped, since no decision can turn on them. */
+  /**
+   * Selects a Relationship. Levels that none of the viewer's roles use are not tested, since no decision needs them.
+   */
   relationship(row: Row): Sql {
     const { policy } = this.viewer;
     const narrow: Level[] = ["USER", "BUSINESS_UNIT", "DIVISION"];

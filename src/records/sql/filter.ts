@@ -8,7 +8,7 @@ import { comparisonSql } from "./comparison.js";
 import type { AccessSql, MaskedColumn } from "./access-sql.js";
 import { type TableRow, tableRow } from "./row.js";
 
-/** The step that a row is at, whoever asks. */
+/** The workflow step that a row is at. This does not check whether the viewer may see the workflow. */
 export function stepSql(row: TableRow, workflow: Workflow): Sql {
   return sql`coalesce(${row.column("steps")} ->> ${workflow.id}::text, ${workflow.steps[0]}::text)`;
 }

@@ -2,14 +2,16 @@ import { raw, type Sql, sql } from "../../database/sql.js";
 
 // Both sides of a comparison are folded by the database, so that they cannot be folded differently.
 
-/** With é as one character, however it was stored. The test is much quicker than composing. */
+/**
+ * The text in Unicode's composed form (NFC), where é is one character. Testing first is much quicker than composing.
+ */
 export const composed = (text: Sql): Sql =>
   sql`(case when ${text} is nfc normalized then ${text} else normalize(${text}, nfc) end)`;
 
-/** Without letter case, and composed. */
+/** The text in composed form and without differences of letter case. */
 export const foldCase = (text: Sql): Sql => sql`ambit_fold_case(${text})`;
 
-/** Also without accents and strokes, and with one kind of apostrophe. */
+/** Like `foldCase`, and also without accents and strokes, and with one kind of apostrophe. */
 export const foldSearch = (text: Sql): Sql => sql`ambit_fold_search(${text})`;
 
 /** The numbers in a text without their punctuation, or null if none has any. */

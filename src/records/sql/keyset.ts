@@ -9,7 +9,7 @@ export interface SortKey {
   type: FieldType;
   nullable: boolean;
   descending: boolean;
-  /** Set where `value` is this column as it stands, so that an index can serve it. */
+  /** Set if `value` is this plain column, with no masking, so that an index can serve the order. */
   column?: string;
 }
 

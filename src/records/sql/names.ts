@@ -1,7 +1,10 @@
 import type { Ownership } from "../../access/levels.js";
 import { raw, type Sql, sql } from "../../database/sql.js";
 
-/** What names an owner can never be hidden, so these need no scope. `name` is read from the alias `n`. */
+/**
+ * Where the name of each type of owner is stored. These fields can never be hidden, so reading them needs no scope.
+ * `name` expects the table under the alias `n`.
+ */
 export const OWNER_TABLES = {
   USER: { table: raw("users"), name: raw("coalesce(n.full_name, n.username)") },
   BUSINESS_UNIT: { table: raw("business_units"), name: raw("n.name") },

@@ -5,7 +5,7 @@ import { type AccessSql, masked } from "./access-sql.js";
 import { ownerNameSql } from "./names.js";
 import type { TableRow } from "./row.js";
 
-/** Fields stand under `v0`, `v1`, … in the order of the entity. */
+/** A record as it is selected. Its fields are named `v0`, `v1`, … in the order in which the entity lists them. */
 export interface RecordRow extends Relationship, Record<`v${number}`, unknown> {
   id: string;
   organizationId: string | null;
@@ -23,10 +23,10 @@ export interface RecordRow extends Relationship, Record<`v${number}`, unknown> {
  */
 export type SelectedFields = ReadonlySet<string>;
 
-/** Is wanted where the reader will ask for cursors. No field can have this name. */
+/** Put into SelectedFields if the reader will ask for cursors. No field can have this name. */
 export const CURSOR = "(cursor)";
 
-/** Is wanted where the reader will ask whether a list goes on beyond a page. */
+/** Put into SelectedFields if the reader will ask whether the list has more pages. */
 export const MORE = "(more)";
 
 /** Selects a RecordRow from a viewable row. Hidden values are null before they leave the database. */

@@ -12,7 +12,7 @@ export interface GrantColumn {
   afterEntry(today: Sql): Sql;
 }
 
-/** All that access depends on in a record, as SQL expressions. They may also describe a record yet to be. */
+/** All that access depends on in a record, as SQL expressions. They may also describe a record not yet created. */
 export interface Row {
   entity: Entity;
   id: Sql;

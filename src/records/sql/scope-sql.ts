@@ -6,7 +6,20 @@ import { levelSql } from "./level-sql.js";
 import type { Row } from "./row.js";
 import type { Use, ViewerSql } from "./viewer-sql.js";
 
-/** True for the rows in the scope; false or null for the others. */
+/**
+ * Turns a scope into a condition that is true for the rows in it, and false or null for the others.
+ *
+ * A scope is a union of grants, so the condition is an `or` with one branch for each grant. A branch requires that each
+ * of the grant's kinds holds and that its level reaches the row. For example, View at User level is roughly:
+ *
+ *     (organization_id = :organization and owner_id = :user)
+ *     or (shared_with && :viewer_ids and organization_id = :organization)
+ *
+ * That suits rows that were found in some other way, such as by id. But no one index serves the whole `or`, so lists
+ * and counts use `scopeParts`, and combine its conditions with `union all`. In the example, the first part finds the
+ * user's records through the owner index. The second finds the shared records through the index on `shared_with`, and
+ * leaves out those that the user owns, so that no row appears twice.
+ */
 export function scopeSql(scope: Scope, row: Row, viewer: ViewerSql, use: Use): Sql {
   return or(...scope.map((grant) => and(...grantSql(grant, row, viewer, use))));
 }
@@ -24,7 +37,7 @@ export function scopeParts(scope: Scope, row: Row, viewer: ViewerSql, also: Sql)
   });
 }
 
-/** For a grant of some kind: its rows that meet `also`, found through that kind's index and no other. */
+/** The rows of a grant that has a kind, such as a share, that meet `also`. Only that kind's index is used. */
 export function indexedGrantSql(grant: Grant, row: Row, viewer: ViewerSql, also: Sql): Sql {
   const [indexed = TRUE, ...others] = grantSql(grant, row, viewer, "few");
   return and(indexed, rowByRow(and(...others, also)));

@@ -18,7 +18,7 @@ interface Word {
 }
 
 const PHONE_PART = /^[\d()./+\u2010-\u2015\u2212-]+$/;
-/** With fewer, a search is taken as it is written, so that 1.5 does not find 15. */
+/** A search with fewer digits is not treated as a phone number, so that 1.5 does not find 15. */
 const FEWEST_PHONE_DIGITS = 5;
 
 function wordsOf(search: string | null | undefined): Word[] {
@@ -40,7 +40,7 @@ function wordsOf(search: string | null | undefined): Word[] {
   });
 }
 
-function standsIn({ folded, digits, isPunctuated }: Word, text: Sql, numbers?: Sql): Sql {
+function occursIn({ folded, digits, isPunctuated }: Word, text: Sql, numbers?: Sql): Sql {
   return or(
     sql`${text} like ${folded}`,
     digits && isPunctuated ? sql`${text} like ${digits}` : FALSE,
@@ -48,12 +48,12 @@ function standsIn({ folded, digits, isPunctuated }: Word, text: Sql, numbers?: S
   );
 }
 
-/** Every word stands in `name`. No index serves this. */
+/** The condition that every word of the search occurs in `name`. No index serves this. */
 export function nameSearchSql(name: Sql, search: string | null | undefined): Sql {
-  return and(...wordsOf(search).map((word) => standsIn(word, foldSearch(name))));
+  return and(...wordsOf(search).map((word) => occursIn(word, foldSearch(name))));
 }
 
-/** Every word stands in some text field that the viewer may see on that row. */
+/** The condition that every word of the search occurs in some text field that the viewer may see on that row. */
 export function searchSql(accessSql: AccessSql, row: TableRow, search: string | null | undefined): Sql {
   const words = wordsOf(search);
   if (words.length === 0) return TRUE;
@@ -67,13 +67,13 @@ export function searchSql(accessSql: AccessSql, row: TableRow, search: string | 
   const inVisibleField = (word: Word): Sql =>
     or(
       ...fields.map(({ field, value, visible }) =>
-        and(standsIn(word, foldSearch(value), mayHoldPhone(field) ? phoneDigits(value) : undefined), visible),
+        and(occursIn(word, foldSearch(value), mayHoldPhone(field) ? phoneDigits(value) : undefined), visible),
       ),
     );
   return and(
     ...words.flatMap((word) => [
       // The index covers hidden fields too, so it only narrows the candidates.
-      standsIn(word, raw(text), numbers ? raw(numbers) : undefined),
+      occursIn(word, raw(text), numbers ? raw(numbers) : undefined),
       allVisible ? TRUE : inVisibleField(word),
     ]),
   );

@@ -11,8 +11,9 @@ export interface ViewerSql extends Identity<Sql, Sql> {
 }
 
 /**
- * How a statement comes to the rows that a condition tests: it looks up a `few` by id, it meets them one by one on a
- * `walk` along an index, or it wants all that match in a `scan`. This decides a condition's form, never its meaning.
+ * How a statement finds the rows that a condition tests. With `few`, it has found a few rows already, usually by id.
+ * With `walk`, it reads an index in order and tests each row until a page is full. With `scan`, it wants all rows that
+ * match. This decides which form of the condition is fastest, and never changes its meaning.
  */
 export type Use = "few" | "walk" | "scan";
 

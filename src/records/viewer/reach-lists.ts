@@ -10,8 +10,8 @@ export interface IdList {
 }
 
 /**
- * What the Business Unit and Division levels reach, spelled out where that is short. They only make SQL faster: without
- * a list, the same condition is asked of the unit tree.
+ * The ids of the users and units that the Business Unit and Division levels reach. A list is left out if it would be
+ * too long. The lists only make SQL faster: without one, the condition queries the unit tree instead.
  */
 export interface ReachLists {
   unitUsers?: IdList;

@@ -3,7 +3,7 @@ import type { Policy } from "../../access/policy.js";
 import type { Catalog } from "../entities/catalog.js";
 import type { ReachLists } from "./reach-lists.js";
 
-/** Who acts, and where: all that a token says. */
+/** Who is acting and in which organization, as a token identifies them. */
 export interface Principal {
   userId: string;
   organizationId: string;
@@ -15,7 +15,7 @@ export interface Principal {
   apiKey?: { id: string; name: string };
 }
 
-/** Raised by triggers, in the transaction of every change that can alter anyone's access. */
+/** Triggers increase these versions in the transaction of every change that can alter anyone's access. */
 export interface Versions {
   version: string;
   definitionsVersion: string;
@@ -25,10 +25,10 @@ export interface Versions {
 export interface Viewer extends Principal {
   username: string;
   inGlobalOrganization: boolean;
-  /** All that the principal holds, also those that count only in another organization. */
+  /** All the principal's roles, including those that count only in another organization. */
   roles: readonly RolePermissions[];
   policy: Policy;
-  /** All memberships. */
+  /** All the organizations that the user is a member of. */
   organizationIds: readonly string[];
   /** The viewer's units in this organization. */
   unitIds: readonly string[];

@@ -13,8 +13,8 @@ export const VERSION_COLUMNS = raw(`access_state.version, access_state.definitio
 const MEGABYTE = 2 ** 20;
 
 /**
- * Caches viewers under the version that each request reads anew. After a change a viewer costs one short query; the
- * reach lists are read again only where the change lies below the viewer's units.
+ * Caches viewers by the access version, which each request reads again. After a change, reloading a viewer costs one
+ * short query. The reach lists are reloaded only if the change was at or below the viewer's units.
  */
 export class Viewers {
   private catalog?: Catalog;

@@ -25,7 +25,7 @@ export async function assignRecord(
   await applyAssigns(writer, record.entity, [plan]);
 }
 
-/** `record` must be locked. A unit's move is checked against the tree as it stands, so apply those one at a time. */
+/** `record` must be locked. A unit's move is checked against the current tree, so apply such moves one at a time. */
 export async function planAssign(record: VisibleRecord, ownerId: string | null): Promise<AssignPlan> {
   const { store, entity, organizationId } = record;
   if (!hasOwnerColumn(entity)) {

@@ -13,7 +13,7 @@ import type { Writer } from "./writer.js";
 export interface CreatePlan extends Placement {
   id: string;
   values: Map<Field, Value>;
-  /** For its history entry. A caller adds what it stores beside the row. */
+  /** The changes for the history entry. A caller that stores more outside the row, such as links, adds that here. */
   changes: Changes;
 }
 

@@ -30,7 +30,7 @@ export async function planDelete(
   return record;
 }
 
-/** Clears the references to the record, in hidden records too. `extra` joins the history entry. */
+/** Deletes the record and clears references to it, in hidden records too. `extra` is added to the history entry. */
 export async function applyDelete(writer: Writer, record: VisibleRecord, extra: Changes = {}): Promise<void> {
   const id = uuid(record.id);
   const references = writer.viewer.catalog.referencesTo(record.entity);

@@ -2,7 +2,10 @@ import { allowLongStatements } from "../../database/database.js";
 import { sql } from "../../database/sql.js";
 import type { Writer } from "./writer.js";
 
-/** For a change that cannot be asked for in parts. It waits for a lock no longer than before: others queue behind it. */
+/**
+ * Lifts the statement timeout, for a change that the caller cannot split into smaller ones. Waiting for a lock stays
+ * limited to the old timeout, because other transactions queue behind the one that waits.
+ */
 export async function allowLongWork({ db }: Writer): Promise<void> {
   await db.query(sql`
     select set_config('lock_timeout', current_setting('statement_timeout'), true)

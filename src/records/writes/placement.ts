@@ -64,7 +64,7 @@ interface PlacementFacts extends Relationship {
   ownerBelongs: boolean;
 }
 
-/** Checks that the action's level reaches a record placed so, and that the place exists. */
+/** Checks that the action's level reaches a record with this organization and owner, and that both exist. */
 export async function checkPlacement(
   store: Store,
   entity: Entity,
@@ -72,10 +72,12 @@ export async function checkPlacement(
   { organizationId, ownerId }: Placement,
 ): Promise<Relationship> {
   const key = JSON.stringify([organizationId, ownerId === null || isId(ownerId) ? ownerId : NOBODY]);
-  const facts = await store.batched(entity, `placement ${action}`, key, (keys) => judge(store, entity, action, keys));
+  const facts = await store.batched(entity, `placement ${action}`, key, (keys) =>
+    loadPlacementFacts(store, entity, action, keys),
+  );
   const lacksOwner = ownerId === null && hasOwnerColumn(entity) && entity.kind !== "directory";
   const isElsewhere = organizationId !== store.viewer.organizationId;
-  // Reach comes first: an owner that does not exist is out of reach too, so the answer tells nothing of hidden ones.
+  // Reach is checked first. An owner that does not exist is out of reach too, so the error reveals no hidden owner.
   if (!allows(store.viewer.policy.granted(entity, action), facts) && (isElsewhere || !lacksOwner)) {
     const place = isElsewhere ? "in that organization" : ownerId === null ? "without an owner" : "with that owner";
     const message = `Your ${inWords(action)} level on ${entity.name} does not reach a record ${place}.`;
@@ -83,11 +85,11 @@ export async function checkPlacement(
   }
   if (organizationId !== null && !facts.organizationExists) throw notFound("Organization", "organizationId");
   if (lacksOwner) throw badInput("ownerId", `${entity.name} needs an owner here. Name one with ownerId.`);
-  if (ownerId !== null && !facts.ownerBelongs) throw await strangerError(store, entity, ownerId);
+  if (ownerId !== null && !facts.ownerBelongs) throw await invalidOwnerError(store, entity, ownerId);
   return facts;
 }
 
-async function judge(
+async function loadPlacementFacts(
   store: Store,
   entity: Entity,
   action: PlacingAction,
@@ -111,7 +113,7 @@ async function judge(
   );
 }
 
-async function strangerError(store: Store, entity: Entity, ownerId: string): Promise<AmbitError> {
+async function invalidOwnerError(store: Store, entity: Entity, ownerId: string): Promise<AmbitError> {
   if (!(await store.find(ownerId))) return notFound("owner", "ownerId");
   const kind = entity.ownership === "USER" ? "an enabled member" : "a business unit";
   return badInput("ownerId", `The owner of this ${entity.name} must be ${kind} of its organization.`);

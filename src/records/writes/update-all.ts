@@ -7,7 +7,7 @@ import type { Writer } from "./writer.js";
 
 export interface BulkUpdate {
   set: Sql;
-  /** On the row `t`. Nothing is added to it, so it must hold whatever scope applies. */
+  /** A condition on the row `t`. No access check is added, so it must include any scope that applies. */
   where: Sql;
   kind: HistoryKind;
   changes?: Changes;

@@ -11,9 +11,12 @@ import { requireAction, requireVersion, type Writer } from "./writer.js";
 /** A change that has passed every check. Plans made in the same tick share their statements. */
 export interface UpdatePlan {
   record: VisibleRecord;
-  /** Only those that differ. */
+  /** Only the values that differ from the stored ones. */
   values: Map<Field, Value>;
-  /** For its history entry. A caller adds what it stores beside the row. With none, nothing is written. */
+  /**
+   * The changes for the history entry. A caller that stores more outside the row, such as links, adds that here. If
+   * there are no changes, nothing is written.
+   */
   changes: Changes;
 }
 
@@ -80,7 +83,7 @@ export async function applyUpdates(writer: Writer, entity: Entity, all: readonly
   const update = sql`update ${identifier(entity.table)} t set ${join([...assignments, TOUCH])}
     from unnest(${join([plans.length === 1 ? opaque(ids) : ids, ...arrays])}) given(${names})
     where t.id = given.id`;
-  // A clash must fail here, where the caller can still say which of its changes met it.
+  // A duplicate in a unique field must fail now, while the caller can still tell which of its changes caused it.
   if (fields.some(({ unique }) => unique)) await writer.db.query(update, { prepare: true });
   else sendWithNext(writer.db, update, { prepare: true });
   for (const { record, changes } of plans) writer.changed(entryAbout(record, "UPDATED", { changes }));
