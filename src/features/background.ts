@@ -2,8 +2,8 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { FastifyInstance } from "fastify";
 
 /**
- * Runs `step` at the start and then after each pause, until the server stops. A step that gives true has more to do, and
- * runs again at once. `work` names it in the log if it fails.
+ * Runs `step` when the server starts and again after each pause, until the server stops. If it returns true, it has
+ * more to do and runs again at once. `work` names it in the log if it fails.
  */
 export function repeatWhileServing(
   app: FastifyInstance,

@@ -7,7 +7,7 @@ export function wholeNumber(fallback: number, min = 1, max = 2 ** 31 - 1): z.Zod
   return z.coerce.number({ error }).int({ error }).min(min, { error }).max(max, { error }).default(fallback);
 }
 
-/** Entries separated by commas. `read` gives an entry in its one spelling, or undefined if it is not valid. */
+/** A comma-separated list. `read` returns an entry in its normalized form, or undefined if it is not valid. */
 export function listOf(expected: string, read: (entry: string) => string | undefined): z.ZodType<string[]> {
   return z.string().transform((text, context) => {
     const entries = text.split(/[\s,]+/).filter(Boolean);

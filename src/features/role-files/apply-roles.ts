@@ -31,7 +31,10 @@ export interface AppliedRoles {
   deletedIds: string[];
 }
 
-/** Every step is judged by what the caller held when the transaction began, so no step can open the way for another. */
+/**
+ * Every step is checked against the permissions that the caller had when the transaction began, so one step cannot give
+ * them the permission for a later one.
+ */
 export async function applyRoles(writer: Writer, batch: RoleBatch): Promise<AppliedRoles> {
   const applied: AppliedRoles = { savedIds: [], deletedIds: [] };
   for (const [index, { id, expectedVersion }] of (batch.delete ?? []).entries()) {
@@ -63,7 +66,7 @@ function rethrowAt(path: string, error: unknown, findEntry?: (refusal: AmbitErro
   throw new AmbitError(refusal.code, refusal.message, within ? `${path}.${within}` : path);
 }
 
-/** The path of the list entry that a refusal speaks of. */
+/** Finds the path of the list entry that caused the error, such as `permissions.5`. */
 function entryAtFault(role: GrantsInput, refusal: AmbitError, securables: Securables): string | undefined {
   const grants: Permissions = {
     permissions: role.permissions ?? [],

@@ -32,7 +32,7 @@ export async function createWorkflow(writer: Writer, input: NewWorkflow): Promis
   await writer.db.query(
     sql`insert into workflows select * from jsonb_populate_record(null::workflows, ${jsonb({ ...workflow, entity: entity.key })})`,
   );
-  note(writer, null, workflow);
+  recordDefinitionChange(writer, null, workflow);
   return workflow;
 }
 
@@ -63,7 +63,7 @@ export async function updateWorkflow(
     return workflow === name && transition != null && !shape.transitions.some((kept) => kept.name === transition);
   });
   const after = { ...before, ...shape };
-  note(writer, before, after);
+  recordDefinitionChange(writer, before, after);
   return after;
 }
 
@@ -75,10 +75,10 @@ export async function deleteWorkflow(writer: Writer, name: string, confirmDataLo
   await writer.db.query(sql`update ${row.table} set steps = steps - ${workflow.id}::text where steps ? ${workflow.id}`);
   await writer.db.query(sql`delete from workflows where id = ${uuid(workflow.id)}`);
   await dropPermissions(writer, (permission) => permission.workflow === name);
-  note(writer, workflow, null);
+  recordDefinitionChange(writer, workflow, null);
 }
 
-/** Waits for transitions under way, which hold the same row for share. */
+/** Locks the workflow's row. This waits for running transitions, which hold a shared lock on it. */
 async function lockWorkflow({ db, viewer }: Writer, name: string): Promise<[Workflow, TableRow]> {
   const [workflow] = await db.query<Workflow>(sql`select * from workflows where name = ${name} for update`);
   if (!workflow) throw notFound("workflow", "name");
@@ -86,7 +86,7 @@ async function lockWorkflow({ db, viewer }: Writer, name: string): Promise<[Work
   return [{ ...workflow, entity: entity.name }, tableRow(entity)];
 }
 
-/** Counts hidden records too: they would be stranded all the same. */
+/** Whether any record meets the condition. Hidden records count too, because they would also lose their step. */
 async function anyRecord({ db }: Writer, row: TableRow, condition: Sql): Promise<boolean> {
   return (await db.query(sql`select from ${row.table} where ${condition} limit 1`)).length > 0;
 }
@@ -112,7 +112,7 @@ function checkedShape({ steps, transitions }: WorkflowShape): Pick<Workflow, "st
   return { steps: [first, ...rest], transitions: plain };
 }
 
-function note(writer: Writer, before: Workflow | null, after: Workflow | null): void {
+function recordDefinitionChange(writer: Writer, before: Workflow | null, after: Workflow | null): void {
   const shape = (workflow: Workflow | null): WorkflowShape | null =>
     workflow && { steps: workflow.steps, transitions: workflow.transitions };
   const subject = after ?? before;

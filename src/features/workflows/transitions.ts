@@ -35,7 +35,7 @@ function mayPerform(record: VisibleRecord, workflow: Workflow, transition: Trans
   return record.isWithin(record.store.viewer.policy.transition(record.entity, workflow.name, transition.name));
 }
 
-/** `seen` is the record as it stood when the request arrived. */
+/** `seen` is the record as it was when the request arrived, before it was locked. */
 export async function performTransition(
   writer: Writer,
   seen: VisibleRecord,
@@ -55,7 +55,7 @@ export async function performTransition(
     throw forbidden(`Your roles do not let you perform ${transition.name} on this ${record.entity.name}.`);
   }
   requireVersion(record, request.expectedVersion);
-  // The transition may fit the new step too, but its caller decided on the old one.
+  // The transition may also be valid from the new step, but the caller chose it for the old one.
   if (from !== seen.step(workflow)) throw conflict(`Someone has just moved this ${record.entity.name} to ${from}.`);
   if (!transition.from.includes(from)) {
     throw conflict(
@@ -71,7 +71,7 @@ export async function performTransition(
   });
 }
 
-/** Keeps the definition as it is until the commit, so that no record arrives at a step that is being removed. */
+/** Locks the workflow's definition until the commit, so that no record moves to a step that is being removed. */
 async function holdWorkflow({ db }: Writer, known: Workflow): Promise<Workflow> {
   const same = await db.query(sql`
     select from workflows where id = ${uuid(known.id)}

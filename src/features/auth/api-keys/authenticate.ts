@@ -13,7 +13,7 @@ interface KeyRow extends Principal, Versions {
   isNarrowed: boolean;
 }
 
-/** One statement, as for a token. */
+/** Checks the key and reads the cache versions in one statement, as `tokenAuthenticator` does for a token. */
 export function keyAuthenticator(records: Records): Authenticate {
   const lookUp = secretLookup<KeyRow>(
     records.database,

@@ -5,7 +5,7 @@ import type { Records } from "../../../records/records.js";
 import { keyAuthenticator, KEY_PREFIX } from "./authenticate.js";
 import { ApiKeyResolver } from "./resolver.js";
 
-/** `otherwise` checks whatever is not a key. */
+/** `otherwise` authenticates the bearer tokens that are not API keys. */
 export function apiKeys(
   records: Records,
   otherwise: Authenticate,

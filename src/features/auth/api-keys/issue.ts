@@ -28,14 +28,16 @@ export interface KeyInput {
 const DEFAULT_DAYS = 90;
 const DAY_MS = 24 * 60 * 60 * 1000;
 
-/** A key holds no more than its user, and `lockKeyHolder` sees to it that the user holds no more than the caller. */
+/**
+ * A key never has more permissions than its user, and `lockKeyHolder` checks that the user has no more than the caller.
+ */
 export async function issueKey(
   writer: Writer,
   input: KeyInput,
   maxDays: number,
 ): Promise<{ secret: string; key: KeyRow }> {
   const { db, store, viewer } = writer;
-  // A key's offspring would outlive its revocation.
+  // A key issued by another key would keep working after that one is revoked.
   if (viewer.isConfined) throw forbidden("An API key cannot issue keys. Log in to do this.");
   const name = nameOf(input);
   const expiresAt = expiryOf(input, maxDays);
@@ -78,7 +80,7 @@ function expiryOf({ expiresAt }: KeyInput, maxDays: number): string {
   throw badInput("expiresAt", `expiresAt must lie in the future, and at most ${maxDays} days ahead.`);
 }
 
-/** Always a fixed list, so that a key does not grow past its issuer when its user is promoted. */
+/** The key's roles are fixed when it is issued, so promoting its user later cannot give it more than its issuer had. */
 async function rolesOf({ store }: Writer, holder: Viewer, wanted: KeyInput["roleIds"]): Promise<string[]> {
   const held = holder.roles.filter((role) => countsIn(role, holder.organizationId));
   if (wanted == null) return held.map(({ id }) => id);

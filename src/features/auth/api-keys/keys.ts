@@ -40,7 +40,7 @@ const NEWEST_FIRST: SortKey[] = [
   { name: "id", value: raw("k.id"), type: "REFERENCE", nullable: false, descending: true },
 ];
 
-/** A key tells of a membership, so its organization must be viewable as well as its user. */
+/** A key reveals that its user is a member of an organization, so both of those must be viewable. */
 function visibleKeys({ accessSql, viewer }: Store): Sql {
   const viewable = (entity: string, id: string): Sql => {
     const row = tableRow(viewer.catalog.entity(entity));
@@ -67,7 +67,7 @@ export function historyDetails({ id, name, organizationId }: KeyRow): HistoryEnt
   return { apiKeyId: id, apiKeyName: name, organizationId };
 }
 
-/** Someone who has logged in needs nothing more for their own keys. */
+/** Locks the user whose keys are being changed. For their own keys, a logged-in user needs only MANAGE_API_KEYS. */
 export function lockKeyHolder(writer: Writer, userId: string): Promise<VisibleRecord> {
   const { viewer, store } = writer;
   if (userId !== viewer.userId || viewer.isConfined) return lockForCredentials(writer, userId, "MANAGE_API_KEYS");
@@ -75,7 +75,7 @@ export function lockKeyHolder(writer: Writer, userId: string): Promise<VisibleRe
   return store.lock(userId, User);
 }
 
-/** Runs under the directory's lock. */
+/** The caller must hold the directory lock. */
 export async function revokeKey(writer: Writer, id: string): Promise<void> {
   const [key] = await writer.db.query<KeyRow>(
     sql`select ${KEY_COLUMNS} from api_keys k where k.id = ${uuid(isId(id) ? id : null)} and ${visibleKeys(writer.store)}`,

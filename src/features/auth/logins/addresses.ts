@@ -5,7 +5,7 @@ export function withoutPort(address: string): string {
   return /^\[(.+)\](?::\d+)?$/.exec(address)?.[1] ?? /^([\d.]+):\d+$/.exec(address)?.[1] ?? address;
 }
 
-/** One IPv6 subscriber holds a whole /64, so that counts as one address. */
+/** The network that rate limits count by. One IPv6 customer usually has a whole /64, so that counts as one address. */
 export function networkOf(address: string): string {
   const [host = ""] = withoutPort(address).split("%");
   if (!isIPv6(host)) return host;
@@ -25,7 +25,7 @@ function groupsOf(address: string): string[] {
   return [...head, ...Array<string>(8 - head.length - tail.length).fill("0"), ...tail];
 }
 
-/** Whether nobody on the way can change what this URL answers. */
+/** Whether responses from this URL are safe from tampering in transit: it uses https, or http on loopback. */
 export function isTrustedUrl(text: string): boolean {
   if (!URL.canParse(text)) return false;
   const { protocol, hostname, username, password } = new URL(text);

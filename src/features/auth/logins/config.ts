@@ -2,7 +2,7 @@ import { z } from "zod";
 import { wholeNumber } from "../../variables.js";
 import { isTrustedUrl } from "./addresses.js";
 
-/** Asymmetric only: with a shared secret, whoever can check a token can make one. */
+/** Only asymmetric algorithms are allowed. With a shared secret, anyone who can verify a token can also forge one. */
 const ALGORITHMS = [
   "RS256",
   "RS384",

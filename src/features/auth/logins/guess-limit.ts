@@ -12,9 +12,9 @@ interface Count {
 const COUNT = raw("f.failures, ceil(extract(epoch from f.expires_at - now()))::int as seconds");
 
 /**
- * Limits wrong passwords for one username from one address. An outcome is counted before it is told, by one statement
- * that takes the same lock for right and wrong. So however many guesses run at once, only the first few are answered,
- * and no lock is held while a password is hashed.
+ * Limits wrong passwords for one username from one address. Each attempt is counted before its result is returned, by a
+ * statement that locks the same row for right and wrong passwords. However many guesses run at once, only the first few
+ * are answered, and no lock is held while a password is hashed.
  */
 export class GuessLimit {
   constructor(
@@ -22,9 +22,11 @@ export class GuessLimit {
     private readonly config: IdentityConfig,
   ) {}
 
-  /** `check` gives null or false for a wrong guess, and must change nothing: its result may be withheld. */
+  /**
+   * `check` returns null or false for a wrong password. It must have no side effects, as its result may be discarded.
+   */
   async attempt<T>(username: string, address: string, check: () => Promise<T>): Promise<T> {
-    // Lowered by PostgreSQL, as in the lookup of the user.
+    // PostgreSQL lowercases the username, so that it is folded exactly as in the lookup of the user.
     const key = sql`sha256(convert_to(${networkOf(address)}::text || ' ' || lower(${username}), 'UTF8'))`;
     this.refuseAtLimit(
       await this.db.query<Count>(
@@ -36,7 +38,7 @@ export class GuessLimit {
     return result;
   }
 
-  /** Gives the count as it stood before. The period starts with its first failure. */
+  /** Adds to the failures and returns the count from before. The period starts at the first failure. */
   private async count(key: Sql, added: number): Promise<Count[]> {
     const isRunning = sql`f.failures > 0 and f.expires_at > now()`;
     const rows = await this.db.query<Count>(sql`

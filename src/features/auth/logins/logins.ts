@@ -48,7 +48,7 @@ export class Logins {
     const [user] = await this.records.database.query<{ id: string; hash: string | null }>(sql`
       select u.id, p.hash from users u left join passwords p on p.user_id = u.id
       where lower(u.username) = lower(${username})`);
-    // Every refusal counts, or the count would tell that a disabled user's password was right.
+    // Every refusal counts as a wrong password. Otherwise the limit would reveal that a disabled user's was right.
     const viewer = await this.limit.attempt(username, address, async () =>
       (await verifyPassword(user?.hash, password)) && user ? this.viewerIn(user.id, organizationId) : null,
     );
@@ -58,7 +58,7 @@ export class Logins {
     throw refused();
   }
 
-  /** The old token stays valid, and the new one ends with it. */
+  /** Issues another token for the same login. The old token stays valid, and both end when the login does. */
   async switchOrganization(session: Session, organizationId: string): Promise<Login> {
     const loginId = requireLogin(session);
     const viewer = await this.viewerIn(session.viewer.userId, organizationId);
@@ -102,7 +102,10 @@ export class Logins {
     });
   }
 
-  /** With no organization named: the one that the user's record lives in, or else the oldest membership. */
+  /**
+   * Loads the user's viewer in the named organization. The default is the organization of their user record if they can
+   * log in to it, or else their oldest membership.
+   */
   async viewerIn(userId: string, named: string | null | undefined): Promise<Viewer | null> {
     if (named != null) return isId(named) ? this.records.viewer({ userId, organizationId: named }) : null;
     const [first] = await this.records.database.query<{ id: string }>(sql`
@@ -113,8 +116,9 @@ export class Logins {
   }
 
   /**
-   * `credential` selects the row that the user was recognised by. It is locked with the user's, so that a change to
-   * either at the same moment ends this login or refuses it. Null if refused.
+   * Starts a login, or returns null if the user was disabled or the credential has changed. `credential` selects the
+   * row that authenticated the user. It is locked along with the user's row, so a concurrent change to either one comes
+   * first and refuses this login, or comes second and ends it.
    */
   start(viewer: Viewer, address: string, credential: Sql): Promise<Login | null> {
     const user = uuid(viewer.userId);
@@ -133,7 +137,7 @@ export class Logins {
     });
   }
 
-  /** An unknown name is not noted: it may be a password typed into the wrong box. */
+  /** Records a failed login. An unknown username is not stored, because it may be a password typed in the wrong box. */
   noteFailure(userId: string | undefined, address: string): Promise<void> {
     const details = { address };
     const entry: HistoryEntry = userId ? about(userId, "LOGIN_FAILED", details) : { kind: "LOGIN_FAILED", details };

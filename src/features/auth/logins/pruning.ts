@@ -5,12 +5,12 @@ import { repeatWhileServing } from "../../background.js";
 
 const INTERVAL_MS = 10 * 60 * 1000;
 
-/** Expired rows already count for nothing. This frees their room, at the start and then at intervals. */
+/** Deletes expired logins and password failure counts at intervals. This only frees space: they are already ignored. */
 export function pruneExpiredWhileServing(app: FastifyInstance, db: Queryable): void {
   repeatWhileServing(app, "pruning expired logins", INTERVAL_MS, () => pruneExpired(db));
 }
 
-/** A login takes its tokens with it. Servers skip each other's rows. */
+/** Deleting a login also deletes its tokens. `skip locked` lets several servers prune at once. */
 async function pruneExpired(db: Queryable): Promise<void> {
   for (const table of ["logins", "password_failures"].map(identifier)) {
     await db.query(sql`

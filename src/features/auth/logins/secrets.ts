@@ -12,8 +12,9 @@ export const newSecret = (prefix: string): string => prefix + randomBytes(32).to
 const MAX_BATCH = 1000;
 
 /**
- * Finds the row that `select` gives for a secret's hash. Requests that arrive together share one statement. It is sent
- * after the last of them has arrived and nothing of it is kept, so each sees whatever was committed before it.
+ * Returns a function that looks up a secret by its hash, using the query that `select` builds. Concurrent requests
+ * share one statement. It is sent after the last of them arrives and is never cached, so each request sees everything
+ * that was committed before it.
  */
 export function secretLookup<Row>(
   db: Queryable,

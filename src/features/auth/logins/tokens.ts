@@ -14,7 +14,9 @@ export async function issueToken(db: Queryable, loginId: string, organizationId:
   return token;
 }
 
-/** The one statement that every request pays for: it checks the token and reads the versions of the caches. */
+/**
+ * Every request with a token runs this statement, so it also reads the versions that tell whether caches are current.
+ */
 export function tokenAuthenticator(records: Records): Authenticate {
   const lookUp = secretLookup<Principal & Versions & Omit<Session, "viewer">>(
     records.database,

@@ -13,7 +13,7 @@ const Settings = objectType("Settings", "How to show dates and numbers to a user
   { name: "timeZone", type: () => String, description: "An IANA time zone, such as `Europe/Berlin`." },
 ]);
 
-/** Resolved from a store, which after `login` is not the request's own. */
+/** Resolved from a store rather than the context, because `login` returns a viewer other than the request's own. */
 export const ViewerType = objectType<Store>("Viewer", "The user and the organization that a token stands for.", [
   {
     name: "user",

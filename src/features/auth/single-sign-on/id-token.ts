@@ -15,7 +15,7 @@ const OTHER_USE = /^(?:access|bearer|dpop|refresh|offline|logout)$/i;
  * The checks of OpenID Connect Core 3.1.3.7 that are left once the signature, `iss`, `exp` and `nbf` have passed, and
  * `aud` is known to name an accepted client.
  */
-export function judgeIdToken(token: JWTVerifyResult, config: IdentityConfig): IdTokenCheck {
+export function checkIdToken(token: JWTVerifyResult, config: IdentityConfig): IdTokenCheck {
   const { payload } = token;
   const refusal = typeFault(token) ?? clientFault(payload, config);
   if (refusal) return { refusal };
@@ -50,5 +50,8 @@ function clientFault({ aud = [], azp }: JWTPayload, config: IdentityConfig): str
   return others.length > 0 && azp === undefined ? 'it has several audiences, and no "azp" claim' : undefined;
 }
 
-/** OpenID Connect allows 255 characters. What PostgreSQL cannot store as it is could match another subject. */
+/**
+ * OpenID Connect allows 255 characters. Control characters and lone surrogates are refused, because text that
+ * PostgreSQL cannot store exactly could match another subject.
+ */
 export const isSubject = (text: string): boolean => /^[^\p{Cc}\p{Surrogate}]{1,255}$/u.test(text);

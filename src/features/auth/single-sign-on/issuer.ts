@@ -3,7 +3,7 @@ import { z } from "zod";
 import { isTrustedUrl } from "../logins/addresses.js";
 import type { IdentityConfig } from "../logins/config.js";
 import { AmbitError } from "../../../errors.js";
-import { CLOCK_TOLERANCE_SECONDS, judgeIdToken, type IdTokenCheck } from "./id-token.js";
+import { CLOCK_TOLERANCE_SECONDS, checkIdToken, type IdTokenCheck } from "./id-token.js";
 
 const TIMEOUT_MS = 5000;
 
@@ -11,7 +11,7 @@ const Discovery = z.object({ issuer: z.string(), jwks_uri: z.string() });
 
 /** The configured OpenID Connect provider. Nothing is fetched until a token needs it. */
 export class Issuer {
-  /** Told why the provider could not be used, which clients are not. */
+  /** Receives the reason why the provider could not be used. Clients get only a general error. */
   onFault?: (error: unknown) => void;
   private keys?: Promise<JWTVerifyGetKey>;
 
@@ -36,7 +36,7 @@ export class Issuer {
         requiredClaims: ["exp", "iat", "sub"],
         clockTolerance: CLOCK_TOLERANCE_SECONDS,
       });
-      return judgeIdToken(token, this.config);
+      return checkIdToken(token, this.config);
     } catch (error) {
       if (error instanceof errors.JOSEError) return { refusal: error.message };
       throw error;

@@ -30,7 +30,7 @@ export async function linkedIdentities(store: Store, userId: string): Promise<Li
   );
 }
 
-/** Linking again changes nothing. Runs under the directory's lock. */
+/** Linking the same identity again changes nothing. The caller must hold the directory lock. */
 export async function linkIdentity(
   writer: Writer,
   userId: string,
@@ -53,7 +53,7 @@ export async function linkIdentity(
   return link;
 }
 
-/** Ends the user's logins, but for `keptLoginId`. */
+/** Also ends all of the user's logins except `keptLoginId`. */
 export async function unlinkIdentity(
   writer: Writer,
   userId: string,

@@ -6,12 +6,13 @@ import type { Identity } from "./links.js";
 const MAX_SUBJECTS_PER_HOUR = 1000;
 
 /**
- * Notes a valid token of an identity that no user is linked to, so that an administrator can link it. Anyone with an
- * account at the provider can cause this, so an hour holds each subject once, and a bounded number of subjects.
+ * Records a login attempt by a valid identity that is linked to no user, so that an administrator can link it. Anyone
+ * with an account at the provider can cause this, so each subject is recorded at most once an hour, and the number of
+ * subjects per hour is limited.
  */
 export function noteUnlinked(database: Database, { issuer, subject }: Identity, address: string): Promise<void> {
   return database.transaction(async (db) => {
-    // Whoever holds this lock is noting the same subject.
+    // If the lock is taken, another request is already recording this subject.
     const { isFirst } = await one(
       db.query<{ isFirst: boolean }>(
         sql`select pg_try_advisory_xact_lock('linked_identities'::regclass::oid::int, hashtext(${subject})) as "isFirst"`,
