@@ -9,7 +9,10 @@ type Place = Pick<Directory["organizations"]["nodes"][number], "id" | "isGlobal"
 
 export const GLOBAL = LEVELS.indexOf("GLOBAL");
 
-/** Everything that can be granted, each with the rank that one role gives it. A capability ranks 0 or 1. */
+/**
+ * Every permission and capability, each with a function that ranks what a role gives. A level ranks by its position in
+ * LEVELS, and a capability as 0 or 1.
+ */
 export function grantables(world: World) {
   const all = new Map<string, (role: Permissions, inGlobal: boolean) => number>();
   const addLevel = (name: string, levelIn: (role: Permissions) => (typeof LEVELS)[number] | undefined) =>
@@ -49,7 +52,7 @@ export function grantables(world: World) {
 
 export type Grantables = ReturnType<typeof grantables>;
 
-/** What the user's roles come to in an organization, whether or not the user can log in there. */
+/** The highest rank that the user's roles give each permission in an organization, even one they cannot log in to. */
 export function ranksIn(all: Grantables, directory: Directory, user: DirectoryUser, { id, isGlobal }: Place) {
   const roles = directory.roles.nodes.filter(
     (role) => user.roles.some((held) => held.id === role.id) && [null, id].includes(role.onlyInOrganizationId),
@@ -57,5 +60,5 @@ export function ranksIn(all: Grantables, directory: Directory, user: DirectoryUs
   return new Map([...all].map(([name, rankIn]) => [name, Math.max(0, ...roles.map((role) => rankIn(role, isGlobal)))]));
 }
 
-export const placesOf = (directory: Directory, user: DirectoryUser) =>
+export const organizationsOf = (directory: Directory, user: DirectoryUser) =>
   directory.organizations.nodes.filter(({ id }) => user.organizations.some((own) => own.id === id));

@@ -4,7 +4,7 @@ import { RandomChanges } from "./random-changes.js";
 import { plainFields } from "./random-values.js";
 import type { Random } from "./random.js";
 import { Rights } from "./rights.js";
-import { ownerChoices, ownerQuestions, seenRecord, seenValue, visibleRows } from "./sight.js";
+import { ownerChoices, ownerQuestions, seenRecord, seenValue, visibleRows } from "./expected-records.js";
 import { isDirectory, type Row, type Value, type World } from "./world.js";
 
 /** A value that the viewer must learn nothing of: it is about to be stored, replaced or deleted. */
@@ -14,7 +14,7 @@ export interface Secret {
   value: Value;
 }
 
-/** Whether the viewer knows the same of two worlds that differ by a change to one record. */
+/** Whether two worlds that differ by a change to one record look the same to the viewer. */
 function looksAlike(one: Rights, other: Rights, id: string) {
   const { entity } = one.world.row(id) ?? other.world.row(id);
   const knowledge = (rights: Rights) => {
@@ -60,7 +60,7 @@ function differences(row: Row | undefined, other: Row | undefined): Secret[] {
     .map(([field, value]) => ({ entity: row.entity, field, value }));
 }
 
-/** A change with a fair chance of being hidden. */
+/** Proposes a change that is likely to be invisible to the viewer. The caller checks whether it is. */
 function propose(rights: Rights, random: Random) {
   const { world } = rights;
   const changes = new RandomChanges(world, random);

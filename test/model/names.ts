@@ -1,6 +1,6 @@
 import type { Entity, Field } from "./world.js";
 
-/** How the API spells things. */
+/** The name of the query that looks up one record of the entity. */
 export const lookupName = ({ name, isCustom }: Entity) =>
   isCustom ? "customRecord" : name[0].toLowerCase() + name.slice(1);
 
@@ -8,7 +8,7 @@ export const listName = (entity: Entity) => `${lookupName(entity).replace(/y$/, 
 
 export const typeName = ({ name, isCustom }: Entity) => (isCustom ? "CustomRecord" : name);
 
-/** In inputs and filters. */
+/** The field's name in inputs and filters. */
 export function inputName(entity: Entity, { name, type, isList }: Field) {
   if (entity.isCustom || type !== "REFERENCE") return name;
   return isList ? `${name.slice(0, -1)}Ids` : `${name}Id`;

@@ -13,7 +13,7 @@ export type Filter =
   | { kind: "related"; field: string; part: Filter }
   | { kind: "step"; workflow: string; steps: string[] };
 
-/** The arguments of a list, but for paging. */
+/** The arguments of a list query, apart from paging. */
 export interface Question {
   entity: string;
   filter?: Filter;
@@ -38,7 +38,7 @@ const OPERATORS: Record<Field["type"], Operator[]> = {
 export const isSearched = ({ name, type }: Field) =>
   ["STRING", "TEXT"].includes(type) && !["locale", "timeZone"].includes(name);
 
-/** Makes up questions. Given secrets, it mostly aims at those. */
+/** Generates random list queries. If it is given secrets, it mostly filters, searches and sorts by those. */
 export class RandomQuestions {
   constructor(
     private readonly world: World,

@@ -16,7 +16,7 @@ import { CAPABILITIES } from "./random-roles.js";
 import type { Random } from "./random.js";
 import { type Permissions, LEVELS_BY_OWNERSHIP, type World } from "./world.js";
 
-export interface Move {
+export interface AdminMutation {
   kind: string;
   variables: object;
   send(client: Client): Promise<{ errors: Failure[] }>;
@@ -26,8 +26,8 @@ export interface Move {
 
 const idsOf = (list: { id: string }[]) => list.map(({ id }) => id);
 
-/** The same grants, or one small step beyond them. */
-function stretched(
+/** Returns the same permissions, or the same with one small increase. */
+function sameOrSlightlyMore(
   world: World,
   random: Random,
   { permissions, workflowPermissions, capabilities }: Permissions,
@@ -46,7 +46,7 @@ function stretched(
     ...Array(4).fill(() => {}),
     () => permission && raise(permission, permission.entity),
     () => onWorkflow && raise(onWorkflow, world.workflows.find(({ name }) => name === onWorkflow.workflow).entity),
-    // Saying less can grant more: the field then follows its entity.
+    // Removing a field's permission can give more access, because the field then follows its entity.
     () => (grants.permissions = grants.permissions.filter((other) => other !== limit)),
     () => (grants.workflowPermissions = grants.workflowPermissions.filter((other) => other !== onTransition)),
     () => (grants.capabilities = [...new Set([...capabilities, random.pick(CAPABILITIES)])]),
@@ -54,16 +54,19 @@ function stretched(
   return grants;
 }
 
-/** An administrative mutation. It spares the caller's login and the role `keptRoleId`, so that the sequence can go on. */
-export function randomMove(
+/**
+ * A random administrative mutation. It never ends the caller's login or changes the role `keptRoleId`, so that the
+ * caller can go on to the next one.
+ */
+export function randomAdminMutation(
   world: World,
   directory: Directory,
   random: Random,
   callerId: string,
   keptRoleId: string,
-): Move {
+): AdminMutation {
   const { users, roles, organizations } = directory;
-  const move = (kind: string, document, variables: object, takesOver?: string): Move => ({
+  const mutation = (kind: string, document, variables: object, takesOver?: string): AdminMutation => ({
     kind,
     variables,
     takesOver,
@@ -81,20 +84,24 @@ export function randomMove(
   const toggled = (list: { id: string }[], id: string) =>
     idsOf(list).includes(id) ? idsOf(list).filter((held) => held !== id) : [...idsOf(list), id];
   const updateUser = (kind: string, id: string, input: object, takesOver?: string) =>
-    move(kind, UpdateUserDocument, { id, input }, takesOver);
+    mutation(kind, UpdateUserDocument, { id, input }, takesOver);
 
   return random.pick([
     () =>
-      move("create role", CreateRoleDocument, {
-        input: { ...stretched(world, random, random.pick(own)), name: uniqueName("Role"), onlyInOrganizationId: limit },
+      mutation("create role", CreateRoleDocument, {
+        input: {
+          ...sameOrSlightlyMore(world, random, random.pick(own)),
+          name: uniqueName("Role"),
+          onlyInOrganizationId: limit,
+        },
       }),
     () =>
-      move("change grants", UpdateRoleDocument, {
+      mutation("change grants", UpdateRoleDocument, {
         id: role.id,
-        input: stretched(world, random, random.chance(0.5) ? role : random.pick(own)),
+        input: sameOrSlightlyMore(world, random, random.chance(0.5) ? role : random.pick(own)),
       }),
-    () => move("limit role", UpdateRoleDocument, { id: role.id, input: { onlyInOrganizationId: limit } }),
-    () => move("clone role", CloneRoleDocument, { id: role.id, name: uniqueName("Role") }),
+    () => mutation("limit role", UpdateRoleDocument, { id: role.id, input: { onlyInOrganizationId: limit } }),
+    () => mutation("clone role", CloneRoleDocument, { id: role.id, name: uniqueName("Role") }),
     () => updateUser("change roles", user.id, { roleIds: toggled(user.roles, role.id) }),
     () => updateUser("change roles", other.id, { roleIds: toggled(other.roles, random.pick(own).id) }),
     () => updateUser("change memberships", other.id, { organizationIds: toggled(other.organizations, organizationId) }),
@@ -105,7 +112,7 @@ export function randomMove(
     () => updateUser("change both", other.id, { organizationIds: [organizationId], roleIds: [role.id] }),
     () => updateUser("switch user", other.id, { enabled: !other.enabled }),
     () => updateUser("change email", other.id, { email: `${uniqueName("taken")}@example.com` }, other.id),
-    () => move("set password", SetPasswordDocument, { id: other.id, password: PASSWORD }, other.id),
+    () => mutation("set password", SetPasswordDocument, { id: other.id, password: PASSWORD }, other.id),
     () => {
       const organizationIds = [
         ...new Set([organizationId, ...idsOf(random.sample(organizations.nodes, random.below(2)))]),
@@ -116,15 +123,15 @@ export function randomMove(
         organizationIds,
         roleIds: idsOf(random.sample(roles.nodes, random.below(3))),
       };
-      return move("create user", CreateUserDocument, { input });
+      return mutation("create user", CreateUserDocument, { input });
     },
     () =>
       random.pick([
-        move("create organization", CreateOrganizationDocument, {
+        mutation("create organization", CreateOrganizationDocument, {
           input: { name: uniqueName("Org"), isGlobal: random.chance(0.2) },
         }),
-        move("delete organization", DeleteOrganizationDocument, { id: organizationId }),
-        move("delete role", DeleteRoleDocument, { id: role.id }),
+        mutation("delete organization", DeleteOrganizationDocument, { id: organizationId }),
+        mutation("delete role", DeleteRoleDocument, { id: role.id }),
       ]),
   ])();
 }

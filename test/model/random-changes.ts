@@ -6,7 +6,7 @@ import { actionsOf, isDirectory, linked, type Row, type World } from "./world.js
 
 const ids = (rows: Row[]) => rows.map(({ id }) => id);
 
-/** Makes up changes that are valid, so that an administrator can make them. Undefined where there is none. */
+/** Generates valid changes, which an administrator can always make. A method returns undefined if there is none. */
 export class RandomChanges {
   constructor(
     private readonly world: World,
@@ -63,7 +63,7 @@ export class RandomChanges {
     return transition && { kind: "transition", id: row.id, workflow: workflow.name, transition: transition.name };
   }
 
-  /** Any change to this record, or a new one beside it. */
+  /** A random change to this record, or the creation of another in the same entity and organization. */
   about(row: Row): Change | undefined {
     const choices = [() => this.update(row), () => this.assign(row)];
     if (row.entity === "User") choices.push(() => this.settings(row));
@@ -90,7 +90,7 @@ export class RandomChanges {
     return ids(this.random.sample(roles, this.random.pick([1, 1, 2, 2, 3])));
   }
 
-  /** A change to who reaches what: the tree, a user's units or roles, or a role. */
+  /** A change that affects access: to the unit tree, to a user's units or roles, or to a role. */
   reorganization(user: Row): Change | undefined {
     const { world, random } = this;
     const role = world.row(random.pick(linked(user, "roles")));

@@ -18,7 +18,7 @@ export const CAPABILITIES: Capability[] = [
 export function randomGrants(world: World, random: Random): Permissions {
   const levels = (entity: Entity) => LEVELS_BY_OWNERSHIP[entity.ownershipType];
   const anyLevel = (entity: Entity) => random.pick(levels(entity));
-  // Leans away from None, or most writes would be refused for the same dull reason.
+  // Makes None less likely. Otherwise most writes would be refused for the same reason.
   const usefulLevel = (entity: Entity) =>
     random.chance(0.6) ? random.pick(levels(entity).slice(1)) : anyLevel(entity);
   const grants: Permissions = {

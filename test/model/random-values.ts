@@ -1,7 +1,7 @@
 import type { Random } from "./random.js";
 import type { Field, Value, Values, World } from "./world.js";
 
-// Few values, so that ties are common; and texts that sort alike in every collation.
+// There are few values so that ties are common, and the texts sort the same way in every collation.
 const TEXTS = [
   "Alder",
   "Birch 5%",
@@ -41,7 +41,7 @@ export function randomValues(world: World, random: Random, fields: Field[], orga
   return Object.fromEntries(fields.map((field) => [field.name, valueOf(field)]));
 }
 
-/** The fields that take any value: no unique names, and nothing that decides access. */
+/** The fields that can safely take a random value: those that need not be unique and do not affect access. */
 export function plainFields(world: World, entity: string) {
   const names = {
     Organization: ["description"],

@@ -9,7 +9,7 @@ import type { Random } from "./random.js";
 import { Rights } from "./rights.js";
 import { isDirectory, linked, type World } from "./world.js";
 
-/** Targets before the records that refer to them. */
+/** Each entity comes before those that refer to it, so that references have targets. */
 const RECORD_COUNTS = {
   Industry: 3,
   Region: 3,
@@ -70,7 +70,7 @@ export async function randomWorld(server: TestServer, random: Random) {
     if (random.chance(0.4)) await make(changes.transition(row));
   }
 
-  // Their records stay behind.
+  // Disable one user and remove another from an organization. Both keep their records.
   const [disabled, departed] = random.sample(userIds, 2).map((id) => world.row(id));
   await make({ kind: "update", id: disabled.id, values: { enabled: false } });
   const organizations = linked(departed, "organizations").slice(0, -1);

@@ -1,4 +1,4 @@
-import type { SeenRecord } from "./sight.js";
+import type { SeenRecord } from "./expected-records.js";
 import { actionsOf, type Entity, isDirectory } from "./world.js";
 import { typeName } from "./names.js";
 
@@ -14,7 +14,7 @@ export function selectionOf(entity: Entity) {
   }`;
 }
 
-/** An answer to `selectionOf`, in the model's terms. */
+/** Converts the server's response for `selectionOf` to the form that `seenRecord` returns. */
 export function asSeen(entity: Entity, node): SeenRecord {
   if (!node) return null;
   const valueOf = ({ name, type, isList }) => {

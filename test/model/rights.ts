@@ -15,8 +15,9 @@ export function namedWorkflowLevel(role: Permissions, workflow: string, action: 
 }
 
 /**
- * What one user may do while logged in to one organization: the rules of docs/access-model.md, one record at a time.
- * It shares no code with the server, so that each checks the other. It follows changes to its world.
+ * What one user may do while logged in to one organization: the rules of docs/access-model.md, one record at a time. It
+ * shares no code with the server, so that each checks the other. It caches nothing, so it reflects later changes to its
+ * world.
  */
 export class Rights {
   constructor(
@@ -61,7 +62,8 @@ export class Rights {
     if (level === "USER") return false;
     const isReached = (unitId: string) =>
       this.unitIds.some((own) => (level === "DIVISION" ? this.world.isWithin(unitId, own) : unitId === own));
-    // A unit is judged by itself, and is in a division when its parent is. A moved one goes by its new parent alone.
+    // A unit is reached if it is one of the user's, or at Division level if its parent is reached. A unit that is being
+    // moved is checked by its new parent alone, below.
     if (row.entity === "BusinessUnit" && !row.isBeingAssigned) {
       return this.unitIds.includes(row.id) || (level === "DIVISION" && isReached(row.ownerId));
     }
@@ -85,7 +87,7 @@ export class Rights {
     return action === "VIEW" && this.counted(level) !== "NONE" && this.isSharedWithViewer(row);
   }
 
-  /** Whether the action's level reaches the record, View aside. */
+  /** Whether the action's level reaches the record, without checking that the record is also viewable. */
   levelReaches(action: Action, row: Row) {
     return this.roles.some((role) => this.roleAllows(role, action, row));
   }
@@ -124,7 +126,7 @@ export class Rights {
     );
   }
 
-  /** From whichever step. */
+  /** Whether the permissions allow the transition, regardless of the record's current step. */
   canPerform(row: Row, workflow: Workflow, transition: string) {
     const levelIn = (role: Permissions) =>
       namedWorkflowLevel(role, workflow.name, "PERFORM", transition) ??

@@ -1,4 +1,4 @@
-// The cast and the outcomes of the example in Oro's manual, "Access Levels and Ownership". Where a cell there
+// The users, records and results of the example in Oro's manual, "Access Levels and Ownership". Where a cell there
 // contradicts the manual's own rules, the table has what the rules give, marked with a star.
 
 export const UNITS = {

@@ -31,11 +31,11 @@ export interface Row {
   ownerId: string | null;
   values: Values;
   granteeIds: string[];
-  /** By workflow, once moved. */
+  /** The current step in each workflow, by the workflow's name. It is missing until the first transition. */
   steps: Record<string, string>;
-  /** On a copy that has the owner whom an assignment would give it. */
+  /** Set on a copy of the record that has the proposed new owner, to check an assignment. */
   isBeingAssigned?: boolean;
-  /** Of a role. */
+  /** Set only on roles. */
   grants?: Permissions;
 }
 
@@ -86,7 +86,7 @@ export class World {
     return this.rows.get(id as string);
   }
 
-  /** Of one entity, or of every entity. */
+  /** The records of one entity, or of all entities if none is named. */
   all(entity?: string) {
     return [...this.rows.values()].filter((row) => !entity || row.entity === entity);
   }

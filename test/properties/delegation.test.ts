@@ -1,8 +1,15 @@
 import { describe, expect, it } from "vitest";
 import { EveryonesGrantsDocument } from "../generated/graphql.js";
 import { startWorld } from "../model/definitions.js";
-import { type Directory, GLOBAL, type Grantables, grantables, placesOf, ranksIn } from "../model/held-permissions.js";
-import { randomMove } from "../model/random-administration.js";
+import {
+  type Directory,
+  GLOBAL,
+  type Grantables,
+  grantables,
+  organizationsOf,
+  ranksIn,
+} from "../model/held-permissions.js";
+import { randomAdminMutation } from "../model/random-administration.js";
 import { randomGrants } from "../model/random-roles.js";
 import { Random } from "../model/random.js";
 import { World } from "../model/world.js";
@@ -12,11 +19,14 @@ import { inEachWorld } from "./worlds.js";
 
 const tally = new Tally();
 
-/** Everyone's grants that neither they nor the caller had at the start. One who is `takenOver` counts as the caller. */
+/**
+ * Lists the permissions that a user has now and that neither they nor the caller had at the start. The caller can log
+ * in as the user `takenOver`, so all of that user's permissions count as new.
+ */
 function gains(all: Grantables, start: Directory, now: Directory, callerId: string, takenOver?: string) {
   const atStart = (id: string) => start.users.nodes.find((user) => user.id === id);
   const caller = atStart(callerId);
-  const callerAnywhere = placesOf(start, caller).map((place) => ranksIn(all, start, caller, place));
+  const callerAnywhere = organizationsOf(start, caller).map((place) => ranksIn(all, start, caller, place));
   // A new organization is the caller's own: whoever creates one becomes its member.
   const wasOutsider = (placeId: string) =>
     start.organizations.nodes.some(({ id }) => id === placeId) &&
@@ -25,12 +35,13 @@ function gains(all: Grantables, start: Directory, now: Directory, callerId: stri
 
   for (const user of now.users.nodes.filter(({ id, enabled }) => enabled || id === takenOver)) {
     const before = user.id === takenOver ? undefined : atStart(user.id);
-    for (const place of placesOf(now, user)) {
+    for (const place of organizationsOf(now, user)) {
       const own =
-        before?.enabled && placesOf(start, before).some(({ id }) => id === place.id)
+        before?.enabled && organizationsOf(start, before).some(({ id }) => id === place.id)
           ? ranksIn(all, start, before, place)
           : undefined;
-      // An outsider holds there what counts in the global organization: capabilities and Global levels.
+      // Where the caller is not a member, only their capabilities and Global levels count, as in the global
+      // organization.
       const callers = ranksIn(all, start, caller, { ...place, isGlobal: place.isGlobal || wasOutsider(place.id) });
       for (const [name, rank] of ranksIn(all, now, user, place)) {
         // Global reaches into every organization, from wherever it is held.
@@ -50,7 +61,7 @@ async function populate({ make, mainId }: TestServer, world: World, random: Rand
     await make.organization(),
     await make.organization({ isGlobal: random.chance(0.5) }),
   ];
-  // Roles on few subjects, so that one often lies within another.
+  // The roles cover few entities and workflows, so that one role is often a subset of another.
   const subjects = new World(random.sample(world.entities, 2), random.sample(world.workflows, 1));
   subjects.entity = (name) => world.entity(name);
   const roleIds = [];
@@ -86,16 +97,16 @@ describe("a limited administrator leaves nobody with a grant that neither of the
       const start = await server.admin.run(EveryonesGrantsDocument);
       let now = start;
       for (let step = 0; step < 50; step++) {
-        const move = randomMove(world, now, random, caller.id, caller.roleId);
-        const { errors } = await move.send(caller);
+        const mutation = randomAdminMutation(world, now, random, caller.id, caller.roleId);
+        const { errors } = await mutation.send(caller);
         expect([undefined, "FORBIDDEN", "CONFLICT", "BAD_USER_INPUT"], errors[0]?.message).toContain(errors[0]?.code);
-        tally.add(`${move.kind} ${errors[0]?.code ?? "done"}`);
+        tally.add(`${mutation.kind} ${errors[0]?.code ?? "done"}`);
         tally.add(errors[0]?.code ?? "done");
         if (errors.length > 0) continue;
         now = await server.admin.run(EveryonesGrantsDocument);
         expect(
-          gains(all, start, now, caller.id, move.takesOver),
-          `${move.kind} ${JSON.stringify(move.variables)}`,
+          gains(all, start, now, caller.id, mutation.takesOver),
+          `${mutation.kind} ${JSON.stringify(mutation.variables)}`,
         ).toEqual([]);
       }
     }

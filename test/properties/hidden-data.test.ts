@@ -6,7 +6,7 @@ import { Random } from "../model/random.js";
 import { Rights } from "../model/rights.js";
 import { Client } from "../support/client.js";
 import { type TestServer } from "../support/server.js";
-import type { Probe, Scene } from "./probe.js";
+import type { Probe, ProbeContext } from "./probe.js";
 import { Tally } from "./tally.js";
 import { inEachWorld, startShapes } from "./worlds.js";
 
@@ -27,7 +27,7 @@ async function checkViewer(server: TestServer, urls: string[], { client, rights:
   const world = live.world.copy();
   const rights = new Rights(world, live.userId, live.organizationId);
   const { changes, secrets } = planHiddenChanges(rights, new Random(seed), 40);
-  const scene = (file: string, phase: Scene["phase"]): Scene => ({
+  const contextFor = (file: string, phase: ProbeContext["phase"]): ProbeContext => ({
     server,
     world,
     client,
@@ -38,23 +38,23 @@ async function checkViewer(server: TestServer, urls: string[], { client, rights:
     phase,
     random: new Random(`${seed}/${file}`),
   });
-  const noisy = PROBES.filter(([, probe]) => probe.leavesTraces);
-  const quiet = PROBES.filter(([, probe]) => !probe.leavesTraces);
+  const writing = PROBES.filter(([, probe]) => probe.hasSideEffects);
+  const readOnly = PROBES.filter(([, probe]) => !probe.hasSideEffects);
   const states = new Map<string, unknown>();
   const answers = new Map<string, unknown>();
 
   try {
-    for (const [file, probe] of [...noisy, ...quiet]) {
-      states.set(file, await probe.start?.(scene(file, "before")));
-      answers.set(file, comparable(await probe.ask(scene(file, "before"), states.get(file))));
+    for (const [file, probe] of [...writing, ...readOnly]) {
+      states.set(file, await probe.start?.(contextFor(file, "before")));
+      answers.set(file, comparable(await probe.ask(contextFor(file, "before"), states.get(file))));
     }
     for (const change of changes) {
       const isVisible = "id" in change && rights.can("VIEW", world.row(change.id));
       tally.add(`${change.kind}, ${isVisible ? "visible" : "hidden"} record`);
       await makeChange(server.admin, live.world, change);
     }
-    for (const [file, probe] of [...quiet, ...noisy]) {
-      const answer = comparable(await probe.ask(scene(file, "after"), states.get(file)));
+    for (const [file, probe] of [...readOnly, ...writing]) {
+      const answer = comparable(await probe.ask(contextFor(file, "after"), states.get(file)));
       expect.soft(answer, `${file}, world and viewer ${seed}`).toEqual(answers.get(file));
     }
   } finally {

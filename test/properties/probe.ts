@@ -6,14 +6,16 @@ import type { World } from "../model/world.js";
 import type { Client } from "../support/client.js";
 import type { TestServer } from "../support/server.js";
 
-/** The same before and after the hidden changes, but for `phase`: so the same questions are asked twice. */
-export interface Scene {
+/**
+ * What a probe is given. Only `phase` differs before and after the hidden changes, so it asks the same questions twice.
+ */
+export interface ProbeContext {
   server: TestServer;
-  /** As it was before the hidden changes. */
+  /** The model as it was before the hidden changes. */
   world: World;
-  /** The viewer's. */
+  /** A client that is logged in as the viewer. */
   client: Client;
-  /** The viewer's too, on one server for each SQL shape. */
+  /** More clients for the viewer, each on a server that is tuned to use a different SQL shape. */
   shapes: Client[];
   /** What the model allows the viewer, such as `rights.has("VIEW_AUDIT")` and `rights.can("VIEW", row)`. */
   rights: Rights;
@@ -21,7 +23,7 @@ export interface Scene {
   changes: Change[];
   /** The old and new values in those changes, to aim filters and searches at. */
   secrets: Secret[];
-  /** Starts afresh for each call. */
+  /** Has the same seed in both phases, so it makes the same choices. */
   random: Random;
   phase: "before" | "after";
 }
@@ -32,10 +34,13 @@ export interface Scene {
  */
 export interface Probe<State = undefined> {
   /** For whatever must be listening while the changes are made. */
-  start?(scene: Scene): Promise<State>;
+  start?(context: ProbeContext): Promise<State>;
   /** Both answers must be equal, once properties named `updatedAt` and `version` are dropped. */
-  ask(scene: Scene, state: State): Promise<unknown>;
+  ask(context: ProbeContext, state: State): Promise<unknown>;
   stop?(state: State): Promise<void> | void;
-  /** Set if asking leaves traces, as even a refused mutation does. It is then asked first before, and last after. */
-  leavesTraces?: boolean;
+  /**
+   * Set this if asking writes anything, as even a refused mutation does to the history. The probe then runs first in
+   * the "before" phase and last in the "after" phase, so that other probes do not notice it.
+   */
+  hasSideEffects?: boolean;
 }

@@ -1,6 +1,6 @@
 import { expect } from "vitest";
 
-/** Counts the cases that a property met, since one that meets none cannot fail. */
+/** Counts the kinds of case that a property test ran into, so that it cannot pass just by never meeting one. */
 export class Tally {
   private readonly counts: Record<string, number> = {};
 

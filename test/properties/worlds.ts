@@ -5,7 +5,10 @@ import { expectTrueCounts } from "../support/counts.js";
 import { startTestServer, type TestServer } from "../support/server.js";
 import { SHAPE_TUNINGS } from "../support/tunings.js";
 
-/** One test for each seed, on an empty server with the next of `tunings`. The stored counts must follow its writes. */
+/**
+ * Runs one test per seed, each on an empty server with one of `tunings`. Afterwards it checks that the stored record
+ * counts match the tables.
+ */
 export function inEachWorld(
   check: (server: TestServer, random: Random, seed: number) => Promise<void>,
   tunings: Partial<Tuning>[] = [{}],

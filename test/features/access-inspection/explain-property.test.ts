@@ -3,7 +3,7 @@ import { REASON_CODES } from "../../../src/features/access-inspection/explain/re
 import { type AccessLevel, ExplainAccessDocument, WhoCanAccessDocument } from "../../generated/graphql.js";
 import { randomWorld } from "../../model/random-world.js";
 import { Rights } from "../../model/rights.js";
-import { visibleRows } from "../../model/sight.js";
+import { visibleRows } from "../../model/expected-records.js";
 import { LEVELS_BY_OWNERSHIP, linked, type Row } from "../../model/world.js";
 import { Tally } from "../../properties/tally.js";
 import { INSPECTION_TUNINGS } from "../../support/tunings.js";

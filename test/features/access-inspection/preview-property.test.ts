@@ -12,7 +12,7 @@ import { randomGrants } from "../../model/random-roles.js";
 import { randomWorld } from "../../model/random-world.js";
 import { Random } from "../../model/random.js";
 import { Rights } from "../../model/rights.js";
-import { visibleRows } from "../../model/sight.js";
+import { visibleRows } from "../../model/expected-records.js";
 import { actionsOf, linked, type World } from "../../model/world.js";
 import { Tally } from "../../properties/tally.js";
 import type { Client } from "../../support/client.js";

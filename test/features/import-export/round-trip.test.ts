@@ -2,7 +2,7 @@ import { stringify } from "csv-stringify/sync";
 import { describe, expect, it } from "vitest";
 import { unescapeText } from "../../../src/features/import-export/csv/formulas.js";
 import { randomViewers, randomWorld, type Viewer } from "../../model/random-world.js";
-import { seenValue, visibleRows } from "../../model/sight.js";
+import { seenValue, visibleRows } from "../../model/expected-records.js";
 import { Tally } from "../../properties/tally.js";
 import { exportCsv, fingerprint, importCsv, stored, TRANSFERS } from "./support.js";
 import { inEachWorld } from "../../properties/worlds.js";

@@ -1,11 +1,11 @@
 import { expect } from "vitest";
-import { compareRows, isNumeric, matchingRows, totalsOf } from "../../model/answers.js";
+import { compareRows, isNumeric, matchingRows, totalsOf } from "../../model/expected-lists.js";
 import { askPages, nestingsOf, type Page } from "../../model/lists.js";
 import { type Question, RandomQuestions } from "../../model/questions.js";
 import type { Viewer } from "../../model/random-world.js";
 import type { Random } from "../../model/random.js";
 import type { Rights } from "../../model/rights.js";
-import { seenValue, visibleRows } from "../../model/sight.js";
+import { seenValue, visibleRows } from "../../model/expected-records.js";
 import type { Row } from "../../model/world.js";
 import type { Tally } from "../tally.js";
 

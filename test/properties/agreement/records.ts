@@ -3,7 +3,7 @@ import { listName, lookupName } from "../../model/names.js";
 import type { Viewer } from "../../model/random-world.js";
 import type { Random } from "../../model/random.js";
 import { asSeen, selectionOf } from "../../model/reading.js";
-import { seenRecord, visibleRows } from "../../model/sight.js";
+import { seenRecord, visibleRows } from "../../model/expected-records.js";
 import type { Tally } from "../tally.js";
 
 const byId = (a: { id: string }, b: { id: string }) => (a.id < b.id ? -1 : 1);

@@ -4,11 +4,11 @@ import { CAPABILITIES } from "../../model/random-roles.js";
 import type { Viewer } from "../../model/random-world.js";
 import type { Random } from "../../model/random.js";
 import { namedLevel, namedWorkflowLevel } from "../../model/rights.js";
-import { ownerChoices, ownerQuestions, seenValue } from "../../model/sight.js";
+import { ownerChoices, ownerQuestions, seenValue } from "../../model/expected-records.js";
 import { actionsOf, type Permissions, LEVELS, linked } from "../../model/world.js";
 import type { Tally } from "../tally.js";
 
-/** `viewer` must read like one role that holds the highest level of all that count here. */
+/** `viewer` must report, for each permission, the highest level among the roles that apply in the organization. */
 export async function checkViewerGrants({ client, rights }: Viewer) {
   const { world, user } = rights;
   const { viewer } = await client.run(ViewerGrantsDocument);

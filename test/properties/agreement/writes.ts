@@ -1,11 +1,11 @@
 import { expect } from "vitest";
-import { randomAttempt } from "../../model/attempts.js";
+import { randomAttempt } from "../../model/random-attempts.js";
 import { applyChange, sendChange } from "../../model/changes.js";
 import type { Viewer } from "../../model/random-world.js";
 import type { Random } from "../../model/random.js";
 import { asSeen, selectionOf } from "../../model/reading.js";
-import { seenRecord } from "../../model/sight.js";
-import { effectOf, refusals } from "../../model/verdicts.js";
+import { seenRecord } from "../../model/expected-records.js";
+import { effectOf, refusals } from "../../model/expected-writes.js";
 import type { Tally } from "../tally.js";
 
 /** Each write is refused for one of the model's reasons, or succeeds and is applied to the model too. */

@@ -1,26 +1,29 @@
 import { stringify } from "csv-stringify/sync";
 import { exportCsv, importCsv, requestExport } from "../../features/import-export/support.js";
-import type { Probe, Scene } from "../probe.js";
+import type { Probe, ProbeContext } from "../probe.js";
 
-async function exported({ client, rights }: Scene, entity: string, query = {}) {
+async function exported({ client, rights }: ProbeContext, entity: string, query = {}) {
   if (!rights.has("EXPORT_RECORDS")) return (await requestExport(client, entity, query)).json();
   return (await exportCsv(client, entity, query)).rows;
 }
 
-/** Exports whole, and searched and ordered by what is hidden. */
-async function askExports(scene: Scene, entity: string) {
-  const answers = [await exported(scene, entity)];
-  const secrets = scene.secrets.filter((secret) => secret.entity === entity && secret.value !== null);
-  for (const { field, value } of scene.random.sample(secrets, 2)) {
-    const { type } = scene.world.field(entity, field);
+/** Exports all records, then searches and sorts the export by hidden values. */
+async function askExports(context: ProbeContext, entity: string) {
+  const answers = [await exported(context, entity)];
+  const secrets = context.secrets.filter((secret) => secret.entity === entity && secret.value !== null);
+  for (const { field, value } of context.random.sample(secrets, 2)) {
+    const { type } = context.world.field(entity, field);
     const orderBy = type === "TEXT" || type === "REFERENCE" ? [] : [{ field, direction: "DESC" }];
-    answers.push(await exported(scene, entity, { orderBy }), await exported(scene, entity, { search: String(value) }));
+    answers.push(
+      await exported(context, entity, { orderBy }),
+      await exported(context, entity, { search: String(value) }),
+    );
   }
   return answers;
 }
 
 /** Dry runs whose cells guess at hidden values, and at the names of hidden records. */
-async function askImports({ world, client, secrets, random }: Scene, entity: string) {
+async function askImports({ world, client, secrets, random }: ProbeContext, entity: string) {
   const ids = random.sample(world.all(entity), 8).map(({ id }) => id);
   const answers = [];
   for (const field of world.entity(entity).fields.filter(({ isList }) => !isList)) {
@@ -35,10 +38,10 @@ async function askImports({ world, client, secrets, random }: Scene, entity: str
 }
 
 export default {
-  async ask(scene) {
+  async ask(context) {
     const answers = {};
-    for (const { name } of scene.world.entities.filter(({ name }) => name !== "Role" && name !== "Organization")) {
-      answers[name] = [await askExports(scene, name), await askImports(scene, name)];
+    for (const { name } of context.world.entities.filter(({ name }) => name !== "Role" && name !== "Organization")) {
+      answers[name] = [await askExports(context, name), await askImports(context, name)];
     }
     return answers;
   },

@@ -8,7 +8,7 @@ import {
 } from "../../generated/graphql.js";
 import { randomQuestion } from "../../features/access-inspection/support.js";
 import { applyChange } from "../../model/changes.js";
-import { visibleRows } from "../../model/sight.js";
+import { visibleRows } from "../../model/expected-records.js";
 import { LEVELS_BY_OWNERSHIP, linked, type Row, type World } from "../../model/world.js";
 import type { Probe } from "../probe.js";
 
@@ -26,8 +26,8 @@ function ancestry(world: World, id: string) {
 }
 
 /**
- * Explanations, who has access, and previews. To say how far a record lies from a user is their purpose, and so, with
- * INSPECT_ACCESS, is to say who it is open to. So they are not asked about records whose place or shares change.
+ * Explanations, `whoCanAccess` and previews. By design they reveal where a record's owner is in the unit tree and, with
+ * INSPECT_ACCESS, who can access it. So this skips records whose place in the tree or whose shares change.
  */
 export default {
   async ask({ world, client, rights, changes, random }) {

@@ -1,8 +1,8 @@
 import { askPages, nestingsOf, type Page } from "../../model/lists.js";
 import { type Question, RandomQuestions } from "../../model/questions.js";
-import type { Probe, Scene } from "../probe.js";
+import type { Probe, ProbeContext } from "../probe.js";
 
-function questionsOf({ world, random, secrets }: Scene, count: number) {
+function questionsOf({ world, random, secrets }: ProbeContext, count: number) {
   const questions = new RandomQuestions(world, random, secrets);
   const touched = secrets.map(({ entity }) => entity);
   const entities = [...world.entities.map(({ name }) => name), ...random.sample(touched, count)];
@@ -11,10 +11,10 @@ function questionsOf({ world, random, secrets }: Scene, count: number) {
 
 /** Lists and nested lists: filters, search, order, counts, totals, cursors, and pages from cursors issued before. */
 export default {
-  async start(scene) {
-    const { client, world, random } = scene;
+  async start(context) {
+    const { client, world, random } = context;
     const asked = [];
-    for (const question of questionsOf(scene, 35)) {
+    for (const question of questionsOf(context, 35)) {
       const [{ edges }] = await askPages(client, world, question, [{ first: 100 }]);
       const cursor = random.pick<{ cursor: string }>(edges)?.cursor;
       asked.push({ question, pages: [{ first: 100 }, { first: 2, after: cursor }, { last: 2, before: cursor }] });

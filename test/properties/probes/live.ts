@@ -17,7 +17,10 @@ export default {
     return { live, watches };
   },
 
-  /** Silence cannot be awaited, so this ends each subscription's backlog with a SYNC, and awaits that. */
+  /**
+   * A test cannot wait for nothing to arrive. This cuts the LISTEN connection, which puts a SYNC at the end of each
+   * subscription's backlog, and waits for that.
+   */
   async ask({ server, phase }, { watches }) {
     if (phase === "before") return watches.map(() => []);
     await server.sql(`select pg_terminate_backend(pid) from pg_stat_activity

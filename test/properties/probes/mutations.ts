@@ -1,12 +1,12 @@
-import { randomAttempt } from "../../model/attempts.js";
+import { randomAttempt } from "../../model/random-attempts.js";
 import { type Change, sendChange } from "../../model/changes.js";
 import { plainFields } from "../../model/random-values.js";
 import { selectionOf } from "../../model/reading.js";
-import { refusals } from "../../model/verdicts.js";
-import type { Probe, Scene } from "../probe.js";
+import { refusals } from "../../model/expected-writes.js";
+import type { Probe, ProbeContext } from "../probe.js";
 
-/** Guesses at what the hidden changes touch: the old value, the new one, the step, the record itself. */
-function guesses({ world, changes }: Scene): Change[] {
+/** Mutations that try to discover what the hidden changes touch: the old or new value, the step, or the record. */
+function guesses({ world, changes }: ProbeContext): Change[] {
   return changes.flatMap((change): Change[] => {
     if (change.kind === "create") return [];
     const row = world.row(change.id);
@@ -25,14 +25,14 @@ function guesses({ world, changes }: Scene): Change[] {
 
 /** The errors of refused mutations, word for word, and the payloads of updates that change nothing. */
 export default {
-  leavesTraces: true,
-  async ask(scene) {
-    const { client, world, rights, random, changes } = scene;
+  hasSideEffects: true,
+  async ask(context) {
+    const { client, world, rights, random, changes } = context;
     const attempts = [
-      ...random.sample(guesses(scene), 30),
+      ...random.sample(guesses(context), 30),
       ...Array.from({ length: 15 }, () => randomAttempt(rights, random)),
     ];
-    // A refused deletion is the stated exception: it may tell that a unit owns something hidden.
+    // A refused deletion is a documented exception: it may reveal that a unit owns a hidden record.
     const refused = attempts.filter((change) =>
       refusals(rights, change).some(({ code }) => code !== "CONFLICT" || change.kind !== "delete"),
     );

@@ -2,7 +2,7 @@ import { askPages } from "../../model/lists.js";
 import { isSearched, type Question } from "../../model/questions.js";
 import type { Probe } from "../probe.js";
 
-/** Asks outright for values that are being hidden or revealed: by filter, by search, and from the records that refer to them. */
+/** Looks directly for the hidden values: by filter, by search, and through the records that refer to them. */
 export default {
   async ask({ client, world, random, secrets, changes }) {
     const questions: Question[] = [];

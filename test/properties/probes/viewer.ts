@@ -1,8 +1,8 @@
 import { OwnerChoicesInDocument, ViewerGrantsDocument } from "../../generated/graphql.js";
-import { ownerQuestions } from "../../model/sight.js";
+import { ownerQuestions } from "../../model/expected-records.js";
 import type { Probe } from "../probe.js";
 
-/** The viewer's own rights, and the owners on offer. */
+/** The viewer's own permissions, and the results of `ownerChoices`. */
 export default {
   async ask({ client, rights, random }) {
     const owners = random

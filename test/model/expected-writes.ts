@@ -5,14 +5,14 @@ import { actionsOf, type Field, isDirectory, linked, type Row, type Values } fro
 
 export interface Refusal {
   code: "FORBIDDEN" | "NOT_FOUND" | "BAD_USER_INPUT" | "CONFLICT";
-  /** Where the error must name one. */
+  /** The input field that the error must name, if any. */
   field?: string;
 }
 
 const unless = (isFine: boolean, ...codes: Refusal["code"][]): Refusal[] =>
   isFine ? [] : codes.map((code) => ({ code }));
 
-/** Every reason to refuse the change; the server may give any of them. None means that it must succeed. */
+/** Every reason to refuse the change. The server may give any of them, and must accept the change if there is none. */
 export function refusals(rights: Rights, change: Change): Refusal[] {
   if (change.kind === "create") return refusalsToCreate(rights, change);
   const { world } = rights;
@@ -38,7 +38,7 @@ export function refusals(rights: Rights, change: Change): Refusal[] {
     case "unshare": {
       if (!rights.can("SHARE", row)) return [{ code: "FORBIDDEN" }];
       const belongs = world.possibleGrantees(row.organizationId).some(({ id }) => id === change.granteeId);
-      return unless(belongs || change.kind === "unshare", strangerCode(rights, change.granteeId));
+      return unless(belongs || change.kind === "unshare", outsiderErrorCode(rights, change.granteeId));
     }
     case "transition": {
       const workflow = world.workflows.find(({ name }) => name === change.workflow);
@@ -61,7 +61,7 @@ function refusalsToCreate(rights: Rights, change: Create): Refusal[] {
   const lacksOwner = actionsOf(entity).includes("ASSIGN") && !isDirectory(row.entity) && !row.ownerId;
   if (lacksOwner || (entity.ownershipType !== "NONE" && !row.organizationId))
     return unless(false, "BAD_USER_INPUT", "FORBIDDEN");
-  // A default that does not fit counts as a missing owner.
+  // A default owner that is not valid there counts as a missing owner.
   const misfits = refusalsOfOwner(rights, row);
   if (!rights.can("CREATE", row)) return [{ code: "FORBIDDEN" }, ...(change.ownerId ? [] : misfits)];
   return [
@@ -70,15 +70,15 @@ function refusalsToCreate(rights: Rights, change: Create): Refusal[] {
   ];
 }
 
-/** For an owner or a grantee who does not belong to the record's organization. */
-const strangerCode = (rights: Rights, id: string) =>
+/** The error code for an owner or grantee who does not belong to the record's organization. */
+const outsiderErrorCode = (rights: Rights, id: string) =>
   rights.can("VIEW", rights.world.row(id)) ? "BAD_USER_INPUT" : "NOT_FOUND";
 
 function refusalsOfOwner(rights: Rights, { entity, organizationId, ownerId }: Row) {
   const { world } = rights;
   if (!ownerId || !actionsOf(world.entity(entity)).includes("ASSIGN")) return [];
   const belongs = world.possibleOwners(entity, organizationId).some(({ id }) => id === ownerId);
-  return unless(belongs, strangerCode(rights, ownerId));
+  return unless(belongs, outsiderErrorCode(rights, ownerId));
 }
 
 function refusalsOfValues(rights: Rights, row: Row, values: Values, mayWrite: (field: Field) => boolean): Refusal[] {
@@ -86,7 +86,7 @@ function refusalsOfValues(rights: Rights, row: Row, values: Values, mayWrite: (f
   const entity = world.entity(row.entity);
   const named = entity.fields.filter(({ name }) => name in values);
   const refuse = (code: Refusal["code"], field: Field) => ({ code, field: inputName(entity, field) });
-  // Whatever its value.
+  // Naming a field that the viewer may not write is refused whatever the value is.
   const forbidden = named.filter((field) => !mayWrite(field));
   if (forbidden.length > 0) return forbidden.map((field) => refuse("FORBIDDEN", field));
 
@@ -119,7 +119,7 @@ function withDefaults(rights: Rights, change: Create): Create {
   return { ...change, organizationId, ownerId: change.ownerId ?? (ownershipType === "USER" ? user.id : onlyUnit) };
 }
 
-/** What an allowed change comes to: defaults are filled in, and hidden targets stay where they are. */
+/** The actual effect of an allowed change: defaults are filled in, and references to hidden records are kept. */
 export function effectOf(rights: Rights, change: Change): Change {
   if (change.kind === "create") return withDefaults(rights, change);
   if (change.kind !== "update") return change;

@@ -3,13 +3,13 @@ import { RandomChanges } from "./random-changes.js";
 import { possibleValues } from "./random-values.js";
 import type { Random } from "./random.js";
 import type { Rights } from "./rights.js";
-import { seenValue, visibleRows } from "./sight.js";
-import { type Refusal, refusals } from "./verdicts.js";
+import { seenValue, visibleRows } from "./expected-records.js";
+import { type Refusal, refusals } from "./expected-writes.js";
 import { linked, type Row } from "./world.js";
 
 type Aim = (change: Change, reasons: Refusal[]) => boolean;
 
-/** Outcomes to aim for, since blind attempts are nearly all plainly forbidden. */
+/** The outcomes to generate attempts for. Purely random attempts would nearly all be forbidden. */
 const AIMS: Aim[] = [
   ...["create", "create", "update", "update", "delete", "assign", "share", "transition", "settings"].flatMap(
     (kind): Aim[] => [
@@ -60,7 +60,7 @@ function varied(rights: Rights, random: Random, row: Row, change: Change): Chang
     }
     case "update": {
       if (row.entity === "User" && random.chance(0.4)) return withUnitToggled(rights, random, row);
-      // Another's email also depends on who holds more, which delegation.test.ts covers.
+      // Changing another user's email also depends on who has more permissions, which delegation.test.ts covers.
       if (row.entity === "User" && row.id !== rights.userId && "email" in change.values) return undefined;
       const field = random.pick(
         world.entity(row.entity).fields.filter(({ target }) => target && !["User", "Role"].includes(row.entity)),

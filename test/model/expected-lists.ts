@@ -1,6 +1,6 @@
 import { type Filter, isSearched, type Operator, type Question } from "./questions.js";
 import type { Rights } from "./rights.js";
-import { seenValue, seenWorkflows, visibleRows } from "./sight.js";
+import { seenValue, seenWorkflows, visibleRows } from "./expected-records.js";
 import type { Field, Row, Value } from "./world.js";
 
 export const isNumeric = ({ type }: Field) => type === "INTEGER" || type === "DECIMAL";
@@ -76,7 +76,7 @@ function isFound(rights: Rights, row: Row, search: string) {
   );
 }
 
-/** In no particular order. */
+/** The visible records that match the filter and the search, in no particular order. */
 export function matchingRows(rights: Rights, { entity, filter, search }: Question) {
   return visibleRows(rights, entity).filter(
     (row) => (!filter || matches(rights, row, filter)) && (!search || isFound(rights, row, search)),

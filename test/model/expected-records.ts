@@ -32,7 +32,7 @@ export function seenWorkflows(rights: Rights, row: Row) {
     .sort((a, b) => a.workflow.localeCompare(b.workflow));
 }
 
-/** All that the viewer gets to know of one record; null if it is hidden. */
+/** Everything that the viewer may read of one record, or null if it is hidden. */
 export function seenRecord(rights: Rights, row: Row | undefined) {
   if (!rights.can("VIEW", row)) return null;
   const { world } = rights;
@@ -79,7 +79,7 @@ export function ownerChoices(rights: Rights, entity: string, action: "CREATE" | 
     .map(({ id }) => ({ id, name: world.nameOf(id) }));
 }
 
-/** Every question that `ownerChoices` can be asked. */
+/** Every combination of arguments for `ownerChoices`. */
 export function ownerQuestions({ world }: Rights) {
   const owned = world.entities.filter((entity) => actionsOf(entity).includes("ASSIGN"));
   return owned.flatMap(({ name }) =>
