@@ -55,6 +55,10 @@ export class Context {
     this.db = this.budget.meter(records.database);
   }
 
+  get hasToken(): boolean {
+    return this.token !== undefined;
+  }
+
   signIn(): Promise<void> {
     return (this.state.signingIn ??= this.startSession());
   }

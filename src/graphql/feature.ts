@@ -1,12 +1,13 @@
 import type { FastifyInstance } from "fastify";
 import type { GraphQLSchema } from "graphql";
+import type { Catalog } from "../records/entities/catalog.js";
 import type { Entity } from "../records/entities/entity.js";
 import type { VisibleRecord } from "../records/visible-record.js";
 import type { Writer } from "../records/writes/writer.js";
 import type { Context, Payload } from "./context.js";
 import type { InputSpec, OutputSpec } from "./declare.js";
 import type { EntityTypes } from "./entities/registry.js";
-import type { PrepareOperation } from "./limits/operations.js";
+import type { OperationRequest, PreparedOperation } from "./limits/operations.js";
 
 export type RecordField = OutputSpec<VisibleRecord>;
 
@@ -25,11 +26,14 @@ export interface EntityApi {
 /** What the server gives a feature's routes and background work. */
 export interface Host {
   app: FastifyInstance;
+  /** What is declared in code. A request runs on the schema that `prepareOperation` gives, which may have more. */
   schema: GraphQLSchema;
+  /** The schema that also has the catalog's run-time entities and fields. */
+  schemaFor(catalog: Catalog): GraphQLSchema;
   /** `authorization` is the value of that header. */
   contextFor(authorization: string | undefined, address: string): Context;
-  /** Parses and validates an operation, and holds it and its variables to the limits. */
-  prepareOperation: PrepareOperation;
+  /** Chooses the caller's schema, parses and validates the operation, and holds it and its variables to the limits. */
+  prepareOperation: (request: OperationRequest, context: Context) => Promise<PreparedOperation>;
   /** The most that one GraphQL request may take, on any transport. */
   maxBodyBytes: number;
   /** Reaches PostgreSQL itself, past any pooler. */

@@ -70,15 +70,11 @@ export async function serveGraphql(host: Host): Promise<void> {
 function requestListener({ prepareOperation }: Host): GraphQLRequestListener<HttpContext> {
   return {
     /** Apollo Server neither parses nor validates a request that already has its document. */
-    didResolveSource(call): Promise<void> {
+    async didResolveSource(call): Promise<void> {
       const { operationName, variables } = call.request;
-      const prepared = (call.contextValue.prepared = prepareOperation({
-        query: call.source,
-        operationName,
-        variables,
-      }));
+      const prepared = await prepareOperation({ query: call.source, operationName, variables }, call.contextValue);
+      call.contextValue.prepared = prepared;
       Object.assign(call, { document: prepared.errors ? NO_DOCUMENT : prepared.document });
-      return Promise.resolve();
     },
 
     async responseForOperation({ contextValue, request }) {

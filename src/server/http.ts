@@ -4,8 +4,8 @@ import type { GraphQLSchema } from "graphql";
 import { Context, bearerToken } from "../graphql/context.js";
 import type { Feature, Host } from "../graphql/feature.js";
 import { limitsOf } from "./limit-variables.js";
-import { operationPreparer } from "../graphql/limits/operations.js";
 import { buildApi } from "../graphql/schema.js";
+import { Schemas } from "../graphql/schemas.js";
 import { withoutPort } from "../features/auth/logins/addresses.js";
 import { UPGRADE_OPTIONS } from "../features/subscriptions/upgrade.js";
 import type { Records } from "../records/records.js";
@@ -74,12 +74,14 @@ export async function addRoutes(
 
   const { features, authenticate } = createFeatures(records, config);
   const schema = buildApi([...features, ...moreFeatures]);
+  const schemas = new Schemas(schema, () => schema, limitsOf(config));
   const host: Host = {
     app,
     directDatabaseUrl,
     schema,
     maxBodyBytes: config.AMBIT_MAX_BODY_BYTES,
-    prepareOperation: operationPreparer(schema, limitsOf(config)),
+    schemaFor: (catalog) => schemas.schemaFor(catalog),
+    prepareOperation: (request, context) => schemas.prepare(request, context),
     contextFor: (authorization, address) => new Context(records, authenticate, bearerToken(authorization), address),
   };
   await serveGraphql(host);

@@ -16,7 +16,7 @@ async function expectRefusal(server: TestServer, message: RegExp, query: string,
   const { data, errors } = await server.admin.send(query, variables);
   expect(errors).toMatchObject([{ code: "LIMIT_EXCEEDED", message: expect.stringMatching(message) }]);
   expect(data).toBeUndefined();
-  expect(server.statements.slice(before).filter((text) => /tokens|accounts|users/.test(text))).toEqual([]);
+  expect(server.statements.slice(before).filter((text) => /accounts|users/.test(text))).toEqual([]);
 }
 
 describe("as shipped", () => {

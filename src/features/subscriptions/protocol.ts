@@ -52,8 +52,12 @@ export function protocolServer(
   });
 }
 
-function admit(host: Host, payload: SubscribePayload, subscriber: Subscriber): SubscriptionArgs | GraphQLError[] {
-  const prepared = host.prepareOperation(payload);
+async function admit(
+  host: Host,
+  payload: SubscribePayload,
+  subscriber: Subscriber,
+): Promise<SubscriptionArgs | GraphQLError[]> {
+  const prepared = await host.prepareOperation(payload, subscriber.newContext());
   if (prepared.errors) return prepared.errors;
   if (prepared.operation.operation !== OperationTypeNode.SUBSCRIPTION) {
     const message = "Only subscriptions run over the socket. Send queries and mutations to /graphql over HTTP.";

@@ -59,7 +59,7 @@ export class Subscriber {
 
   /** Creates a context, checking the token and loading the permissions again. An invalid token closes the socket. */
   async signIn(): Promise<Context> {
-    const context = this.host.contextFor(this.authorization, this.address);
+    const context = this.newContext();
     try {
       await context.signIn();
     } catch (error) {
@@ -67,6 +67,10 @@ export class Subscriber {
       throw error;
     }
     return context;
+  }
+
+  newContext(): Context {
+    return this.host.contextFor(this.authorization, this.address);
   }
 
   add(subscription: LiveSubscription): void {

@@ -1,4 +1,4 @@
-import { randomUUID } from "node:crypto";
+import { createHash, randomUUID } from "node:crypto";
 import type { Securables, SecuredWorkflow } from "../../access/permissions.js";
 import { one, type Queryable } from "../../database/database.js";
 import { sql } from "../../database/sql.js";
@@ -43,6 +43,8 @@ export class Catalog implements Securables {
     entities: readonly Entity[],
     storedWorkflows: readonly Workflow[] = [],
     readonly version = "",
+    /** Changes with the run-time entities and fields, but not with workflows. Undefined where there are none. */
+    readonly definitionsHash?: string,
   ) {
     this.entities = nameNewcomers(entities);
     this.commonFields = commonFieldsOf(entities);
@@ -70,6 +72,7 @@ export class Catalog implements Securables {
       [...declared, ...custom.map((stored) => customEntity(stored, commonFields))],
       workflows,
       version,
+      custom.length > 0 ? createHash("sha256").update(JSON.stringify(custom)).digest("hex") : undefined,
     );
   }
 

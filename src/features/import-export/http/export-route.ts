@@ -32,7 +32,7 @@ async function send(service: Service, request: ExportRequest, download: Download
   const { records, host } = service;
   const viewer = await admit(service, request, "EXPORT_RECORDS");
   const entity = transferredEntity(viewer.catalog, request.params.file.replace(/\.csv$/i, ""));
-  const selection = readSelection(host.schema, entity, readQuery(request, EXPORT_OPTION_NAMES));
+  const selection = readSelection(host.schemaFor(viewer.catalog), entity, readQuery(request, EXPORT_OPTION_NAMES));
   await records.database.transaction(async (db) => {
     if (download.hasStarted) throw conflict("A deadlock broke off the export, and what was sent cannot be sent again.");
     const chunks = await exportCsv(records.open(viewer, db), entity, selection);
