@@ -3,9 +3,9 @@ import type { Tuning } from "../../src/records/paging/page-shapes.js";
 /** Settings that force each SQL shape on tiny data. No answer may differ between them. */
 export const SHAPE_TUNINGS: Record<string, Partial<Tuning>> = {
   "merge of listed owners": { maxMergedOwners: 64 },
-  "sieve of listed owners": { maxMergedOwners: 0, maxShortList: 2 },
+  "sample of listed owners": { maxMergedOwners: 0, maxShortList: 2 },
   "walk with listed owners": { maxSampledOwners: 0, maxShortList: 0, maxSearched: 0 },
-  "walk that gives up, then a sieve that often does": {
+  "walk that gives up, then a sample that often does": {
     maxSampledOwners: 0,
     walkFactor: 1,
     sampleFactor: 2,
