@@ -37,7 +37,7 @@ export class ApiClient {
     this.authorization = `Bearer ${token.trim()}`;
   }
 
-  /** `path` has no leading slash, since the server may stand below a prefix. */
+  /** `path` must have no leading slash, since the server's URL may have a path prefix. */
   urlOf(path: string): URL {
     return new URL(path, this.base);
   }

@@ -1,4 +1,4 @@
-/** A server, as one token reaches it. */
+/** Sends GraphQL operations to a server with one token. */
 export interface Api {
   graphql<Data>(query: string, variables?: Record<string, unknown>): Promise<Data>;
 }
@@ -9,7 +9,7 @@ export interface Refusal {
   field?: string;
 }
 
-/** What the server said, if the error is its answer and not a failure to reach it. */
+/** The server's error, or undefined if `error` is something else, such as a failure to connect. */
 export function refusalOf(error: unknown): Refusal | undefined {
   if (!(error instanceof Error && "extensions" in error)) return undefined;
   return { ...(error.extensions as Omit<Refusal, "message">), message: error.message };
@@ -32,7 +32,7 @@ export async function* allNodes<Node>(api: Api, query: string, variables: object
     try {
       ({ page } = await api.graphql<{ page: Page<Node> }>(query, { ...variables, first, after }));
     } catch (error) {
-      // A server may be set to smaller pages.
+      // The server may be configured with a smaller maximum page size.
       if (refusalOf(error)?.code !== "LIMIT_EXCEEDED" || first === 1) throw error;
       first = Math.ceil(first / 5);
       continue;

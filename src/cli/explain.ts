@@ -53,7 +53,10 @@ async function explain(recordId: string, actionName: string, options: Options): 
   console.log(lines.map(printable).join("\n"));
 }
 
-/** Names are unique in any letter case. Of those that start alike, the name itself sorts first. */
+/**
+ * The id of a user or organization that is given by id or name. Names are unique in any letter case, and the exact name
+ * sorts first among those that start with it, so the first page is enough.
+ */
 async function idOf(client: ApiClient, kind: string, field: string, given?: string): Promise<string | undefined> {
   const wanted = given?.toLowerCase();
   if (wanted === undefined || isId(given)) return given;

@@ -1,13 +1,14 @@
 import { PerformanceObserver } from "node:perf_hooks";
 import { getHeapSpaceStatistics, setFlagsFromString } from "node:v8";
 
-/** Both halves together. */
+/** The size to which V8's young generation may grow, counting both semi-spaces. */
 const YOUNG_BYTES = 64 * 2 ** 20;
 const SIZING_FLAGS = /semi[-_]space|heap[-_]growing/;
 
 /**
- * On a machine with much memory, V8 lets garbage take several times what the server needs. Its limits cannot be set
- * once it runs, but its growth can. An operator's own flags are left alone.
+ * Limits the growth of the heap. On a machine with much memory, V8 lets garbage take several times what the server
+ * needs. V8's size limits cannot be changed once it is running, but its growth factors can. This does nothing if the
+ * operator has set such flags.
  */
 export function keepHeapSmall(): void {
   if (SIZING_FLAGS.test(`${process.execArgv.join(" ")} ${process.env.NODE_OPTIONS}`)) return;

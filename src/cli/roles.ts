@@ -5,7 +5,7 @@ import { RoleFileError } from "./role-files/format/problems.js";
 import { counted, printable } from "./text.js";
 import { ApiClient, type ApiOptions, withApiOptions } from "./api-client.js";
 
-/** 1 is taken by errors. */
+/** The exit status of `diff --exit-code` when there are changes. Status 1 means an error. */
 const DIFFERENCES_STATUS = 2;
 const MAX_PROBLEMS_SHOWN = 50;
 const FILE = "a YAML file as `export` writes it, or - for standard input";

@@ -2,7 +2,7 @@ import { Command } from "commander";
 import { once } from "node:events";
 import { keepHeapSmall } from "./heap.js";
 
-/** npm passes on a Ctrl-C that the terminal has already delivered. */
+/** Signals within this time count as one, because npm forwards a Ctrl-C that the terminal has already delivered. */
 const SAME_SIGNAL_MS = 500;
 
 export function serveCommand(): Command {
@@ -23,7 +23,7 @@ Settings are environment variables. docs/configuration.md lists them all.
 
 async function serve({ demo = false }: { demo?: boolean }): Promise<void> {
   const signal = stopSignal();
-  // A closed terminal must not end the drain.
+  // Writing to a closed terminal must not crash the server while it finishes its requests.
   process.stdout.on("error", () => undefined);
   // graphql-js reads this as it loads, and otherwise makes slow checks that are meant for its developers.
   process.env.NODE_ENV ??= "production";

@@ -1,4 +1,4 @@
-/** What a terminal would obey, or would let change the order or the lines of the text around it. */
+/** Characters that a terminal would treat as commands, or that would reorder or break the text around them. */
 export const UNPRINTABLE = /[\p{Cc}\p{Bidi_Control}\u2028\u2029\uFEFF\uFFFE\uFFFF]/gu;
 
 /** The text on one line, with unprintable characters as the escapes that JSON and YAML share. */
@@ -10,7 +10,7 @@ export const counted = (count: number, noun: string): string => `${count} ${noun
 
 export const indented = (lines: readonly string[]): string[] => lines.map((line) => line && `  ${line}`);
 
-/** Aligned columns. Numbers stand to the right. */
+/** Formats rows as aligned columns. Numbers are aligned to the right. */
 export function table(header: readonly string[], rows: readonly (readonly (string | number)[])[]): string[] {
   const cells = [header, ...rows].map((row) =>
     row.map((cell) => (typeof cell === "number" ? cell.toLocaleString("en-US") : printable(cell))),

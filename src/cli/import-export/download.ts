@@ -19,7 +19,7 @@ export async function download(server: Server, entity: string, { output, ...opti
   const chunks = wholeOrError(response.body as AsyncIterable<Uint8Array>);
   if (output !== undefined && output !== "-") return save(chunks, output);
   await pipeline(chunks, process.stdout, { end: false }).catch((error: NodeJS.ErrnoException) => {
-    // A reader such as `head` has had enough.
+    // EPIPE only means that a reader such as `head` has closed the pipe early.
     if (error.code !== "EPIPE") throw error;
   });
 }
@@ -32,7 +32,7 @@ async function* wholeOrError(body: AsyncIterable<Uint8Array>): AsyncGenerator<Ui
   }
 }
 
-/** The file gets its name only once it is whole, so a failure leaves an older one as it was. */
+/** Writes to a temporary file and renames it when it is complete, so a failure leaves an existing file unchanged. */
 async function save(chunks: AsyncIterable<Uint8Array>, output: string): Promise<void> {
   const existing = await stat(output).catch(() => undefined);
   // Renaming would replace a device or a pipe.

@@ -1,6 +1,6 @@
 const WIDTH = 30;
 
-/** One line that is drawn again and again. It stays away where the output is not a terminal. */
+/** A progress bar that redraws one line. It prints nothing if the output is not a terminal. */
 export class ProgressBar {
   private shown = "";
 

@@ -1,6 +1,6 @@
 import { printable } from "../text.js";
 
-/** The server, as the command line knows it. */
+/** The part of `ApiClient` that uploads and downloads need. */
 export interface Server {
   authorization: string;
   urlOf(path: string): URL;

@@ -56,7 +56,7 @@ async function send(server: Server, url: URL, file: string, bar: ProgressBar): P
   const headers = { authorization: server.authorization, accept: PROGRESS_TYPE, "content-type": "text/csv" };
   try {
     const response = await fetch(url, {
-      // To be able to follow a redirect, fetch would keep all that it has sent.
+      // Redirects are refused, because fetch would otherwise keep the whole body in memory to send it again.
       method: "POST",
       body: chunks(),
       duplex: "half",

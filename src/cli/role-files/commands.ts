@@ -17,7 +17,7 @@ import {
 import { describeRole } from "./terminal/matrix.js";
 import { indented } from "../text.js";
 
-// The lines that these return hold users' text as it is. Whoever prints them passes each through `printable`.
+// The lines that these functions return contain users' text unescaped. Callers must print them through `printable`.
 
 const NO_CHANGES = "No changes: the server agrees with the file.";
 
@@ -89,7 +89,10 @@ async function compare(api: Api, file: Buffer, prune: boolean): Promise<{ plan: 
   return { plan: planChanges(wanted, { roles, organizations }, prune), caller };
 }
 
-/** A list of one's own roles would pass for the whole, and every other role for a new one. */
+/**
+ * Without View on Role, the server lists only the caller's own roles. An export would then look complete when it is
+ * not, and every other role in a file would look new.
+ */
 async function requireViewOfAllRoles(api: Api): Promise<Caller> {
   const caller = await loadCaller(api);
   if (!caller.viewsAllRoles) throw new Error("This takes View on Role, which your roles lack.");

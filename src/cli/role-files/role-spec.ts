@@ -1,6 +1,6 @@
 import { ACTIONS, type Permissions, type Permission, type WorkflowPermission } from "../../access/permissions.js";
 
-/** Stands for a value that exists for others, but that whoever read the role may not view. */
+/** Stands for a value that the user who read the role may not view. */
 export const HIDDEN = Symbol("hidden");
 export const HIDEABLE = ["description", "onlyInOrganization"] as const;
 
@@ -18,9 +18,9 @@ export type Entry = Permission | WorkflowPermission;
 type Target = Omit<Permission, "level"> | Omit<WorkflowPermission, "level">;
 
 /** The entity or workflow. */
-export const askedUserOf = (entry: Target): string => ("entity" in entry ? entry.entity : entry.workflow);
+export const entityOrWorkflowOf = (entry: Target): string => ("entity" in entry ? entry.entity : entry.workflow);
 
-/** The field or transition; null for an entry on the whole subject. */
+/** The field or transition, or null for an entry on a whole entity or workflow. */
 export const partOf = (entry: Target): string | null => ("entity" in entry ? entry.field : entry.transition) ?? null;
 
 /** Role and organization names are unique in any letter case. */
@@ -32,7 +32,7 @@ export function findNamed<Item extends { name: string }>(items: readonly Item[],
   return items.find((item) => item.name === name) ?? items.find((item) => nameKey(item.name) === key);
 }
 
-/** Free of any locale, so that every machine writes the same file. */
+/** Compares names without a locale, so that every machine writes the same file. */
 export function compareNames(a: string, b: string): number {
   const compare = (x: string, y: string): number => Number(x > y) - Number(x < y);
   return compare(nameKey(a), nameKey(b)) || compare(a, b);
@@ -42,13 +42,13 @@ const ACTION_ORDER = [...ACTIONS, "PERFORM"];
 
 export function compareEntries(a: Target, b: Target): number {
   return (
-    compareNames(askedUserOf(a), askedUserOf(b)) ||
+    compareNames(entityOrWorkflowOf(a), entityOrWorkflowOf(b)) ||
     compareNames(partOf(a) ?? "", partOf(b) ?? "") ||
     ACTION_ORDER.indexOf(a.action) - ACTION_ORDER.indexOf(b.action)
   );
 }
 
-/** Sorted, and without None on a whole entity or workflow, which says no more than silence does. */
+/** Sorts the permissions, and drops None on a whole entity or workflow, which means the same as no entry. */
 export function canonicalPermissions({ permissions, workflowPermissions, capabilities }: Permissions): Permissions {
   const saysSomething = (entry: Entry): boolean => entry.level !== "NONE" || partOf(entry) !== null;
   return {

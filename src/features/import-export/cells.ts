@@ -4,20 +4,25 @@ import type { Cell } from "./csv/index.js";
 
 export const LIST_SEPARATOR = /[;|\r\n]/;
 
-/** A record's title, or its id where that is empty or partly hidden: half a name may be another record's whole one. */
+/**
+ * A record's title, or its id if the title is empty or partly hidden. A partial title could be the full title of
+ * another record.
+ */
 export function labelOf(record: VisibleRecord): string {
   const { title } = record.entity;
   const label = title.flatMap(({ name }) => record.value(name) ?? []).join(" ");
   return label.trim() !== "" && title.every((field) => record.canField(field, "VIEW")) ? label : record.id;
 }
 
-/** A label that can stand in a list. */
+/** A record's label for a cell that lists several records. It is the id if the title contains a list separator. */
 export function entryOf(record: VisibleRecord): string {
   const label = labelOf(record);
   return LIST_SEPARATOR.test(label) ? record.id : label.trim();
 }
 
-/** A cell as the viewer sees it. An export writes this, and an import takes the same cell for no change. */
+/**
+ * A cell as the viewer sees it. An export writes this value, and an import treats a cell that equals it as unchanged.
+ */
 function seenCell(record: VisibleRecord, column: Column): Cell | Promise<Cell> {
   const { store, organizationId } = record;
   switch (column.kind) {
@@ -33,12 +38,15 @@ function seenCell(record: VisibleRecord, column: Column): Cell | Promise<Cell> {
       return record.ownerName;
     case "organization":
       return organizationId && store.find(organizationId).then((found) => (found ? labelOf(found) : organizationId));
-    case "keep":
+    case "hiddenCells":
       return null;
   }
 }
 
-/** Waits only where a cell needs another record: most do not, and a promise for each would cost more than the rest. */
+/**
+ * A record's cells as the viewer sees them. Only cells that refer to another record are awaited, because a promise for
+ * every cell would cost more than the rest of the work.
+ */
 export async function seenCells(record: VisibleRecord, columns: readonly Column[]): Promise<Cell[]> {
   const cells: Cell[] = [];
   const loading: Promise<unknown>[] = [];

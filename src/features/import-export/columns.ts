@@ -11,14 +11,14 @@ import { type CsvField, ID_HEADER, normalizeHeader } from "./csv/index.js";
 import { HIDDEN_CELLS_HEADER } from "./hidden-cells.js";
 import { meaningOf } from "./meanings.js";
 
-/** What a column of a file can stand for. Its `name` is its header in an export. */
+/** A column that a file can have. Its `name` is its header in an export. */
 export type Column = CsvField & {
-  /** What a mutation, and so its errors, calls it. */
+  /** The column's name in a mutation's input, and so in the `field` of an error. */
   inputName: string;
-  /** Further headers that an import takes for it. */
+  /** Other headers that an import accepts for this column. */
   aliases: readonly string[];
 } & (
-    | { kind: "id" | "owner" | "organization" | "keep" }
+    | { kind: "id" | "owner" | "organization" | "hiddenCells" }
     | { kind: "value" | "reference"; field: Field }
     | { kind: "link"; link: Link }
   );
@@ -51,11 +51,11 @@ export function columnsOf(entity: Entity): Column[] {
   }
   return [
     ...columns,
-    { kind: "keep", name: HIDDEN_CELLS_HEADER, type: "STRING", inputName: HIDDEN_CELLS_HEADER, aliases: [] },
+    { kind: "hiddenCells", name: HIDDEN_CELLS_HEADER, type: "STRING", inputName: HIDDEN_CELLS_HEADER, aliases: [] },
   ];
 }
 
-/** The entity that a path names, in the singular or plural and in any letter case. */
+/** The entity that a URL names, in the singular or plural and in any letter case. */
 export function transferredEntity(catalog: Catalog, name: string): Entity {
   const entities = catalog.entities.filter(({ own }) => own !== "roles" && own !== "organizations");
   const spelled = (text: string): boolean => normalizeHeader(text) === normalizeHeader(name);

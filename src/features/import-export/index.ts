@@ -12,11 +12,11 @@ export function transfer(records: Records, config: TransferConfig): Feature {
       const atOnce = Math.min(config.AMBIT_MAX_TRANSFERS, Math.floor(config.AMBIT_DATABASE_POOL_SIZE / 2));
       const slots = new Slots(atOnce, config.AMBIT_TRANSFER_WAIT_SECONDS);
       await host.app.register((app, _options, done) => {
-        // The body stays unread until the caller is known, and is a file whatever type it claims.
+        // The body is not read until the caller is authenticated, and is treated as a file whatever its content type.
         app.removeAllContentTypeParsers();
         app.addContentTypeParser("*", (_request, _body, parsed) => parsed(null));
         app.addHook("onRequest", ({ raw: { headers } }, _reply, next) => {
-          // Fastify would refuse a malformed one.
+          // Fastify would refuse a malformed content type. A form keeps its header so that `checkUpload` can refuse it.
           if (!isForm(headers)) delete headers["content-type"];
           next();
         });

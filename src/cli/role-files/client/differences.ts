@@ -1,6 +1,6 @@
 import type { Capability, Permissions } from "../../../access/permissions.js";
 import type { Level } from "../../../access/levels.js";
-import { compareEntries, type Entry, partOf, askedUserOf } from "../role-spec.js";
+import { compareEntries, type Entry, partOf, entityOrWorkflowOf } from "../role-spec.js";
 
 /** A level is undefined where the role does not list the entry. */
 export interface LevelChange {
@@ -9,14 +9,14 @@ export interface LevelChange {
   after?: Level;
 }
 
-export interface GrantDifferences {
+export interface PermissionDifferences {
   permissions: LevelChange[];
   workflowPermissions: LevelChange[];
   capabilities: { capability: Capability; isAdded: boolean }[];
 }
 
-/** Both must be canonical. */
-export function grantDifferences(before: Permissions, after: Permissions): GrantDifferences {
+/** Both arguments must come from `canonicalPermissions`. */
+export function permissionDifferences(before: Permissions, after: Permissions): PermissionDifferences {
   return {
     permissions: levelChanges(before.permissions, after.permissions),
     workflowPermissions: levelChanges(before.workflowPermissions, after.workflowPermissions),
@@ -28,7 +28,7 @@ export function grantDifferences(before: Permissions, after: Permissions): Grant
 }
 
 function levelChanges(before: readonly Entry[], after: readonly Entry[]): LevelChange[] {
-  const keyOf = (entry: Entry): string => JSON.stringify([askedUserOf(entry), partOf(entry), entry.action]);
+  const keyOf = (entry: Entry): string => JSON.stringify([entityOrWorkflowOf(entry), partOf(entry), entry.action]);
   const changes = new Map<string, LevelChange>(before.map((entry) => [keyOf(entry), { entry, before: entry.level }]));
   for (const entry of after) changes.set(keyOf(entry), { ...changes.get(keyOf(entry)), entry, after: entry.level });
   return [...changes.values()]

@@ -3,10 +3,10 @@ import { type Permissions, NO_PERMISSIONS } from "../../../access/permissions.js
 import { type Problem, RoleFileError } from "../format/problems.js";
 import type { FileRole } from "../format/read.js";
 import { compareNames, findNamed, HIDDEN, HIDEABLE, nameKey } from "../role-spec.js";
-import { type GrantDifferences, grantDifferences } from "./differences.js";
+import { type PermissionDifferences, permissionDifferences } from "./differences.js";
 import type { NamedOrganization, ServerRole } from "./load.js";
 
-/** Only what differs, since naming a field takes Edit on it. */
+/** The input has only the fields that differ, because naming a field in a mutation requires Edit on it. */
 export interface ChangedFields extends Partial<Permissions> {
   name?: string;
   description?: string | null;
@@ -18,7 +18,7 @@ export interface Save {
   /** Undefined for a new role. */
   before?: ServerRole;
   input: ChangedFields;
-  differences: GrantDifferences;
+  differences: PermissionDifferences;
 }
 
 export interface Plan {
@@ -35,7 +35,7 @@ export interface ServerState {
 
 type Report = (key: (typeof HIDEABLE)[number], message: string) => undefined;
 
-/** What would make the server agree with the file. Throws a RoleFileError where nothing would. */
+/** The changes that would make the server match the file. Throws a RoleFileError if the file cannot be applied. */
 export function planChanges(file: readonly FileRole[], server: ServerState, prune: boolean): Plan {
   const problems: Problem[] = [];
   const saves: Save[] = [];
@@ -71,7 +71,7 @@ export function planChanges(file: readonly FileRole[], server: ServerState, prun
 
 export const changesAnything = ({ saves, deletions }: Plan): boolean => saves.length + deletions.length > 0;
 
-/** Changes with what would be saved, and with the version of any role that would be changed or deleted. */
+/** A short hash of the plan. It covers what would be saved, and the version of each role to be changed or deleted. */
 export function planCode({ saves, deletions }: Plan): string {
   const steps = [
     saves.map(({ before, input }) => [before?.id, before?.version, input]),
@@ -87,14 +87,14 @@ function planSave(role: FileRole, before: ServerRole | undefined, server: Server
   if (description !== undefined && description !== (before?.description ?? null)) input.description = description;
   const limit = wantedLimit(role, before, server, report);
   if (limit !== undefined && limit !== (before?.onlyInOrganizationId ?? null)) input.onlyInOrganizationId = limit;
-  const differences = grantDifferences(before ?? NO_PERMISSIONS, role);
+  const differences = permissionDifferences(before ?? NO_PERMISSIONS, role);
   if (differences.permissions.length > 0) input.permissions = role.permissions;
   if (differences.workflowPermissions.length > 0) input.workflowPermissions = role.workflowPermissions;
   if (differences.capabilities.length > 0) input.capabilities = role.capabilities;
   return { role, before, input, differences };
 }
 
-/** Undefined leaves it as it is. */
+/** The description to save, or undefined to leave it unchanged. */
 function wantedDescription(role: FileRole, before: ServerRole | undefined, report: Report): string | null | undefined {
   if (role.description === HIDDEN) {
     if (before) return undefined;
@@ -107,7 +107,7 @@ function wantedDescription(role: FileRole, before: ServerRole | undefined, repor
   );
 }
 
-/** The organization's id. Undefined leaves it as it is. */
+/** The id of the organization to limit the role to, null for no limit, or undefined to leave it unchanged. */
 function wantedLimit(
   { onlyInOrganization: name }: FileRole,
   before: ServerRole | undefined,

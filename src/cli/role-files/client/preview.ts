@@ -23,7 +23,10 @@ const PREVIEW = `query ($roleId: ID!, $input: UpdateRoleInput!, $first: Int, $af
   }
 }`;
 
-/** A new role has no holders, and the preview does not count workflows. A capability can open one's own profile. */
+/**
+ * Whether the change is worth a preview. A new role has no holders, and previews do not count workflows. Capabilities
+ * matter because they govern access to one's own user record.
+ */
 export function canAffectRecords({ before, input }: Save): boolean {
   const { permissions, capabilities, onlyInOrganizationId } = input;
   return before !== undefined && [permissions, capabilities, onlyInOrganizationId].some((part) => part !== undefined);

@@ -1,7 +1,7 @@
 import iconv from "iconv-lite";
 import { problemAt } from "./problems.js";
 
-/** YAML's own rule: a byte-order mark, or else the zero bytes of a first character that is ASCII. */
+/** YAML detects the encoding from a byte-order mark, or else from the zero bytes of a first character that is ASCII. */
 const SIGNATURES = [
   [/^(0000feff|000000..)/, "utf-32be"],
   [/^(fffe0000|..000000)/, "utf-32le"],
@@ -14,7 +14,7 @@ export function decodeFile(bytes: Buffer): string {
   const head = bytes.toString("hex", 0, 4);
   const encoding = SIGNATURES.find(([signature]) => signature.test(head))?.[1] ?? "utf-8";
   const decoded = iconv.decode(bytes, encoding, { stripBOM: false });
-  // Some tools add a mark to a file that has one, and MS-DOS ends a file with Ctrl-Z.
+  // Some tools add a second byte-order mark, and MS-DOS ends a file with Ctrl-Z.
   const text = decoded.replace(/^\uFEFF+|\cZ$/g, "").replace(/\r+\n|\r/g, "\n");
   const lineAt = (offset: number): number => text.slice(0, offset < 0 ? undefined : offset).split("\n").length;
 

@@ -16,7 +16,7 @@ const ADVICE: Partial<Record<YAMLError["code"], string>> = {
   TAG_RESOLVE_FAILED: 'A roles file takes no YAML tags. Put text that starts with "!" in double quotes.',
 };
 
-/** The usual causes of a syntax error that the parser would describe only by their effect. */
+/** Common causes of syntax errors, for which the parser's own message would not help. */
 const FOREIGN_TEXT = [
   [/^<{7} /m, "A merge conflict starts here. Resolve it first."],
   [/^```/m, "This line is a Markdown code fence. Remove it, and its partner."],
@@ -36,7 +36,8 @@ export function parseYaml(text: string): ParsedYaml {
   const lineAt = (offset: number): number => Math.max(1, lineCounter.linePos(offset).line);
   const lineOf = (node: Node): number => lineAt(node.range?.[0] ?? 0);
 
-  // Only the first is reported, since the others mostly follow from it. Escapes can make a valid name a long key.
+  // Only the first error is reported, since the others mostly follow from it. The limit on a key's length is ignored,
+  // because escapes can make a valid name exceed it.
   const [error] = [...document.errors, ...document.warnings].filter(({ code }) => code !== "KEY_OVER_1024_CHARS");
   if (error) {
     const tab = document.errors.find(({ code }) => code === "TAB_AS_INDENT");

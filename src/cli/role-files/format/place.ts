@@ -3,7 +3,7 @@ import type { ParsedYaml } from "./parse.js";
 import { type Problem, problemAt } from "./problems.js";
 import { folded, type Words } from "./words.js";
 
-/** Aliases of aliases let a small file stand for a vast one. */
+/** Limits the values after aliases are expanded, because nested aliases let a small file expand to a huge one. */
 const MAX_VALUES = 1_000_000;
 const MAX_MERGE_DEPTH = 50;
 
@@ -13,7 +13,10 @@ interface Reading {
   values: number;
 }
 
-/** A value in the file and its line, with aliases and `<<` resolved. A mistake is noted, and reading goes on. */
+/**
+ * A value in the file and its line, with aliases and `<<` resolved. Its methods record a mistake and carry on, so that
+ * one run reports all mistakes.
+ */
 export class Place {
   private readonly node: Node | undefined;
 
@@ -36,7 +39,7 @@ export class Place {
     this.reading.problems.push({ line: this.line, message });
   }
 
-  /** Nothing, `~` or `null`. */
+  /** Whether the value is missing, empty, `~` or `null`. */
   get isNull(): boolean {
     return !this.node || /^(~|null|)$/i.test(this.plainText ?? "quoted");
   }
@@ -64,7 +67,7 @@ export class Place {
     return this.isNullOrNone ? [] : [this];
   }
 
-  /** The values by the word that their key stands for. Each has the line of its key. */
+  /** Reads a mapping whose keys are among `keys`. Each value has the line number of its key. */
   mapping<Key extends string>(example: string, keys: Words<Key>, depth = 0): Map<Key, Place> {
     const found = new Map<Key, Place>();
     if (depth > MAX_MERGE_DEPTH) throw problemAt(this.line, `Merges may go ${MAX_MERGE_DEPTH} deep at most.`);

@@ -9,7 +9,7 @@ export class RoleFileError extends Error {
   readonly problems: readonly Problem[];
 
   constructor(problems: readonly Problem[]) {
-    // An anchor's mistake is met once for each alias.
+    // A mistake under an anchor is found once for each alias, so duplicates are removed.
     const distinct = new Map(problems.map((problem) => [`${problem.line}: ${problem.message}`, problem]));
     super([...distinct.keys()].join("\n"));
     this.problems = [...distinct.values()].sort((a, b) => (a.line ?? 0) - (b.line ?? 0));

@@ -12,10 +12,10 @@ import { inWords, type Level, LEVELS, LEVELS_BY_OWNERSHIP } from "../../../acces
 import type { Place } from "./place.js";
 import { ANY_NAME, oneOf, type Words } from "./words.js";
 
-/** What a file may name. */
+/** The entities and workflows that a file may refer to. */
 export interface Vocabulary {
   entities: readonly SecuredEntity[];
-  /** Null for a caller who may not list them. The server then checks them as it saves. */
+  /** Null if the caller may not list workflows. The server then checks their names when it saves the roles. */
   workflows: readonly SecuredWorkflow[] | null;
 }
 
@@ -28,7 +28,7 @@ const WORKFLOW_KEYS = oneOf("key of a workflow", [...WORKFLOW_ACTIONS, "transiti
 const actionsOf = (subject: string, actions: readonly Action[]): Words<Action> =>
   oneOf(`action on ${subject}`, actions, (action) => action.toLowerCase());
 
-/** For where None and silence mean the same. */
+/** Reads a mapping for which None, an empty value and a missing key all mean that it has no entries. */
 export function section<Key extends string>(
   place: Place | undefined,
   example: string,
@@ -113,7 +113,10 @@ function readLevel(place: Place, entity: SecuredEntity | undefined): Level | und
   return place.report(`${cause} Use one of: ${fitting.map(inWords).join(", ")}.`);
 }
 
-/** On a field or a transition, None forbids and silence allows, so an empty value could mean either. */
+/**
+ * Reads the level of a field or a transition. There, None forbids and a missing line follows the parent, so an empty
+ * value is ambiguous and is refused.
+ */
 function readOwnLevel(place: Place, entity: SecuredEntity | undefined, parent: string): Level | undefined {
   if (!place.isNull) return readLevel(place, entity);
   return place.report(`This needs a level. Write None to forbid it, or remove the line to follow the ${parent}.`);

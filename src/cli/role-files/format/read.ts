@@ -26,7 +26,7 @@ export interface FileRole extends RoleSpec {
 const FILE_KEYS = oneOf("top-level key", ["version", "roles"]);
 const ROLE_KEYS = oneOf("key of a role", [...HIDEABLE, "hidden", "entities", "fields", "workflows", "capabilities"]);
 
-/** Keys that start with `x-` are the user's own, as a home for anchors. */
+/** Top-level keys that start with `x-` are ignored, so that users can define anchors under them. */
 const TOP_LEVEL: Words<string> = { ...FILE_KEYS, find: (text) => (/^x-/i.test(text) ? text : FILE_KEYS.find(text)) };
 
 /** Throws a RoleFileError with every mistake that it finds. */
@@ -36,7 +36,7 @@ export function readRoleFile(bytes: Buffer, vocabulary: Vocabulary): FileRole[] 
     return readRoles(text, vocabulary);
   } catch (error) {
     if (!(error instanceof RoleFileError)) throw error;
-    // Text pasted from a page brings these along, and no editor shows why the line is wrong.
+    // Text that is pasted from a web page often has no-break spaces, which look like plain spaces in an editor.
     const pasted = text.split("\n").findIndex((line) => /^ *(-|[^#:]*:)?\u00a0/.test(line)) + 1;
     const isCause = pasted > 0 && error.problems.some(({ line = 0 }) => Math.abs(line - pasted) <= 1);
     throw isCause
@@ -65,7 +65,7 @@ function checkVersion(place: Place | undefined, root: Place): void {
   if (!place) return root.report(`The file needs the line \`version: ${FORMAT_VERSION}\`.`);
   const version = place.text("a number");
   if (version === undefined || Number(version) === FORMAT_VERSION) return;
-  // What else seems wrong may be right in that version.
+  // Stop here, because what looks like other mistakes may be valid in that version.
   const advice = Number(version) > FORMAT_VERSION ? " Use a newer Ambit." : "";
   throw problemAt(place.line, `This Ambit reads version ${FORMAT_VERSION}, not ${JSON.stringify(version)}.${advice}`);
 }
@@ -94,7 +94,7 @@ function readRole(name: string, place: Place, vocabulary: Vocabulary): FileRole 
     texts[key] = HIDDEN;
   }
 
-  const grants = canonicalPermissions({
+  const permissions = canonicalPermissions({
     permissions: noted([
       ...readEntities(keys.get("entities"), vocabulary),
       ...readFields(keys.get("fields"), vocabulary),
@@ -102,5 +102,5 @@ function readRole(name: string, place: Place, vocabulary: Vocabulary): FileRole 
     workflowPermissions: noted(readWorkflows(keys.get("workflows"), vocabulary)),
     capabilities: noted(readCapabilities(keys.get("capabilities"))),
   });
-  return { name, ...texts, ...grants, line: place.line, lines };
+  return { name, ...texts, ...permissions, line: place.line, lines };
 }

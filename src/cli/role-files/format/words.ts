@@ -1,4 +1,4 @@
-/** How a kind of key or value may be written. */
+/** The words that are accepted for some key or value, and the error message for any other text. */
 export interface Words<Word extends string> {
   /** The word that the text stands for, if any. */
   find(text: string): Word | undefined;
@@ -8,7 +8,10 @@ export interface Words<Word extends string> {
 /** `Business Unit`, `business_unit`, `BUSINESS-UNIT` and `BusinessUnit` are one word. */
 export const folded = (text: string): string => text.replace(/[\s_\p{Pd}]/gu, "").toLowerCase();
 
-/** Known words in any spelling. Where two fold alike, as transitions may, only the exact spelling finds them. */
+/**
+ * Accepts the given words in any spelling. If two differ only in case or separators, as transition names may, each
+ * needs its exact spelling.
+ */
 export function oneOf<Word extends string>(
   kind: string,
   words: readonly Word[],

@@ -4,15 +4,15 @@ import { canonicalPermissions, compareNames, HIDDEN, HIDEABLE, type RoleSpec } f
 import { printable } from "../../text.js";
 import { FORMAT_VERSION } from "./read.js";
 
-/** Maps, since an object would move names that look like numbers to the front. */
+/** The tree uses Maps, because an object would move keys that look like numbers to the front. */
 type Tree = Map<string, Tree | string | readonly string[]>;
 
-/** The same roles give the same bytes, and one level stands on one line. */
+/** Writes one level on each line, in a fixed order, so the same roles always give the same file. */
 export function writeRoleFile(roles: readonly RoleSpec[]): string {
   const sorted = roles.toSorted((a, b) => compareNames(a.name, b.name));
   const document = new Document(
     { version: FORMAT_VERSION, roles: new Map(sorted.map((role) => [role.name, roleTree(role)])) },
-    // Other tools read `no` and `2030-01-31` as YAML 1.1 does.
+    // Quotes text such as `no` and `2030-01-31`, which YAML 1.1 tools would read as a boolean or a date.
     { compat: "yaml-1.1", aliasDuplicateObjects: false },
   );
   visit(document, {
@@ -22,7 +22,7 @@ export function writeRoleFile(roles: readonly RoleSpec[]): string {
     },
   });
   const text = document.toString({ lineWidth: 0, doubleQuotedAsJSON: true, singleQuote: false });
-  // Whatever is unprintable stands within double quotes by now, where an escape means the same.
+  // All unprintable characters are inside double quotes by now, so escaping them does not change the value.
   return text.split("\n").map(printable).join("\n");
 }
 

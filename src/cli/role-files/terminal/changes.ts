@@ -1,10 +1,10 @@
 import { NO_PERMISSIONS } from "../../../access/permissions.js";
 import { inWords, type Level } from "../../../access/levels.js";
-import { grantDifferences, type GrantDifferences, type LevelChange } from "../client/differences.js";
+import { permissionDifferences, type PermissionDifferences, type LevelChange } from "../client/differences.js";
 import type { ServerRole } from "../client/load.js";
 import type { Plan, Save } from "../client/plan.js";
 import type { Effect } from "../client/preview.js";
-import { compareEntries, compareNames, HIDDEN, partOf, type RoleSpec, askedUserOf } from "../role-spec.js";
+import { compareEntries, compareNames, HIDDEN, partOf, type RoleSpec, entityOrWorkflowOf } from "../role-spec.js";
 import { counted, indented, table } from "../../text.js";
 
 export function describeSave({ role, before, input, differences }: Save): string[] {
@@ -20,7 +20,7 @@ export function describeSave({ role, before, input, differences }: Save): string
 }
 
 export function describeDeletion(role: ServerRole): string[] {
-  return [`- ${role.name} (deleted)`, ...indented(describePermissions(grantDifferences(role, NO_PERMISSIONS)))];
+  return [`- ${role.name} (deleted)`, ...indented(describePermissions(permissionDifferences(role, NO_PERMISSIONS)))];
 }
 
 export function describeEffects(effects: readonly Effect[]): string[] {
@@ -48,7 +48,7 @@ function shown(value: RoleSpec["description"]): string {
   return value === HIDDEN ? "(hidden)" : value === null ? "(none)" : JSON.stringify(value);
 }
 
-function describePermissions({ permissions, workflowPermissions, capabilities }: GrantDifferences): string[] {
+function describePermissions({ permissions, workflowPermissions, capabilities }: PermissionDifferences): string[] {
   return [
     ...[...permissions, ...workflowPermissions].map(describeLevel),
     ...capabilities.map(
@@ -62,6 +62,6 @@ function describeLevel({ entry, before, after }: LevelChange): string {
   const [prefix, parent] = "entity" in entry ? ["", "entity"] : ["workflow ", "workflow"];
   const words = (level: Level | undefined): string =>
     level || !part ? inWords(level ?? "NONE") : `(as its ${parent})`;
-  const subject = askedUserOf(entry) + (part ? `.${part}` : "");
+  const subject = entityOrWorkflowOf(entry) + (part ? `.${part}` : "");
   return `${prefix}${subject} ${entry.action.toLowerCase()}: ${words(before)} -> ${words(after)}`;
 }

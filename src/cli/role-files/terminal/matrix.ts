@@ -1,7 +1,7 @@
 import { ACTIONS, type SecuredEntity, WORKFLOW_ACTIONS } from "../../../access/permissions.js";
 import { inWords } from "../../../access/levels.js";
 import type { ServerRole } from "../client/load.js";
-import { compareNames, type Entry, HIDDEN, partOf, askedUserOf } from "../role-spec.js";
+import { compareNames, type Entry, HIDDEN, partOf, entityOrWorkflowOf } from "../role-spec.js";
 import { indented, table } from "../../text.js";
 
 const FIELD_ACTIONS = ["VIEW", "CREATE", "EDIT"] as const;
@@ -36,7 +36,9 @@ function heading({ name, description, onlyInOrganization: limit, isAdministrator
 }
 
 function levelIn(entries: readonly Entry[], subject: string, part: string | null, action: string): string | undefined {
-  const entry = entries.find((one) => askedUserOf(one) === subject && partOf(one) === part && one.action === action);
+  const entry = entries.find(
+    (one) => entityOrWorkflowOf(one) === subject && partOf(one) === part && one.action === action,
+  );
   return entry && inWords(entry.level);
 }
 
@@ -67,7 +69,7 @@ function fieldMatrix({ permissions }: ServerRole, entities: readonly SecuredEnti
 }
 
 function workflowMatrix({ workflowPermissions: entries }: ServerRole): string[] {
-  const rows = [...new Set(entries.map(askedUserOf))].flatMap((workflow) => [
+  const rows = [...new Set(entries.map(entityOrWorkflowOf))].flatMap((workflow) => [
     [workflow, "", ...WORKFLOW_ACTIONS.map((action) => levelIn(entries, workflow, null, action) ?? "None")],
     ...entries.flatMap(({ workflow: owner, transition, level }) =>
       owner === workflow && transition != null ? [[workflow, transition, "-", inWords(level)]] : [],

@@ -4,7 +4,7 @@ import { quoted, type Unreadable } from "./errors.js";
 import { unescapeText } from "./formulas.js";
 import { currencyOf, readDecimal, readInteger } from "./numbers.js";
 import { DATE_ORDERS, type CsvOptions, type DateOrder, type DecimalMark } from "./options.js";
-import { Poll } from "./poll.js";
+import { FormatDetector } from "./format-detector.js";
 import type { TimeZone } from "./time-zone.js";
 import { readBirthDate, readDate, readDateTime } from "./times.js";
 import type { Cell, CsvField } from "./types.js";
@@ -18,7 +18,10 @@ export interface FileTraits {
 
 type ColumnFault = { row: number; message: string };
 
-/** Reads one column: it observes every cell, settles once, and then reads them. It is never given an empty cell. */
+/**
+ * Reads one column in two passes. `observe` sees every cell, `settle` then chooses the column's format, and `read`
+ * converts each cell. None of them is given an empty cell.
+ */
 export interface CellReader {
   observe?(text: string, row: number): void;
   settle?(): ColumnFault | undefined;
@@ -44,14 +47,18 @@ export function cellReader({ type, meaning }: CsvField, file: FileTraits): CellR
 }
 
 function numberReader(read: (text: string, mark: DecimalMark) => Cell | Unreadable, file: FileTraits): CellReader {
-  // How the numbers are written counts first. Only if that leaves a doubt does it help that they must be whole.
-  const polls = [...new Set([readDecimal, read])].map((reading) => new Poll<DecimalMark>([".", ","], reading));
+  // The decimal mark is first detected from how the numbers are written. If that is ambiguous in an integer column, the
+  // mark that gives whole numbers wins.
+  const detectors = [...new Set([readDecimal, read])].map(
+    (reading) => new FormatDetector<DecimalMark>([".", ","], reading),
+  );
   let mark = file.options.decimal ?? ".";
   let firstCurrency: string | undefined;
   let mixedCurrencies: ColumnFault | undefined;
   return {
     observe(text, row) {
-      if (!file.options.decimal && /[.,]/.test(text)) for (const poll of polls) poll.observe(unescapeText(text), row);
+      if (!file.options.decimal && /[.,]/.test(text))
+        for (const detector of detectors) detector.observe(unescapeText(text), row);
       const currency = currencyOf(text);
       firstCurrency ??= currency;
       if (currency && currency !== firstCurrency) {
@@ -61,13 +68,16 @@ function numberReader(read: (text: string, mark: DecimalMark) => Cell | Unreadab
     },
     settle() {
       if (mixedCurrencies || file.options.decimal) return mixedCurrencies;
-      const results = polls.map((poll) => poll.result((way) => `decimal=${way === "." ? "point" : "comma"}`));
-      const { choice = ".", doubt } = results.find((result) => !result.doubt) ?? results[0] ?? {};
-      // An export has no thousands separators: points as we write it, commas once Excel saves it with semicolons.
+      const results = detectors.map((detector) =>
+        detector.result((way) => `decimal=${way === "." ? "point" : "comma"}`),
+      );
+      const { choice = ".", ambiguity } = results.find((result) => !result.ambiguity) ?? results[0] ?? {};
+      // An export has no thousands separators, so an ambiguous mark is the decimal mark. Ambit writes a point, and
+      // Excel writes a comma when it saves the file with semicolons.
       const exported = file.delimiter === "," ? "." : file.delimiter === ";" ? "," : undefined;
-      const isSettled = doubt && file.isExport && exported && doubt.text.includes(exported);
+      const isSettled = ambiguity && file.isExport && exported && ambiguity.text.includes(exported);
       mark = isSettled ? exported : choice;
-      return isSettled ? undefined : doubt;
+      return isSettled ? undefined : ambiguity;
     },
     read: (text) => read(unescapeText(text), mark),
   };
@@ -86,18 +96,18 @@ function dateReader(readFilled: (text: string, order: DateOrder) => Cell | Unrea
   const read: typeof readFilled = (text, order) => (isEmptyDate(text) ? null : readFilled(text, order));
   const given = file.options.dateOrder;
   if (given) return { read: (text) => read(text, given) };
-  const poll = new Poll<DateOrder>(DATE_ORDERS, readDate);
+  const detector = new FormatDetector<DateOrder>(DATE_ORDERS, readDate);
   let order: DateOrder = "DMY";
   return {
     observe(text, row) {
-      if (dependsOnOrder(text)) poll.observe(text, row);
+      if (dependsOnOrder(text)) detector.observe(text, row);
     },
     settle() {
-      const { choice, doubt } = poll.result((way) => `dateOrder=${way}`);
+      const { choice, ambiguity } = detector.result((way) => `dateOrder=${way}`);
       order = choice;
       // Where Excel saves an export with semicolons and dotted dates, the day comes first.
-      const isResaved = file.isExport && file.delimiter === ";" && /^\d+\.\d+\.\d{4}/.test(doubt?.text ?? "");
-      return isResaved ? undefined : doubt;
+      const isResaved = file.isExport && file.delimiter === ";" && /^\d+\.\d+\.\d{4}/.test(ambiguity?.text ?? "");
+      return isResaved ? undefined : ambiguity;
     },
     read: (text) => read(text, order),
   };

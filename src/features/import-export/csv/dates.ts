@@ -13,7 +13,7 @@ const NOT_A_DATE = new Unreadable("is not a date. Write it like 2024-03-15, with
 export interface WrittenDate {
   /** YYYY-MM-DD */
   day: string;
-  /** What follows the date, unchecked. */
+  /** The time after the date, not yet validated. */
   time: string | undefined;
 }
 
@@ -37,7 +37,10 @@ export function isEmptyDate(text: string): boolean {
   return /^(?:0{1,4}([-/.])00?\1(?:0{1,4})|0{8})(?:[ T]00?:00(?::00(?:\.0+)?)?Z?)?$/.test(text);
 }
 
-/** 15-Mar-24 is Excel's own form, so a month's name raises no doubt about the order. */
+/**
+ * Whether a date is evidence for the order of day, month and year. One with a month's name is not: 15-Mar-24 is Excel's
+ * own form, and is taken as unambiguous.
+ */
 export function dependsOnOrder(text: string): boolean {
   return /^\d\d?[-/. ] ?\d/.test(text);
 }

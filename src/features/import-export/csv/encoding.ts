@@ -22,13 +22,19 @@ const BINARY_FORMATS = [
   ["1f8b08", "a gzip archive"],
 ] as const;
 
-/** Characters beyond ASCII, but for those that two Windows-1252 signs form by chance, as in "Gruß“" or "CAFÉ’". */
+/**
+ * Non-ASCII characters that suggest UTF-8. It leaves out those that two Windows-1252 characters can form by chance, as
+ * in "Gruß“" or "CAFÉ’".
+ */
 const UTF8_EVIDENCE = /[\u0080-\u024F\u0370-\u06FF\u0800-\uFFFC]/g;
 
 /** How much of a chunk is searched again with the next, so that no word is cut in two. */
 const OVERLAP = 32;
 
-/** A byte-order mark wins over the option. Without either, the whole file decides between UTF-8 and Windows-1252. */
+/**
+ * A byte-order mark overrides the option. Without either, a file that is not UTF-16 is read in full to decide between
+ * UTF-8 and Windows-1252.
+ */
 export async function detectEncoding(path: string, given: string | undefined): Promise<string> {
   const head = await firstChunk(path);
   const signature = head.toString("hex", 0, 8);
@@ -45,7 +51,10 @@ export async function detectEncoding(path: string, given: string | undefined): P
   return "windows-1252";
 }
 
-/** The file's text in chunks, without its byte-order mark. Each chunk waits for a read, so other work gets its turn. */
+/**
+ * The file's text in chunks, without its byte-order mark. Each chunk awaits a read, so other requests can run
+ * meanwhile.
+ */
 export async function* readText(path: string, encoding: string): AsyncGenerator<string> {
   const decode = strictDecoder(encoding);
   async function checked(bytes?: Buffer): Promise<string> {
@@ -136,7 +145,7 @@ async function requireWesternText(path: string): Promise<void> {
   }
 }
 
-/** No encoding reads all of such a file rightly, so none is suggested. */
+/** The error for a file that is only partly UTF-8. No single encoding can read it, so the message suggests none. */
 async function partlyUtf8(path: string): Promise<CsvInputError> {
   const { row, excerpt } = await firstInvalid(path, "utf-8");
   return fileError(
@@ -153,7 +162,7 @@ async function firstInvalid(path: string, encoding: string): Promise<{ row: numb
   let text = "";
   for await (const bytes of chunks(path)) {
     text = lenient.write(bytes);
-    // A U+FFFD in a chunk that is valid stands in the file itself.
+    // If the chunk is valid, a U+FFFD in it is part of the file's text and does not mark an invalid byte.
     const at = strict(bytes) === undefined ? Math.max(0, text.indexOf("\uFFFD")) : undefined;
     rows.add(text.slice(0, at));
     if (at !== undefined) return { row: rows.row, excerpt: excerptAt(text, at) };

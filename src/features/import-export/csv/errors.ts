@@ -1,5 +1,5 @@
 export interface CsvProblem {
-  /** As a spreadsheet numbers it, from 1. Null for the options or the file as a whole. */
+  /** The row number as a spreadsheet shows it, from 1. Null for a problem with the options or the whole file. */
   row: number | null;
   /** The header as the file spells it. Null for a whole row or file. */
   column: string | null;
@@ -19,7 +19,10 @@ export function fileError(message: string, row: number | null = null): CsvInputE
   return new CsvInputError([{ row, column: null, message }]);
 }
 
-/** Why a cell has no value, worded to follow its text. Not an Error: a million stack traces would be slow. */
+/**
+ * Why a cell cannot be read. `reason` continues a sentence that starts with the cell's text. This is not an Error,
+ * because a million stack traces would be slow.
+ */
 export class Unreadable {
   constructor(readonly reason: string) {}
 }

@@ -23,12 +23,19 @@ interface Line {
 }
 
 interface Candidate extends Layout {
+  /** How many of the headers name a known column. */
   known: number;
-  /** It has several columns, and rows below it that fit them. */
+  /** Whether it has several columns, and at least half of the next rows have as many cells. */
   isTable: boolean;
 }
 
-/** Finds the header and the separator together: the first row, and its split, to name known columns. */
+/**
+ * Finds the header row and the delimiter together. It splits each of the first rows by each plausible delimiter, and
+ * chooses the split that names the most known columns. The search ends at the first row that names two or more.
+ *
+ * For example, in the lines "Account report", "name;phone" and "Acme;555", the second line split by ";" names two
+ * columns, so it is the header and the first line is a title.
+ */
 export async function findLayout(
   chunks: AsyncIterable<string>,
   givenDelimiter: string | undefined,
@@ -43,7 +50,7 @@ export async function findLayout(
   const candidates: Candidate[] = [];
   for (const line of lines) {
     for (const delimiter of fixed ? [fixed] : delimitersIn(line.text)) {
-      const candidate = judge(line, lines, delimiter, fixed !== undefined, isKnown);
+      const candidate = candidateFor(line, lines, delimiter, fixed !== undefined, isKnown);
       if (candidate && candidates.every((earlier) => mayFollow(candidate, earlier))) candidates.push(candidate);
     }
     if (candidates.some(({ known }) => known > 1)) break;
@@ -85,7 +92,7 @@ function delimitersIn(text: string): string[] {
   return [NO_DELIMITER, ...USUAL_DELIMITERS.filter((sign) => text.includes(sign)), ...others.slice(0, 8)];
 }
 
-function judge(
+function candidateFor(
   line: Line,
   lines: Line[],
   delimiter: string,
@@ -111,7 +118,10 @@ function score({ known, isTable }: Candidate): number {
   return known * 2 + Number(isTable);
 }
 
-/** A row that names a column is taken for a title only above a wider table. */
+/**
+ * Whether `later` can be the header although `earlier` also names a column. A later row can only if it starts a wider
+ * table.
+ */
 function mayFollow(later: Candidate, earlier: Candidate): boolean {
   if (later.headerRow === earlier.headerRow) return true;
   return later.isTable && filled(later.headers) > filled(earlier.headers);
@@ -121,7 +131,10 @@ function filled(cells: string[]): number {
   return cells.filter(Boolean).length;
 }
 
-/** One known word can be a value, such as the type "Account". Taking it for the header would drop the rows above. */
+/**
+ * Whether the rows above `line` look like titles. A single known word may be a value, such as the type "Account", and
+ * mistaking its row for the header would drop the records above it.
+ */
 function areTitles(above: Line[], line: Line, headers: string[], delimiter: string): boolean {
   const width = filled(headers);
   if (width > 1) return above.every(({ text }) => filled(split(text, delimiter)) < width);

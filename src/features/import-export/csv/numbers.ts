@@ -4,7 +4,10 @@ import type { DecimalMark } from "./options.js";
 const MAX_LENGTH = 1000;
 const CANONICAL = /^(?:0|-?[1-9]\d*)(?:\.\d+)?$/;
 const PARTS = /^([^\d.,]*)([.,]?\d(?:[\d.,'’\s]*\d)?)(?:e([+-]?\d{1,3}))?(?:[.,][-–]|[.,])?(\D*)$/i;
-/** Only known letters may precede a sign: in 5 M€, 50 K$ or 3 T€ they multiply the amount. */
+/**
+ * A currency symbol. Only known letters may precede it, because in 5 M€, 50 K$ or 3 T€ the letter multiplies the
+ * amount.
+ */
 const CURRENCY_SIGN =
   /^(?:\p{Sc}|(?:A|AR|AUD?|C|CAD?|CL|COL?|EC|HKD?|J|MXN?|N|NT|NZD?|R|RD|S|SGD?|TT|USD?)\$|(?:CN|JP)[¥￥]|(?:E|GB)£|kr\.?|zł|Kč|Ft|円|元)$/u;
 const CURRENCY_CODES = new Set(Intl.supportedValuesOf("currency"));
@@ -30,7 +33,9 @@ export function looksRounded(text: string): boolean {
   return Number(exponent) > Math.max(5, fraction.length);
 }
 
-/** The canonical text of a number, with the places as written. No float is involved, so no digit is lost. */
+/**
+ * The canonical text of a number, with as many decimal places as were written. No float is used, so no digit is lost.
+ */
 export function readDecimal(text: string, mark: DecimalMark): string | Unreadable {
   if (text.length > MAX_LENGTH) return NOT_A_NUMBER;
   if (CANONICAL.test(text) && (mark === "." || !text.includes("."))) return text;

@@ -5,7 +5,7 @@ export const DATE_ORDERS = ["DMY", "MDY", "YMD"] as const;
 export type DateOrder = (typeof DATE_ORDERS)[number];
 export type DecimalMark = "." | ",";
 
-/** Whatever is left out is detected. */
+/** An option that is left out is detected from the file. */
 export interface CsvOptions {
   encoding?: string;
   delimiter?: string;

@@ -11,8 +11,8 @@ import type { Cell, CsvColumn, CsvField } from "./types.js";
 
 export interface CsvReadSettings<Field extends CsvField> {
   /**
-   * The field that a header stands for, or undefined for an unknown or skipped one. It is also tried on titles and
-   * on the first rows' cells in the search for the header, so it must not throw or take note of what it is asked.
+   * The field that a header stands for, or undefined for an unknown or skipped header. The search for the header row
+   * also calls it with titles and cells of the first rows, so it must not throw or have side effects.
    */
   fieldFor: (header: string) => Field | undefined;
   /** IANA name of the zone for date-times that have no offset. */
@@ -24,11 +24,11 @@ export interface CsvReadSettings<Field extends CsvField> {
 }
 
 export interface CsvRow {
-  /** As a spreadsheet numbers it, from 1. */
+  /** The row number as a spreadsheet shows it, from 1. */
   row: number;
   /** One for each of `CsvFile.columns`, in that order. */
   cells: Cell[];
-  /** Set where the row ends before one of those columns: how many cells it has in the file. */
+  /** The number of cells that the row has in the file. Set only if the row ends before one of the known columns. */
   width?: number;
 }
 
@@ -57,9 +57,11 @@ const TEXT_TYPES = ["STRING", "TEXT", "SELECT", "REFERENCE"];
 const DOS_END_OF_FILE = "\x1a";
 
 /**
- * Surveys the whole file, and throws CsvInputError for whatever makes all of it unreadable: its encoding, its header,
- * a broken quote, an ambiguous column. After that, only single rows can fail, in `batches()`.
- * A file whose first header is `ID_HEADER` counts as an export: quoted text keeps its outer spaces, and 1.234 is a fraction.
+ * Reads the whole file once to detect its format. Throws CsvInputError for a fault that makes all of it unreadable: its
+ * encoding, its header, a broken quote or an ambiguous column. After that, only single rows can fail, in `batches()`.
+ *
+ * A file whose first header is `ID_HEADER` counts as an export: quoted text keeps its outer spaces, and 1.234 is a
+ * fraction.
  */
 export async function openCsv<Field extends CsvField>(
   path: string,
@@ -87,7 +89,7 @@ export async function openCsv<Field extends CsvField>(
     }
   }
   const shape = new RowShape(layout);
-  await survey(records(), readColumns, shape);
+  await detectFormats(records(), readColumns, shape);
   return {
     columns,
     ignoredHeaders: [...ignoredHeaders, ...shape.unnamedColumns()],
@@ -97,7 +99,11 @@ export async function openCsv<Field extends CsvField>(
   };
 }
 
-async function survey(chunks: AsyncIterable<RawRecord[]>, columns: ReadColumn[], shape: RowShape): Promise<void> {
+async function detectFormats(
+  chunks: AsyncIterable<RawRecord[]>,
+  columns: ReadColumn[],
+  shape: RowShape,
+): Promise<void> {
   const observed = columns.filter(({ reader }) => reader.observe !== undefined);
   for await (const records of chunks) {
     for (const record of records) {

@@ -3,7 +3,7 @@ import { fileError } from "./errors.js";
 
 export const MAX_ROW_BYTES = 1024 * 1024;
 
-/** For a file of one column. NUL is refused in files, so it never splits a cell. */
+/** The delimiter for a file of one column. Files may not contain NUL, so it never splits a cell. */
 export const NO_DELIMITER = "\0";
 
 export interface RawRecord {
@@ -47,14 +47,14 @@ class RecordCollector extends Parser {
 
   override push(cells: string[] | null): boolean {
     if (cells === null) return super.push(null);
-    // The parser builds an Error for each record that is not as wide as the first, which triples the time for a
-    // ragged file. While its count is 0, it takes every record for the first.
+    // The parser builds an Error for each record that is not as wide as the first, which triples the time for a file
+    // with rows of varying width. Resetting its count makes it treat every record as the first.
     (this.info as { records: number }).records = 0;
     if (++this.recordCount > 1) this.records.push({ row: this.nextRow - 1, cells });
     return true;
   }
 
-  /** Parses more text, or without any, the rest. */
+  /** Parses more text. Without an argument, it ends the input and parses what is left. */
   async feed(text?: string): Promise<RawRecord[]> {
     const error = await new Promise<Error | null | undefined | void>((resolve) => {
       if (text === undefined) this.end(resolve);
@@ -89,7 +89,7 @@ export async function* readRecords(chunks: AsyncIterable<string>, start: TableSt
           parser.nextRow,
         );
       }
-      // The parser's own limit does not count separators, so a row of nothing else could fill the memory.
+      // The parser's own size limit does not count separators, so a row of only separators could fill the memory.
       bytesInRow = parser.nextRow === rowBefore ? bytesInRow + Buffer.byteLength(text) : 0;
       if (bytesInRow > MAX_ROW_BYTES) {
         throw fileError(

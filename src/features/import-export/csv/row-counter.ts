@@ -1,4 +1,4 @@
-/** Follows a file's text to know the row that a spreadsheet would show, before the separator is known. */
+/** Counts rows as a spreadsheet would, for errors that are found before the delimiter is known. */
 export class RowCounter {
   row = 1;
   private isQuoted = false;

@@ -2,7 +2,7 @@ import { Footer, footerFault } from "./footer.js";
 import type { Layout } from "./layout.js";
 import type { RawRecord } from "./records.js";
 
-/** Judges whether a row's cells line up with the header. It observes every row before it judges any. */
+/** Checks that a row's cells line up with the header. Call `observe` for every row before calling `fault` for any. */
 export class RowShape {
   rowCount = 0;
   private readonly namedWidth: number;
@@ -41,7 +41,7 @@ export class RowShape {
   fault(record: RawRecord): string | undefined {
     const { row, cells } = record;
     const { headers, delimiter } = this.layout;
-    // A surplus cell that is empty may still have been pushed there, unless every row ends in one.
+    // Even an empty extra cell may mean that an unquoted delimiter has shifted the row, unless every row has one.
     const allowed = this.rowCount > 1 ? Math.max(headers.length, this.narrowest) : headers.length;
     if (cells.length > allowed || cells.findLastIndex(Boolean) >= this.namedWidth) {
       return `This row has ${cells.length} cells, but the header names ${this.namedWidth}. Put a value that holds ${JSON.stringify(delimiter)} in double quotes, or give the column a header.`;

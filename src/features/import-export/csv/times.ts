@@ -22,7 +22,7 @@ export function readDate(text: string, order: DateOrder): string | Unreadable {
   return date.time === undefined || readClock(date.time) ? date.day : NOT_A_TIME;
 }
 
-/** A two-digit year is the latest that does not put the day in the future. */
+/** Like `readDate`, but a two-digit year that would put the date in the future is read as 19xx. */
 export function readBirthDate(text: string, order: DateOrder): string | Unreadable {
   const day = readDate(text, order);
   if (day instanceof Unreadable || text.includes(day.slice(0, 4))) return day;

@@ -17,7 +17,10 @@ const OTHER_ALPHABETS_MAC_AND_DOS = [
   "[\u00A1-\u00FF‚ƒ„†‡ˆ‰Š‹ŒŽ˜š›œžŸ]{6}",
 ];
 
-/** These code pages turn letters into other letters, so only a spelling that no Western language has gives them away. */
+/**
+ * Read as Windows-1252, the letters of Windows-1250 and Windows-1254 become other valid letters. So these code pages
+ * can be detected only by spellings that no Western language has.
+ */
 const WINDOWS_1250 = [
   // Czech, Slovak and Croatian: ř č ě ů ň ć đ read as ø è ì ù ò æ ð.
   "[øØ][áíì]|[áéíìù]ø|[èÈ][aoáí]|Èe|[aeo]è[kn]",
@@ -39,7 +42,7 @@ const WINDOWS_1254 = [
   `[yY]ý|ýþ|Iþý|(?<!\\b[Nn])ý[${LETTERS}]{1,3}ý[a-z]|Ý(?:st|[zbn])|oðlu|A\\.Þ|Þt|þ[klmt]`,
 ];
 
-/** Finds what speaks against Windows-1252, in text that was read as that. */
+/** Matches signs that text which was decoded as Windows-1252 is really in another encoding. */
 export const NOT_WESTERN_TEXT = new RegExp(
   [MISREAD_UTF8.source, ...OTHER_ALPHABETS_MAC_AND_DOS, ...WINDOWS_1250, ...WINDOWS_1254].join("|"),
 );

@@ -10,7 +10,9 @@ export interface CsvExportColumn {
 
 type Rows = readonly (readonly Cell[])[];
 
-/** Quotes keep outer spaces and lone line breaks, and keep a cell whole where ; or tab is taken as a separator too. */
+/**
+ * Quoting preserves outer spaces and lone line breaks, and keeps a cell whole in programs that also split at ; or tab.
+ */
 const FORMAT: Options = { record_delimiter: "\r\n", quoted_match: /^\s|\s$|[\r\n\t;]/ };
 
 const PLAIN_NUMBER = /^-?\d+(?:\.\d+)?$/;

@@ -10,12 +10,15 @@ import { type HiddenCells, HIDDEN_CELLS_HEADER, writeHiddenCells } from "../hidd
 import { scan } from "./scan.js";
 import type { Selection } from "./selection.js";
 
-/** Whether a column's cell may leave out something hidden. It turns on rights alone, never on what is stored. */
+/**
+ * Whether a record's cell in some column may omit hidden data. The answer depends only on the viewer's rights and never
+ * on the stored value, so it reveals nothing.
+ */
 type MayHide = (record: VisibleRecord) => boolean;
 
 /** The text of an export. `store` must be on a transaction, which has to last until the text has been read. */
 export async function exportCsv(store: Store, entity: Entity, selection: Selection): Promise<AsyncGenerator<string>> {
-  const columns = columnsOf(entity).filter(({ kind }) => kind !== "keep");
+  const columns = columnsOf(entity).filter(({ kind }) => kind !== "hiddenCells");
   const hiding = columns.map((column) => hidingIn(store.viewer, entity, column));
   const headers: CsvExportColumn[] = [
     ...columns.map(({ name, type }) => ({ header: name, type })),
@@ -25,16 +28,16 @@ export async function exportCsv(store: Store, entity: Entity, selection: Selecti
   ];
   const cellsOf = async (record: VisibleRecord): Promise<Cell[]> => {
     const cells = await seenCells(record, columns);
-    const keep: HiddenCells = new Map();
+    const hiddenCells: HiddenCells = new Map();
     for (const [index, column] of columns.entries()) {
       if (!hiding[index]?.(record) || (cells[index] !== null && column.kind !== "link")) continue;
       const shown = column.kind === "link" ? await store.linked(record, column.link) : [];
-      keep.set(
+      hiddenCells.set(
         column.name,
         shown.map(({ id }) => id),
       );
     }
-    return [...cells, record.createdAt, record.updatedAt, writeHiddenCells(keep)];
+    return [...cells, record.createdAt, record.updatedAt, writeHiddenCells(hiddenCells)];
   };
   const batches = await scan(store, entity, selection);
   async function* rows(): AsyncGenerator<Cell[][]> {

@@ -14,8 +14,9 @@ import type { Selection } from "./selection.js";
 const BATCH_SIZE = 500;
 
 /**
- * A whole list in batches. `store` must be on a transaction. A cursor sorts once, where pages would sort again for each
- * page of an order that has no index. The first batch is fetched at once, so that most errors come before any output.
+ * Reads a whole list in batches. `store` must be on a transaction. It uses a SQL cursor, which sorts once; paging would
+ * sort again for each page if the order has no index. The first batch is fetched at once, so that most errors occur
+ * before any output is sent.
  */
 export async function scan(store: Store, entity: Entity, args: Selection): Promise<AsyncGenerator<VisibleRecord[]>> {
   const { db, accessSql, limits } = store;

@@ -14,7 +14,9 @@ export type Selection = Pick<ListArgs, "filter" | "orderBy" | "search">;
 
 const ORDER = z.array(z.strictObject({ field: z.string(), direction: z.enum(["ASC", "DESC"]).nullish() }));
 
-/** The arguments of the entity's list, from the JSON that they would be as GraphQL variables. */
+/**
+ * Reads the arguments of the entity's list from the query string. They have the same JSON form as GraphQL variables.
+ */
 export function readSelection(schema: GraphQLSchema, entity: Entity, query: ReadonlyMap<string, string>): Selection {
   return {
     filter: readFilter(schema, entity, parseJson(query, "filter")),

@@ -6,7 +6,7 @@ import { conflict } from "../../../errors.js";
 import { transferredEntity } from "../columns.js";
 import { exportCsv } from "../export/export-csv.js";
 import { EXPORT_OPTION_NAMES, readSelection } from "../export/selection.js";
-import { admit, readQuery, type Service, whileConnected } from "./service.js";
+import { authorize, readQuery, type Service, whileConnected } from "./service.js";
 
 type ExportRequest = FastifyRequest<{ Params: { file: string } }>;
 
@@ -14,14 +14,14 @@ export function addExportRoute(app: FastifyInstance, service: Service): void {
   app.get("/export/:file", { exposeHeadRoute: false }, async (request: ExportRequest, reply) => {
     const signal = whileConnected(reply);
     const download = new Download(reply, signal, service.config.AMBIT_TRANSFER_WAIT_SECONDS);
-    const { userId } = await admit(service, request, "EXPORT_RECORDS");
+    const { userId } = await authorize(service, request, "EXPORT_RECORDS");
     try {
       await service.slots.run(userId, signal, () => send(service, request, download));
       download.end();
     } catch (error) {
       if (!download.hasStarted) throw error;
       if (!signal.aborted) request.log.error({ err: error }, "export failed");
-      // A clean end would pass half a file off as the whole.
+      // Ending the response normally would make a partial file look complete.
       reply.raw.destroy();
     }
     return reply;
@@ -30,7 +30,7 @@ export function addExportRoute(app: FastifyInstance, service: Service): void {
 
 async function send(service: Service, request: ExportRequest, download: Download): Promise<void> {
   const { records, host } = service;
-  const viewer = await admit(service, request, "EXPORT_RECORDS");
+  const viewer = await authorize(service, request, "EXPORT_RECORDS");
   const entity = transferredEntity(viewer.catalog, request.params.file.replace(/\.csv$/i, ""));
   const selection = readSelection(host.schemaFor(viewer.catalog), entity, readQuery(request, EXPORT_OPTION_NAMES));
   await records.database.transaction(async (db) => {
@@ -41,7 +41,7 @@ async function send(service: Service, request: ExportRequest, download: Download
   }, "snapshot");
 }
 
-/** A body that goes no faster than the client reads, and gives up on one that stops. */
+/** A response body that is written no faster than the client reads. It closes the connection if the client stalls. */
 class Download {
   hasStarted = false;
   private readonly body = new PassThrough();

@@ -14,7 +14,7 @@ import {
   type ImportResult,
   PROGRESS_TYPE,
 } from "../import/result.js";
-import { admit, readQuery, type Service, whileConnected } from "./service.js";
+import { authorize, readQuery, type Service, whileConnected } from "./service.js";
 import { checkUpload, discardUpload, withUpload } from "./upload.js";
 
 type Upload = FastifyRequest<{ Params: { entity: string } }>;
@@ -44,7 +44,7 @@ async function receive(
 ): Promise<ImportResult> {
   const { records, config, slots } = service;
   const check = async (): Promise<ImportRequest> => {
-    const viewer = await admit(service, request, "IMPORT_RECORDS");
+    const viewer = await authorize(service, request, "IMPORT_RECORDS");
     const entity = transferredEntity(viewer.catalog, request.params.entity);
     const options = readImportOptions(entity, readQuery(request, IMPORT_OPTION_NAMES, MAP_PREFIX));
     return { viewer, entity, options, signal, onProgress };
@@ -60,7 +60,7 @@ function fileErrors(error: CsvInputError): FileErrors {
   return { errors: error.errors, total: error instanceof ImportRefused ? error.total : error.errors.length };
 }
 
-/** The body that the error would have had, were the answer not already under way. */
+/** The error as a last event, for when the response has already started. It has the form of the usual error body. */
 function lastEvent(error: unknown, request: Upload): ImportEvent {
   if (error instanceof CsvInputError) return fileErrors(error);
   const known = publicError(error);
@@ -69,7 +69,7 @@ function lastEvent(error: unknown, request: Upload): ImportEvent {
   return { errors: [INTERNAL_ERROR] };
 }
 
-/** One line of JSON for each event. The answer starts with the first. */
+/** Sends one line of JSON for each event. The response starts with the first event. */
 class EventStream {
   hasStarted = false;
   private readonly lines = new PassThrough();

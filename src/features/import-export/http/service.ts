@@ -16,8 +16,11 @@ export interface Service {
   slots: Slots;
 }
 
-/** The caller's rights as of now. Asked again after every wait, so that a revocation meanwhile holds. */
-export async function admit({ host }: Service, request: FastifyRequest, capability: Capability): Promise<Viewer> {
+/**
+ * Authenticates the caller and checks the capability. The routes call it again after waiting for a slot or an upload,
+ * so that a revocation during the wait takes effect.
+ */
+export async function authorize({ host }: Service, request: FastifyRequest, capability: Capability): Promise<Viewer> {
   const context = host.contextFor(request.headers.authorization, request.ip);
   await context.signIn();
   requireCapability(context.viewer, capability);
@@ -32,7 +35,7 @@ export function whileConnected({ raw }: FastifyReply): AbortSignal {
   return controller.signal;
 }
 
-/** The query string. A misspelt option is refused: `dryrun=true` must not store a file. */
+/** Parses the query string. Unknown options are refused, so that a misspelt `dryrun=true` does not store the file. */
 export function readQuery({ url }: FastifyRequest, known: readonly string[], prefix?: string): Map<string, string> {
   const query = new Map<string, string>();
   for (const [name, value] of new URLSearchParams(/\?.*/s.exec(url)?.[0])) {

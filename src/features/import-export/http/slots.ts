@@ -7,8 +7,9 @@ const busy = (): AmbitError =>
   new AmbitError("UNAVAILABLE", "Too many imports and exports are running. Try again in a minute.");
 
 /**
- * Each import or export holds a database connection for long, so only a few run at once, and half of them for one user.
- * A transfer first waits in its user's queue, and then in the queue that all users share.
+ * Limits how many imports and exports run at once, because each holds a database connection for a long time. One user
+ * gets at most half of the slots. A transfer first waits in its user's queue, and then in the queue that all users
+ * share.
  */
 export class Slots {
   private readonly shared: PQueue;

@@ -14,7 +14,7 @@ const tooLarge = (maxBytes: number): AmbitError =>
 export const isForm = (headers: IncomingHttpHeaders): boolean =>
   /^multipart\/.*boundary=/i.test(headers["content-type"] ?? "");
 
-/** Refuses what the headers already show to be wrong. */
+/** Refuses an upload before its body is read, if the headers show that it is too large or is a form. */
 export function checkUpload({ headers }: IncomingMessage, { AMBIT_MAX_IMPORT_BYTES: maxBytes }: TransferConfig): void {
   if (Number(headers["content-length"]) > maxBytes) throw tooLarge(maxBytes);
   // The lines that frame a form's parts would be read as a title and a record.
@@ -23,7 +23,10 @@ export function checkUpload({ headers }: IncomingMessage, { AMBIT_MAX_IMPORT_BYT
   }
 }
 
-/** Keeps the body in a private file while `work` runs: it is read more than once, and no transaction waits for a client. */
+/**
+ * Saves the body to a private temporary file while `work` runs. The import reads the file several times, and its
+ * transaction must not wait for a slow client.
+ */
 export async function withUpload<T>(
   request: IncomingMessage,
   config: TransferConfig,
@@ -57,7 +60,10 @@ async function* chunksOf(request: IncomingMessage, config: TransferConfig): Asyn
   if (!request.complete) throw brokeOff();
 }
 
-/** Closing on a client that is still sending would cost it the answer, so the rest is dropped for a moment first. */
+/**
+ * Reads and discards the rest of an upload for a few seconds before closing. If the connection closed while the client
+ * was still sending, the client would not receive the error.
+ */
 export function discardUpload(request: IncomingMessage): void {
   request.resume();
   if (request.complete) return;

@@ -7,12 +7,13 @@ import type { Cell, CsvRow } from "../csv/index.js";
 import { readHiddenCells } from "../hidden-cells.js";
 import type { Job } from "./job.js";
 
-/** `shown` is set for a list that was exported in part: only those entries can be removed. */
+/** A cell to store. For a list that was exported in part, `shown` has the exported ids; only those can be removed. */
 export type GivenCell = [column: Column, cell: Cell, shown?: string[]];
 
 /**
- * The cells of a row that differ from what the viewer sees. A hidden value is seen as empty: an empty cell leaves it
- * alone, and a filled one counts as a change even if it is right, so no row can test a guess.
+ * The cells of a row that differ from what the viewer sees. A hidden value counts as empty. So an empty cell leaves it
+ * unchanged, and a filled cell is a change even if it equals the hidden value, which keeps an import from being used to
+ * test a guess.
  */
 export async function changedCells(job: Job, record: VisibleRecord, row: CsvRow): Promise<GivenCell[]> {
   const { columns } = job.file;
@@ -20,16 +21,18 @@ export async function changedCells(job: Job, record: VisibleRecord, row: CsvRow)
     record,
     columns.map(({ field }) => field),
   );
-  const keep = readHiddenCells(row.cells[columns.findIndex(({ field }) => field.kind === "keep")]);
+  const hiddenCells = readHiddenCells(row.cells[columns.findIndex(({ field }) => field.kind === "hiddenCells")]);
   return columns.flatMap(({ field: column, index: position }, index): GivenCell[] => {
     const cell = row.cells[index] === "" ? null : (row.cells[index] ?? null);
-    if (column.kind === "id" || column.kind === "keep" || isSame(column, cell, seen[index] ?? null)) return [];
-    if (cell === null && (column.kind === "organization" || keep.get(column.name)?.length === 0)) return [];
+    if (column.kind === "id" || column.kind === "hiddenCells" || isSame(column, cell, seen[index] ?? null)) return [];
+    if (cell === null && (column.kind === "organization" || hiddenCells.get(column.name)?.length === 0)) return [];
     if (cell === null && position >= (row.width ?? Infinity)) {
       const message = "This row ends before this column. Give it all its cells: an empty one clears the value.";
       throw badInput(column.inputName, message);
     }
-    return cell !== null && cell === formerLabel(job, record, column) ? [] : [[column, cell, keep.get(column.name)]];
+    return cell !== null && cell === formerLabel(job, record, column)
+      ? []
+      : [[column, cell, hiddenCells.get(column.name)]];
   });
 }
 
@@ -42,10 +45,10 @@ function isSame(column: Column, cell: Cell, seen: Cell): boolean {
 
 const withoutZeros = (moment: Cell): string => String(moment).replace(/0*Z$/, "");
 
-/** What the record that a cell points to was called before an earlier row renamed it. */
+/** The name that a cell's target record had before this file renamed it. */
 function formerLabel({ formerLabels }: Job, record: VisibleRecord, column: Column): string | undefined {
   if (formerLabels.size === 0) return undefined;
   if (column.kind === "owner") return formerLabels.get(record.ownerId ?? "");
-  // Only viewable records are listed, so the stored id of a hidden target finds nothing.
+  // `formerLabels` holds only viewable records, so looking up the id of a hidden target reveals nothing.
   return column.kind === "reference" ? formerLabels.get(String(record.storedValue(column.field))) : undefined;
 }

@@ -17,7 +17,7 @@ export interface ImportRequest {
   viewer: Viewer;
   entity: Entity;
   options: ImportOptions;
-  /** Ends the import, and nothing is stored. */
+  /** Aborting it cancels the import, and nothing is stored. */
   signal: AbortSignal;
   onProgress: (progress: ImportProgress) => void;
 }
@@ -29,7 +29,7 @@ class DryRunEnded extends Error {
   }
 }
 
-/** All of the file in one transaction, or nothing. Throws CsvInputError for faults in the file. */
+/** Imports the whole file in one transaction. Throws CsvInputError for faults in the file, and then stores nothing. */
 export async function importFile(records: Records, request: ImportRequest, path: string): Promise<ImportResult> {
   const { viewer, entity, options, signal, onProgress } = request;
   const { timeZone } = await settingsOf(records.open(viewer));
@@ -67,7 +67,10 @@ export async function importFile(records: Records, request: ImportRequest, path:
   return { ...counts, ignoredColumns: file.ignoredHeaders };
 }
 
-/** A misspelt header in a mapping would leave its column out, or let in one that was to be skipped. */
+/**
+ * Refuses a mapping for a header that the file lacks. Otherwise a misspelt mapping would silently leave a column out,
+ * or import one that was meant to be skipped.
+ */
 function checkMappedHeaders(file: CsvFile<Column>, { mappedHeaders }: ImportOptions): void {
   const headers = [...file.columns.map(({ header }) => header), ...file.ignoredHeaders];
   const present = new Set(headers.map(normalizeHeader));

@@ -8,14 +8,15 @@ import { storeRows } from "./store-rows.js";
 
 const MAX_BATCH = 1000;
 
-/** Goes through the file a batch at a time, and holds on to nothing of a batch that is done. */
+/** Imports the file one batch at a time, and frees each batch's memory when it is done. */
 export async function importRows(job: Job, onProgress: (rowsDone: number) => void): Promise<void> {
   const { writer, entity, problems, signal } = job;
   const reader = new RowReader(job);
   const repeats = new RepeatedIds(job);
   const order = new RowOrder(job);
-  // After an error nothing will be kept, so rows are stored only where later ones are checked against them.
-  const laterRowsDepend = order.matters || entity.fields.some(({ unique }) => unique);
+  // After an error the transaction will be rolled back, and the remaining rows are only checked. They still have to be
+  // stored if the checks of later rows depend on them.
+  const laterRowsDepend = order.hasSelfReferences || entity.fields.some(({ unique }) => unique);
   let rowsDone = 0;
 
   async function store(rows: CsvRow[]): Promise<void> {
@@ -28,7 +29,7 @@ export async function importRows(job: Job, onProgress: (rowsDone: number) => voi
   }
 
   onProgress(0);
-  await order.survey();
+  await order.collectNames();
   for await (const batch of readingAhead(job.file.batches())) {
     for (const error of batch.errors) problems.add(error);
     const firsts = await repeats.without(batch.rows);
@@ -52,7 +53,8 @@ async function* readingAhead<T>(source: AsyncGenerator<T>): AsyncGenerator<T> {
   try {
     for (let current = await source.next(); !current.done;) {
       const next = source.next();
-      // Its failure is met below, or no longer matters.
+      // A failure is thrown by the `await` below. This only prevents an unhandled rejection until then, or if the
+      // caller stops early.
       next.catch(() => undefined);
       yield current.value;
       current = await next;

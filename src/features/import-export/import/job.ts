@@ -5,17 +5,17 @@ import type { CsvFile } from "../csv/index.js";
 import type { ImportOptions } from "./options.js";
 import type { Problems } from "./problems.js";
 
-/** One attempt at one file. A transaction that is run again starts with a new one. */
+/** The state of one attempt to import a file. If the transaction is retried, it starts with a new job. */
 export interface Job {
   writer: Writer;
   entity: Entity;
   file: CsvFile<Column>;
   options: ImportOptions;
   signal: AbortSignal;
-  /** Where a row's cells hold `ambitId`, or -1. */
+  /** The index of `ambitId` in a row's cells, or -1 if the file has no such column. */
   idIndex: number;
   problems: Problems;
-  /** By id, the names that records had before this file renamed them. Only where rows refer to each other. */
+  /** The names that records had before this file renamed them, by id. Filled only if rows can refer to each other. */
   formerLabels: Map<string, string>;
   counts: { created: number; updated: number };
 }

@@ -10,20 +10,25 @@ import { placedRow, type PlacingAction } from "../../../records/writes/placement
 /** The records that fit a name best. Hidden records and hidden values fit no name. */
 export interface Match {
   count: number;
-  /** One of them. */
+  /** The id of one of those records, or null if there are none. */
   id: string | null;
 }
 
-/** Where to look. It selects `t`, and `label` is what the name is compared with. */
+/**
+ * The parts of a query for records by name. `from` has the alias `t`, and `label` is what the name is compared with.
+ */
 interface Search {
   from: Sql;
   label: Sql;
   where: Sql;
-  /** Where this holds for some of the records with a name, the others are left aside. */
+  /** If this holds for some of the records with a name, the others are ignored. */
   preferred?: Sql;
 }
 
-/** Records by title, in the given organizations: as spelled, which an index finds, or else in any letter case. */
+/**
+ * Finds records by title in the given organizations. It first tries the exact spelling, which an index serves, and then
+ * any letter case for the names that are left.
+ */
 export async function matchTitles(
   { db, accessSql }: Store,
   target: Entity,
@@ -54,13 +59,19 @@ export async function matchTitles(
   return names.map((name) => found.get(name.normalize()) ?? loose(name));
 }
 
-/** What the last part of a title could be: "van Dyke" or "Dyke" in "Dick van Dyke", or all of it. */
+/**
+ * The values that the last field of a title could have. For "Dick van Dyke" they are the whole name, "van Dyke" and
+ * "Dyke".
+ */
 function endingsOf(name: string): string[] {
   const words = name.split(" ").slice(-20);
   return [name, ...words.map((_, index) => words.slice(index).join(" "))];
 }
 
-/** Users or units that the viewer may choose as the owner, or view. Only one who may see an email address finds by it. */
+/**
+ * Finds owners by name, among the users or units that the viewer may view or may choose as the owner. An email address
+ * matches only if the viewer may see it.
+ */
 export async function matchOwners(
   { db, accessSql, viewer }: Store,
   entity: Entity,

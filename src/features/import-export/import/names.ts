@@ -15,7 +15,9 @@ export function idIn(text: string): string | undefined {
   return isId(id) ? id : undefined;
 }
 
-/** Turns the names in one file into ids. `argument` is the input that an error is about. */
+/**
+ * Resolves the names in one file to ids. In each method, `argument` is the input field that an error is reported on.
+ */
 export class Names {
   private readonly known = new LRUCache<string, Promise<Match>>({
     maxSize: 4_000_000,
@@ -36,7 +38,10 @@ export class Names {
     return onlyId(match, text, target.name, argument);
   }
 
-  /** Entries that the record already has are found by their names, even where others share them. */
+  /**
+   * Resolves a cell that lists several records. A name first matches the entries in `current`, so it is not ambiguous
+   * even if other records share it.
+   */
   async list(
     target: Entity,
     text: string,
@@ -51,7 +56,7 @@ export class Names {
       try {
         return [await this.record(target, entry, organizationIds, argument)];
       } catch (error) {
-        // A comma may be part of a name, so it separates only where the whole names nothing.
+        // A comma may be part of a name, so it counts as a separator only if the whole text matches no record.
         if (!entry.includes(",") || !(error instanceof AmbitError) || error.code !== "NOT_FOUND") throw error;
         return findAll(entry.split(","));
       }
@@ -64,7 +69,7 @@ export class Names {
     return findAll(text.split(LIST_SEPARATOR));
   }
 
-  /** An id is left to the write's own checks, since an owner need not be viewable. */
+  /** Resolves an owner. An id is returned unchecked, since an owner need not be viewable; the write checks it. */
   async owner(text: string, action: PlacingAction, organizationId: string): Promise<string> {
     const { store, imported } = this;
     const id = idIn(text);
@@ -86,7 +91,7 @@ export class Names {
     name: string,
     matchAll: (names: readonly string[]) => Promise<Match[]>,
   ): Promise<Match> {
-    // The import itself changes the names of its own entity.
+    // Names of the imported entity are not cached, because the import itself changes them.
     if (target.name === this.imported.name) return this.store.batched(target, purpose, name, matchAll);
     const key = `${target.name} ${purpose} ${name}`;
     let match = this.known.get(key);

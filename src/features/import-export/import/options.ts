@@ -9,7 +9,7 @@ export const MAP_PREFIX = "map.";
 
 export interface ImportOptions {
   dryRun: boolean;
-  /** For new records whose row names none. */
+  /** The organization of new records whose row names none. */
   organizationId?: string;
   csv: CsvOptions;
   /** The headers that are mapped or skipped, as the caller spelled them. */
@@ -30,7 +30,7 @@ export function readImportOptions(entity: Entity, query: ReadonlyMap<string, str
     const header = option.slice(MAP_PREFIX.length);
     const column = known.get(normalizeHeader(target));
     if (!column && target !== "") {
-      const names = columns.flatMap(({ kind, name }) => (kind === "keep" ? [] : name)).join(", ");
+      const names = columns.flatMap(({ kind, name }) => (kind === "hiddenCells" ? [] : name)).join(", ");
       const advice = `Use one of ${names}, or nothing to skip the column.`;
       throw badInput(option, `${entity.name} has no field ${JSON.stringify(target)} to import. ${advice}`);
     }

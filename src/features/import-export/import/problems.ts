@@ -38,7 +38,7 @@ export class Problems {
     if (this.listed.push(problem) >= 2 * MAX_LISTED) this.trim();
   }
 
-  /** Notes a refusal as the row's error. Any other error ends the import. */
+  /** Records an AmbitError as the row's error. Any other error is thrown again, and ends the import. */
   note(row: number, error: unknown): undefined {
     if (!(error instanceof AmbitError)) throw error;
     const column = this.file.columns.find(({ field }) => field.inputName === error.field);
@@ -51,7 +51,10 @@ export class Problems {
     } else this.add({ row, column: column?.header ?? null, message: error.message });
   }
 
-  /** Works on all rows at once, so that they share their statements, and gives the results of those that pass. */
+  /**
+   * Runs `work` on all rows concurrently, so that their queries are batched. Records the errors of the rows that fail,
+   * and returns the results of the others.
+   */
   async passing<Row extends { row: number }, Result>(
     rows: readonly Row[],
     work: (row: Row) => Promise<Result | undefined>,
@@ -65,7 +68,10 @@ export class Problems {
     if (this.total > 0) throw new ImportRefused(this.listed, this.total, this.wasForbidden);
   }
 
-  /** One error for the file, since every new record would fail alike. Rows that update need no such column. */
+  /**
+   * Reports a missing required column once, since every new record would fail in the same way. It is not checked in
+   * advance, because rows that update a record do not need the column.
+   */
   private noteMissingColumn(name: string): void {
     if (this.missingColumns.has(name)) return;
     this.missingColumns.add(name);

@@ -4,7 +4,7 @@ import type { CsvRow } from "../csv/index.js";
 import type { Job } from "./job.js";
 import { idIn } from "./names.js";
 
-/** Refuses a second row for one record. The ids met so far are kept in the database, so memory does not grow with them. */
+/** Refuses a second row for the same record. The ids seen so far are in a temporary table, so memory use stays flat. */
 export class RepeatedIds {
   private hasTable = false;
 
@@ -18,10 +18,10 @@ export class RepeatedIds {
     this.hasTable = true;
     const added = await writer.db.query<{ id: string }>(sql`
       insert into pg_temp.imported select unnest(${uuids(ids.filter(Boolean))}) on conflict do nothing returning id`);
-    const unmet = new Set(added.map(({ id }) => id));
+    const firstSeen = new Set(added.map(({ id }) => id));
     return rows.filter(({ row }, index) => {
       const id = ids[index];
-      if (!id || unmet.delete(id)) return true;
+      if (!id || firstSeen.delete(id)) return true;
       problems.note(
         row,
         badInput("id", "An earlier row has this id too. Keep one, or empty the cell for a new record."),

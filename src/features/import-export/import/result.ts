@@ -2,13 +2,13 @@ import type { CsvProblem } from "../csv/index.js";
 
 export interface ImportResult {
   created: number;
-  /** Records that changed. A row that says what its record already holds is not counted. */
+  /** The number of records that changed. A row that equals its record is not counted. */
   updated: number;
   ignoredColumns: string[];
 }
 
 export interface FileErrors {
-  /** The first of them. */
+  /** The errors of the earliest rows. There may be fewer than `total`. */
   errors: CsvProblem[];
   total: number;
 }

@@ -12,44 +12,53 @@ const MAX_HELD = 200_000;
 const keyOf = (name: string): string => name.trim().toLowerCase();
 
 /**
- * Where rows name records of their own entity, such as a unit its parent, holds each row back until every row that
- * brings that name is stored. So the order of a file changes neither what a name finds nor whether it is ambiguous.
+ * Orders the rows of a file whose rows refer to records of the same entity, as a unit does to its parent. A row that
+ * refers to a name waits until every row that introduces that name has been stored. So the order of the file affects
+ * neither which record a name finds nor whether the name is ambiguous.
+ *
+ * `collectNames` first reads the whole file and counts the rows that introduce each name. During the import, `ready`
+ * holds back the rows that refer to a name whose count is above zero, and `done` lowers the counts and releases them.
+ *
+ * For example, take the rows "Berlin, parent Sales" and "Sales, no parent". Berlin is held back, because one row has
+ * yet to introduce Sales. Storing the second row brings that count to zero, which releases Berlin.
  */
 export class RowOrder {
   /** The positions of the cells that name a record of the same entity. */
-  private readonly pointers: number[];
+  private readonly selfReferences: number[];
   /** The name that a row gives to a new or renamed record, by the row's number. */
-  private readonly brought = new Map<number, string>();
+  private readonly introduced = new Map<number, string>();
+  /** For each name, how many rows that introduce it are not yet stored. */
   private readonly outstanding = new Map<string, number>();
+  /** The rows that are held back, by the name that they wait for. */
   private readonly waiting = new Map<string, CsvRow[]>();
   private waitingCount = 0;
 
   constructor(private readonly job: Job) {
     const { entity, file } = job;
-    const pointsBack = (column: Column): boolean =>
+    const isSelfReference = (column: Column): boolean =>
       column.kind === "reference"
         ? column.field.target === entity.key
         : column.kind === "owner" && entity.own === "units";
-    this.pointers = file.columns.flatMap(({ field }, index) => (pointsBack(field) ? index : []));
+    this.selfReferences = file.columns.flatMap(({ field }, index) => (isSelfReference(field) ? index : []));
   }
 
-  get matters(): boolean {
-    return this.pointers.length > 0;
+  get hasSelfReferences(): boolean {
+    return this.selfReferences.length > 0;
   }
 
-  async survey(): Promise<void> {
-    if (!this.matters) return;
+  async collectNames(): Promise<void> {
+    if (!this.hasSelfReferences) return;
     let namesAny = false;
     for await (const { rows } of this.job.file.batches()) {
       this.job.signal.throwIfAborted();
       namesAny ||= rows.some((row) => this.namesIn(row).length > 0);
-      if (this.brought.size <= MAX_HELD) await Promise.all(rows.map((row) => this.noteName(row)));
+      if (this.introduced.size <= MAX_HELD) await Promise.all(rows.map((row) => this.noteName(row)));
       this.job.writer.store.forget();
     }
-    if (namesAny && this.brought.size > MAX_HELD) throw tooMany();
+    if (namesAny && this.introduced.size > MAX_HELD) throw tooMany();
   }
 
-  /** The rows that can be stored now. The others are kept, and come back from `done`. */
+  /** Returns the rows that can be stored now. The others are held back, and `done` returns them later. */
   ready(rows: CsvRow[]): CsvRow[] {
     if (this.outstanding.size === 0) return rows;
     return rows.filter((row) => {
@@ -61,10 +70,10 @@ export class RowOrder {
     });
   }
 
-  /** Takes rows that are stored or refused, and gives those that waited for them. */
+  /** Marks rows as stored or refused, and returns the rows that were waiting for them. */
   done(rows: readonly { row: number }[]): CsvRow[] {
     const released = rows.flatMap(({ row }) => {
-      const key = this.brought.get(row);
+      const key = this.introduced.get(row);
       if (key === undefined) return [];
       const left = (this.outstanding.get(key) ?? 0) - 1;
       if (left > 0) this.outstanding.set(key, left);
@@ -77,7 +86,7 @@ export class RowOrder {
     return released.sort((a, b) => a.row - b.row);
   }
 
-  /** At the end of the file, whatever still waits depends on a circle. */
+  /** Refuses the rows that still wait at the end of the file. They are in a cycle of references, or depend on one. */
   refuseWaiting(): void {
     for (const row of [...this.waiting.values()].flat()) {
       const { text = "", inputName = "" } = this.awaitedBy(row) ?? {};
@@ -87,7 +96,7 @@ export class RowOrder {
   }
 
   private namesIn({ cells }: CsvRow): { text: string; key: string; inputName?: string }[] {
-    return this.pointers.flatMap((index) => {
+    return this.selfReferences.flatMap((index) => {
       const text = String(cells[index] ?? "");
       const inputName = this.job.file.columns[index]?.field.inputName;
       return text === "" || idIn(text) ? [] : { text, key: keyOf(text), inputName };
@@ -95,7 +104,7 @@ export class RowOrder {
   }
 
   private awaitedBy(row: CsvRow): ReturnType<RowOrder["namesIn"]>[number] | undefined {
-    return this.namesIn(row).find(({ key }) => this.outstanding.has(key) && key !== this.brought.get(row.row));
+    return this.namesIn(row).find(({ key }) => this.outstanding.has(key) && key !== this.introduced.get(row.row));
   }
 
   private async noteName({ row, cells }: CsvRow): Promise<void> {
@@ -110,7 +119,7 @@ export class RowOrder {
     const key = keyOf(parts.join(" "));
     if (key === "" || (record && key === keyOf(labelOf(record)))) return;
     if (record) formerLabels.set(record.id, labelOf(record));
-    this.brought.set(row, key);
+    this.introduced.set(row, key);
     this.outstanding.set(key, (this.outstanding.get(key) ?? 0) + 1);
   }
 }

@@ -12,12 +12,12 @@ import { changedCells, type GivenCell } from "./changed-cells.js";
 import type { Job } from "./job.js";
 import { idIn, Names } from "./names.js";
 
-/** What a row asks for, as a mutation would be given it. */
+/** A row in the form of a mutation's input. */
 export interface RowInput {
   row: number;
   /** The record to change. Without it, the row is a new record. */
   id?: string;
-  /** Left out where the owner is the default, or stays. */
+  /** Undefined if a new record gets the default owner, or an existing record keeps its owner. */
   ownerId?: string | null;
   organizationId?: string;
   fields: Record<string, unknown>;
@@ -28,7 +28,7 @@ interface RowTarget {
   organizationId: string | null;
 }
 
-/** Turns cells into inputs. Rows that are read in the same tick share their statements. */
+/** Turns cells into inputs. The lookups of rows that are read in the same tick are batched. */
 export class RowReader {
   private readonly store: Store;
   private readonly entity: Entity;
@@ -93,7 +93,7 @@ export class RowReader {
     throw badInput("organizationId", "A record stays in its organization for good. Leave the cell as it was.");
   }
 
-  /** The id or ids that a cell names; undefined where the record has them already. */
+  /** The id or ids that a cell names, or undefined if the record already has that value. */
   private async lookUp([column, cell, shown]: GivenCell, rowTarget: RowTarget, given: GivenCell[]): Promise<unknown> {
     const { store, names } = this;
     const { record, organizationId } = rowTarget;
@@ -120,7 +120,10 @@ export class RowReader {
     return ownerId === record?.ownerId ? undefined : ownerId;
   }
 
-  /** The organizations that a user's units may be in. A fault in that cell is reported for the cell itself. */
+  /**
+   * The organizations in which to look for a user's units. Errors in the cell that lists them are ignored here, because
+   * that cell's own lookup reports them.
+   */
   private async memberships(rowTarget: RowTarget, given: GivenCell[]): Promise<string[]> {
     const link = this.entity.links.find(({ target }) => target === "Organization");
     const cell = given.find(([column]) => column.kind === "link" && column.link === link);
@@ -130,14 +133,17 @@ export class RowReader {
   }
 }
 
-/** Only cells that change something come here, so an export passes even if a stored text looks rounded. */
+/**
+ * The value to store for a cell. Unchanged cells never get here, so an export can be imported again even if a stored
+ * text looks like a rounded number.
+ */
 function valueFor(field: Field, cell: Cell): Cell {
   const isText = field.type === "STRING" || field.type === "TEXT";
   if (isText && looksRounded(String(cell))) throw badInput(field.inputName, `${quoted(String(cell))} ${ROUNDED}`);
   return chosenOption(field, cell);
 }
 
-/** A choice in another letter case is that choice, unless several differ in nothing else. */
+/** Matches a cell to one of the field's options in any letter case, unless several options match. */
 function chosenOption({ options }: Field, cell: Cell): Cell {
   if (!options || typeof cell !== "string" || options.includes(cell)) return cell;
   const [only, second] = options.filter((option) => option.toLowerCase() === cell.toLowerCase());

@@ -5,7 +5,7 @@ import type { Job } from "./job.js";
 import type { RowInput } from "./row-reader.js";
 import { storeRows } from "./store-rows.js";
 
-/** A move is checked against the tree as the moves before it left it. */
+/** Stores units. Moves are stored one at a time, so that each is checked against the tree after the earlier moves. */
 export async function storeUnits(job: Job, inputs: readonly RowInput[]): Promise<void> {
   const moves = ({ id, ownerId }: RowInput): boolean => id !== undefined && ownerId !== undefined;
   await storeRows(
@@ -18,7 +18,10 @@ export async function storeUnits(job: Job, inputs: readonly RowInput[]): Promise
   }
 }
 
-/** One at a time, since what may be done to a user depends on what that user and the others hold. */
+/**
+ * Stores users one at a time, because whether a change is allowed depends on the current rights of that user and of
+ * others.
+ */
 export async function storeUsers(job: Job, inputs: readonly RowInput[]): Promise<void> {
   for (const input of inputs) {
     job.signal.throwIfAborted();

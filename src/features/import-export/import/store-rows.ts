@@ -13,7 +13,9 @@ interface RowPlan {
   assign?: AssignPlan;
 }
 
-/** Checks rows as mutations are checked, all at once. They are stored only if `shouldStore` still holds after that. */
+/**
+ * Checks all rows concurrently, by the rules of mutations. Then stores those that pass, if `shouldStore` returns true.
+ */
 export async function storeRows(
   job: Job,
   inputs: readonly RowInput[],
@@ -45,7 +47,10 @@ async function planRow({ writer, entity }: Job, input: RowInput): Promise<RowPla
   return { row, update, assign: ownerId === undefined ? undefined : await planAssign(record, ownerId) };
 }
 
-/** A plan is checked against what is stored, which the other rows of its batch are not yet. */
+/**
+ * Refuses rows that repeat a unique value within the batch. Planning a row compares it only with stored records, so it
+ * misses these.
+ */
 function withoutClashes({ entity, problems }: Job, plans: RowPlan[]): RowPlan[] {
   const unique = entity.fields.filter((field) => field.unique);
   const taken = new Set<string>();

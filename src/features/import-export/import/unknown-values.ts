@@ -5,7 +5,7 @@ import { quoted } from "../csv/errors.js";
 import type { CsvProblem } from "../csv/index.js";
 import { MAP_PREFIX } from "./options.js";
 
-/** Bounds the memory. Each row with a further value is an error of its own. */
+/** Limits the memory used. Beyond this many distinct values, each row with a new value gets an error of its own. */
 const MAX_VALUES = 10_000;
 
 /** A cell that names no record, or none of its field's choices. */
@@ -15,14 +15,17 @@ export class UnknownValue extends AmbitError {
     message: string,
     field: string,
     readonly value: string,
-    /** The start of a sentence. */
+    /** What the user can do about it, as a sentence without its full stop. */
     readonly remedy: string,
   ) {
     super(code, message, field);
   }
 }
 
-/** Gives any other error back as it is. */
+/**
+ * Turns the error for a value that is not among its field's options into an UnknownValue. Other errors are returned
+ * unchanged.
+ */
 export function asUnknownChoice(error: unknown, entity: Entity, input: Readonly<Record<string, unknown>>): unknown {
   if (!(error instanceof AmbitError) || error.code !== "BAD_USER_INPUT") return error;
   const field = entity.fields.find(({ inputName }) => inputName === error.field);
@@ -36,7 +39,9 @@ export function asUnknownChoice(error: unknown, entity: Entity, input: Readonly<
 export class UnknownValues {
   private readonly seen = new Map<string, { problem: CsvProblem & { row: number }; rows: number }>();
 
-  /** Gives the problem of a value that is new. For a known one, it updates the problem that it gave before. */
+  /**
+   * Returns a problem the first time that a value is seen. After that, it updates that problem and returns undefined.
+   */
   note(row: number, column: string, { message, value, remedy }: UnknownValue): CsvProblem | undefined {
     const key = createHash("sha256").update(`${column}\0${value}`).digest("base64");
     const known = this.seen.get(key);
