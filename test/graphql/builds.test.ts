@@ -58,7 +58,8 @@ it("builds schemas that know nothing of one another, from the same decorated cla
   expect(getMetadataStorage().fields).toHaveLength(declared);
 
   const source = `{ echo(question: { filter: { subject: { eq: "Help" } } }) { text } }`;
-  const contextValue = { records: { settings: { limits: { maxListLength: 1 } } } };
+  const budget = { check: () => undefined, spend: () => undefined };
+  const contextValue = { budget, records: { settings: { limits: { maxListLength: 1 } } } };
   expect(await graphql({ schema: first, source, contextValue })).toEqual({
     data: { echo: { text: 'true {"filter":{"subject":{"eq":"Help"}}}' } },
   });

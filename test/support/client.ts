@@ -1,5 +1,7 @@
 import type { TypedDocumentNode } from "@graphql-typed-document-node/core";
 import { type DocumentNode, print } from "graphql";
+import { request } from "node:http";
+import { json } from "node:stream/consumers";
 import { LoginDocument } from "../generated/graphql.js";
 
 /** A generated document, or text for operations that a test puts together as it runs. */
@@ -25,6 +27,16 @@ function textOf(operation: DocumentNode | string) {
   return printed.get(operation);
 }
 
+/** The property tests send thousands of requests, and `fetch` takes several times as long for each as `node:http`. */
+function post(url: string, headers: Record<string, string>, body: object): Promise<Untyped> {
+  return new Promise((resolve, reject) => {
+    request(url, { method: "POST", headers: { "content-type": "application/json", ...headers } })
+      .on("response", (response) => resolve(json(response)))
+      .on("error", reject)
+      .end(JSON.stringify(body));
+  });
+}
+
 export class Client {
   constructor(
     readonly url: string,
@@ -40,12 +52,7 @@ export class Client {
     operation: Operation<Result, Variables>,
     variables?: NoInfer<Variables>,
   ) {
-    const response = await fetch(`${this.url}/graphql`, {
-      method: "POST",
-      headers: { "content-type": "application/json", ...this.headers },
-      body: JSON.stringify({ query: textOf(operation), variables }),
-    });
-    const body = await response.json();
+    const body = await post(`${this.url}/graphql`, this.headers, { query: textOf(operation), variables });
     const errors: Failure[] = (body.errors ?? []).map(({ message, extensions }) => ({ ...extensions, message }));
     return { data: body.data as Result, errors };
   }

@@ -8,6 +8,9 @@ import { createTemplate } from "./template.js";
 const SETTINGS = {
   fsync: "off",
   full_page_writes: "off",
+  synchronous_commit: "off",
+  wal_level: "minimal",
+  max_wal_senders: "0",
   max_connections: "200",
 };
 

@@ -15,6 +15,7 @@ export const INTERNAL_TABLES: readonly string[] = [
   "logins",
   "memberships",
   "migrations",
+  "migrations_id_seq",
   "password_failures",
   "passwords",
   "record_counts",
