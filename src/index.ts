@@ -3,6 +3,7 @@ import type { NamedMigration } from "./database/migrate.js";
 import { MIGRATIONS } from "./database/migrations/index.js";
 import { checkDeclared } from "./records/entities/check-declared.js";
 import { defineEntity } from "./records/entities/define.js";
+import { declarationsOf, type EntityClass } from "./records/entities/entity-class.js";
 import type { Entity, EntityDeclaration } from "./records/entities/entity.js";
 import { type Mistake, mistakesIn } from "./records/entities/mistakes.js";
 import { BUILT_IN_ENTITIES } from "./server/features.js";
@@ -11,7 +12,22 @@ import { start } from "./server/start.js";
 
 // This file is the package's whole public API. Everything that it exports must keep working in every later release.
 
-export type { EntityDeclaration };
+export type { EntityClass, EntityDeclaration };
+export {
+  Account,
+  BusinessUnit,
+  Campaign,
+  Contact,
+  defineEntity,
+  type Entities,
+  Industry,
+  Lead,
+  Opportunity,
+  Organization,
+  Product,
+  Role,
+  User,
+} from "./features/entity-manager/entities.js";
 
 export interface SqlMigration {
   /** The name under which the database records that it has run. It must not start with `ambit-`. */
@@ -20,7 +36,8 @@ export interface SqlMigration {
 }
 
 export interface Extensions {
-  entities?: readonly EntityDeclaration[];
+  /** What `defineEntity` gave, or plain declarations. */
+  entities?: readonly (EntityClass | EntityDeclaration)[];
   /** Each runs once, in the order of the list, after Ambit's own. */
   migrations?: readonly SqlMigration[];
 }
@@ -50,7 +67,8 @@ export async function migrationSql(extensions: Extensions): Promise<string> {
 }
 
 function resolve(extensions: Extensions): { entities: Entity[]; migrations: NamedMigration[]; mistakes: Mistake[] } {
-  const entities = (extensions.entities ?? []).map(defineEntity);
+  const declarations = declarationsOf(extensions.entities ?? []);
+  const entities = declarations.map(defineEntity);
   checkDeclared([...BUILT_IN_ENTITIES, ...entities]);
   const migrations = (extensions.migrations ?? []).map(({ name, sql }, index, all) => {
     if (name.startsWith("ambit-") || all.findIndex((other) => other.name === name) !== index) {
@@ -63,5 +81,5 @@ function resolve(extensions: Extensions): { entities: Entity[]; migrations: Name
     }
     return { name, class: FromSql };
   });
-  return { entities, migrations, mistakes: (extensions.entities ?? []).flatMap(mistakesIn) };
+  return { entities, migrations, mistakes: declarations.flatMap(mistakesIn) };
 }

@@ -1,4 +1,4 @@
-import { defineEntity } from "../../records/entities/define.js";
+import { defineEntity } from "../../records/entities/declared.js";
 
 export const Product = defineEntity({
   name: "Product",

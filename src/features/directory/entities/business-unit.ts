@@ -1,4 +1,4 @@
-import { defineDeclared } from "../../../records/entities/define.js";
+import { defineDeclared } from "../../../records/entities/declared.js";
 
 export const BusinessUnit = defineDeclared(
   {

@@ -1,6 +1,6 @@
-import { defineDeclared } from "../../../records/entities/define.js";
+import { defineDeclared } from "../../../records/entities/declared.js";
 
-const always = { required: true, hideable: false };
+const always = { required: true, hideable: false } as const;
 
 export const Organization = defineDeclared(
   {

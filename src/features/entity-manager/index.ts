@@ -1,0 +1,41 @@
+import { type BaseRecord, entityKeyOf } from "../../records/entities/entity-class.js";
+import type { Store } from "../../records/store.js";
+import type { VisibleRecord } from "../../records/visible-record.js";
+import type { Writer } from "../../records/writes/writer.js";
+import type { EntityManager } from "./entity-manager.js";
+
+export type { EntityManager };
+
+export type EntityWork<T> = (em: EntityManager) => T | Promise<T>;
+
+/**
+ * Runs `work` with an EntityManager that reads as the store's viewer and refuses every write. All work on one store
+ * shares one EntityManager, which can be used only while some of that work is under way.
+ */
+export function readEntities<T>(store: Store, work: EntityWork<T>): Promise<T> {
+  return Promise.reject(new Error("The EntityManager is not wired yet.", { cause: [store, work] }));
+}
+
+/**
+ * Runs `work` with an EntityManager in the writer's transaction, and then flushes it. It rejects if any write failed,
+ * even one whose error `work` caught. Afterwards the EntityManager refuses to be used.
+ */
+export function writeEntities<T>(writer: Writer, work: EntityWork<T>): Promise<T> {
+  return Promise.reject(new Error("The EntityManager is not wired yet.", { cause: [writer, work] }));
+}
+
+/** The record as an entity of the EntityManager of its store. Calls in the same tick share one statement. */
+export function entityOf(record: VisibleRecord): Promise<BaseRecord | null> {
+  return Promise.reject(new Error("The EntityManager is not wired yet.", { cause: record }));
+}
+
+/** Whether an EntityManager made this value as a record of one of Ambit's entities, and not of a plain one. */
+export const isLoadedRecord = (value: unknown): value is BaseRecord => entityKeyOf(value) !== undefined;
+
+/**
+ * The record as the store's viewer sees it, or null if they may not view it. Only the id is taken from `entity`, so
+ * nothing that was loaded under an elevation, or set and never stored, can reach an answer.
+ */
+export function visibleRecordOf(store: Store, entity: BaseRecord): Promise<VisibleRecord | null> {
+  return store.find(entity.id);
+}
