@@ -8,11 +8,12 @@ import type { Entity, EntityDeclaration } from "./records/entities/entity.js";
 import { type Mistake, mistakesIn } from "./records/entities/mistakes.js";
 import { BUILT_IN_ENTITIES } from "./server/features.js";
 import { statementsToAdd } from "./server/migration-statements.js";
+import { type Mount, mount } from "./server/mount.js";
 import { start } from "./server/start.js";
 
 // This file is the package's whole public API. Everything that it exports must keep working in every later release.
 
-export type { EntityClass, EntityDeclaration };
+export type { EntityClass, EntityDeclaration, Mount };
 export {
   Account,
   BusinessUnit,
@@ -57,6 +58,18 @@ export interface Server {
 /** Does what `ambit serve` does, with your own entities beside the built-in ones. Signals are left to you. */
 export async function startServer(options: ServerOptions = {}): Promise<Server> {
   return start({ env: options.env, ...resolve(options) });
+}
+
+/**
+ * Like `startServer`, but it does not listen: your own Fastify or Express application serves it under a prefix.
+ *
+ * ```ts
+ * const ambit = await mountServer({ entities: [Ticket], migrations });
+ * await app.register(ambit.fastify, { prefix: "/crm" });
+ * ```
+ */
+export async function mountServer(options: ServerOptions = {}): Promise<Mount> {
+  return mount({ env: options.env, ...resolve(options) });
 }
 
 /** The SQL that your next migration needs for the tables to match your entities. Empty if they do. */

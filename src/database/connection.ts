@@ -7,6 +7,14 @@ import { prepareSession, type SessionTraits } from "./session.js";
 const STALE_PLAN = "0A000";
 const READ_ONLY_TRANSACTION = "25006";
 
+/** `pg` takes a callback beside a custom query too, though its types leave that out. */
+function exchange(client: pg.PoolClient, outgoing: Exchange): Promise<Rows> {
+  const sender = client as unknown as { query(query: Exchange, callback: (error: Error, rows?: Rows) => void): void };
+  return new Promise((resolve, reject) =>
+    sender.query(outgoing, (error, rows) => (rows ? resolve(rows) : reject(error))),
+  );
+}
+
 /** One connection of the pool. It distinguishes an unavailable database from a statement that merely failed. */
 export class Connection {
   traits?: SessionTraits;
@@ -53,9 +61,7 @@ export class Connection {
     if (this.lostBecause) throw new DatabaseUnavailable(this.lostBecause);
     const timer = deadlineMs ? setTimeout(this.giveUp, deadlineMs * statements.length) : undefined;
     try {
-      return await new Promise((resolve, reject) =>
-        this.client.query(new Exchange(statements, this.prepared, resolve, reject)),
-      );
+      return await exchange(this.client, new Exchange(statements, this.prepared));
     } catch (error) {
       if (isOutOfService(error)) this.markLost(error);
       if (hasCode(error, READ_ONLY_TRANSACTION) && !this.isInSnapshot) {

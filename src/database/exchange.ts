@@ -61,6 +61,10 @@ export const isScript = ({ text, values }: Statement): boolean => values.length 
 
 /** One round trip. It implements `Submittable`, the interface that `pg` offers for custom kinds of query. */
 export class Exchange implements pg.Submittable {
+  /** `client.query` sets this to the callback that it is given, which OpenTelemetry has wrapped to end its span. */
+  callback?: (error: unknown, rows?: Rows) => void;
+  /** With no name at all, OpenTelemetry could swap this object for a plain query in order to add a comment. */
+  readonly name = "";
   private answered = 0;
   private columns: readonly Column[] = [];
   private rows: Rows = [];
@@ -71,11 +75,14 @@ export class Exchange implements pg.Submittable {
   constructor(
     readonly statements: readonly Outgoing[],
     private readonly prepared: Prepared,
-    private readonly resolve: (rows: Rows) => void,
-    readonly handleError: (error: unknown) => void,
   ) {
     this.parameters = statements.map(({ values }) => values.map(parameter));
     this.expect(statements[0]);
+  }
+
+  /** What a trace shows for the round trip. The parameters are left out, because they hold users' data. */
+  get text(): string {
+    return this.statements.map(({ text }) => text).join(";\n");
   }
 
   submit(connection: pg.Connection): void {
@@ -137,7 +144,18 @@ export class Exchange implements pg.Submittable {
 
   handleReadyForQuery(): void {
     if (this.parseFailure) this.handleError(this.parseFailure.error);
-    else this.resolve(this.rows);
+    else this.finish(undefined, this.rows);
+  }
+
+  handleError(error: unknown): void {
+    this.finish(error);
+  }
+
+  /** Only the first outcome counts: an exchange that is aborted also hears of its closed socket. */
+  private finish(error: unknown, rows?: Rows): void {
+    const { callback } = this;
+    this.callback = undefined;
+    callback?.(error, rows);
   }
 
   private expect(statement: Outgoing | undefined): void {

@@ -1,3 +1,4 @@
+import type { FastifyInstance } from "fastify";
 import { demoTabs, PLAIN_TABS } from "../../seeds/graphiql-tabs.js";
 import { Database } from "../database/database.js";
 import { migrate, type NamedMigration } from "../database/migrate.js";
@@ -11,7 +12,7 @@ import type { NewcomerField } from "../records/entities/newcomers.js";
 import { DEFAULT_TUNING, type Tuning } from "../records/paging/page-shapes.js";
 import { Records } from "../records/records.js";
 import { checkMistakes } from "./check-mistakes.js";
-import { type Environment, readConfig } from "./config.js";
+import { type Config, type Environment, readConfig } from "./config.js";
 import { checkDatabase, openDatabase } from "./databases.js";
 import { BUILT_IN_ENTITIES, withCommonFields } from "./features.js";
 import { registerGraphiql } from "./graphiql/routes.js";
@@ -59,24 +60,47 @@ type Stop = () => Promise<void>;
 /** How long a shutdown waits for statements that are still running after their clients have disconnected. */
 const LAST_STATEMENTS_MS = 2000;
 
-export async function start(options: ServerOptions = {}, probes: Probes = {}): Promise<RunningServer> {
+export function start(options: ServerOptions = {}, probes: Probes = {}): Promise<RunningServer> {
+  return withStops(options.signal, async (onStop) => {
+    const config = readConfig(options.env ?? process.env);
+    await checkAddress(config);
+    const app = await assemble(config, options, probes, onStop);
+    const url = await listen(app, config);
+    onStop(() => Promise.resolve(app.log.info("stopping")));
+    if (options.demo && !isLoopback(config.HOST)) {
+      app.log.warn(`The demo's passwords are public, and HOST ${config.HOST} opens it to other machines.`);
+    }
+    return { url };
+  });
+}
+
+/** `startAll` says how to stop each thing that it starts. If it fails, what it has started so far is stopped. */
+export async function withStops<Started>(
+  signal: AbortSignal | undefined,
+  startAll: (onStop: (step: Stop) => void) => Promise<Started>,
+): Promise<Started & { stop: Stop }> {
   const stops: Stop[] = [];
   let stopped: Promise<void> | undefined;
   const stop: Stop = () => (stopped ??= stopAll(stops));
   try {
-    return { url: await startAll(options, probes, (step) => stops.push(step)), stop };
+    return { ...(await startAll((step) => stops.push(step))), stop };
   } catch (error) {
     await stop();
-    options.signal?.throwIfAborted();
+    signal?.throwIfAborted();
     throw error;
   }
 }
 
-async function startAll(options: ServerOptions, probes: Probes, onStop: (step: Stop) => void): Promise<string> {
+/** Does all of a start but the listening. `beforeRoutes` can add hooks that every route has. */
+export async function assemble(
+  config: Config,
+  options: ServerOptions,
+  probes: Probes,
+  onStop: (step: Stop) => void,
+  beforeRoutes?: (app: FastifyInstance) => void,
+): Promise<FastifyInstance> {
   const { demo = false, signal, onGeneratedPassword = printPassword } = options;
-  const config = readConfig(options.env ?? process.env);
   const log = createLogger(config.AMBIT_LOG_LEVEL, probes.onLog);
-  await checkAddress(config);
 
   signal?.throwIfAborted();
   const postgres = await openDatabase(config, demo, log);
@@ -106,6 +130,7 @@ async function startAll(options: ServerOptions, probes: Probes, onStop: (step: S
 
   const app = createApp(config, log);
   onStop(drainer(app, config.AMBIT_SHUTDOWN_SECONDS * 1000));
+  beforeRoutes?.(app);
   const schema = await addRoutes(app, records, config, postgres.directUrl, newcomers.features);
   await logDisplaced(database, records.declared, schema, log);
   signal?.throwIfAborted();
@@ -114,12 +139,7 @@ async function startAll(options: ServerOptions, probes: Probes, onStop: (step: S
   await registerGraphiql(app, { tabs: demo ? await demoTabs(database) : PLAIN_TABS });
 
   signal?.throwIfAborted();
-  const url = await listen(app, config);
-  onStop(() => Promise.resolve(log.info("stopping")));
-  if (demo && !isLoopback(config.HOST)) {
-    log.warn(`The demo's passwords are public, and HOST ${config.HOST} opens it to other machines.`);
-  }
-  return url;
+  return app;
 }
 
 /** Stops things in the reverse order of their start. If one step fails, the others still run. */
