@@ -42,6 +42,19 @@ export function excessAnywhere(
   return firstExcess(policyIn(roles, null, false), policyIn(delegator.roles, null, false), securables);
 }
 
+/** Whether becoming a grantee could open any record or field that the policy's levels do not already reach. */
+export function gainsByGrants(policy: Policy, { entities }: Securables): boolean {
+  const scopes = entities
+    .filter(({ own }) => !own)
+    .flatMap((entity) =>
+      (["VIEW", "EDIT"] as const).flatMap((action) => [
+        policy.record(entity, action),
+        ...entity.securedFields.map((field) => policy.field(entity, field, action)),
+      ]),
+    );
+  return scopes.flat().some(({ kinds }) => kinds.length > 0);
+}
+
 export function policyIn(
   roles: readonly RolePermissions[],
   organizationId: string | null,

@@ -4,6 +4,9 @@ export const ACTIONS = ["VIEW", "CREATE", "EDIT", "DELETE", "ASSIGN", "SHARE", "
 export type Action = (typeof ACTIONS)[number];
 export type FieldAction = Extract<Action, "VIEW" | "CREATE" | "EDIT">;
 
+/** With these actions a viewer could keep a record for good, or pass it on. So a grant that ends gives no View for them. */
+export const NEED_LASTING_VIEW: readonly Action[] = ["ASSIGN", "SHARE"];
+
 export const WORKFLOW_ACTIONS = ["VIEW", "PERFORM"] as const;
 export type WorkflowAction = (typeof WORKFLOW_ACTIONS)[number];
 
@@ -75,6 +78,8 @@ export interface GrantRule {
   level: Level;
   /** The actions that it gives, each only through a role whose own level for that action is more than None. */
   opens: readonly Action[];
+  /** Set if grants of this kind can end. It names the kind that holds only for those of them that have no end. */
+  lastingKind?: string;
 }
 
 /** What the access rules need to know of an entity. */
@@ -85,7 +90,7 @@ export interface SecuredEntity {
   securedFields: readonly SecuredField[];
   grantKinds: readonly GrantRule[];
   /** Set where some records are the viewer's own, which can always be viewed. */
-  own?: "user" | "roles" | "organizations" | "units";
+  own?: "user" | "roles" | "organizations" | "units" | "teams";
 }
 
 export interface SecuredWorkflow {

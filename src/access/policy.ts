@@ -4,13 +4,14 @@ import {
   CAPABILITIES,
   type Capability,
   type FieldAction,
+  NEED_LASTING_VIEW,
   type RolePermissions,
   type SecuredEntity,
   type SecuredField,
   type WorkflowAction,
 } from "./permissions.js";
 import type { Level } from "./levels.js";
-import { intersection, NOTHING, type Scope, union, upTo, withOwn } from "./scope.js";
+import { intersection, lasting, NOTHING, type Scope, union, upTo, withOwn } from "./scope.js";
 
 /** The rules of the access model. A policy takes the roles that count in a login context, and answers with scopes. */
 export class Policy {
@@ -56,7 +57,8 @@ export class Policy {
     const granted = this.granted(entity, action);
     if (action === "CREATE") return granted;
     if (action === "VIEW") return entity.own ? withOwn(granted, true) : granted;
-    return intersection(granted, this.record(entity, "VIEW"));
+    const view = this.record(entity, "VIEW");
+    return intersection(granted, NEED_LASTING_VIEW.includes(action) ? lasting(view, entity) : view);
   }
 
   /** The records on which an action is allowed for one field. */

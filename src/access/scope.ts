@@ -1,4 +1,5 @@
 import { atLeast, higher, type Level, lower } from "./levels.js";
+import type { SecuredEntity } from "./permissions.js";
 
 /** One way in which records are opened: those that `level` reaches and for which each of `kinds` holds. */
 export interface Grant {
@@ -26,7 +27,7 @@ export interface Relationship {
   kinds: readonly string[];
 }
 
-/** The kind of grant that opens the viewer's own user record, roles, organizations and units. */
+/** The kind of grant that opens the viewer's own user record, roles, organizations, units and teams. */
 export const OWN = "own";
 
 export const NOTHING: Scope = [];
@@ -77,6 +78,12 @@ export function withOwn(scope: Scope, isAllowed: boolean): Scope {
 /** Whether `outer` allows every record that `inner` does. */
 export const covers = (outer: Scope, inner: Scope): boolean =>
   outer === inner || inner.every((grant) => outer.some((other) => contains(other, grant)));
+
+/** The part of the scope that does not rest on a grant that ends. */
+export function lasting(scope: Scope, { grantKinds }: SecuredEntity): Scope {
+  const lastingKind = (name: string): string => grantKinds.find((kind) => kind.name === name)?.lastingKind ?? name;
+  return scope.map((grant) => ({ ...grant, kinds: grant.kinds.map(lastingKind) }));
+}
 
 export const isNothing = (scope: Scope): boolean => scope.length === 0;
 

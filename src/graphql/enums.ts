@@ -29,7 +29,7 @@ export const ActionEnum = enumType<Action>("Action", "What can be done with a re
   EDIT: "Change its fields.",
   DELETE: "Delete it.",
   ASSIGN: "Give it another owner.",
-  SHARE: "Let others view it.",
+  SHARE: "Let others view or edit it.",
   CONFIGURE: "Change a user's locale and time zone.",
 });
 

@@ -1,6 +1,7 @@
+import type { Action } from "../generated/graphql.js";
 import type { Client } from "../support/client.js";
 import { inputName, lookupName, typeName } from "./names.js";
-import type { Permissions, Row, Values, World } from "./world.js";
+import { linked, type Permissions, type Row, type ShareTerms, termsOf, type Values, type World } from "./world.js";
 
 export interface Create {
   kind: "create";
@@ -12,14 +13,31 @@ export interface Create {
   password?: string;
 }
 
+export interface Share {
+  kind: "share" | "unshare";
+  id: string;
+  granteeId: string;
+  actions?: Action[];
+  expiresAt?: string | null;
+}
+
+/** The terms that the share will have: what the change leaves out stays as it is. */
+export function termsAfter(row: Row, { granteeId, actions, expiresAt }: Share): ShareTerms {
+  const old = termsOf(row, granteeId);
+  return {
+    allowsEdit: actions?.includes("EDIT") ?? old.allowsEdit,
+    expiresAt: expiresAt === undefined ? old.expiresAt : expiresAt,
+  };
+}
+
 /** One mutation, which can be sent to the server and applied to the model. */
 export type Change =
   | Create
   | { kind: "update"; id: string; values: Values; grants?: Permissions }
   | { kind: "settings"; id: string; values: Values }
   | { kind: "delete"; id: string }
-  | { kind: "assign"; id: string; ownerId: string | null }
-  | { kind: "share" | "unshare"; id: string; granteeId: string }
+  | { kind: "assign"; id: string; ownerId: string | null; keepShares?: boolean }
+  | Share
   | { kind: "transition"; id: string; workflow: string; transition: string };
 
 /** The record that a creation would store, given its owner and organization. */
@@ -50,15 +68,18 @@ export function applyChange(world: World, change: Change, id?: string) {
     case "update":
       row.grants = change.grants ?? row.grants;
       Object.assign(row.values, change.values);
+      if (row.entity === "User") leaveTeams(world, row.id, linked(row, "organizations"));
       break;
     case "settings":
       Object.assign(row.values, change.values);
       break;
     case "assign":
       row.ownerId = change.ownerId;
+      if (change.keepShares === false) row.granteeIds = [];
       break;
     case "share":
     case "unshare":
+      if (change.kind === "share") row.shareTerms = { ...row.shareTerms, [change.granteeId]: termsAfter(row, change) };
       row.granteeIds = row.granteeIds.filter((granteeId) => granteeId !== change.granteeId);
       if (change.kind === "share") row.granteeIds.push(change.granteeId);
       break;
@@ -69,10 +90,17 @@ export function applyChange(world: World, change: Change, id?: string) {
     }
     case "delete":
       world.rows.delete(row.id);
+      leaveTeams(world, row.id, []);
       for (const other of world.all()) {
         other.granteeIds = other.granteeIds.filter((granteeId) => granteeId !== row.id);
         for (const [name, value] of Object.entries(other.values)) if (value === row.id) other.values[name] = null;
       }
+  }
+}
+
+function leaveTeams(world: World, userId: string, keptOrganizationIds: string[]) {
+  for (const team of world.all("Team").filter(({ organizationId }) => !keptOrganizationIds.includes(organizationId))) {
+    team.values.members = linked(team, "members").filter((id) => id !== userId);
   }
 }
 
@@ -103,10 +131,17 @@ function mutationFor(world: World, change: Change) {
     case "delete":
       return [`delete${type}`, { id }];
     case "assign":
-      return ["assignRecord", { id, ownerId: ["ID", change.ownerId] }, "record"];
-    case "share":
+      return [
+        "assignRecord",
+        { id, ownerId: ["ID", change.ownerId], keepShares: ["Boolean", change.keepShares] },
+        "record",
+      ];
+    case "share": {
+      const terms = { actions: ["[Action!]", change.actions], expiresAt: ["DateTime", change.expiresAt] };
+      return ["shareRecord", { id, granteeId: ["ID!", change.granteeId], ...terms }, "record"];
+    }
     case "unshare":
-      return [`${change.kind}Record`, { id, granteeId: ["ID!", change.granteeId] }, "record"];
+      return ["unshareRecord", { id, granteeId: ["ID!", change.granteeId] }, "record"];
     case "transition": {
       const names = { workflow: ["String!", change.workflow], transition: ["String!", change.transition] };
       return ["performTransition", { id, ...names }, "record"];

@@ -44,6 +44,8 @@ function matches(rights: Rights, row: Row, filter: Filter): boolean {
       return !matches(rights, row, filter.part);
     case "column":
       return filter.ids.includes(row[filter.column]);
+    case "shared":
+      return rights.isSharedWithViewer(row) === filter.wanted;
     case "step":
       return seenWorkflows(rights, row).some(
         ({ workflow, step }) => workflow === filter.workflow && filter.steps.includes(step),

@@ -1,5 +1,5 @@
 import type { Rights } from "./rights.js";
-import { actionsOf, type Field, linked, type Row, type Value } from "./world.js";
+import { actionsOf, type Field, linked, type Row, termsOf, type Value } from "./world.js";
 
 export const visibleRows = (rights: Rights, entity?: string) =>
   rights.world.all(entity).filter((row) => rights.can("VIEW", row));
@@ -55,11 +55,23 @@ export function seenRecord(rights: Rights, row: Row | undefined) {
     readOnlyFields: names(visible.filter((field) => !rights.canChange(row, field))),
     values: Object.fromEntries(entity.fields.map((field) => [field.name, seenValue(rights, row, field)])),
     workflows: seenWorkflows(rights, row),
-    shares: granteeIds.map((granteeId) => ({ granteeId, granteeName: world.nameOf(granteeId) })),
+    shares: granteeIds.map((granteeId) => {
+      const { allowsEdit, expiresAt } = termsOf(row, granteeId);
+      const actions = allowsEdit ? ["VIEW", "EDIT"] : ["VIEW"];
+      return { granteeId, granteeName: world.nameOf(granteeId), actions, expiresAt };
+    }),
   };
 }
 
 export type SeenRecord = ReturnType<typeof seenRecord>;
+
+/** The ids that `granteeChoices` offers for a record on which the viewer has Share. */
+export function granteeChoices(rights: Rights, row: Row) {
+  const grantees = rights.world.possibleGrantees(row.organizationId);
+  return grantees
+    .filter((grantee) => rights.can("VIEW", grantee) && (grantee.entity !== "User" || grantee.values.enabled))
+    .map(({ id }) => id);
+}
 
 export function ownerChoices(rights: Rights, entity: string, action: "CREATE" | "ASSIGN", organizationId: string) {
   const { world } = rights;

@@ -1,7 +1,9 @@
-import { type Change, type Create, newRow } from "./changes.js";
+import { isDeepStrictEqual } from "node:util";
+import { PAST } from "../support/shares.js";
+import { type Change, type Create, newRow, type Share, termsAfter } from "./changes.js";
 import { inputName } from "./names.js";
 import type { Rights } from "./rights.js";
-import { actionsOf, type Field, isDirectory, linked, type Row, type Values } from "./world.js";
+import { actionsOf, type Field, isDirectory, linked, type Row, termsOf, type Values } from "./world.js";
 
 export interface Refusal {
   code: "FORBIDDEN" | "NOT_FOUND" | "BAD_USER_INPUT" | "CONFLICT";
@@ -32,13 +34,19 @@ export function refusals(rights: Rights, change: Change): Refusal[] {
       const isCycle = row.entity === "BusinessUnit" && world.isWithin(change.ownerId, row.id);
       const reachesAfter = rights.levelReaches("ASSIGN", { ...row, isBeingAssigned: true, ownerId: change.ownerId });
       if (!rights.can("ASSIGN", row) || !reachesAfter) return [{ code: "FORBIDDEN" }];
-      return [...refusalsOfOwner(rights, { ...row, ownerId: change.ownerId }), ...unless(!isCycle, "BAD_USER_INPUT")];
+      const endsShares = change.keepShares === false && actionsOf(world.entity(row.entity)).includes("SHARE");
+      return [
+        ...refusalsOfOwner(rights, { ...row, ownerId: change.ownerId }),
+        ...unless(!isCycle, "BAD_USER_INPUT"),
+        ...unless(!endsShares || rights.can("SHARE", row), "FORBIDDEN"),
+      ];
     }
     case "share":
     case "unshare": {
       if (!rights.can("SHARE", row)) return [{ code: "FORBIDDEN" }];
       const belongs = world.possibleGrantees(row.organizationId).some(({ id }) => id === change.granteeId);
-      return unless(belongs || change.kind === "unshare", outsiderErrorCode(rights, change.granteeId));
+      if (change.kind === "unshare") return [];
+      return [...unless(belongs, outsiderErrorCode(rights, change.granteeId)), ...refusalsOfTerms(rights, row, change)];
     }
     case "transition": {
       const workflow = world.workflows.find(({ name }) => name === change.workflow);
@@ -47,6 +55,13 @@ export function refusals(rights: Rights, change: Change): Refusal[] {
       return unless(from.includes(world.stepOf(row, workflow)), "CONFLICT");
     }
   }
+}
+
+function refusalsOfTerms(rights: Rights, row: Row, change: Share): Refusal[] {
+  if (change.expiresAt === PAST) return [{ code: "BAD_USER_INPUT", field: "expiresAt" }];
+  const terms = termsAfter(row, change);
+  const changesNothing = isDeepStrictEqual(terms, termsOf(row, change.granteeId));
+  return unless(!terms.allowsEdit || changesNothing || rights.reachesByLevel("EDIT", row), "FORBIDDEN");
 }
 
 function isInUse({ world }: Rights, row: Row) {
@@ -58,7 +73,8 @@ function refusalsToCreate(rights: Rights, change: Create): Refusal[] {
   const { world } = rights;
   const row = newRow(world, withDefaults(rights, change));
   const entity = world.entity(row.entity);
-  const lacksOwner = actionsOf(entity).includes("ASSIGN") && !isDirectory(row.entity) && !row.ownerId;
+  const lacksOwner =
+    actionsOf(entity).includes("ASSIGN") && !["User", "BusinessUnit"].includes(row.entity) && !row.ownerId;
   if (lacksOwner || (entity.ownershipType !== "NONE" && !row.organizationId))
     return unless(false, "BAD_USER_INPUT", "FORBIDDEN");
   // A default owner that is not valid there counts as a missing owner.
@@ -91,6 +107,7 @@ function refusalsOfValues(rights: Rights, row: Row, values: Values, mayWrite: (f
   if (forbidden.length > 0) return forbidden.map((field) => refuse("FORBIDDEN", field));
 
   return named.flatMap((field) => {
+    if (field.name === "members") return refusalsOfMembers(rights, row, values.members as string[]);
     if (field.isList) return refusalsOfUnits(rights, row, values[field.name] as string[]);
     if (field.type !== "REFERENCE" || values[field.name] === null) return [];
     const target = world.row(values[field.name]);
@@ -106,6 +123,38 @@ function refusalsOfUnits(rights: Rights, user: Row, wanted: string[]) {
   const seen = linked(user, "businessUnits").filter(can("VIEW"));
   const changed = [...wanted, ...seen].filter((id) => wanted.includes(id) !== seen.includes(id));
   return unless(changed.every(can("EDIT")), "FORBIDDEN");
+}
+
+/** Only someone who could gain nothing by it may add themselves to a team that exists. */
+function refusalsOfMembers(rights: Rights, team: Row, wanted: string[]) {
+  const { world, userId } = rights;
+  if (!wanted.every((id) => rights.can("VIEW", world.row(id)))) return unless(false, "NOT_FOUND");
+  const belong = wanted.every((id) => linked(world.row(id), "organizations").includes(team.organizationId));
+  const joins = team.id !== "" && wanted.includes(userId) && !linked(team, "members").includes(userId);
+  const mayJoin = () =>
+    rights.roles.some(({ isAdministrator }) => isAdministrator) ||
+    (team.organizationId === rights.organizationId && !gainsByShares(rights));
+  return [...unless(belong, "BAD_USER_INPUT"), ...unless(!joins || mayJoin(), "FORBIDDEN")];
+}
+
+/** Whether a share of a stranger's record would open anything of it that the viewer's levels do not. */
+function gainsByShares(rights: Rights) {
+  const { world, userId, organizationId } = rights;
+  return world.entities
+    .filter((entity) => actionsOf(entity).includes("SHARE"))
+    .some(({ name, fields }) => {
+      const plain = newRow(world, { kind: "create", entity: name, values: {}, organizationId, ownerId: "stranger" });
+      const shared = {
+        ...plain,
+        granteeIds: [userId],
+        shareTerms: { [userId]: { allowsEdit: true, expiresAt: null } },
+      };
+      const opened = (row: Row) => [
+        [rights.can("VIEW", row), rights.can("EDIT", row)],
+        fields.map((field) => [rights.canOnField("VIEW", row, field), rights.canChange(row, field)]),
+      ];
+      return !isDeepStrictEqual(opened(plain), opened(shared));
+    });
 }
 
 function withDefaults(rights: Rights, change: Create): Create {
@@ -124,9 +173,10 @@ export function effectOf(rights: Rights, change: Change): Change {
   if (change.kind === "create") return withDefaults(rights, change);
   if (change.kind !== "update") return change;
   const { world } = rights;
-  if ("businessUnits" in change.values) {
-    const hidden = linked(world.row(change.id), "businessUnits").filter((id) => !rights.can("VIEW", world.row(id)));
-    return { ...change, values: { businessUnits: [...(change.values.businessUnits as string[]), ...hidden] } };
+  const list = ["businessUnits", "members"].find((name) => name in change.values);
+  if (list) {
+    const hidden = linked(world.row(change.id), list).filter((id) => !rights.can("VIEW", world.row(id)));
+    return { ...change, values: { [list]: [...(change.values[list] as string[]), ...hidden] } };
   }
   const keeps = ([name, value]: [string, unknown]) => {
     const target = world.row(world.row(change.id).values[name]);

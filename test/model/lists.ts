@@ -31,6 +31,8 @@ export function filterInput(world: World, entityName: string, filter: Filter, in
       return { not: same(filter.part) };
     case "column":
       return { [filter.column]: { in: filter.ids } };
+    case "shared":
+      return { sharedWithMe: filter.wanted };
     case "step":
       return { workflowStep: { workflow: filter.workflow, in: filter.steps } };
     case "related": {
@@ -52,7 +54,7 @@ export function filterInput(world: World, entityName: string, filter: Filter, in
 
 export function nestingsOf(world: World, entity: Entity): Nesting[] {
   if (entity.name === "BusinessUnit") return [{ parent: entity, name: "children", field: "ownerId" }];
-  if (entity.isCustom || ["User", "Role"].includes(entity.name)) return [];
+  if (entity.isCustom || ["User", "Role", "Team"].includes(entity.name)) return [];
   const references = entity.fields.filter(({ type }) => type === "REFERENCE");
   return references.map(({ name, target }) => ({ parent: world.entity(target), name: listName(entity), field: name }));
 }

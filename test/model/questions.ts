@@ -1,7 +1,7 @@
 import type { Secret } from "./hidden-changes.js";
 import { possibleValues } from "./random-values.js";
 import type { Random } from "./random.js";
-import type { Field, Value, World } from "./world.js";
+import { actionsOf, type Field, type Value, type World } from "./world.js";
 
 export type Operator = "eq" | "in" | "isNull" | "contains" | "startsWith" | "gt" | "gte" | "lt" | "lte";
 
@@ -11,6 +11,7 @@ export type Filter =
   | { kind: "value"; field: string; operator: Operator; operand: Value | Value[] }
   | { kind: "column"; column: "id" | "ownerId" | "organizationId"; ids: string[] }
   | { kind: "related"; field: string; part: Filter }
+  | { kind: "shared"; wanted: boolean }
   | { kind: "step"; workflow: string; steps: string[] };
 
 /** The arguments of a list query, apart from paging. */
@@ -101,6 +102,7 @@ export class RandomQuestions {
       "related",
       "related",
       "step",
+      "shared",
       "column",
       "and",
       "or",
@@ -119,6 +121,8 @@ export class RandomQuestions {
       return { kind, field: name, part: this.filter(target, depth - 1) };
     }
     if (kind === "step" && workflow) return { kind, workflow: workflow.name, steps: random.sample(workflow.steps, 2) };
+    if (kind === "shared" && actionsOf(world.entity(entity)).includes("SHARE"))
+      return { kind, wanted: random.chance(0.7) };
     if (kind === "column") {
       const column = random.pick(["id", "ownerId", "organizationId"] as const);
       return { kind, column, ids: random.sample(world.all(entity), 4).flatMap((row) => row[column] ?? []) };

@@ -1,3 +1,4 @@
+import { PAST } from "../support/shares.js";
 import type { Change } from "./changes.js";
 import { RandomChanges } from "./random-changes.js";
 import { possibleValues } from "./random-values.js";
@@ -60,6 +61,7 @@ function varied(rights: Rights, random: Random, row: Row, change: Change): Chang
     }
     case "update": {
       if (row.entity === "User" && random.chance(0.4)) return withUnitToggled(rights, random, row);
+      if (row.entity === "Team") return "members" in change.values ? withMemberToggled(rights, random, row) : change;
       // Changing another user's email also depends on who has more permissions, which delegation.test.ts covers.
       if (row.entity === "User" && row.id !== rights.userId && "email" in change.values) return undefined;
       const field = random.pick(
@@ -77,6 +79,7 @@ function varied(rights: Rights, random: Random, row: Row, change: Change): Chang
       if (row.granteeIds.length > 0 && random.chance(0.5))
         return { ...change, kind: "unshare", granteeId: row.granteeIds[0] };
       if (!isMistaken) return change;
+      if (random.chance(0.3)) return { ...change, expiresAt: PAST };
       return { ...change, granteeId: random.chance(0.5) ? row.id : random.pick(world.all("BusinessUnit")).id };
     case "transition": {
       const { transitions } = world.workflows.find(({ name }) => name === change.workflow);
@@ -85,6 +88,14 @@ function varied(rights: Rights, random: Random, row: Row, change: Change): Chang
     default:
       return change;
   }
+}
+
+/** Sends the members that the viewer sees in the team, with one more or one less. That is often the viewer. */
+export function withMemberToggled(rights: Rights, random: Random, team: Row): Change {
+  const seen = (seenValue(rights, team, rights.world.field("Team", "members")) ?? []) as string[];
+  const userId = random.chance(0.4) ? rights.userId : random.pick(rights.world.all("User")).id;
+  const members = seen.includes(userId) ? seen.filter((id) => id !== userId) : [...seen, userId];
+  return { kind: "update", id: team.id, values: { members } };
 }
 
 /** Sends the units that the viewer sees the user in, with one more or one less. */

@@ -47,6 +47,7 @@ export function plainFields(world: World, entity: string) {
     Organization: ["description"],
     Role: ["description"],
     User: ["fullName", "email"],
+    Team: ["name", "description"],
   }[entity];
   return world.entity(entity).fields.filter(({ name }) => names?.includes(name) ?? true);
 }

@@ -1,5 +1,6 @@
 import { PASSWORD } from "../support/fixtures.js";
 import type { TestServer } from "../support/server.js";
+import { expireShares, SOON } from "../support/shares.js";
 import { type Change, makeChange } from "./changes.js";
 import { startWorld } from "./definitions.js";
 import { RandomChanges } from "./random-changes.js";
@@ -7,10 +8,11 @@ import { randomGrants } from "./random-roles.js";
 import { plainFields, randomValues } from "./random-values.js";
 import type { Random } from "./random.js";
 import { Rights } from "./rights.js";
-import { isDirectory, linked, type World } from "./world.js";
+import { isDirectory, linked, termsOf, type World } from "./world.js";
 
 /** Each entity comes before those that refer to it, so that references have targets. */
 const RECORD_COUNTS = {
+  Team: 4,
   Industry: 3,
   Region: 3,
   Product: 5,
@@ -66,9 +68,14 @@ export async function randomWorld(server: TestServer, random: Random) {
     for (let made = 0; made < count; made++) await make(changes.create(entity, anOrganization()));
   }
   for (const row of world.all().filter(({ entity }) => !isDirectory(entity))) {
-    if (random.chance(0.35)) await make(changes.share(row));
+    if (random.chance(0.4)) await make(changes.share(row));
+    const another = random.chance(0.25) ? changes.share(row) : undefined;
+    await make(another && random.chance(0.6) ? { ...another, kind: "share", expiresAt: SOON } : another);
     if (random.chance(0.4)) await make(changes.transition(row));
   }
+  // The database keeps the shares that have ended, and the model forgets them.
+  await expireShares(server);
+  for (const row of world.all()) row.granteeIds = row.granteeIds.filter((id) => termsOf(row, id).expiresAt !== SOON);
 
   // Disable one user and remove another from an organization. Both keep their records.
   const [disabled, departed] = random.sample(userIds, 2).map((id) => world.row(id));

@@ -10,7 +10,7 @@ export function selectionOf(entity: Entity) {
     access { actions hiddenFields readOnlyFields }
     ${entity.isCustom ? "values" : fields.join(" ")}
     ${isDirectory(entity.name) ? "" : "workflows { workflow step availableTransitions }"}
-    ${actionsOf(entity).includes("SHARE") ? "shares { granteeId granteeName }" : ""}
+    ${actionsOf(entity).includes("SHARE") ? "shares { granteeId granteeName actions expiresAt }" : ""}
   }`;
 }
 

@@ -1,5 +1,15 @@
 import type { AccessLevel, Action, Capability, WorkflowAction } from "../generated/graphql.js";
-import { actionsOf, type Field, type Permissions, linked, type Row, type Workflow, type World } from "./world.js";
+import {
+  actionsOf,
+  type Field,
+  type Permissions,
+  linked,
+  type Row,
+  type ShareTerms,
+  termsOf,
+  type Workflow,
+  type World,
+} from "./world.js";
 
 /** The level that a role names, if it names one. */
 export function namedLevel(role: Permissions, entity: string, action: Action, field: string | null = null) {
@@ -41,6 +51,11 @@ export class Rights {
     return linked(this.user, "businessUnits").filter((id) => this.world.row(id).organizationId === this.organizationId);
   }
 
+  get teamIds() {
+    const teams = this.world.teamsIn(this.organizationId);
+    return teams.filter((team) => linked(team, "members").includes(this.userId)).map(({ id }) => id);
+  }
+
   get inGlobalOrganization() {
     return this.world.row(this.organizationId).values.isGlobal === true;
   }
@@ -71,12 +86,35 @@ export class Rights {
     return owner?.entity === "User" ? linked(owner, "businessUnits").some(isReached) : isReached(row.ownerId);
   }
 
-  isSharedWithViewer(row: Row) {
-    const grantees = [this.userId, this.organizationId, ...this.unitIds];
-    return row.organizationId === this.organizationId && row.granteeIds.some((id) => grantees.includes(id));
+  /** Whether the id names the viewer, or a team, unit or organization of theirs here. */
+  isGrantee(id: string) {
+    const isMember = () => this.world.row(id)?.entity === "Team" && this.teamIds.includes(id);
+    return [this.userId, this.organizationId, ...this.unitIds].includes(id) || isMember();
   }
 
-  isAlwaysVisible({ id }: Row) {
+  /** The terms of each share that the viewer has of the record. */
+  sharesOf(row: Row): ShareTerms[] {
+    if (row.organizationId !== this.organizationId) return [];
+    return row.granteeIds.filter((id) => this.isGrantee(id)).map((id) => termsOf(row, id));
+  }
+
+  isSharedWithViewer(row: Row) {
+    return this.sharesOf(row).length > 0;
+  }
+
+  /** Whether the viewer will still view the record once every share that has an end has ended. */
+  viewsForGood(row: Row) {
+    const isLasting = this.sharesOf(row).some(({ expiresAt }) => expiresAt === null);
+    return this.isAlwaysVisible(row) || (isLasting ? this.can("VIEW", row) : this.reachesByLevel("VIEW", row));
+  }
+
+  /** Whether a level for the action reaches the record, without the help of a share. */
+  reachesByLevel(action: Action, row: Row) {
+    return this.roles.some((role) => this.reaches(namedLevel(role, row.entity, action), row));
+  }
+
+  isAlwaysVisible({ id, entity }: Row) {
+    if (entity === "Team") return this.teamIds.includes(id);
     const { user } = this;
     return [user.id, ...linked(user, "roles"), ...linked(user, "organizations"), ...this.unitIds].includes(id);
   }
@@ -84,7 +122,9 @@ export class Rights {
   private roleAllows(role: Permissions, action: Action, row: Row) {
     const level = namedLevel(role, row.entity, action);
     if (this.reaches(level, row)) return true;
-    return action === "VIEW" && this.counted(level) !== "NONE" && this.isSharedWithViewer(row);
+    if (this.counted(level) === "NONE") return false;
+    if (action === "EDIT") return this.sharesOf(row).some(({ allowsEdit }) => allowsEdit);
+    return action === "VIEW" && this.isSharedWithViewer(row);
   }
 
   /** Whether the action's level reaches the record, without checking that the record is also viewable. */
@@ -97,6 +137,7 @@ export class Rights {
     if (action === "VIEW") return this.isAlwaysVisible(row) || this.levelReaches("VIEW", row);
     if (action === "CONFIGURE" && row.id === this.userId) return this.has("UPDATE_OWN_SETTINGS");
     if (action === "EDIT" && row.id === this.userId && this.has("UPDATE_OWN_PROFILE")) return true;
+    if ((action === "SHARE" || action === "ASSIGN") && !this.viewsForGood(row)) return false;
     return (action === "CREATE" || this.can("VIEW", row)) && this.levelReaches(action, row);
   }
 

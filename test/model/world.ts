@@ -23,6 +23,11 @@ export interface Permissions {
   capabilities: Capability[];
 }
 
+export interface ShareTerms {
+  allowsEdit: boolean;
+  expiresAt: string | null;
+}
+
 /** A record of any entity, the directory's included. */
 export interface Row {
   id: string;
@@ -30,7 +35,10 @@ export interface Row {
   organizationId: string | null;
   ownerId: string | null;
   values: Values;
+  /** The grantees of the shares that have not ended. */
   granteeIds: string[];
+  /** By grantee. A share without an entry gives View, and has no end. */
+  shareTerms?: Record<string, ShareTerms>;
   /** The current step in each workflow, by the workflow's name. It is missing until the first transition. */
   steps: Record<string, string>;
   /** Set on a copy of the record that has the proposed new owner, to check an assignment. */
@@ -48,7 +56,11 @@ export const LEVELS_BY_OWNERSHIP: Record<OwnershipType, AccessLevel[]> = {
   NONE: ["NONE", "GLOBAL"],
 };
 
-export const isDirectory = (entity: string) => ["Organization", "BusinessUnit", "User", "Role"].includes(entity);
+export const isDirectory = (entity: string) =>
+  ["Organization", "BusinessUnit", "User", "Role", "Team"].includes(entity);
+
+export const termsOf = (row: Row, granteeId: string): ShareTerms =>
+  (row.granteeIds.includes(granteeId) && row.shareTerms?.[granteeId]) || { allowsEdit: false, expiresAt: null };
 
 export function actionsOf({ name, ownershipType }: Entity) {
   const actions: Action[] = ["VIEW", "CREATE", "EDIT", "DELETE"];
@@ -103,6 +115,10 @@ export class World {
     return this.all("BusinessUnit").filter((unit) => unit.organizationId === organizationId);
   }
 
+  teamsIn(organizationId: string) {
+    return this.all("Team").filter((team) => team.organizationId === organizationId);
+  }
+
   membersOf(organizationId: string) {
     return this.all("User").filter((user) => linked(user, "organizations").includes(organizationId));
   }
@@ -115,7 +131,12 @@ export class World {
   }
 
   possibleGrantees(organizationId: string) {
-    return [this.row(organizationId), ...this.unitsIn(organizationId), ...this.membersOf(organizationId)];
+    return [
+      this.row(organizationId),
+      ...this.unitsIn(organizationId),
+      ...this.teamsIn(organizationId),
+      ...this.membersOf(organizationId),
+    ];
   }
 
   /** Whether the unit is `ancestorId` or lies anywhere below it. */

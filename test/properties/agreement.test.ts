@@ -6,7 +6,7 @@ import { Rights } from "../model/rights.js";
 import { Client } from "../support/client.js";
 import { checkLists } from "./agreement/lists.js";
 import { checkRecords } from "./agreement/records.js";
-import { checkOwnerChoices, checkViewerGrants } from "./agreement/viewer.js";
+import { checkGranteeChoices, checkOwnerChoices, checkViewerGrants } from "./agreement/viewer.js";
 import { checkWrites } from "./agreement/writes.js";
 import { Tally } from "./tally.js";
 import { inEachWorld, startShapes } from "./worlds.js";
@@ -26,6 +26,7 @@ describe("the server agrees with the naive model", () => {
       await checkRecords(random.pick(shapes), random, tally);
       await checkViewerGrants(random.pick(shapes));
       await checkOwnerChoices(random.pick(shapes), random, tally);
+      await checkGranteeChoices(random.pick(shapes), random, tally);
       for (const shape of shapes) await checkLists(shape, random, tally, 5);
     }
 
@@ -55,7 +56,11 @@ describe("the server agrees with the naive model", () => {
       ...["USER", "BUSINESS_UNIT", "ORGANIZATION"].map((ownership) => `partly visible, ownership ${ownership}`),
       "field hidden on some rows",
       "visible by share alone",
+      "visible by team alone",
+      "editable by share alone",
+      "visible until a share ends",
       "shares listed",
+      "grantees on offer",
       "transition available",
       "owners on offer",
       "filter that narrows",

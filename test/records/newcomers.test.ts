@@ -24,7 +24,7 @@ const declaration = (name: string, plural: string, fields: EntityDeclaration["fi
   fields: { name: text, ...fields },
 });
 
-const Team = defineNewcomer(declaration("Team", "teams"));
+const Squad = defineNewcomer(declaration("Squad", "squads"));
 const externalId: NewcomerField = { name: "externalId", type: "STRING", description: "", isCommon: true };
 const id = { name: "id", type: () => String, description: "" };
 const SharingRule = objectType("SharingRule", "", [id]);
@@ -45,7 +45,7 @@ const sharingRules: Feature = {
   ],
   recordFields: () => [{ ...id, name: "groups", read: () => "built in" }],
 };
-const newcomers = { entities: [Team], fields: [externalId], features: [sharingRules] };
+const newcomers = { entities: [Squad], fields: [externalId], features: [sharingRules] };
 
 /** One database, on which servers of different releases follow one another. */
 function installation() {
@@ -68,7 +68,7 @@ function installation() {
   async function restart({ own = [] as EntityDeclaration[], isLater = false }) {
     await server?.stop();
     const entities = own.map(defineEntity);
-    const added = [...entities, ...(isLater ? [Team] : [])];
+    const added = [...entities, ...(isLater ? [Squad] : [])];
     for (const entity of added) {
       const columns = columnsOf(entity, new Catalog([...BUILT_IN_ENTITIES, ...added])).map(
         (column) => `${column.name} ${column.type} default ${column.default ?? "null"}`,
@@ -99,21 +99,21 @@ const historyOf = async (client: Client, entity: string) =>
 describe("beside declared entities", () => {
   const site = installation();
   const own = [
-    declaration("Team", "teams", { externalId: text, groups: text }),
+    declaration("Squad", "squads", { externalId: text, groups: text }),
     declaration("SharingRule", "sharingRules"),
   ];
   const THEIRS = `{
-    teams(filter: { externalId: { eq: "theirs" } }, orderBy: [{ field: EXTERNAL_ID }]) {
+    squads(filter: { externalId: { eq: "theirs" } }, orderBy: [{ field: EXTERNAL_ID }]) {
       __typename nodes { __typename id entity name externalId groups }
     }
     sharingRules { nodes { __typename name } }
   }`;
-  let ann, before, teamId;
+  let ann, before, squadId;
 
   beforeAll(async () => {
     await site.restart({ own });
-    ann = await site.make.person(["Team VIEW,CREATE,EDIT GLOBAL", "SharingRule VIEW,CREATE GLOBAL"]);
-    teamId = await create(ann, `createTeam(input: { name: "Reds", externalId: "theirs", groups: "A" })`);
+    ann = await site.make.person(["Squad VIEW,CREATE,EDIT GLOBAL", "SharingRule VIEW,CREATE GLOBAL"]);
+    squadId = await create(ann, `createSquad(input: { name: "Reds", externalId: "theirs", groups: "A" })`);
     await create(ann, `createSharingRule(input: { name: "Fair" })`);
     before = await ann.run(THEIRS);
     await site.restart({ own, isLater: true });
@@ -121,43 +121,43 @@ describe("beside declared entities", () => {
   });
 
   it("leaves them their names, data and API, and logs one line", async () => {
-    expect(before.teams.nodes).toHaveLength(1);
+    expect(before.squads.nodes).toHaveLength(1);
     expect(await ann.run(THEIRS)).toEqual(before);
     await create(ann, `createSharingRule(input: { name: "Square" })`);
     expect(site.logs).toHaveLength(1);
     for (const part of [
-      "the entity Team is AmbitTeam",
-      "the field Team.externalId is ambitExternalId",
+      "the entity Squad is AmbitSquad",
+      "the field Squad.externalId is ambitExternalId",
       "SharingRule is AmbitSharingRule",
       "Mutation.createSharingRule is ambitCreateSharingRule",
-      "Team.groups is ambitGroups",
+      "Squad.groups is ambitGroups",
     ])
       expect(site.logs[0]).toContain(part);
   });
 
   it("serves the newcomers under other names, which their roles do not open", async () => {
-    const builtIn = await create(site.admin, `ambitCreateTeam(input: { name: "Deal", externalId: "ours" })`);
-    const lookups = `{ ambitTeams { nodes { entity externalId } } node(id: "${builtIn}") { __typename } team(id: "${builtIn}") { id } }`;
+    const builtIn = await create(site.admin, `ambitCreateSquad(input: { name: "Deal", externalId: "ours" })`);
+    const lookups = `{ ambitSquads { nodes { entity externalId } } node(id: "${builtIn}") { __typename } squad(id: "${builtIn}") { id } }`;
     expect(await site.admin.run(lookups)).toEqual({
-      ambitTeams: { nodes: [{ entity: "AmbitTeam", externalId: "ours" }] },
-      node: { __typename: "AmbitTeam" },
-      team: null,
+      ambitSquads: { nodes: [{ entity: "AmbitSquad", externalId: "ours" }] },
+      node: { __typename: "AmbitSquad" },
+      squad: null,
     });
-    expect(await ann.run(lookups)).toEqual({ ambitTeams: { nodes: [] }, node: null, team: null });
-    expect(await ann.fail(`mutation { ambitCreateTeam(input: { name: "No" }) { id } }`)).toMatchObject({
+    expect(await ann.run(lookups)).toEqual({ ambitSquads: { nodes: [] }, node: null, squad: null });
+    expect(await ann.fail(`mutation { ambitCreateSquad(input: { name: "No" }) { id } }`)).toMatchObject({
       code: "FORBIDDEN",
     });
 
-    await create(ann, `updateTeam(id: "${teamId}", input: { ambitExternalId: "ours" })`);
+    await create(ann, `updateSquad(id: "${squadId}", input: { ambitExternalId: "ours" })`);
     expect(
       await ann.run(`{
-        teams(filter: { ambitExternalId: { eq: "ours" } }, orderBy: [{ field: AMBIT_EXTERNAL_ID }]) {
+        squads(filter: { ambitExternalId: { eq: "ours" } }, orderBy: [{ field: AMBIT_EXTERNAL_ID }]) {
           nodes { externalId ambitExternalId ambitGroups }
         }
         ambitSharingRules { __typename id }
       }`),
     ).toEqual({
-      teams: { nodes: [{ externalId: "theirs", ambitExternalId: "ours", ambitGroups: "built in" }] },
+      squads: { nodes: [{ externalId: "theirs", ambitExternalId: "ours", ambitGroups: "built in" }] },
       ambitSharingRules: { __typename: "AmbitSharingRule", id: "built in" },
     });
     const rule = `mutation ($input: AmbitCreateSharingRuleInput!) { ambitCreateSharingRule(input: $input) { id } }`;
@@ -166,8 +166,8 @@ describe("beside declared entities", () => {
 
   it("does not pass the permissions on a removed entity to the newcomer that then takes its name", async () => {
     await site.restart({ isLater: true });
-    await create(site.admin, `createTeam(input: { name: "Second" })`);
-    expect(await site.as(ann).run(`{ teams { totalCount } }`)).toEqual({ teams: { totalCount: 0 } });
+    await create(site.admin, `createSquad(input: { name: "Second" })`);
+    expect(await site.as(ann).run(`{ squads { totalCount } }`)).toEqual({ squads: { totalCount: 0 } });
     expect(site.logs).toEqual([]);
   });
 });
@@ -184,55 +184,55 @@ describe("beside custom entities", () => {
     ).customRecords.nodes.map(({ values }) => values);
 
   it("leaves one that was there first its name, data and roles", async () => {
-    await define("Team", `{ name: "externalId", type: INTEGER }`);
-    const ann = await site.make.person(["Team VIEW,CREATE GLOBAL"]);
-    await create(ann, `createCustomRecord(input: { entity: "Team", values: { externalId: 7 } })`);
+    await define("Squad", `{ name: "externalId", type: INTEGER }`);
+    const ann = await site.make.person(["Squad VIEW,CREATE GLOBAL"]);
+    await create(ann, `createCustomRecord(input: { entity: "Squad", values: { externalId: 7 } })`);
     await site.restart({ isLater: true });
-    await create(site.admin, `createTeam(input: { name: "Deal" })`);
-    await create(site.as(ann), `createCustomRecord(input: { entity: "Team", values: { ambitExternalId: "ours" } })`);
+    await create(site.admin, `createSquad(input: { name: "Deal" })`);
+    await create(site.as(ann), `createCustomRecord(input: { entity: "Squad", values: { ambitExternalId: "ours" } })`);
 
-    expect(await valuesOf(site.as(ann), "Team")).toEqual([
+    expect(await valuesOf(site.as(ann), "Squad")).toEqual([
       { externalId: 7, ambitExternalId: null },
       { externalId: null, ambitExternalId: "ours" },
     ]);
-    expect(await site.as(ann).run(`{ teams { totalCount } }`)).toEqual({ teams: { totalCount: 0 } });
-    expect(site.logs).toEqual([expect.stringContaining("the entity Team is AmbitTeam")]);
-    await site.admin.run(`mutation { deleteEntity(name: "Team", confirmDataLoss: true) }`);
+    expect(await site.as(ann).run(`{ squads { totalCount } }`)).toEqual({ squads: { totalCount: 0 } });
+    expect(site.logs).toEqual([expect.stringContaining("the entity Squad is AmbitSquad")]);
+    await site.admin.run(`mutation { deleteEntity(name: "Squad", confirmDataLoss: true) }`);
   });
 
   it("gives way to one that comes later, and takes its roles, history, workflows and references along", async () => {
     const { admin, make } = site;
-    const bob = await make.person(["Team VIEW GLOBAL"]);
-    const watch = await connect(bob).watch("Team");
-    await define("Asset", `{ name: "team", type: REFERENCE, target: "Team" }`);
+    const bob = await make.person(["Squad VIEW GLOBAL"]);
+    const watch = await connect(bob).watch("Squad");
+    await define("Asset", `{ name: "squad", type: REFERENCE, target: "Squad" }`);
     await admin.run(`mutation {
-      createWorkflow(input: { name: "forming", entity: "Team", steps: ["new", "done"], transitions: [] }) { workflow { name } }
+      createWorkflow(input: { name: "forming", entity: "Squad", steps: ["new", "done"], transitions: [] }) { workflow { name } }
     }`);
 
-    const { createEntity } = await define("Team", `{ name: "parent", type: REFERENCE, target: "Team" }`);
-    expect(createEntity.entity.fields[0]).toEqual({ name: "parent", target: "Team" });
-    const theirs = await create(admin, `createCustomRecord(input: { entity: "Team", values: {} })`);
-    const ours = await create(admin, `createTeam(input: { name: "Late" })`);
-    await create(admin, `createCustomRecord(input: { entity: "Asset", values: { team: "${ours}" } })`);
+    const { createEntity } = await define("Squad", `{ name: "parent", type: REFERENCE, target: "Squad" }`);
+    expect(createEntity.entity.fields[0]).toEqual({ name: "parent", target: "Squad" });
+    const theirs = await create(admin, `createCustomRecord(input: { entity: "Squad", values: {} })`);
+    const ours = await create(admin, `createSquad(input: { name: "Late" })`);
+    await create(admin, `createCustomRecord(input: { entity: "Asset", values: { squad: "${ours}" } })`);
 
-    expect(await permissionsOf(admin, bob.roleId)).toEqual([{ entity: "AmbitTeam", field: null }]);
-    expect(await bob.run(`{ teams { totalCount } }`)).toEqual({ teams: { totalCount: 2 } });
-    expect(await valuesOf(bob, "Team")).toEqual([]);
+    expect(await permissionsOf(admin, bob.roleId)).toEqual([{ entity: "AmbitSquad", field: null }]);
+    expect(await bob.run(`{ squads { totalCount } }`)).toEqual({ squads: { totalCount: 2 } });
+    expect(await valuesOf(bob, "Squad")).toEqual([]);
     expect(await watch.brief()).toEqual([["ADDED", ours]]);
-    expect(await historyOf(admin, "AmbitTeam")).toMatchObject([
-      { entity: "AmbitTeam", recordId: ours },
-      { entity: "AmbitTeam" },
+    expect(await historyOf(admin, "AmbitSquad")).toMatchObject([
+      { entity: "AmbitSquad", recordId: ours },
+      { entity: "AmbitSquad" },
     ]);
-    expect(await historyOf(admin, "Team")).toMatchObject([{ entity: "Team", recordId: theirs }]);
+    expect(await historyOf(admin, "Squad")).toMatchObject([{ entity: "Squad", recordId: theirs }]);
     const { workflows, entities } = await admin.run<any, object>(
       `{ workflows { name entity } entities { name fields { target } } }`,
     );
-    expect(workflows).toContainEqual({ name: "forming", entity: "AmbitTeam" });
-    expect(entities.find(({ name }) => name === "Asset").fields[0]).toEqual({ target: "AmbitTeam" });
+    expect(workflows).toContainEqual({ name: "forming", entity: "AmbitSquad" });
+    expect(entities.find(({ name }) => name === "Asset").fields[0]).toEqual({ target: "AmbitSquad" });
 
     const filter = encodeURIComponent(JSON.stringify({ name: { eq: "Late" } }));
     const csv = await (
-      await fetch(`${admin.url}/export/AmbitTeam?filter=${filter}`, { headers: admin.headers })
+      await fetch(`${admin.url}/export/AmbitSquad?filter=${filter}`, { headers: admin.headers })
     ).text();
     expect(csv.trim().split("\n").slice(1)).toEqual([expect.stringContaining(ours)]);
   });

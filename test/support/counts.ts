@@ -8,7 +8,7 @@ export async function expectTrueCounts(url: string) {
   const tables = await query(
     url,
     `select table_name as name from information_schema.columns where table_schema = 'public' and column_name = 'updated_at'
-    and table_name not in ('users', 'roles', 'organizations', 'business_units')`,
+    and table_name not in ('users', 'roles', 'organizations', 'business_units', 'ambit__teams')`,
   );
   const rows = tables.map(({ name }) => `select to_jsonb(t) as record from "${name}" t`).join(" union all ");
   const real = await query(

@@ -13,6 +13,9 @@ export const CONTEXT: ViewerSql = {
   userId: raw("u.id"),
   organizationId: raw("o.id"),
   unitIds: raw("array(select unit_id from user_units where user_id = u.id and organization_id = o.id order by 1)"),
+  teamIds: raw(
+    "array(select team_id from ambit__team_members where user_id = u.id and organization_id = o.id order by 1)",
+  ),
   roleIds: raw("array(select role_id from user_roles where user_id = u.id order by 1)"),
   organizationIds: raw("array(select organization_id from memberships where user_id = u.id order by 1)"),
   lists: {},

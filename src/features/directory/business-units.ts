@@ -1,7 +1,7 @@
 import { sql, uuid } from "../../database/sql.js";
 import { applyDelete, planDelete } from "../../records/writes/delete.js";
 import type { Writer } from "../../records/writes/writer.js";
-import { dropSharesWith } from "../sharing/shares.js";
+import { dropSharesWith } from "../../records/writes/shares.js";
 import { refuseIfAny, refuseIfOwning } from "./deletion.js";
 import { BusinessUnit } from "./entities/business-unit.js";
 

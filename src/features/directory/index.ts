@@ -4,10 +4,12 @@ import type { EntityApi, Feature } from "../../graphql/feature.js";
 import { deleteBusinessUnit } from "./business-units.js";
 import { BusinessUnit } from "./entities/business-unit.js";
 import { Organization } from "./entities/organization.js";
+import { Team } from "./entities/team.js";
 import { User } from "./entities/user.js";
 import { createOrganization, deleteOrganization, rolesWithGlobalReach, updateOrganization } from "./organizations.js";
 import { DirectoryResolver } from "./resolver.js";
 import { roleApi } from "./role-api.js";
+import { createTeam, deleteTeam, updateTeam } from "./teams.js";
 import { createUser, deleteUser, updateUser } from "./users.js";
 
 const rule = "through the store";
@@ -62,7 +64,9 @@ const userApi: EntityApi = {
   remove: deleteUser,
 };
 
+const teamApi: EntityApi = { entity: Team, create: createTeam, update: updateTeam, remove: deleteTeam };
+
 export const directory: Feature = {
-  entities: [organizationApi, businessUnitApi, userApi, roleApi],
+  entities: [organizationApi, businessUnitApi, userApi, roleApi, teamApi],
   resolvers: [new DirectoryResolver()],
 };

@@ -1,29 +1,19 @@
 import { identifier, sql, uuid, uuids } from "../../database/sql.js";
-import type { Link } from "../../records/entities/entity.js";
 import { badInput, forbidden } from "../../errors.js";
 import type { Changes } from "../../records/writes/history.js";
 import { requireAction, type Writer } from "../../records/writes/writer.js";
 import { requireMayAdmit, requireMayGiveRoles, requireNotOutranked } from "./delegation.js";
 import { ASSIGNMENTS, HELD_ROLES, MEMBERSHIPS } from "./entities/user.js";
+import { after, difference, type LinkChange, touched } from "./links.js";
+import { noteLeavingTeams } from "./teams.js";
 
 export type LinkInput = Partial<Record<"organizationIds" | "businessUnitIds" | "roleIds", readonly string[] | null>>;
-
-interface LinkChange {
-  link: Link;
-  before: string[];
-  added: string[];
-  removed: string[];
-}
 
 export interface LinkPlan {
   memberships: LinkChange;
   assignments: LinkChange;
   roles: LinkChange;
 }
-
-const after = ({ before, added, removed }: LinkChange): string[] =>
-  [...before, ...added].filter((id) => !removed.includes(id));
-const touched = ({ added, removed }: LinkChange): string[] => [...added, ...removed];
 
 /**
  * Checks a change to a user's memberships, units and roles. The caller has checked Edit, or Create, on the user.
@@ -38,9 +28,9 @@ export async function planLinks(
   const { store, viewer } = writer;
   const memberships = firstMembership
     ? { link: MEMBERSHIPS, before: [], added: [firstMembership], removed: [] }
-    : await difference(writer, userId, MEMBERSHIPS, input.organizationIds);
-  const assignments = await difference(writer, userId, ASSIGNMENTS, input.businessUnitIds);
-  const roles = await difference(writer, userId, HELD_ROLES, input.roleIds);
+    : await difference(store, userId, MEMBERSHIPS, input.organizationIds);
+  const assignments = await difference(store, userId, ASSIGNMENTS, input.businessUnitIds);
+  const roles = await difference(store, userId, HELD_ROLES, input.roleIds);
 
   for (const id of touched(memberships)) {
     if (id === viewer.organizationId || (await store.find(id))?.can("EDIT")) continue;
@@ -68,26 +58,6 @@ export async function planLinks(
   return { memberships, assignments, roles };
 }
 
-/** Works out which links to add and remove. `wanted` replaces only the links whose target the viewer may view. */
-async function difference(
-  { db, store, viewer }: Writer,
-  userId: string,
-  link: Link,
-  wanted: readonly string[] | null | undefined,
-): Promise<LinkChange> {
-  if (wanted === null) throw badInput(link.inputName, `${link.inputName} cannot be null. An empty list clears it.`);
-  const rows = await db.query<{ id: string }>(
-    sql`select ${identifier(link.to)} as id from ${identifier(link.table)} where user_id = ${uuid(userId)} order by 1`,
-    { prepare: true },
-  );
-  const before = rows.map(({ id }) => id);
-  if (wanted === undefined) return { link, before, added: [], removed: [] };
-  await Promise.all(wanted.map((id) => store.require(id, viewer.catalog.targetOf(link), link.inputName)));
-  const dropped = await Promise.all(before.filter((id) => !wanted.includes(id)).map((id) => store.find(id)));
-  const added = [...new Set(wanted)].filter((id) => !before.includes(id));
-  return { link, before, added, removed: dropped.flatMap((record) => record?.id ?? []) };
-}
-
 /** Leaving an organization ends the assignments in it. */
 async function withUnitsLeft({ db }: Writer, userId: string, units: LinkChange, left: LinkChange): Promise<string[]> {
   const rows = await db.query<{ id: string }>(sql`
@@ -108,7 +78,9 @@ export async function endedLinks(writer: Writer, userId: string): Promise<Change
   return linkChanges(plan);
 }
 
-export async function applyLinks({ db }: Writer, userId: string, plan: LinkPlan): Promise<void> {
+export async function applyLinks(writer: Writer, userId: string, plan: LinkPlan): Promise<void> {
+  const { db } = writer;
+  if (plan.memberships.removed.length > 0) await noteLeavingTeams(writer, userId, plan.memberships.removed);
   const user = uuid(userId);
   for (const { link, removed } of [plan.assignments, plan.memberships, plan.roles]) {
     if (removed.length === 0) continue;

@@ -9,10 +9,11 @@ import type { FieldInput } from "../../records/writes/field-input.js";
 import { entryAbout } from "../../records/writes/history.js";
 import { applyUpdates, planUpdate } from "../../records/writes/update.js";
 import type { Writer } from "../../records/writes/writer.js";
-import { dropSharesWith } from "../sharing/shares.js";
+import { dropSharesWith } from "../../records/writes/shares.js";
 import { requireAnAdministrator, requireNoOwnGain, requireNotOutranked } from "./delegation.js";
 import { User } from "./entities/user.js";
 import { refuseIfOwning } from "./deletion.js";
+import { noteLeavingTeams } from "./teams.js";
 import { applyLinks, endedLinks, linkChanges, type LinkInput, planLinks } from "./user-links.js";
 
 export type CreateUserInput = CreateInput & LinkInput & { password?: string | null };
@@ -60,6 +61,7 @@ export async function deleteUser(writer: Writer, id: string, expectedVersion?: n
   await requireNotOutranked(writer, id);
   await refuseIfOwning(user, "Hand them to another owner first, with transferRecords.");
   await dropSharesWith(writer, id);
+  await noteLeavingTeams(writer, id);
   await applyDelete(writer, user, await endedLinks(writer, id));
   await requireAnAdministrator(writer.db);
 }

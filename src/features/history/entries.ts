@@ -45,6 +45,8 @@ export interface Entry extends EntryRow {
 /** The keys of `details` that the API exposes. All other keys are internal and never leave the database. */
 export const OPEN_DETAILS = [
   "granteeId",
+  "actions",
+  "expiresAt",
   "workflow",
   "transition",
   "address",

@@ -4,6 +4,7 @@ import { enumType, inputType, objectType, type OutputSpec } from "../../graphql/
 import { FILTERS } from "../../graphql/entities/filters.js";
 import { EntityRecordInterface } from "../../graphql/entities/record-interface.js";
 import { typesOf } from "../../graphql/entities/registry.js";
+import { ActionEnum } from "../../graphql/enums.js";
 import { DateTimeScalar, JsonScalar } from "../../graphql/scalars.js";
 import type { HistoryKind } from "../../records/writes/history.js";
 import { fieldChanges } from "./changes.js";
@@ -11,11 +12,11 @@ import type { Entry, OPEN_DETAILS } from "./entries.js";
 
 const HistoryKindEnum = enumType<HistoryKind>("HistoryKind", "What a history entry tells of.", {
   CREATED: "A record was created.",
-  UPDATED: "A record's fields, a role's grants, or a user's organizations, units or roles changed.",
+  UPDATED: "A record's fields, a role's grants, a team's members, or a user's organizations, units or roles changed.",
   DELETED: "A record was deleted.",
   ASSIGNED: "A record got another owner, or a unit another parent.",
-  SHARED: "A record was shared.",
-  UNSHARED: "A share ended.",
+  SHARED: "A record was shared, or a share got other actions or another end.",
+  UNSHARED: "A share was ended. One that expires leaves no entry.",
   TRANSITIONED: "A record moved to another step of a workflow.",
   PASSWORD_CHANGED: "A user's password was set.",
   DEFINITION_CHANGED: "A custom entity or a workflow was created, changed or deleted.",
@@ -40,7 +41,9 @@ const HistoryChange = objectType("HistoryChange", "One value before and after. A
 ]);
 
 const DETAILS: Record<(typeof OPEN_DETAILS)[number], string> = {
-  granteeId: "For a share: the user, unit or organization that it is with.",
+  granteeId: "For a share: the user, team, unit or organization that it is with.",
+  actions: "For a share that was made: what it gives. Null in entries from before shares could allow editing.",
+  expiresAt: "For a share that was made: when it ends.",
   workflow: "For a transition, or a workflow's definition: the workflow's name.",
   transition: "For a transition: its name.",
   address: "For a login: the client's IP address.",
@@ -53,11 +56,13 @@ const DETAILS: Record<(typeof OPEN_DETAILS)[number], string> = {
   subject: "For a linked identity, or a refused one that is not linked: what its issuer calls the user.",
 };
 
+const DETAIL_TYPES: Record<string, object> = { actions: [ActionEnum], expiresAt: DateTimeScalar };
+
 const HistoryDetails = objectType(
   "HistoryDetails",
   "What some kinds of entry tell besides. Each is null for the other kinds.",
   Object.entries(DETAILS).map(([name, description]) => {
-    return { name, description, nullable: true, type: () => (name.endsWith("Id") ? ID : String) };
+    return { name, description, nullable: true, type: () => DETAIL_TYPES[name] ?? (name.endsWith("Id") ? ID : String) };
   }),
 );
 

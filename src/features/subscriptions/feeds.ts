@@ -1,5 +1,6 @@
 import type { Entity } from "../../records/entities/entity.js";
 import type { Store } from "../../records/store.js";
+import { Team } from "../directory/entities/team.js";
 import { readEvents, type RecordEvent, syncEvent } from "./events.js";
 import type { Notice } from "./listener.js";
 
@@ -15,7 +16,9 @@ const BATCH_ENTRIES = 250;
 export class Feed implements AsyncIterable<Batch> {
   /** Called once the backlog passes its bound. The feed has then ended. */
   onOverflow?: () => void;
-  private backlog: (Notice | "sync")[] = [];
+  private backlog: (Notice | "sync" | "teams")[] = [];
+  /** The subscriber's teams at the time of the last SYNC. */
+  private syncedTeams?: string;
   private isOpen = true;
   private wake?: () => void;
 
@@ -39,6 +42,12 @@ export class Feed implements AsyncIterable<Batch> {
     this.wake?.();
   }
 
+  /** Makes the feed send SYNC if the subscriber turns out to have joined or left a team. */
+  checkTeams(): void {
+    if (!this.backlog.includes("teams")) this.backlog.push("teams");
+    this.wake?.();
+  }
+
   end(): void {
     this.isOpen = false;
     this.backlog = [];
@@ -48,9 +57,8 @@ export class Feed implements AsyncIterable<Batch> {
 
   async *[Symbol.asyncIterator](): AsyncGenerator<Batch> {
     while (this.isOpen) {
-      if (this.backlog[0] === "sync") {
-        this.backlog.shift();
-        yield () => Promise.resolve([syncEvent(this.entity)]);
+      if (typeof this.backlog[0] === "string") {
+        yield this.syncUnless(this.backlog.shift() === "teams" ? this.syncedTeams : undefined);
       } else if (this.backlog.length > 0) {
         const notices = this.take();
         yield (store) => readEvents(store, this.entity, notices, this.recordId);
@@ -60,11 +68,22 @@ export class Feed implements AsyncIterable<Batch> {
     }
   }
 
+  /**
+   * A team can open any number of records, so a change of teams gives one SYNC rather than an event for each. That also
+   * cannot name a record that was shared with the team only after the subscriber had left it.
+   */
+  private syncUnless(unchangedTeams: string | undefined): Batch {
+    return ({ viewer }) => {
+      this.syncedTeams = viewer.teamIds.join();
+      return Promise.resolve(this.syncedTeams === unchangedTeams ? [] : [syncEvent(this.entity)]);
+    };
+  }
+
   private take(): Notice[] {
     const notices: Notice[] = [];
     let entries = 0;
     for (const next of this.backlog) {
-      if (next === "sync" || (entries > 0 && entries + next.count > BATCH_ENTRIES)) break;
+      if (typeof next === "string" || (entries > 0 && entries + next.count > BATCH_ENTRIES)) break;
       entries += next.count;
       notices.push(next);
     }
@@ -92,7 +111,10 @@ export class Feeds {
   }
 
   announce(notice: Notice): void {
-    if (this.isListening) for (const feed of this.byEntity.get(notice.entity) ?? []) feed.add(notice);
+    if (!this.isListening) return;
+    for (const feed of this.byEntity.get(notice.entity) ?? []) feed.add(notice);
+    if (notice.entity !== Team.key) return;
+    for (const feeds of this.byEntity.values()) for (const feed of feeds) feed.checkTeams();
   }
 
   setListening(isListening: boolean): void {

@@ -1,5 +1,5 @@
 import { type ClassType, ID, Int } from "type-graphql";
-import { type Entity, type FieldType, takesWorkflows } from "../../records/entities/entity.js";
+import { type Entity, type FieldType, isShareable, takesWorkflows } from "../../records/entities/entity.js";
 import { nameOn } from "../../records/entities/newcomers.js";
 import { type Operator, OPERATORS } from "../../records/sql/comparison.js";
 import { type InputSpec, inputType } from "../declare.js";
@@ -58,6 +58,12 @@ export const FILTERS: Record<FieldType, ClassType> = {
   REFERENCE: scalarFilter("Id", "REFERENCE"),
 };
 
+const SHARED_WITH_ME: InputSpec = {
+  name: "sharedWithMe",
+  type: () => Boolean,
+  description: "Whether it is shared with the viewer: in person, or through a team, a unit or the organization.",
+};
+
 const WorkflowStepFilter = inputType("WorkflowStepFilter", "Matches only where the viewer may view the workflow.", [
   { name: "workflow", type: () => String, description: "The workflow's name." },
   { name: "in", type: () => [String], description: "The record is at one of these steps." },
@@ -82,6 +88,7 @@ export function filterType(entity: Entity | undefined, own: readonly InputSpec[]
     { name: "createdAt", type: () => FILTERS.DATETIME, description: "By the time of creation." },
     { name: "updatedAt", type: () => FILTERS.DATETIME, description: "By the time of the last change." },
     ...(hasWorkflows ? [{ name: "workflowStep", type: () => WorkflowStepFilter, description: "By step." }] : []),
+    ...(!entity || isShareable(entity) ? [SHARED_WITH_ME] : []),
   ];
   return inputType(
     `${name}Filter`,

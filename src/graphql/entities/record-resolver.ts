@@ -86,7 +86,14 @@ export class RecordResolver {
     ownerId?: string | null,
     @Arg("expectedVersion", () => Int, { nullable: true, description: VERSION_ARG.description })
     expectedVersion?: number | null,
+    @Arg("keepShares", () => Boolean, {
+      nullable: true,
+      description: "False also ends the record's shares, which takes Share. Default: true.",
+    })
+    keepShares?: boolean | null,
   ): Promise<Payload> {
-    return context.changeRecord(id, (writer) => assignRecord(writer, id, ownerId ?? null, expectedVersion));
+    return context.changeRecord(id, (writer) =>
+      assignRecord(writer, id, ownerId ?? null, expectedVersion, keepShares ?? true),
+    );
   }
 }

@@ -108,5 +108,7 @@ export const isSearched = (field: Field): boolean =>
 
 export const livesInOrganization = (entity: Entity): boolean => entity.ownership !== "NONE";
 export const hasOwnerColumn = (entity: Entity): boolean => entity.actions.includes("ASSIGN");
+/** Users and business units need no owner. */
+export const mayLackOwner = ({ own }: Entity): boolean => own === "user" || own === "units";
 export const isShareable = (entity: Entity): boolean => entity.actions.includes("SHARE");
 export const takesWorkflows = (entity: Entity): boolean => entity.kind !== "directory";

@@ -10,6 +10,7 @@ import {
   isSearched,
   isShareable,
   livesInOrganization,
+  mayLackOwner,
   takesWorkflows,
 } from "./entity.js";
 
@@ -58,13 +59,18 @@ export function columnsOf(entity: Entity, catalog: Catalog): Column[] {
   const columns: Column[] = [];
   if (livesInOrganization(entity)) columns.push(reference("organization_id", catalog.entity("Organization"), true));
   const owner = hasOwnerColumn(entity) && catalog.ownerOf(entity);
-  if (owner) columns.push(reference("owner_id", owner, entity.kind !== "directory"));
+  if (owner) columns.push(reference("owner_id", owner, !mayLackOwner(entity)));
   const bookkeeping: Column[] = [
     { name: "created_at", type: "timestamptz", notNull: true, default: "clock_timestamp()" },
     { name: "updated_at", type: "timestamptz", notNull: true, default: "clock_timestamp()" },
     { name: "version", type: "integer", notNull: true, default: "1" },
   ];
-  if (isShareable(entity)) bookkeeping.push({ name: "shared_with", type: "uuid[]", notNull: false });
+  if (isShareable(entity)) {
+    bookkeeping.push(
+      { name: "shared_with", type: "uuid[]", notNull: false },
+      { name: "ambit__share_terms", type: "jsonb", notNull: false },
+    );
+  }
   if (takesWorkflows(entity)) bookkeeping.push({ name: "steps", type: "jsonb", notNull: false });
   columns.push(...bookkeeping.map((column) => ({ ...column, isBookkeeping: true })));
   for (const field of entity.fields) {

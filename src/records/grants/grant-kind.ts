@@ -1,4 +1,4 @@
-import type { GrantRule, SecuredEntity } from "../../access/permissions.js";
+import type { Action, GrantRule, SecuredEntity } from "../../access/permissions.js";
 import type { Sql } from "../../database/sql.js";
 import type { GrantColumn, Row } from "../sql/row.js";
 
@@ -9,6 +9,8 @@ export interface Identity<One = string, Many = readonly string[]> {
   organizationId: One;
   /** The viewer's units in that organization. */
   unitIds: Many;
+  /** The viewer's teams in that organization. */
+  teamIds: Many;
   roleIds: Many;
   /** All the organizations that the viewer is a member of. */
   organizationIds: Many;
@@ -25,7 +27,7 @@ export interface GrantKind extends GrantRule {
   columns: readonly GrantColumn[];
   /** Which of a viewer's ids can be grantees. */
   granteeIdsFrom(entity: SecuredEntity): readonly (keyof Identity)[];
-  /** The record's grantees as `uuid[]`, which may be null. */
+  /** The record's present grantees as `uuid[]`, which may be null. */
   granteesSql(row: Row): Sql;
   /** Whether any of `ids`, a `uuid[]`, is a grantee of the record. An index must be able to serve this. */
   grantedToSql(row: Row, ids: Sql): Sql;
@@ -34,11 +36,19 @@ export interface GrantKind extends GrantRule {
   /** The codes that `explain` gives. Clients rely on them, so none is ever renamed. */
   reasonCodes: { allowing: readonly string[]; denying: readonly string[] };
   /** The reason to give in an explanation, for a record on which this kind holds. */
-  explain(facts: GrantFacts): { code: string; message: string } | undefined;
+  explain(facts: GrantFacts): GrantReason | undefined;
+}
+
+export interface GrantReason {
+  code: string;
+  message: string;
 }
 
 export interface GrantFacts {
   entity: SecuredEntity;
+  action: Action;
+  /** All the kinds that hold for the record, as far as the asker may know. */
+  kinds: readonly string[];
   /** The user who is asked about. */
   username: string;
   /** The grantee through which the kind holds, in words that the asker may read. */

@@ -1,6 +1,6 @@
 import type { GrantKind } from "./grant-kind.js";
 import { own } from "./own.js";
-import { share } from "./share.js";
+import { editShare, lastingShare, share } from "./share.js";
 
 /** Every way to reach a record other than by level. A new kind is a file in this folder, and an entry here. */
-export const GRANT_KINDS: readonly GrantKind[] = [share, own];
+export const GRANT_KINDS: readonly GrantKind[] = [share, editShare, lastingShare, own];

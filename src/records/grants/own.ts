@@ -2,9 +2,15 @@ import { OWN } from "../../access/scope.js";
 import { sql } from "../../database/sql.js";
 import type { GrantKind } from "./grant-kind.js";
 
-const IDS = { user: "userId", roles: "roleIds", organizations: "organizationIds", units: "unitIds" } as const;
+const IDS = {
+  user: "userId",
+  roles: "roleIds",
+  organizations: "organizationIds",
+  units: "unitIds",
+  teams: "teamIds",
+} as const;
 
-/** The viewer's own user record, roles, organizations and units. They need no role, so `Policy` adds this grant itself. */
+/** The viewer's own user record, roles, organizations, units and teams. They need no role, so `Policy` adds this grant itself. */
 export const own: GrantKind = {
   name: OWN,
   level: "GLOBAL",

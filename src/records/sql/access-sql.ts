@@ -26,7 +26,8 @@ export class AccessSql {
 
   constructor(readonly viewer: Viewer) {
     this.parameters = viewerSql(viewer);
-    this.preparedParameters = { ...this.parameters, unitIds: opaque(this.parameters.unitIds) };
+    const { unitIds, teamIds } = this.parameters;
+    this.preparedParameters = { ...this.parameters, unitIds: opaque(unitIds), teamIds: opaque(teamIds) };
   }
 
   within(scope: Scope, row: Row, use: Use): Sql {

@@ -1,6 +1,8 @@
+import { union, upTo } from "../../access/scope.js";
 import { and, identifier, not, or, type Sql, sql, TRUE } from "../../database/sql.js";
 import type { Workflow } from "../entities/catalog.js";
 import { fieldOf, type FieldType, type Link } from "../entities/entity.js";
+import { nameOn } from "../entities/newcomers.js";
 import { badInput, limitExceeded } from "../../errors.js";
 import type { RecordLimits } from "../limits.js";
 import { parseTyped } from "../values.js";
@@ -43,6 +45,7 @@ class FilterCompiler {
       throw limitExceeded(`A filter may hold at most ${this.limits.maxListLength} conditions.`, "filter");
     }
     if (key === "workflowStep") return this.workflowStep(row, part);
+    if (key === nameOn(row.entity, "sharedWithMe") && !row.entity.own) return this.sharedWithViewer(row, part, key);
     const link = row.entity.links.find(({ name }) => name === key);
     if (link) return this.linked(row, link, part, depth);
     const field = fieldOf(row.entity, key);
@@ -55,6 +58,12 @@ class FilterCompiler {
         comparisonSql(seen, type, operator, operator === "in" && operand ? this.list(operand, key) : operand, key),
       ),
     );
+  }
+
+  private sharedWithViewer(row: TableRow, wanted: unknown, key: string): Sql {
+    const kinds = row.entity.grantKinds.filter(({ opens }) => opens.includes("VIEW"));
+    const isShared = this.accessSql.within(union(...kinds.map(({ level, name }) => upTo(level, name))), row, "scan");
+    return parseTyped("BOOLEAN", wanted, key) ? isShared : not(isShared);
   }
 
   private linked(row: TableRow, link: Link, filter: unknown, depth: number): Sql {

@@ -17,9 +17,10 @@ export function ownerNameSql(ownership: Ownership, ownerId: Sql): Sql {
   return sql`(select ${name} from ${table} n where n.id = ${ownerId})`;
 }
 
-/** The name of a user, unit or organization, whichever the id belongs to. */
+/** The name of a user, team, unit or organization, whichever the id belongs to. */
 export function partyNameSql(id: Sql): Sql {
-  return sql`coalesce(${ownerNameSql("USER", id)}, ${ownerNameSql("BUSINESS_UNIT", id)}, ${ownerNameSql("ORGANIZATION", id)})`;
+  return sql`coalesce(${ownerNameSql("USER", id)}, (select n.name from ambit__teams n where n.id = ${id}),
+    ${ownerNameSql("BUSINESS_UNIT", id)}, ${ownerNameSql("ORGANIZATION", id)})`;
 }
 
 /** Whether the user or unit may own records in the organization: an enabled member, or one of its units. */

@@ -22,6 +22,7 @@ export function viewerSql(viewer: Viewer): ViewerSql {
     userId: uuid(viewer.userId),
     organizationId: uuid(viewer.organizationId),
     unitIds: uuids(viewer.unitIds),
+    teamIds: uuids(viewer.teamIds),
     roleIds: uuids(viewer.roles.map((role) => role.id)),
     organizationIds: uuids(viewer.organizationIds),
     lists: viewer.lists,

@@ -20,7 +20,7 @@ export function rolePermissionsSql(condition: Sql): Sql {
 
 interface ViewerRow extends Pick<
   Viewer,
-  "username" | "inGlobalOrganization" | "organizationIds" | "unitIds" | "version"
+  "username" | "inGlobalOrganization" | "organizationIds" | "unitIds" | "teamIds" | "version"
 > {
   roles: string;
   reachStamp: string;
@@ -42,6 +42,8 @@ export async function loadViewer(db: Queryable, principal: Principal, catalog: C
     sql`
       select u.username, o.is_global as "inGlobalOrganization", (select version from access_state),
         array(select organization_id from memberships where user_id = u.id) as "organizationIds",
+        array(
+          select team_id from ambit__team_members where user_id = u.id and organization_id = o.id order by 1) as "teamIds",
         units.*, ${rolePermissionsSql(held)}::text as roles
       from memberships m
       join users u on u.id = m.user_id and u.enabled

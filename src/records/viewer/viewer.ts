@@ -32,6 +32,8 @@ export interface Viewer extends Principal {
   organizationIds: readonly string[];
   /** The viewer's units in this organization. */
   unitIds: readonly string[];
+  /** The viewer's teams in this organization. */
+  teamIds: readonly string[];
   /** Changes whenever the units or users at or below `unitIds` do. */
   reachStamp: string;
   lists: ReachLists;

@@ -1,9 +1,10 @@
 import { identifier, sql, uuid, uuids } from "../../database/sql.js";
-import { type Entity, hasOwnerColumn } from "../entities/entity.js";
+import { type Entity, hasOwnerColumn, isShareable, mayLackOwner } from "../entities/entity.js";
 import { badInput } from "../../errors.js";
 import type { VisibleRecord } from "../visible-record.js";
 import { entryAbout } from "./history.js";
 import { checkPlacement } from "./placement.js";
+import { dropAllShares } from "./shares.js";
 import { TOUCH } from "./update.js";
 import { requireAction, requireVersion, type Writer } from "./writer.js";
 
@@ -18,11 +19,20 @@ export async function assignRecord(
   id: string,
   ownerId: string | null,
   expectedVersion?: number | null,
+  keepShares = true,
 ): Promise<void> {
   const record = await writer.store.lock(id);
   const plan = await planAssign(record, ownerId);
   requireVersion(record, expectedVersion);
+  if (!keepShares) await endSharesBeforeAssign(writer, record);
   await applyAssigns(writer, record.entity, [plan]);
+}
+
+/** Ending shares takes Share, here as anywhere. It is asked for even if there are none, since that may be hidden. */
+export async function endSharesBeforeAssign(writer: Writer, record: VisibleRecord): Promise<void> {
+  if (!isShareable(record.entity)) return;
+  requireAction(record, "SHARE", "keepShares");
+  await dropAllShares(writer, record);
 }
 
 /** `record` must be locked. A unit's move is checked against the current tree, so apply such moves one at a time. */
@@ -32,7 +42,7 @@ export async function planAssign(record: VisibleRecord, ownerId: string | null):
     throw badInput("id", `${entity.name} is not owned by a user or a business unit, so it cannot be assigned.`);
   }
   requireAction(record, "ASSIGN");
-  if (ownerId === null && entity.kind !== "directory") {
+  if (ownerId === null && !mayLackOwner(entity)) {
     throw badInput("ownerId", `${entity.name} needs an owner. Only users and business units may be without one.`);
   }
   await checkPlacement(store, entity, "ASSIGN", { organizationId, ownerId });

@@ -1,7 +1,7 @@
 import { inWords } from "../../access/levels.js";
 import { allows, type Relationship } from "../../access/scope.js";
 import { raw, sql, TRUE, uuid, uuids } from "../../database/sql.js";
-import { type Entity, hasOwnerColumn, livesInOrganization } from "../entities/entity.js";
+import { type Entity, hasOwnerColumn, livesInOrganization, mayLackOwner } from "../entities/entity.js";
 import { type AmbitError, badInput, forbidden, notFound } from "../../errors.js";
 import { isId } from "../ids.js";
 import { belongsSql } from "../sql/names.js";
@@ -31,7 +31,7 @@ export async function placementOfNew(store: Store, entity: Entity, given: Partia
     if ((given.ownerId ?? organizationId) === organizationId) return { organizationId, ownerId: organizationId };
     throw badInput("ownerId", `${entity.name} is owned by its organization. Leave ownerId out.`);
   }
-  if (given.ownerId != null || entity.kind === "directory") return { organizationId, ownerId: given.ownerId ?? null };
+  if (given.ownerId != null || mayLackOwner(entity)) return { organizationId, ownerId: given.ownerId ?? null };
   return { organizationId, ownerId: await defaultOwner(store, entity, organizationId) };
 }
 
@@ -75,7 +75,7 @@ export async function checkPlacement(
   const facts = await store.batched(entity, `placement ${action}`, key, (keys) =>
     loadPlacementFacts(store, entity, action, keys),
   );
-  const lacksOwner = ownerId === null && hasOwnerColumn(entity) && entity.kind !== "directory";
+  const lacksOwner = ownerId === null && hasOwnerColumn(entity) && !mayLackOwner(entity);
   const isElsewhere = organizationId !== store.viewer.organizationId;
   // Reach is checked first. An owner that does not exist is out of reach too, so the error reveals no hidden owner.
   if (!allows(store.viewer.policy.granted(entity, action), facts) && (isElsewhere || !lacksOwner)) {

@@ -67,7 +67,8 @@ export async function setAsideUndeclared(db: Queryable, entity: Entity, catalog:
     const drop = `alter table ${table} drop column ${quoted(name)};`;
     // These columns are left over from a change of the entity's ownership type, so they are dropped.
     if ((name === "owner_id" || name === "organization_id") && wasOwnershipColumn(name)) return [drop];
-    if (name === "shared_with" && wasOwnershipColumn("organization_id")) return [drop];
+    if ((name === "shared_with" || name === "ambit__share_terms") && wasOwnershipColumn("organization_id"))
+      return [drop];
     if (fillsItself || !FIELD_TYPES.includes(type) || !/^\w+$/.test(name)) return [];
     // A column that takes no null and that nothing fills would refuse every new record.
     const loosen = notNull ? [`alter table ${table} alter column ${quoted(name)} drop not null;`] : [];

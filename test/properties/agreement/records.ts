@@ -4,6 +4,7 @@ import type { Viewer } from "../../model/random-world.js";
 import type { Random } from "../../model/random.js";
 import { asSeen, selectionOf } from "../../model/reading.js";
 import { seenRecord, visibleRows } from "../../model/expected-records.js";
+import type { Row } from "../../model/world.js";
 import type { Tally } from "../tally.js";
 
 const byId = (a: { id: string }, b: { id: string }) => (a.id < b.id ? -1 : 1);
@@ -43,6 +44,19 @@ export async function checkRecords({ client, rights }: Viewer, random: Random, t
     tally.add(
       "visible by share alone",
       visible.some((row) => !rights.can("VIEW", { ...row, granteeIds: [] })),
+    );
+    const withoutTeams = (row: Row) => row.granteeIds.filter((id) => world.row(id).entity !== "Team");
+    tally.add(
+      "visible by team alone",
+      visible.some((row) => !rights.can("VIEW", { ...row, granteeIds: withoutTeams(row) })),
+    );
+    tally.add(
+      "editable by share alone",
+      visible.some((row) => rights.can("EDIT", row) && !rights.can("EDIT", { ...row, granteeIds: [] })),
+    );
+    tally.add(
+      "visible until a share ends",
+      visible.some((row) => !rights.viewsForGood(row)),
     );
     tally.add(
       "shares listed",

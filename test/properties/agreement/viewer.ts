@@ -1,10 +1,10 @@
 import { expect } from "vitest";
-import { OwnerChoicesInDocument, ViewerGrantsDocument } from "../../generated/graphql.js";
+import { GranteeChoicesDocument, OwnerChoicesInDocument, ViewerGrantsDocument } from "../../generated/graphql.js";
 import { CAPABILITIES } from "../../model/random-roles.js";
 import type { Viewer } from "../../model/random-world.js";
 import type { Random } from "../../model/random.js";
 import { namedLevel, namedWorkflowLevel } from "../../model/rights.js";
-import { ownerChoices, ownerQuestions, seenValue } from "../../model/expected-records.js";
+import { granteeChoices, ownerChoices, ownerQuestions, seenValue, visibleRows } from "../../model/expected-records.js";
 import { actionsOf, type Permissions, LEVELS, linked } from "../../model/world.js";
 import type { Tally } from "../tally.js";
 
@@ -57,5 +57,18 @@ export async function checkOwnerChoices({ client, rights }: Viewer, random: Rand
     expect(new Set(nodes), JSON.stringify(question)).toEqual(new Set(expected));
     expect(totalCount).toBe(expected.length);
     tally.add("owners on offer", expected.length > 0);
+  }
+}
+
+export async function checkGranteeChoices({ client, rights }: Viewer, random: Random, tally: Tally) {
+  const shareable = visibleRows(rights).filter((row) => rights.can("SHARE", row));
+  for (const row of random.sample(shareable, 2)) {
+    const { nodes } = (await client.run(GranteeChoicesDocument, { recordId: row.id, first: 100 })).granteeChoices;
+    expect(nodes.map(({ id, name }) => [id, name]).sort()).toEqual(
+      granteeChoices(rights, row)
+        .map((id) => [id, rights.world.nameOf(id)])
+        .sort(),
+    );
+    tally.add("grantees on offer", nodes.length);
   }
 }

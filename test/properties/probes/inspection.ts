@@ -9,7 +9,7 @@ import {
 import { randomQuestion } from "../../features/access-inspection/support.js";
 import { applyChange } from "../../model/changes.js";
 import { visibleRows } from "../../model/expected-records.js";
-import { LEVELS_BY_OWNERSHIP, linked, type Row, type World } from "../../model/world.js";
+import { LEVELS_BY_OWNERSHIP, linked, type Row, termsOf, type World } from "../../model/world.js";
 import type { Probe } from "../probe.js";
 
 /** The units above a record's owner, or above a unit. */
@@ -25,6 +25,12 @@ function ancestry(world: World, id: string) {
   );
 }
 
+/** A record's shares with their terms, and with the members of those that are with a team. */
+function sharesOf(world: World, id: string) {
+  const row = world.row(id);
+  return row?.granteeIds.map((granteeId) => [granteeId, termsOf(row, granteeId), world.row(granteeId).values.members]);
+}
+
 /**
  * Explanations, `whoCanAccess` and previews. By design they reveal where a record's owner is in the unit tree and, with
  * INSPECT_ACCESS, who can access it. So this skips records whose place in the tree or whose shares change.
@@ -34,7 +40,8 @@ export default {
     const later = world.copy();
     for (const change of changes) if (change.kind !== "create") applyChange(later, change);
     const staysPut = ({ id }: Row) => !later.row(id) || isDeepStrictEqual(ancestry(world, id), ancestry(later, id));
-    const staysOpen = (row: Row) => staysPut(row) && isDeepStrictEqual(row.granteeIds, later.row(row.id)?.granteeIds);
+    const staysOpen = (row: Row) =>
+      staysPut(row) && isDeepStrictEqual(sharesOf(world, row.id), sharesOf(later, row.id));
     const visible = visibleRows(rights);
     const touched = world.all().filter(({ id }) => changes.some((change) => "id" in change && change.id === id));
     const answers = [];

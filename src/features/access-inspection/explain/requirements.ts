@@ -1,8 +1,14 @@
 import { CountedRole } from "../../../access/counted-role.js";
-import { type Action, blankRole, type Capability, type FieldAction } from "../../../access/permissions.js";
+import {
+  type Action,
+  blankRole,
+  type Capability,
+  type FieldAction,
+  NEED_LASTING_VIEW,
+} from "../../../access/permissions.js";
 import { type Level, LEVELS_BY_OWNERSHIP } from "../../../access/levels.js";
 import type { Policy } from "../../../access/policy.js";
-import { allows, OWN, type Scope, type Relationship } from "../../../access/scope.js";
+import { allows, lasting, OWN, type Scope, type Relationship } from "../../../access/scope.js";
 import type { Entity } from "../../../records/entities/entity.js";
 import type { Question } from "../question.js";
 import type { Case } from "./reasons.js";
@@ -11,7 +17,10 @@ import type { Case } from "./reasons.js";
 // itself always comes from the policy.
 
 /** Some role must hold a level that reaches the record. */
-export type LevelRequirement = { action: Action; field?: undefined } | { action: FieldAction; field: string };
+export type LevelRequirement = ({ action: Action; field?: undefined } | { action: FieldAction; field: string }) & {
+  /** Set where a grant that ends does not meet it. */
+  mustLast?: boolean;
+};
 
 export interface Requirements {
   levels: LevelRequirement[];
@@ -29,7 +38,7 @@ export function requirementsOf(question: Question, policy: Policy, { kinds }: Re
   const capability = isSelf ? ownCapability : undefined;
 
   const levels: LevelRequirement[] = [];
-  if (action !== "CREATE" && !own) levels.push({ action: "VIEW" });
+  if (action !== "CREATE" && !own) levels.push({ action: "VIEW", mustLast: NEED_LASTING_VIEW.includes(action) });
   if (action !== "VIEW" && !capability) levels.push({ action });
   if (question.field) {
     const { name } = question.field;
@@ -40,8 +49,10 @@ export function requirementsOf(question: Question, policy: Policy, { kinds }: Re
   return { levels, capability };
 }
 
-export const openedBy = (role: CountedRole, entity: Entity, { action, field }: LevelRequirement): Scope =>
-  field === undefined ? role.opens(entity, action) : role.opensField(entity, field, action);
+export function openedBy(role: CountedRole, entity: Entity, { action, field, mustLast }: LevelRequirement): Scope {
+  const scope = field === undefined ? role.opens(entity, action) : role.opensField(entity, field, action);
+  return mustLast ? lasting(scope, entity) : scope;
+}
 
 export const isMet = (
   policy: Policy,

@@ -64,6 +64,7 @@ async function candidateSql({ db, tuning }: Store, target: Target, sets: readonl
   const links = [
     linked("user_roles", "role_id", sql`${uuids(widestRoles(target, sets))} || ${ownerAndGrantees}`),
     linked("user_units", "unit_id", unitsAboveSql(ownerUnits)),
+    linked("ambit__team_members", "team_id", ownerAndGrantees),
     ...(row.entity.own === "organizations" ? [linked("memberships", "organization_id", ownerAndGrantees)] : []),
   ];
   const { ids } = await one(

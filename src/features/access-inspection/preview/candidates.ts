@@ -35,7 +35,7 @@ export async function* candidateBatches(store: Store, change: Change, start?: St
 
   const candidateFrom = (before: ContextRow): Candidate => {
     const { userId, username, organizationId, organizationName, isGlobal } = before;
-    const after = userId === user?.id ? user.in(organizationId) : before;
+    const after = userId === user?.id ? { ...before, ...user.in(organizationId) } : before;
     const policy = (state: UserState, all: readonly RolePermissions[]): Policy | null => {
       const held = all.filter(({ id }) => state.roleIds.includes(id));
       return canLogIn(state) ? policyIn(held, organizationId, isGlobal) : null;
@@ -53,6 +53,7 @@ export async function* candidateBatches(store: Store, change: Change, start?: St
   for (let size = FIRST_BATCH; ; size = Math.min(2 * size, LARGEST_BATCH)) {
     const rows = await db.query<ContextRow>(sql`
       select ${CONTEXT_COLUMNS}, u.enabled, o.is_global as "isGlobal", to_json(${CONTEXT.unitIds}) as "unitIds",
+        to_json(${CONTEXT.teamIds}) as "teamIds",
         to_json(${CONTEXT.roleIds}) as "roleIds", to_json(${CONTEXT.organizationIds}) as "organizationIds"
       from ${contexts} c join users u on u.id = c.user_id join organizations o on o.id = c.organization_id and o.enabled
       where ${viewableContext(accessSql)} and ${where} order by u.username, o.id limit ${size}`);

@@ -16,7 +16,7 @@ export interface Change {
   /** A role as it would be. */
   role?: RolePermissions;
   /** A user as they would be: their units in all organizations, and their state in each. */
-  user?: { id: string; unitIds: readonly string[]; in(organizationId: string): UserState };
+  user?: { id: string; unitIds: readonly string[]; in(organizationId: string): Partial<UserState> };
   /** A unit, and the parent that it would have. */
   unit?: { id: string; parentId: string | null };
 }

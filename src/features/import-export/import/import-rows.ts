@@ -3,7 +3,7 @@ import type { Job } from "./job.js";
 import { RepeatedIds } from "./repeated-ids.js";
 import { RowOrder } from "./row-order.js";
 import { RowReader } from "./row-reader.js";
-import { storeUnits, storeUsers } from "./store-directory.js";
+import { storeTeams, storeUnits, storeUsers } from "./store-directory.js";
 import { storeRows } from "./store-rows.js";
 
 const MAX_BATCH = 1000;
@@ -23,6 +23,7 @@ export async function importRows(job: Job, onProgress: (rowsDone: number) => voi
     const inputs = await problems.passing(rows, (row) => reader.read(row));
     if (entity.own === "user") await storeUsers(job, inputs);
     else if (entity.own === "units") await storeUnits(job, inputs);
+    else if (entity.own === "teams") await storeTeams(job, inputs);
     else await storeRows(job, inputs, () => laterRowsDepend || problems.total === 0);
     await writer.flush();
     writer.store.forget();

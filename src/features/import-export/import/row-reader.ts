@@ -110,7 +110,7 @@ export class RowReader {
     if (column.kind === "link") {
       const { link, inputName } = column;
       const current = record ? await store.linked(record, link) : [];
-      const places = link.target === "BusinessUnit" ? [...here, ...(await this.memberships(rowTarget, given))] : [];
+      const places = link.target === "BusinessUnit" ? [...here, ...(await this.memberships(rowTarget, given))] : here;
       const listed = current.filter(({ id }) => shown?.includes(id) ?? true);
       const named = await names.list(store.viewer.catalog.targetOf(link), text ?? "", listed, places, inputName);
       const ids = [...new Set([...named, ...current.flatMap((entry) => (listed.includes(entry) ? [] : entry.id))])];

@@ -1,3 +1,4 @@
+import { createTeam, updateTeam } from "../../directory/teams.js";
 import { createUser, updateUser } from "../../directory/users.js";
 import { assignRecord } from "../../../records/writes/assign.js";
 import { updateRecord } from "../../../records/writes/update.js";
@@ -44,4 +45,23 @@ async function storeUser({ writer, entity, counts }: Job, input: RowInput): Prom
   if (input.id && ownerId !== undefined) await assignRecord(writer, id, ownerId);
   if (!before) counts.created++;
   else if ((await writer.store.find(id))?.version !== before.version) counts.updated++;
+}
+
+/** Teams are stored one at a time, because the members of each are checked and stored beside its row. */
+export async function storeTeams(job: Job, inputs: readonly RowInput[]): Promise<void> {
+  for (const input of inputs) {
+    job.signal.throwIfAborted();
+    await storeTeam(job, input).catch((error) => job.problems.note(input.row, error));
+  }
+}
+
+async function storeTeam({ writer, counts }: Job, { id, ownerId, organizationId, fields }: RowInput): Promise<void> {
+  if (id === undefined) {
+    await createTeam(writer, { ...fields, ownerId, organizationId });
+    counts.created++;
+    return;
+  }
+  if (Object.keys(fields).length > 0) await updateTeam(writer, id, fields);
+  if (ownerId !== undefined) await assignRecord(writer, id, ownerId);
+  counts.updated++;
 }
