@@ -3,12 +3,14 @@ import { createHash } from "node:crypto";
 import { once } from "node:events";
 import * as fs from "node:fs";
 import { createRequire } from "node:module";
-import { dirname, join } from "node:path";
+import { basename, dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
+import { gzipSync } from "node:zlib";
 
 process.chdir(dirname(fileURLToPath(import.meta.url)));
 
 const app = join("src", "web", "graphiql");
+const consoleApp = join("src", "web", "console");
 const toolchain = ["build.mjs", "package.json", "package-lock.json"];
 
 function filesIn(folder) {
@@ -70,6 +72,29 @@ async function bundleGraphiql() {
   fs.writeFileSync("dist/graphiql/licenses.txt", licensesOf(bundled));
 }
 
+/** The console's operations are typed by generated code, so that is written first. */
+async function bundleConsole() {
+  const { generate, loadContext } = await import("@graphql-codegen/cli");
+  const context = await loadContext(join(consoleApp, "codegen.yml"));
+  context.updateConfig({ silent: true });
+  await generate(context, true);
+  const { build } = await import("esbuild");
+  const outdir = "dist/console/assets";
+  const entry = "src/web/console/main.tsx";
+  const { metafile } = await build({
+    ...{ bundle: true, minify: true, metafile: true, splitting: true, format: "esm", target: "es2022" },
+    ...{ entryPoints: [entry], entryNames: "[name]-[hash]", outdir },
+  });
+  const [script, { cssBundle }] = Object.entries(metafile.outputs).find(([, { entryPoint }]) => entryPoint === entry);
+  fs.copyFileSync(join(consoleApp, "icon.svg"), join(outdir, "icon.svg"));
+  for (const file of filesIn(outdir)) fs.writeFileSync(`${file}.gz`, gzipSync(fs.readFileSync(file)));
+  fs.writeFileSync(
+    "dist/console/bundle.json",
+    JSON.stringify({ script: basename(script), stylesheet: basename(cssBundle) }),
+  );
+  fs.writeFileSync(join(outdir, "licenses.txt"), licensesOf(Object.keys(metafile.inputs)));
+}
+
 /** The bundle redistributes other packages, whose licences ask that their notices go with it. */
 function licensesOf(files) {
   const packages = new Set(files.map((file) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(file)?.[0]));
@@ -85,11 +110,19 @@ function licensesOf(files) {
 }
 
 fs.mkdirSync("dist", { recursive: true });
-const serverSources = [...filesIn("src"), ...filesIn("seeds")].filter((file) => !file.startsWith(app));
-const outcomes = await Promise.allSettled([
-  step("server", ["tsconfig.json", ...serverSources], ["dist/src", "dist/seeds"], compileServer),
-  step("graphiql", filesIn(app), ["dist/graphiql"], bundleGraphiql),
-]);
+const serverSources = [...filesIn("src"), ...filesIn("seeds")].filter(
+  (file) => !file.startsWith(app) && !file.startsWith(consoleApp),
+);
+const generated = join(consoleApp, "generated");
+const consoleSources = filesIn(consoleApp).filter((file) => !file.startsWith(generated));
+const steps = {
+  server: [["tsconfig.json", ...serverSources], ["dist/src", "dist/seeds"], compileServer],
+  graphiql: [filesIn(app), ["dist/graphiql"], bundleGraphiql],
+  console: [["schema/schema.graphql", ...consoleSources], ["dist/console", generated], bundleConsole],
+};
+// `node build.mjs console` builds only that part.
+const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(steps);
+const outcomes = await Promise.allSettled(names.map((name) => step(name, ...steps[name])));
 for (const { reason } of outcomes.filter(({ status }) => status === "rejected")) {
   console.error(reason.message);
   process.exitCode = 1;

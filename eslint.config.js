@@ -59,13 +59,13 @@ function withoutPackages(folder, regex) {
 const graphqlPackages = "^(type-)?graphql|^@apollo/";
 
 export default defineConfig(
-  { ignores: ["dist", "test/generated", "**/node_modules", ".ambit*"] },
+  { ignores: ["dist", "**/generated", "**/node_modules", ".ambit*"] },
   js.configs.recommended,
   tseslint.configs.recommended,
   { rules: { "no-undef": "off", "@typescript-eslint/no-unused-vars": ["error", { argsIgnorePattern: "^_" }] } },
   {
     files: ["src/**/*.ts", "seeds/**/*.ts"],
-    ignores: ["src/web/graphiql/**"],
+    ignores: ["src/web/graphiql/**", "src/web/console/**"],
     extends: [tseslint.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
     rules: {

@@ -33,6 +33,7 @@ const variables = z.object({
     .optional(),
   AMBIT_CORS_ORIGINS: origins.optional(),
   AMBIT_TRUSTED_PROXIES: addressRanges.optional(),
+  AMBIT_CONSOLE: z.enum(["on", "off"], "must be on or off").default("on"),
   AMBIT_SHUTDOWN_SECONDS: wholeNumber(20, 0, 3600),
   ...limitVariables.shape,
   ...identityVariables.shape,

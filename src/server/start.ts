@@ -1,4 +1,5 @@
 import type { FastifyInstance } from "fastify";
+import { demoLogins } from "../../seeds/console-settings.js";
 import { demoTabs, PLAIN_TABS } from "../../seeds/graphiql-tabs.js";
 import { Database } from "../database/database.js";
 import { migrate, type NamedMigration } from "../database/migrate.js";
@@ -13,6 +14,7 @@ import { DEFAULT_TUNING, type Tuning } from "../records/paging/page-shapes.js";
 import { Records } from "../records/records.js";
 import { checkMistakes } from "./check-mistakes.js";
 import { type Config, type Environment, readConfig } from "./config.js";
+import { registerConsole } from "./console/routes.js";
 import { checkDatabase, openDatabase } from "./databases.js";
 import { BUILT_IN_ENTITIES, withCommonFields } from "./features.js";
 import { registerGraphiql } from "./graphiql/routes.js";
@@ -137,6 +139,9 @@ export async function assemble(
   const password = await seed(postgres.directUrl, records, config, demo);
   if (password !== undefined) onGeneratedPassword(password);
   await registerGraphiql(app, { tabs: demo ? await demoTabs(database) : PLAIN_TABS });
+  if (config.AMBIT_CONSOLE === "on") {
+    await registerConsole(app, { demoLogins: demo ? demoLogins(config.AMBIT_ADMIN_PASSWORD === undefined) : [] });
+  }
 
   signal?.throwIfAborted();
   return app;

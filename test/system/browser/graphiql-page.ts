@@ -1,15 +1,5 @@
-import { existsSync } from "node:fs";
-import { delimiter, join } from "node:path";
-import { type Browser, chromium, type Page } from "playwright-core";
-
-function findChromium() {
-  if (process.env.CHROMIUM) return process.env.CHROMIUM;
-  const folders = (process.env.PATH ?? "").split(delimiter);
-  const names = ["chromium", "chromium-browser", "google-chrome"];
-  const found = names.flatMap((name) => folders.map((folder) => join(folder, name))).find(existsSync);
-  if (!found) throw new Error("Found no Chromium on PATH: install it, or set CHROMIUM to its path.");
-  return found;
-}
+import type { Browser, Page } from "playwright-core";
+import { launchChromium } from "../../support/chromium.js";
 
 const editors = { query: "operation", variables: "variables", headers: "request-headers", result: "response" };
 
@@ -35,8 +25,7 @@ export class GraphiqlPage {
   }
 
   static async launch() {
-    const args = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"];
-    const browser = await chromium.launch({ executablePath: findChromium(), args });
+    const browser = await launchChromium();
     return new GraphiqlPage(browser, await browser.newPage({ viewport: { width: 1400, height: 800 } }));
   }
 

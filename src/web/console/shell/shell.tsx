@@ -1,0 +1,51 @@
+import { AppShell, Burger, Button, Group, ScrollArea } from "@mantine/core";
+import { useDisclosure } from "@mantine/hooks";
+import { type ReactElement, useRef } from "react";
+import { Outlet } from "react-router";
+import { Logo } from "./logo.js";
+import { Navigation } from "./navigation.js";
+import { OrganizationMenu } from "./organization-menu.js";
+import { ColorSchemeButton, UserMenu } from "./user-menu.js";
+
+export function Shell(): ReactElement {
+  const [isOpen, { toggle, close }] = useDisclosure();
+  const main = useRef<HTMLElement>(null);
+  return (
+    <AppShell
+      header={{ height: 56 }}
+      navbar={{ width: 232, breakpoint: "md", collapsed: { mobile: !isOpen } }}
+      padding="lg"
+    >
+      <AppShell.Header>
+        <Button className="skip-link" onClick={() => main.current?.focus()}>
+          Skip to the content
+        </Button>
+        <Group h="100%" px="md" wrap="nowrap">
+          <Burger
+            opened={isOpen}
+            onClick={toggle}
+            hiddenFrom="md"
+            size="sm"
+            aria-label="Navigation"
+            aria-expanded={isOpen}
+          />
+          <Logo />
+          <Group gap="xs" ml="auto" wrap="nowrap">
+            <OrganizationMenu />
+            <ColorSchemeButton />
+            <UserMenu />
+          </Group>
+        </Group>
+      </AppShell.Header>
+      {/* A closed drawer is hidden, and not just moved away, so that the keyboard skips its links. */}
+      <AppShell.Navbar aria-label="Main" visibleFrom={isOpen ? undefined : "md"}>
+        <ScrollArea p="sm">
+          <Navigation onNavigate={close} />
+        </ScrollArea>
+      </AppShell.Navbar>
+      <AppShell.Main ref={main} tabIndex={-1}>
+        <Outlet />
+      </AppShell.Main>
+    </AppShell>
+  );
+}
