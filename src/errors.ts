@@ -15,8 +15,16 @@ export class AmbitError extends Error {
     message: string,
     /** The argument or input field at fault. */
     readonly field?: string,
+    /** In a write of many records: the position of the item at fault, from 0. */
+    readonly index?: number,
   ) {
     super(message);
+  }
+
+  /** The same error, about one item of the list that the argument `list` holds. */
+  atItem(list: string, index: number): AmbitError {
+    const field = this.field === undefined || this.field === "id" ? list : this.field;
+    return new AmbitError(this.code, `${list}[${index}]: ${this.message}`, field, index);
   }
 }
 

@@ -3,7 +3,7 @@ import pg from "pg";
 import { columnTypes } from "./column-types.js";
 import { Connection } from "./connection.js";
 import type { Outgoing, RowMeter } from "./exchange.js";
-import { DatabaseUnavailable, hasCode, ReadOnlyNode } from "./failures.js";
+import { DatabaseUnavailable, hasCode, LostRace, ReadOnlyNode } from "./failures.js";
 import { PreparedNames } from "./prepared-names.js";
 import { IS_READ_ONLY } from "./session.js";
 import { compile, raw, type Sql } from "./sql.js";
@@ -89,14 +89,14 @@ export class Database implements Queryable {
     }
   }
 
-  /** `work` runs again if PostgreSQL picks it as the victim of a deadlock, so it must change nothing but the database. */
+  /** `work` runs again after a deadlock or a LostRace, so it must change nothing but the database. */
   async transaction<T>(work: (db: Queryable) => Promise<T>, mode: TransactionMode = "write"): Promise<T> {
     for (let attempt = 1; ; attempt++) {
       const connection = await this.acquire();
       try {
         return await this.transact(connection, mode, work);
       } catch (error) {
-        if (attempt === ATTEMPTS || !hasCode(error, DEADLOCK)) throw error;
+        if (attempt === ATTEMPTS || !(hasCode(error, DEADLOCK) || error instanceof LostRace)) throw error;
       } finally {
         connection.release();
       }

@@ -19,6 +19,13 @@ export class ReadOnlyNode extends Error {
   }
 }
 
+/** Another transaction has overtaken this one's checks. The transaction starts again, as after a deadlock. */
+export class LostRace extends Error {
+  constructor(cause: unknown) {
+    super(reasonOf(cause), { cause });
+  }
+}
+
 /** Connection failures, a lack of disk, memory or connections, and a server that is stopping or starting. */
 const OUT_OF_SERVICE = /^(08|53[123]|57P|25P03)/;
 
@@ -30,6 +37,10 @@ export function isOutOfService(error: unknown): boolean {
 
 export const hasCode = (error: unknown, ...codes: string[]): boolean =>
   error instanceof pg.DatabaseError && codes.includes(error.code ?? "");
+
+/** The name of the unique index that refused a write, if that is what the error says. */
+export const violatedUniqueIndex = (error: unknown): string | undefined =>
+  error instanceof pg.DatabaseError && error.code === "23505" ? error.constraint : undefined;
 
 /** An error's message. If a host name has several addresses, Node wraps their failures in an error without one. */
 export function reasonOf(error: unknown): string {

@@ -1,5 +1,5 @@
 import pg from "pg";
-import { DatabaseUnavailable, OutcomeUnknown } from "./failures.js";
+import { DatabaseUnavailable, LostRace, OutcomeUnknown } from "./failures.js";
 import { AmbitError, type ErrorCode } from "../errors.js";
 
 type Meaning = [code: ErrorCode, message: string];
@@ -34,6 +34,7 @@ const MEANINGS: Record<string, Meaning> = {
 /** What the caller may be told of an error; undefined for a fault of the server. */
 export function publicError(error: unknown): AmbitError | undefined {
   if (error instanceof AmbitError) return error;
+  if (error instanceof LostRace) return new AmbitError(...IN_THE_WAY);
   if (error instanceof OutcomeUnknown) {
     const message = "The database was lost during this change, which may or may not have been saved.";
     return new AmbitError("UNAVAILABLE", `${message} Look before you repeat it.`);

@@ -26,6 +26,11 @@ export class Commits {
     this.running = { path: [key], mutation, ids: [] };
   }
 
+  /** Forgets the mutations so far, whose shared transaction was rolled back. */
+  clear(): void {
+    this.list.length = 0;
+  }
+
   /** Notes that the running mutation has taken effect, even if it goes on to fail. */
   confirm(ids: readonly string[] = []): void {
     const { running, list } = this;

@@ -1,7 +1,8 @@
 import type { GraphQLResolveInfo } from "graphql";
 import type { Queryable } from "../database/database.js";
 import type { Entity } from "../records/entities/entity.js";
-import { unauthenticated } from "../errors.js";
+import { AmbitError, unauthenticated } from "../errors.js";
+import { OneTransaction } from "../records/one-transaction.js";
 import type { Records, Work } from "../records/records.js";
 import type { SelectedFields } from "../records/sql/projection.js";
 import type { Store } from "../records/store.js";
@@ -36,23 +37,39 @@ interface SignedIn {
   selectedFieldsStore?: Store;
 }
 
+/** What a request holds while the mutations of an `@atomic` operation run. */
+interface Atomic {
+  transaction: OneTransaction;
+  session: Session;
+  afterwards: (() => Promise<void>)[];
+}
+
 /** One request. Its session and store exist once a guard has called `signIn`. */
 export class Context {
   // Apollo Server copies the context shallowly, so mutable state is kept in an object that the copies share.
-  private readonly state: { signingIn?: Promise<void>; current?: SignedIn } = {};
+  private readonly state: { signingIn?: Promise<void>; current?: SignedIn; atomic?: Atomic } = {};
   private readonly db: Queryable;
   readonly budget: AnswerBudget;
   readonly commits = new Commits();
 
   constructor(
-    readonly records: Records,
+    private readonly serverRecords: Records,
     private readonly authenticate: Authenticate,
     private readonly token: string | undefined,
     /** The client's IP address. */
     readonly address: string,
   ) {
-    this.budget = new AnswerBudget(records.settings.limits.maxAnswerBytes);
-    this.db = this.budget.meter(records.database);
+    this.budget = new AnswerBudget(serverRecords.settings.limits.maxAnswerBytes);
+    // The choice is made for each statement, because a store from inside a transaction is still used after its commit.
+    this.db = this.budget.meter({
+      query: (statement, options) =>
+        (this.state.atomic?.transaction.db ?? serverRecords.database).query(statement, options),
+    });
+  }
+
+  /** In an `@atomic` operation, what is written through this joins the operation's transaction. */
+  get records(): Records {
+    return this.state.atomic?.transaction ?? this.serverRecords;
   }
 
   get hasToken(): boolean {
@@ -106,10 +123,15 @@ export class Context {
   /** Runs `work` in the kind of transaction that the entity needs, and gives the payload for the id that it returns. */
   async change(entity: Entity | undefined, work: Work<string>): Promise<Payload> {
     const { records, viewer } = this;
+    const { atomic } = this.state;
     const id = await records.change(viewer, entity, work);
     this.commits.confirm([id]);
-    const after = entity?.kind === "directory" ? await records.viewer(viewer) : viewer;
-    return { id, record: async (wanted) => after && (await this.open(after, wanted).find(id)) };
+    const after = entity?.kind === "directory" && !atomic ? await records.viewer(viewer) : viewer;
+    const record: Payload["record"] = async (wanted) => {
+      const reader = atomic ? atomic.transaction.caller : after;
+      return reader && (await this.open(reader, wanted).find(id));
+    };
+    return { id, record };
   }
 
   /** Like `change`, for an existing record. */
@@ -117,8 +139,49 @@ export class Context {
     return this.change(this.viewer.catalog.entityOf(id), (writer) => work(writer).then(() => id));
   }
 
+  /** Makes all that `work` reads and writes through this context one transaction. It runs again after a deadlock. */
+  async atomically<T>(work: () => Promise<T>): Promise<T> {
+    await this.signIn();
+    const { session, state, commits } = this;
+    try {
+      return await OneTransaction.run(this.serverRecords, session.viewer, (transaction) => {
+        state.atomic = { transaction, session, afterwards: [] };
+        commits.clear();
+        this.reset();
+        return work();
+      });
+    } catch (error) {
+      commits.clear();
+      throw error;
+    } finally {
+      const waiting = state.atomic?.afterwards ?? [];
+      state.atomic = undefined;
+      this.reset();
+      for (const step of waiting) await step();
+    }
+  }
+
+  /** Runs `work` now or, in an `@atomic` operation, once its transaction has ended, so that no rollback undoes it. */
+  async outsideTransaction(work: () => Promise<void>): Promise<void> {
+    if (this.state.atomic) this.state.atomic.afterwards.push(work);
+    else await work();
+  }
+
+  /** A mutation whose effects a rollback would not undo calls this first. `what` starts the error's message. */
+  refuseIfAtomic(what: string): void {
+    if (!this.state.atomic) return;
+    throw new AmbitError("BAD_USER_INPUT", `${what} cannot be part of an @atomic operation. Send it by itself.`);
+  }
+
+  private async readSession(): Promise<Session | null> {
+    const { atomic } = this.state;
+    if (!atomic) return this.token === undefined ? null : this.authenticate(this.token);
+    const { caller } = atomic.transaction;
+    return caller && { ...atomic.session, viewer: caller };
+  }
+
   private async startSession(): Promise<void> {
-    const session = this.token === undefined ? null : await this.authenticate(this.token);
+    const session = await this.readSession();
     if (!session) throw unauthenticated();
     this.state.current = { session, store: this.open(session.viewer) };
   }

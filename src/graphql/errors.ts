@@ -13,8 +13,9 @@ export function formatError(
   const cause = unwrapResolverError(error);
   const known = publicError(cause);
   if (known) {
-    const extensions = known.field === undefined ? { code: known.code } : { code: known.code, field: known.field };
-    return { ...formatted, message: known.message, extensions };
+    const { code, field, index, message } = known;
+    const extensions = { code, ...(field !== undefined && { field }), ...(index !== undefined && { index }) };
+    return { ...formatted, message, extensions };
   }
   if (cause instanceof GraphQLError) {
     const field = refusedVariable(cause);

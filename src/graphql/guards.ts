@@ -66,7 +66,13 @@ function checkArguments(value: unknown, name: string, maxListLength: number): vo
     if (value.length > maxListLength && !UNBOUNDED_LISTS.includes(name)) {
       throw limitExceeded(`${name} may hold at most ${maxListLength} entries.`, name);
     }
-    for (const item of value) checkArguments(item, name, maxListLength);
+    for (const [index, item] of value.entries()) {
+      try {
+        checkArguments(item, name, maxListLength);
+      } catch (error) {
+        throw name === "inputs" && error instanceof AmbitError ? error.atItem(name, index) : error;
+      }
+    }
   } else if (typeof value === "object" && value !== null) {
     for (const [key, item] of Object.entries(value)) {
       // A JSON scalar can have any keys, so keys are checked as well as values.
@@ -86,5 +92,7 @@ function noteRefusal({ context, args, info }: ResolverData<Context>, { code, fie
   const entity = isId(id) ? viewer.catalog.entityOf(id) : undefined;
   const subject = entity && isId(id) ? { entity: entity.key, recordId: id } : {};
   const details = { operation: info.fieldName, code, field };
-  return writeHistory(records.database, viewer, [{ kind: "REFUSED", ...subject, details }]);
+  return context.outsideTransaction(() =>
+    writeHistory(records.database, viewer, [{ kind: "REFUSED", ...subject, details }]),
+  );
 }

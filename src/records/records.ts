@@ -24,7 +24,7 @@ export class Records {
 
   /** The principal's rights as of now, or as of `versions` if those were just read. Null if they may not log in there. */
   viewer(principal: Principal, versions?: Versions): Promise<Viewer | null> {
-    return this.viewers.get(this.database, principal, versions);
+    return this.viewerOn(this.database, principal, versions);
   }
 
   open(viewer: Viewer, db: Queryable = this.database, wanted?: SelectedFields): Store {
@@ -33,7 +33,7 @@ export class Records {
 
   /** A transaction for CRM and custom records. */
   write<T>(viewer: Viewer, work: Work<T>): Promise<T> {
-    return this.database.transaction((db) => Writer.run(this.open(viewer, db), work));
+    return this.transaction((db) => Writer.run(this.open(viewer, db), work));
   }
 
   /**
@@ -41,8 +41,8 @@ export class Records {
    * are read again once the lock is held, so two concurrent changes cannot both pass a check that only one should.
    */
   administer<T>(principal: Principal, work: Work<T>): Promise<T> {
-    return this.database.transaction(async (db) => {
-      const viewer = await this.viewers.get(db, principal, await lockDirectory(db));
+    return this.transaction(async (db) => {
+      const viewer = await this.viewerOn(db, principal, await lockDirectory(db));
       if (!viewer) throw unauthenticated();
       // The cached reach lists are left out, because they would miss this transaction's changes to the unit tree.
       return Writer.run(this.open({ ...viewer, lists: {} }, db), work);
@@ -52,6 +52,14 @@ export class Records {
   /** The kind of transaction that the entity's records need. */
   change<T>(viewer: Viewer, entity: Entity | undefined, work: Work<T>): Promise<T> {
     return entity?.kind === "directory" ? this.administer(viewer, work) : this.write(viewer, work);
+  }
+
+  protected transaction<T>(work: (db: Queryable) => Promise<T>): Promise<T> {
+    return this.database.transaction(work);
+  }
+
+  protected viewerOn(db: Queryable, principal: Principal, versions?: Versions): Promise<Viewer | null> {
+    return this.viewers.get(db, principal, versions);
   }
 }
 

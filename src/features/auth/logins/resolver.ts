@@ -53,6 +53,7 @@ export class IdentityResolver {
     description: "Logs in by password. Every refusal is the same UNAUTHENTICATED; too many give RATE_LIMITED.",
   })
   async login(@Ctx() context: Context, @Args(() => LoginArgs) credentials: LoginArgs): Promise<LoginPayload> {
+    context.refuseIfAtomic("login");
     return loginPayload(context, await this.logins.login(credentials, context.address));
   }
 
@@ -64,24 +65,27 @@ export class IdentityResolver {
     @Ctx() context: Context,
     @Arg("organizationId", () => ID, { description: "One of `viewer.organizations`." }) organizationId: string,
   ): Promise<LoginPayload> {
+    context.refuseIfAtomic("switchOrganization");
     return loginPayload(context, await this.logins.switchOrganization(context.session, organizationId));
   }
 
   @SignedIn()
   @Mutation(() => Boolean, { description: "Ends all tokens of this login, in every organization." })
-  async logout(@Ctx() { session }: Context): Promise<boolean> {
-    await this.logins.logout(session);
+  async logout(@Ctx() context: Context): Promise<boolean> {
+    context.refuseIfAtomic("logout");
+    await this.logins.logout(context.session);
     return true;
   }
 
   @SignedIn()
   @Mutation(() => Boolean, { description: "Changes the viewer's own password, and ends their other logins." })
   async changePassword(
-    @Ctx() { session, address }: Context,
+    @Ctx() context: Context,
     @Arg("currentPassword", () => String, { description: "The password until now." }) currentPassword: string,
     @Arg("newPassword", () => String, { description: "At least 8 characters." }) newPassword: string,
   ): Promise<boolean> {
-    await this.logins.changePassword(session, { currentPassword, newPassword }, address);
+    context.refuseIfAtomic("changePassword");
+    await this.logins.changePassword(context.session, { currentPassword, newPassword }, context.address);
     return true;
   }
 }

@@ -52,6 +52,7 @@ export class SingleSignOnResolver {
   @Public()
   @Mutation(() => LoginPayload, { description: "Logs in as the user that the JWT's issuer and subject are linked to." })
   async loginWithJwt(@Ctx() context: Context, @Args(() => JwtArgs) credentials: JwtArgs): Promise<LoginPayload> {
+    context.refuseIfAtomic("loginWithJwt");
     return loginPayload(context, await this.exchange.login(credentials, context.address));
   }
 
