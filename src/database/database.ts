@@ -7,9 +7,9 @@ import { DatabaseUnavailable, hasCode, LostRace, ReadOnlyNode } from "./failures
 import { PreparedNames } from "./prepared-names.js";
 import { IS_READ_ONLY } from "./session.js";
 import { compile, raw, type Sql } from "./sql.js";
-import { Transaction } from "./transaction.js";
+import { type FollowUp, Transaction, transactionOf } from "./transaction.js";
 
-export { allowLongStatements, sendWithNext } from "./transaction.js";
+export { allowLongStatements, sendWithNext, whenCommitted } from "./transaction.js";
 
 export interface QueryOptions {
   /** For frequent statements whose best plan does not depend on their parameters. */
@@ -91,18 +91,13 @@ export class Database implements Queryable {
 
   /** `work` runs again after a deadlock or a LostRace, so it must change nothing but the database. */
   async transaction<T>(work: (db: Queryable) => Promise<T>, mode: TransactionMode = "write"): Promise<T> {
-    for (let attempt = 1; ; attempt++) {
-      const connection = await this.acquire();
-      try {
-        return await this.transact(connection, mode, work);
-      } catch (error) {
-        if (attempt === ATTEMPTS || !(hasCode(error, DEADLOCK) || error instanceof LostRace)) throw error;
-      } finally {
-        connection.release();
-      }
-      // Waits a little, so that the other transaction of the deadlock can take its locks first.
-      await sleep(attempt * (5 + Math.random() * 20));
-    }
+    let followUps: readonly FollowUp[] = [];
+    const result = await this.retrying(mode, (db) => {
+      followUps = transactionOf(db).followUps;
+      return work(db);
+    });
+    for (const followUp of followUps) await followUp(this);
+    return result;
   }
 
   /** Fails unless the database answers and takes writes. */
@@ -125,6 +120,21 @@ export class Database implements Queryable {
    */
   private retireConnections(): void {
     for (const connection of this.connections.values()) connection.isSpent = true;
+  }
+
+  private async retrying<T>(mode: TransactionMode, work: (db: Queryable) => Promise<T>): Promise<T> {
+    for (let attempt = 1; ; attempt++) {
+      const connection = await this.acquire();
+      try {
+        return await this.transact(connection, mode, work);
+      } catch (error) {
+        if (attempt === ATTEMPTS || !(hasCode(error, DEADLOCK) || error instanceof LostRace)) throw error;
+      } finally {
+        connection.release();
+      }
+      // Waits a little, so that the other transaction of the deadlock can take its locks first.
+      await sleep(attempt * (5 + Math.random() * 20));
+    }
   }
 
   private async acquire(): Promise<Connection> {

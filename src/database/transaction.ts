@@ -4,6 +4,9 @@ import type { Outgoing, Rows } from "./exchange.js";
 import { DatabaseUnavailable, OutcomeUnknown } from "./failures.js";
 import { raw, type Sql } from "./sql.js";
 
+/** It gets the pool, and must not reject, since the caller's change has been made by then. */
+export type FollowUp = (pool: Queryable) => Promise<void>;
+
 const COMMIT = raw("commit");
 const ROLLBACK = raw("rollback");
 const LONG_STATEMENT_MS = 60 * 60 * 1000;
@@ -13,6 +16,8 @@ const LONG_STATEMENT_MS = 60 * 60 * 1000;
  * next, in the same round trip (see exchange.ts).
  */
 export class Transaction implements Queryable {
+  /** What is to run once it has been committed. */
+  readonly followUps: FollowUp[] = [];
   private isOpen = true;
   private waiting: Outgoing[] = [];
   /** Once one exchange fails, so does every later one, with the same error. */
@@ -81,7 +86,7 @@ export class Transaction implements Queryable {
   }
 }
 
-function transactionOf(db: Queryable): Transaction {
+export function transactionOf(db: Queryable): Transaction {
   if (!(db instanceof Transaction)) throw new Error("This takes a transaction.");
   return db;
 }
@@ -95,3 +100,7 @@ export const allowLongStatements = (db: Queryable): void => transactionOf(db).al
  */
 export const sendWithNext = (db: Queryable, statement: Sql, options?: QueryOptions): void =>
   transactionOf(db).hold(statement, options);
+
+/** Runs `followUp` if this attempt at the transaction commits, once its connection is back in the pool. */
+export const whenCommitted = (db: Queryable, followUp: FollowUp): void =>
+  void transactionOf(db).followUps.push(followUp);

@@ -2,6 +2,7 @@ import DataLoader from "dataloader";
 import type { Queryable } from "../database/database.js";
 import { EMPTY, FALSE, identifier, opaque, rowByRow, type Sql, sql, uuid, uuids } from "../database/sql.js";
 import type { Entity, Link } from "./entities/entity.js";
+import type { OrmSettings } from "./entities/orm-schemas.js";
 import { notFound } from "../errors.js";
 import type { RecordLimits } from "./limits.js";
 import { groupedBy } from "./lists/grouped.js";
@@ -13,10 +14,13 @@ import { projection, type RecordRow, type SelectedFields } from "./sql/projectio
 import { tableRow } from "./sql/row.js";
 import type { Viewer } from "./viewer/viewer.js";
 import { VisibleRecord } from "./visible-record.js";
+import type { WriteHooks } from "./writes/hooks.js";
 
 export interface StoreSettings {
   limits: RecordLimits;
   tuning: Tuning;
+  hooks?: WriteHooks;
+  orm?: OrmSettings;
 }
 
 /**
@@ -33,7 +37,7 @@ export class Store {
   constructor(
     readonly db: Queryable,
     readonly viewer: Viewer,
-    settings: StoreSettings,
+    readonly settings: StoreSettings,
     readonly wanted?: SelectedFields,
   ) {
     this.accessSql = new AccessSql(viewer);

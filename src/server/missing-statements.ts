@@ -1,10 +1,11 @@
+import type { EntitySchema } from "@mikro-orm/core";
 import pg from "pg";
 import { withOrm } from "../database/migrate.js";
 import { quoted } from "../database/sql.js";
 import { dropTriggersSql } from "../records/counts/triggers.js";
 import { Catalog } from "../records/entities/catalog.js";
 import type { Entity } from "../records/entities/entity.js";
-import { ormSchemas } from "../records/entities/orm-schemas.js";
+import { ormSchemas, type OrmSettings } from "../records/entities/orm-schemas.js";
 import { isFromFirstRelease, type StoredIndex, storedIndexes } from "./tables/stored-indexes.js";
 import { setAsideUndeclared } from "./tables/undeclared.js";
 import { addDerivedColumns, queryableOf } from "./tables/update-tables.js";
@@ -13,7 +14,11 @@ import { addDerivedColumns, queryableOf } from "./tables/update-tables.js";
  * The statements that would make the tables match the entities, except for changes that the server makes itself when it
  * starts. This drops columns and constraints, so `throwawayUrl` must be a migrated database that nobody needs.
  */
-export async function missingStatements(throwawayUrl: string, declared: readonly Entity[]): Promise<string[]> {
+export async function missingStatements(
+  throwawayUrl: string,
+  declared: readonly Entity[],
+  orm?: OrmSettings,
+): Promise<string[]> {
   const client = new pg.Client(throwawayUrl);
   await client.connect();
   try {
@@ -23,7 +28,7 @@ export async function missingStatements(throwawayUrl: string, declared: readonly
     const indexes = await storedIndexes(db, declared);
     const statements: string[] = [];
     for (const entity of declared) statements.push(...(await setAsideUndeclared(db, entity, catalog)));
-    statements.unshift(...(await tableChanges(throwawayUrl, declared)));
+    statements.unshift(...(await tableChanges(throwawayUrl, declared, orm)));
     return [...declared.flatMap((entity) => preparations(entity, statements, indexes)), ...statements];
   } finally {
     await client.end();
@@ -34,12 +39,21 @@ export async function missingStatements(throwawayUrl: string, declared: readonly
  * Keeps only MikroORM's statements that create or alter the entities' tables. The others would drop every index, type
  * and comment that it does not know, and other tables' foreign keys.
  */
-async function tableChanges(url: string, entities: readonly Entity[]): Promise<string[]> {
+async function tableChanges(url: string, entities: readonly Entity[], orm?: OrmSettings): Promise<string[]> {
   const starts = entities.flatMap(({ table }) => [`create table ${quoted(table)} `, `alter table ${quoted(table)} `]);
-  const text = await withOrm(url, { schemas: ormSchemas(entities) }, ({ schema }) =>
-    schema.getUpdateSchemaSQL({ wrap: false, dropTables: false }),
-  );
-  return text.split("\n").filter((line) => starts.some((start) => line.startsWith(start)) && !dropsUniqueIndex(line));
+  const linesWith = async (plain: OrmSettings["entities"]): Promise<string[]> => {
+    const schemas = [...ormSchemas(entities), ...plain] as EntitySchema[];
+    const text = await withOrm(url, { schemas }, ({ schema }) =>
+      schema.getUpdateSchemaSQL({ wrap: false, dropTables: false }),
+    );
+    return text.split("\n");
+  };
+  const lines = await linesWith([]);
+  const isDeclared = (line: string): boolean =>
+    starts.some((start) => line.startsWith(start)) && !dropsUniqueIndex(line);
+  if (!orm?.entities.length) return lines.filter(isDeclared);
+  // Whatever only the plain entities bring about is theirs, indexes and types too.
+  return (await linesWith(orm.entities)).filter((line) => isDeclared(line) || !lines.includes(line));
 }
 
 /** MikroORM mistakes a unique index for a constraint, and proposes to drop it. */

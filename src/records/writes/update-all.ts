@@ -1,5 +1,5 @@
 import { one } from "../../database/database.js";
-import { type Sql, sql } from "../../database/sql.js";
+import { EMPTY, type Sql, sql } from "../../database/sql.js";
 import type { Entity } from "../entities/entity.js";
 import { tableRow } from "../sql/row.js";
 import { type Changes, type HistoryKind, insertHistorySql } from "./history.js";
@@ -19,15 +19,19 @@ export async function updateAll(writer: Writer, entity: Entity, update: BulkUpda
   const row = tableRow(entity);
   const json = (value: unknown): Sql => sql`${value === undefined ? null : JSON.stringify(value)}::jsonb`;
   const entries = sql`select ${update.kind}::text, ${entity.key}::text, changed.*, ${json(update.changes)},
-    ${json(update.details)} from changed`;
-  const { count } = await one(
-    writer.db.query<{ count: number }>(sql`
+    ${json(writer.withElevation(update.details))} from changed`;
+  const { hooks } = writer.store.settings;
+  const ids = hooks?.watches(entity) ? sql`, array_agg(id::text order by id) as ids` : EMPTY;
+  const { count, ids: changedIds } = await one(
+    writer.db.query<{ count: number; ids?: string[] | null }>(sql`
       with changed(id, organization_id, owner_id) as (
         update ${row.table} set ${update.set} where ${update.where}
         returning ${row.id}, ${row.organizationId}, ${row.ownerId}
       ), noted as (${insertHistorySql(writer.viewer, entries)})
-      select count(*)::int from changed`),
+      select count(*)::int${ids} from changed`),
   );
+  const { kind, changes, details } = update;
+  for (const recordId of changedIds ?? []) hooks?.note(writer, { kind, recordId, changes, details });
   writer.store.forget();
   return count;
 }

@@ -13,30 +13,53 @@ export class Writer {
   readonly viewer: Viewer;
   private entries: HistoryEntry[] = [];
 
-  private constructor(readonly store: Store) {
+  private constructor(
+    readonly store: Store,
+    /** Set where the adopter's code has asked for more rights than the user's own. The history notes this name. */
+    readonly elevation?: string,
+  ) {
     this.db = store.db;
     this.viewer = store.viewer;
   }
 
   /** `store` must be on a transaction. */
-  static async run<T>(store: Store, work: (writer: Writer) => Promise<T>): Promise<T> {
-    const writer = new Writer(store);
+  static async run<T>(store: Store, work: (writer: Writer) => Promise<T>, elevation?: string): Promise<T> {
+    const writer = new Writer(store, elevation);
     const result = await work(writer);
-    if (writer.entries.length > 0) sendWithNext(store.db, historySql(store.viewer, writer.entries), { prepare: true });
+    await writer.settle();
     return result;
   }
 
   /** Notes a change that has been made. */
   changed(entry: HistoryEntry): void {
-    this.entries.push(entry);
+    this.entries.push(this.elevation === undefined ? entry : { ...entry, details: this.withElevation(entry.details) });
+    this.store.settings.hooks?.note(this, entry);
     this.store.forget();
   }
 
-  /** Writes the entries noted so far. A long transaction calls this as it goes. */
-  flush(): Promise<void> {
+  /** Writes the entries noted so far, and runs their hooks. A long transaction calls this as it goes. */
+  async flush(): Promise<void> {
+    await writeHistory(this.db, this.viewer, this.takeEntries());
+    await this.store.settings.hooks?.afterChanges(this);
+  }
+
+  /** Like `flush`, but the entries travel with the next statement. */
+  async settle(): Promise<void> {
+    const entries = this.takeEntries();
+    if (entries.length > 0) sendWithNext(this.db, historySql(this.viewer, entries), { prepare: true });
+    await this.store.settings.hooks?.afterChanges(this);
+  }
+
+  /** The details of a history entry, with this writer's elevation before any that a hook has noted there. */
+  withElevation(details: HistoryEntry["details"]): HistoryEntry["details"] {
+    if (this.elevation === undefined) return details;
+    return { ...details, elevation: [this.elevation, details?.elevation].filter(Boolean).join(", ") };
+  }
+
+  private takeEntries(): HistoryEntry[] {
     const { entries } = this;
     this.entries = [];
-    return writeHistory(this.db, this.viewer, entries);
+    return entries;
   }
 }
 

@@ -1,0 +1,33 @@
+import { Database } from "../../src/database/database.js";
+import { type EntityWork, readEntities, writeEntities } from "../../src/features/entity-manager/index.js";
+import type { Entity } from "../../src/records/entities/entity.js";
+import type { OrmSettings } from "../../src/records/entities/orm-schemas.js";
+import { DEFAULT_RECORD_LIMITS } from "../../src/records/limits.js";
+import { DEFAULT_TUNING } from "../../src/records/paging/page-shapes.js";
+import { Records } from "../../src/records/records.js";
+import { BUILT_IN_ENTITIES, withCommonFields } from "../../src/server/features.js";
+import type { TestServer } from "./server.js";
+
+/** Runs code on a test server's database with the EntityManager that a resolver would get. */
+export function entityManagersOf(
+  server: TestServer,
+  { entities = [] as Entity[], orm = undefined as OrmSettings } = {},
+) {
+  const statements: string[] = [];
+  const database = new Database({ url: server.databaseUrl, onStatement: (text) => statements.push(text) });
+  const settings = { limits: DEFAULT_RECORD_LIMITS, tuning: DEFAULT_TUNING, orm };
+  const records = new Records(database, withCommonFields([...BUILT_IN_ENTITIES, ...entities]), settings);
+  return {
+    statements,
+    as(userId: string, organizationId = server.mainId) {
+      const viewer = () => records.viewer({ userId, organizationId });
+      return {
+        read: async <T>(work: EntityWork<T>) => readEntities(records.open(await viewer()), work),
+        write: async <T>(work: EntityWork<T>) => records.write(await viewer(), (writer) => writeEntities(writer, work)),
+      };
+    },
+    close: () => database.close(),
+  };
+}
+
+export type EntityManagers = ReturnType<typeof entityManagersOf>;
