@@ -1,10 +1,12 @@
 import { Migration } from "@mikro-orm/migrations";
 import type { NamedMigration } from "./database/migrate.js";
 import { MIGRATIONS } from "./database/migrations/index.js";
+import { extensionsOf } from "./features/entity-manager/extend.js";
 import { checkDeclared } from "./records/entities/check-declared.js";
 import { defineEntity } from "./records/entities/define.js";
 import { declarationsOf, type EntityClass } from "./records/entities/entity-class.js";
 import type { Entity, EntityDeclaration } from "./records/entities/entity.js";
+import { withExtensions } from "./records/entities/extensions.js";
 import { type Mistake, mistakesIn } from "./records/entities/mistakes.js";
 import { BUILT_IN_ENTITIES } from "./server/features.js";
 import { statementsToAdd } from "./server/migration-statements.js";
@@ -29,6 +31,7 @@ export {
   Role,
   User,
 } from "./features/entity-manager/entities.js";
+export { extend } from "./features/entity-manager/extend.js";
 
 export interface SqlMigration {
   /** The name under which the database records that it has run. It must not start with `ambit-`. */
@@ -37,7 +40,7 @@ export interface SqlMigration {
 }
 
 export interface Extensions {
-  /** What `defineEntity` gave, or plain declarations. */
+  /** What `defineEntity` or `extend` gave, or plain declarations. */
   entities?: readonly (EntityClass | EntityDeclaration)[];
   /** Each runs once, in the order of the list, after Ambit's own. */
   migrations?: readonly SqlMigration[];
@@ -76,13 +79,14 @@ export async function mountServer(options: ServerOptions = {}): Promise<Mount> {
 export async function migrationSql(extensions: Extensions): Promise<string> {
   const { entities, migrations, mistakes } = resolve(extensions);
   if (mistakes.length > 0) throw new Error(mistakes.map(({ message }) => message).join("\n"));
-  return (await statementsToAdd([...BUILT_IN_ENTITIES, ...entities], [...MIGRATIONS, ...migrations])).join("\n");
+  return (await statementsToAdd(entities, [...MIGRATIONS, ...migrations])).join("\n");
 }
 
 function resolve(extensions: Extensions): { entities: Entity[]; migrations: NamedMigration[]; mistakes: Mistake[] } {
   const declarations = declarationsOf(extensions.entities ?? []);
-  const entities = declarations.map(defineEntity);
-  checkDeclared([...BUILT_IN_ENTITIES, ...entities]);
+  const declared = [...BUILT_IN_ENTITIES, ...declarations.map(defineEntity)];
+  const entities = withExtensions(declared, extensionsOf(extensions.entities ?? []));
+  checkDeclared(entities);
   const migrations = (extensions.migrations ?? []).map(({ name, sql }, index, all) => {
     if (name.startsWith("ambit-") || all.findIndex((other) => other.name === name) !== index) {
       throw new Error(`The migration ${name} needs a name of its own that does not start with "ambit-".`);

@@ -31,7 +31,10 @@ const isNothing = (value: unknown) =>
   value === null || (typeof value === "object" && Object.values(value).every(isNothing));
 
 it("shows only operations that the schema accepts", () => {
-  const examples = pages.flatMap((page) => matches(page, GRAPHQL_BLOCK).map((text) => ({ page, text })));
+  // That page's examples use the types that they define, so only running them checks them.
+  const examples = pages
+    .filter((page) => page !== "docs/custom-entities.md")
+    .flatMap((page) => matches(page, GRAPHQL_BLOCK).map((text) => ({ page, text })));
   expect(examples.length).toBeGreaterThan(10);
   expect(
     examples.flatMap(({ page, text }) => validate(schema, parse(text)).map(({ message }) => `${page}: ${message}`)),
@@ -54,10 +57,10 @@ it("links only to files that are in the package", () => {
   expect(links.filter(({ target }) => !isPacked(target))).toEqual([]);
 });
 
-it("runs the examples of docs/api.md on the demo, in their order, and each finds something", async () => {
+it("runs the examples of the API on the demo, in their order, and each finds something", async () => {
   const server = await startTestServer({ demo: true, env: { AMBIT_DATA_DIR: await temporaryFolder() } });
   onTestFinished(() => server.stop());
-  const examples = matches("docs/api.md", GRAPHQL_BLOCK);
+  const examples = ["docs/api.md", "docs/custom-entities.md"].flatMap((page) => matches(page, GRAPHQL_BLOCK));
   expect(examples.length).toBeGreaterThan(5);
   for (const operation of examples) {
     const data = await server.admin.run(operation);

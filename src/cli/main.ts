@@ -5,6 +5,7 @@ import { backupCommand } from "./backup.js";
 import { explainCommands } from "./explain.js";
 import { resetPasswordCommand } from "./reset-password.js";
 import { roleCommands } from "./roles.js";
+import { schemaCommand } from "./schema.js";
 import { serveCommand } from "./serve.js";
 import { transferCommands } from "./import-export.js";
 
@@ -17,7 +18,8 @@ const program = new Command("ambit")
   .showHelpAfterError("See ambit --help.")
   .addCommand(serveCommand())
   .addCommand(resetPasswordCommand())
-  .addCommand(backupCommand());
+  .addCommand(backupCommand())
+  .addCommand(schemaCommand());
 for (const command of [...transferCommands(), ...roleCommands(), ...explainCommands()]) program.addCommand(command);
 
 try {

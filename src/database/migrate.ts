@@ -27,20 +27,7 @@ export async function migrate(
   signal?: AbortSignal,
   afterwards?: (client: pg.Client) => Promise<void>,
 ): Promise<void> {
-  const lock = new pg.Client({ connectionString: url, connectionTimeoutMillis: 10_000, keepAlive: true });
-  // A lost connection also fails the migration's own statements, and is reported there.
-  lock.on("error", () => undefined);
-  await lock.connect();
-  try {
-    await refuseUnsupportedDatabase(lock);
-    const { schema } = await prepareLongSession(lock);
-    const key = await lockKey(lock, schema);
-    // The lock is polled. A statement that blocked on it would hold a snapshot, and a concurrent index build by the
-    // lock's holder would wait for that snapshot, which is a deadlock.
-    while ((await lock.query("select where pg_try_advisory_lock($1)", [key])).rowCount === 0) {
-      await sleep(100, undefined, { signal });
-    }
-    signal?.throwIfAborted();
+  await withMigrationLock(url, signal, async (lock, schema) => {
     await claimMigrationRecord(lock, schema).catch(explain);
     const trigramSchema = await installTrigrams(lock, schema).catch(explain);
     const qualified = migrations.map((migration) => usingTrigramsIn(trigramSchema, migration));
@@ -55,6 +42,30 @@ export async function migrate(
       await migrator.up().catch(explain);
     });
     await afterwards?.(lock);
+  });
+}
+
+/** Runs `work` on a connection of its own that has no timeouts, while no other server migrates or builds indexes. */
+export async function withMigrationLock(
+  url: string,
+  signal: AbortSignal | undefined,
+  work: (client: pg.Client, schema: string) => Promise<void>,
+): Promise<void> {
+  const lock = new pg.Client({ connectionString: url, connectionTimeoutMillis: 10_000, keepAlive: true });
+  // A lost connection also fails the migration's own statements, and is reported there.
+  lock.on("error", () => undefined);
+  await lock.connect();
+  try {
+    await refuseUnsupportedDatabase(lock);
+    const { schema } = await prepareLongSession(lock);
+    const key = await lockKey(lock, schema);
+    // The lock is polled. A statement that blocked on it would hold a snapshot, and a concurrent index build by the
+    // lock's holder would wait for that snapshot, which is a deadlock.
+    while ((await lock.query("select where pg_try_advisory_lock($1)", [key])).rowCount === 0) {
+      await sleep(100, undefined, { signal });
+    }
+    signal?.throwIfAborted();
+    await work(lock, schema);
   } finally {
     await lock.end();
   }

@@ -16,6 +16,7 @@ import {
   type ResolverData,
 } from "type-graphql";
 import type { Context } from "./context.js";
+import { whileBuilding } from "./entities/registry.js";
 import { Guard, type OperationRule, type Rule } from "./guards.js";
 
 // TypeGraphQL's decorators, applied by function, for the types that derive from an entity's declaration.
@@ -63,7 +64,7 @@ function classWith(name: string, fields: readonly OutputSpec[]): ClassType {
 
 function declareArgs(target: ClassType, key: string, args: readonly InputSpec[], offset: number): void {
   for (const [index, { name, type, description, nullable }] of args.entries()) {
-    Arg(name, type, { description, nullable })(target.prototype, key, offset + index);
+    Arg(name, whileBuilding(type), { description, nullable })(target.prototype, key, offset + index);
   }
 }
 

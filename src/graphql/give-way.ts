@@ -2,6 +2,7 @@ import type { GraphQLSchema } from "graphql";
 import type { Entity } from "../records/entities/entity.js";
 import { graphqlNamesOf } from "../records/entities/graphql-names.js";
 import { freeName } from "../records/entities/newcomers.js";
+import { baseName } from "./entities/registry.js";
 import type { Metadata } from "./metadata.js";
 
 interface Named {
@@ -30,9 +31,48 @@ export class Names {
     for (const { path, entry } of this.named()) {
       if (!before.has(entry) && own.includes(path)) this.owners.set(path, entry);
     }
-    for (const { name } of entity.fields) this.fieldNames.add(name);
-    for (const name of Object.keys(entity.connections)) this.fieldNames.add(name);
+    this.claimFieldsOf(entity);
     return declared;
+  }
+
+  claimFieldsOf({ fields, connections }: Entity): void {
+    for (const { name } of fields) this.fieldNames.add(name);
+    for (const name of Object.keys(connections)) this.fieldNames.add(name);
+  }
+
+  /**
+   * Runs `declare` for each of the custom entities whose GraphQL names are all free, in the order given. Call it after
+   * `giveWay`: a custom entity takes no name from `declared`, because that schema also serves requests.
+   */
+  declareWhereFree<Api extends { entity: Entity }>(
+    apis: readonly Api[],
+    declared: GraphQLSchema,
+    declare: (api: Api) => void,
+  ): void {
+    const before = this.named();
+    const taken = new Set([
+      ...before.map(({ path }) => path),
+      ...Object.keys(declared.getTypeMap()),
+      ...Object.getOwnPropertyNames(Object.prototype).map((name) => `Query.${name}`),
+      "Float",
+    ]);
+    const admitted = apis.flatMap((api) => {
+      const name = baseName(api.entity);
+      // The name for totals is kept free even without a number field, so that adding one later takes nothing away.
+      const own = new Set([...graphqlNamesOf({ ...api.entity, name }), `${name}Aggregates`]);
+      if ([...own].some((path) => taken.has(path))) return [];
+      for (const path of own) taken.add(path);
+      return { api, own };
+    });
+    const seen = new Set(before.map(({ entry }) => entry));
+    for (const { api, own } of admitted) {
+      declare(api);
+      for (const named of this.named().filter(({ entry }) => !seen.has(entry))) {
+        seen.add(named.entry);
+        if (taken.has(named.path) && !own.has(named.path)) this.rename(named, taken);
+        else taken.add(named.path);
+      }
+    }
   }
 
   /**
@@ -43,12 +83,7 @@ export class Names {
     const named = this.named();
     const taken = new Set(named.map(({ path }) => path));
     for (const { path, entry } of named) {
-      if ((this.owners.get(path) ?? entry) === entry) continue;
-      const root = path.slice(0, path.indexOf(".") + 1);
-      const name = freeName(path.slice(root.length), (candidate) => taken.has(root + candidate));
-      Object.assign(entry, "schemaName" in entry ? { schemaName: name } : { name });
-      taken.add(root + name);
-      this.moved.set(root + name, path);
+      if ((this.owners.get(path) ?? entry) !== entry) this.rename({ path, entry }, taken);
     }
     for (const field of this.metadata.fields.filter(({ target }) => inherited.includes(target))) {
       const name = freeName(field.schemaName, (candidate) => this.fieldNames.has(candidate));
@@ -62,6 +97,14 @@ export class Names {
     return [...this.moved]
       .filter(([path]) => path.includes(".") || schema.getType(path))
       .map(([path, preferred]) => `${preferred} is ${path.slice(path.indexOf(".") + 1)}`);
+  }
+
+  private rename({ path, entry }: Named, taken: Set<string>): void {
+    const root = path.slice(0, path.indexOf(".") + 1);
+    const name = freeName(path.slice(root.length), (candidate) => taken.has(root + candidate));
+    Object.assign(entry, "schemaName" in entry ? { schemaName: name } : { name });
+    taken.add(root + name);
+    this.moved.set(root + name, path);
   }
 
   private named(): Named[] {

@@ -14,6 +14,9 @@ export function withOwnMetadata<T>(build: (metadata: Metadata) => T): T {
   for (const list of Object.values(own).filter((value) => Array.isArray(value)) as object[][]) {
     for (const [index, entry] of list.entries()) list[index] = { ...entry, fields: undefined };
   }
+  // A build works on a clone of the storage.
+  const clone = own.clone.bind(own);
+  own.clone = () => withIndexedExtensions(clone());
   globals.TypeGraphQLMetadataStorage = own;
   try {
     const built = build(own);
@@ -25,6 +28,26 @@ export function withOwnMetadata<T>(build: (metadata: Metadata) => T): T {
   } finally {
     globals.TypeGraphQLMetadataStorage = shared;
   }
+}
+
+/**
+ * For each field, TypeGraphQL searches the extensions of all fields, which takes seconds once there are dozens of custom
+ * entities. This hands its search only the entries of the field's class. A subclass inherits entries, so it gets all.
+ */
+function withIndexedExtensions(storage: Metadata): Metadata {
+  type Find = (this: Pick<Metadata, "classExtensions" | "fieldExtensions">, target: object, field?: string) => object;
+  const find = storage["findExtensions"] as Find;
+  const byClass = new Map<object, Metadata["fieldExtensions"]>();
+  for (const entry of storage.fieldExtensions) {
+    // A build reverses the list before it searches.
+    byClass.set(entry.target, [entry, ...(byClass.get(entry.target) ?? [])]);
+  }
+  const findExtensions: Find = (target, field) => {
+    const isSubclass = Object.getPrototypeOf(target) !== Function.prototype;
+    const fieldExtensions = isSubclass ? storage.fieldExtensions : (byClass.get(target) ?? []);
+    return find.call({ classExtensions: storage.classExtensions, fieldExtensions }, target, field);
+  };
+  return Object.assign(storage, { findExtensions });
 }
 
 /** Leaves out the handlers of other resolver classes, which may name entities that this schema does not have. */

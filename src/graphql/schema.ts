@@ -1,4 +1,5 @@
 import {
+  assertValidSchema,
   getNamedType,
   type GraphQLFieldResolver,
   type GraphQLNamedType,
@@ -7,7 +8,6 @@ import {
   isObjectType,
 } from "graphql";
 import { buildSchemaSync, type ClassType } from "type-graphql";
-import type { VisibleRecord } from "../records/visible-record.js";
 import { trackCommits } from "./commits.js";
 import type { Context } from "./context.js";
 import { resolverFor } from "./declare.js";
@@ -15,57 +15,65 @@ import { entityOperations } from "./entities/operations.js";
 import { RECORD_INTERFACES } from "./entities/record-interface.js";
 import { RecordResolver } from "./entities/record-resolver.js";
 import { declareEntityTypes, displacedFields } from "./entities/record-type.js";
-import {
-  baseName,
-  CUSTOM_RECORD,
-  type EntityTypes,
-  type SchemaNames,
-  typeNameOf,
-  withTypes,
-} from "./entities/registry.js";
-import type { Feature } from "./feature.js";
+import { baseName, CUSTOM_RECORD, type EntityTypes, type SchemaNames, withTypes } from "./entities/registry.js";
+import { resolveRecordType } from "./entities/resolve-type.js";
+import { customApis, type RunTime, serveRestAsCustomRecords, withRunTimeFields } from "./entities/run-time.js";
+import type { EntityApi, Feature } from "./feature.js";
 import { Names } from "./give-way.js";
 import { enforceRules } from "./field-rules.js";
 import { meterFields } from "./limits/metered-fields.js";
 import { keepResolvers, type Metadata, withOwnMetadata } from "./metadata.js";
 
 /** Each call gives a schema of its own, and leaves those of earlier calls as they are. */
-export function buildApi(features: readonly Feature[]): GraphQLSchema {
+export function buildApi(features: readonly Feature[], runTime?: RunTime): GraphQLSchema {
   const types = new Map<string, EntityTypes>();
-  return withOwnMetadata((metadata) => withTypes(types, () => build(features, metadata, types)));
+  return withOwnMetadata((metadata) => withTypes(types, () => build(features, metadata, types, runTime)));
 }
 
-function build(features: readonly Feature[], metadata: Metadata, types: Map<string, EntityTypes>): GraphQLSchema {
-  const apis = features.flatMap((feature) => feature.entities ?? []);
+function build(
+  features: readonly Feature[],
+  metadata: Metadata,
+  types: Map<string, EntityTypes>,
+  runTime?: RunTime,
+): GraphQLSchema {
+  const apis = features
+    .flatMap((feature) => feature.entities ?? [])
+    .map((api) => (runTime ? withRunTimeFields(api, runTime) : api));
   const added: NonNullable<Feature["recordFields"]> = (entity) =>
     features.flatMap((feature) => feature.recordFields?.(entity) ?? []);
   const names = new Names(metadata);
-  const derived = apis.map((api) =>
-    names.claimFor(api.entity, () => {
-      types.set(api.entity.key, declareEntityTypes(api, added(api.entity)));
-      return resolverFor(`${baseName(api.entity)}Resolver`, entityOperations(api));
-    }),
-  );
+  const declare = (api: EntityApi): object => {
+    types.set(api.entity.key, declareEntityTypes(api, added(api.entity)));
+    return resolverFor(`${baseName(api.entity)}Resolver`, entityOperations(api));
+  };
+  const derived = apis.map((api) => names.claimFor(api.entity, () => declare(api)));
   for (const { declareCustomRecord } of features) {
     if (declareCustomRecord) types.set(CUSTOM_RECORD, declareCustomRecord(added(undefined)));
   }
 
   const resolvers = [...derived, ...features.flatMap((feature) => feature.resolvers ?? [])];
-  const instances = new Map([new RecordResolver(), ...resolvers].map((resolver) => [resolver.constructor, resolver]));
-  keepResolvers(metadata, [...instances.values()]);
+  const recordResolver = new RecordResolver();
+  keepResolvers(metadata, [recordResolver, ...resolvers]);
+  const custom = runTime ? customApis(runTime) : [];
+  for (const { entity } of custom) names.claimFieldsOf(entity);
   names.giveWay(RECORD_INTERFACES);
+  if (runTime) names.declareWhereFree(custom, runTime.declared, (api) => resolvers.push(declare(api)));
+  const typed = [...types];
+  if (runTime) serveRestAsCustomRecords(types, runTime);
+  const instances = new Map([recordResolver, ...resolvers].map((resolver) => [resolver.constructor, resolver]));
   const schema = buildSchemaSync({
     resolvers: [RecordResolver, ...resolvers.map((resolver) => resolver.constructor)],
     container: { get: (type: ClassType) => instances.get(type) },
     // TypeGraphQL asks for one, but every subscription here brings its own source.
     pubSub: { publish: noTopics, subscribe: noTopics },
+    // Its check runs a whole introspection, while requests wait.
+    skipCheck: runTime !== undefined,
   });
+  assertValidSchema(schema);
   const nameOf = (type: ClassType): string =>
     [...metadata.objectTypes, ...metadata.inputTypes].find(({ target }) => target === type)?.name ?? type.name;
   const ambit: SchemaNames = {
-    types: new Map(
-      [...types].map(([key, { record, filter }]) => [key, { record: nameOf(record), filter: nameOf(filter) }]),
-    ),
+    types: new Map(typed.map(([key, { record, filter }]) => [key, { record: nameOf(record), filter: nameOf(filter) }])),
     displaced: [...names.displacedIn(schema), ...apis.flatMap((api) => displacedFields(api, added(api.entity)))],
   };
   schema.extensions = { ...schema.extensions, ambit };
@@ -91,9 +99,7 @@ const ROOT_DESCRIPTIONS: Record<string, string> = {
 function finish(schema: GraphQLSchema): void {
   for (const type of Object.values(schema.getTypeMap())) {
     type.description ??= ROOT_DESCRIPTIONS[type.name];
-    if (isAbstractType(type) && holdsRecords(schema, type)) {
-      type.resolveType = (record: VisibleRecord) => typeNameOf(schema, record.entity, "record");
-    }
+    if (isAbstractType(type) && holdsRecords(schema, type)) type.resolveType = resolveRecordType;
     if (!isObjectType(type)) continue;
     for (const field of Object.values(type.getFields())) {
       field.resolve = (field.extensions.read as GraphQLFieldResolver<unknown, Context> | undefined) ?? field.resolve;

@@ -18,12 +18,15 @@ import { singleSignOn } from "../features/auth/single-sign-on/index.js";
 import { transfer } from "../features/import-export/index.js";
 import { workflows } from "../features/workflows/index.js";
 import type { Config } from "./config.js";
+import { IndexBuilder } from "./tables/index-builder.js";
 
 /** The fields that every CRM and custom entity has, adopters' too. */
 const COMMON_FIELDS: readonly NewcomerField[] = [];
 
+/** An entity that is listed again, as a built-in one is with its extensions, takes the place of the earlier entry. */
 export function withCommonFields(entities: readonly Entity[], fields = COMMON_FIELDS): Entity[] {
-  return entities.map((entity) => (entity.kind === "crm" ? withNewcomers(entity, fields) : entity));
+  const byKey = new Map(entities.map((entity) => [entity.key, entity]));
+  return [...byKey.values()].map((entity) => (entity.kind === "crm" ? withNewcomers(entity, fields) : entity));
 }
 
 export const BUILT_IN_ENTITIES: readonly Entity[] = [
@@ -35,9 +38,14 @@ export function createFeatures(records: Records, config: Config): { features: Fe
   const crm = { entities: records.declared.filter(({ kind }) => kind === "crm").map((entity) => ({ entity })) };
   const logins = identity(records, config);
   const keys = apiKeys(records, logins.authenticate, config);
+  const indexes = new IndexBuilder(records.declared);
+  const custom: Feature = {
+    ...customEntities((entity, outdated) => indexes.request(entity, outdated)),
+    attach: (host) => indexes.attach(host),
+  };
   const configured = [singleSignOn, inspection, history, live, transfer].map((feature) => feature(records, config));
   return {
     authenticate: keys.authenticate,
-    features: [logins, keys, crm, directory, workflows, sharing, customEntities, roleFiles, ...configured],
+    features: [logins, keys, crm, directory, workflows, sharing, custom, roleFiles, ...configured],
   };
 }

@@ -2,6 +2,7 @@ import cors from "@fastify/cors";
 import Fastify, { type FastifyBaseLogger, type FastifyInstance } from "fastify";
 import type { GraphQLSchema } from "graphql";
 import { Context, bearerToken } from "../graphql/context.js";
+import type { RunTime } from "../graphql/entities/run-time.js";
 import type { Feature, Host } from "../graphql/feature.js";
 import { limitsOf } from "./limit-variables.js";
 import { buildApi } from "../graphql/schema.js";
@@ -16,6 +17,7 @@ import { serveHealth } from "./health.js";
 import { answerErrors, sendError } from "./http-errors.js";
 import { Metrics } from "./metrics.js";
 import { observeRequests, OneLineLog, REQUEST_ID_HEADER, requestIdOf } from "./request-log.js";
+import { runTimeSchema } from "./run-time-schema.js";
 
 /** For receiving a request, which may be a large import on a slow line. */
 const REQUEST_TIMEOUT_MS = 60 * 60 * 1000;
@@ -73,8 +75,13 @@ export async function addRoutes(
   }
 
   const { features, authenticate } = createFeatures(records, config);
-  const schema = buildApi([...features, ...moreFeatures]);
-  const schemas = new Schemas(schema, () => schema, limitsOf(config));
+  const build = (runTime?: RunTime): GraphQLSchema => buildApi([...features, ...moreFeatures], runTime);
+  const schema = build();
+  const schemas = new Schemas(
+    schema,
+    (catalog) => runTimeSchema(build, { catalog, declared: schema }, app.log),
+    limitsOf(config),
+  );
   const host: Host = {
     app,
     directDatabaseUrl,

@@ -237,6 +237,19 @@ describe("beside custom entities", () => {
     expect(csv.trim().split("\n").slice(1)).toEqual([expect.stringContaining(ours)]);
   });
 
+  it("lets a field that is added to a built-in entity take the name, and leaves each its data and permissions", async () => {
+    const { admin, make } = site;
+    const dee = await make.person(["Account VIEW GLOBAL", "Account.externalId VIEW NONE"]);
+    const id = await make.record("Account", { externalId: "secret" });
+    await admin.run(
+      `mutation { addEntityField(entity: "Account", input: { name: "externalId", type: INTEGER }) { __typename } }`,
+    );
+    await create(admin, `updateAccount(id: "${id}", input: { externalId: 7 })`);
+    const read = `{ account(id: "${id}") { externalId ambitExternalId } }`;
+    expect(await dee.run(read)).toEqual({ account: { externalId: 7, ambitExternalId: null } });
+    expect(await admin.run(read)).toEqual({ account: { externalId: 7, ambitExternalId: "secret" } });
+  });
+
   it("keeps a field hidden, and its history, when a later field takes its name", async () => {
     const { admin, make } = site;
     await define("Desk", `{ name: "name", type: STRING }`);

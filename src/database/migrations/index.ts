@@ -7,6 +7,7 @@ import { RecordCounts } from "./0005-record-counts.js";
 import { HistoryKeys } from "./0006-history-keys.js";
 import { Search } from "./0007-search.js";
 import { OwnSchema } from "./0008-own-schema.js";
+import { AddedFields } from "./0010-added-fields.js";
 import { Teams } from "./0011-teams.js";
 
 /** A released migration is never edited or renamed. Add to the end. */
@@ -19,5 +20,6 @@ export const MIGRATIONS: readonly NamedMigration[] = [
   { name: "ambit-0006-history-keys", class: HistoryKeys },
   { name: "ambit-0007-search", class: Search },
   { name: "ambit-0008-own-schema", class: OwnSchema },
+  { name: "ambit-0010-added-fields", class: AddedFields },
   { name: "ambit-0011-teams", class: Teams },
 ];

@@ -6,17 +6,14 @@ import { FieldTypeEnum, OwnershipTypeEnum } from "../../graphql/enums.js";
 import { Requires } from "../../graphql/guards.js";
 import { redefine } from "../../graphql/redefine.js";
 import type { Entity, FieldType } from "../../records/entities/entity.js";
+import type { Index } from "../../records/entities/table.js";
 import type { Work } from "../../records/records.js";
-import {
-  addField,
-  createEntity,
-  deleteEntity,
-  type FieldChange,
-  type NewEntity,
-  removeField,
-  updateField,
-} from "./definitions.js";
-import type { NewField } from "./field-rules.js";
+import { addField, createEntity, deleteEntity, type NewEntity, removeField, updateField } from "./definitions.js";
+import type { FieldChange, NewField } from "./field-rules.js";
+import type { Reshaped } from "./tables.js";
+
+/** Brings a large table's indexes up to date in the background. `outdated` are those that it may drop. */
+export type BuildIndexes = (entity: Entity, outdated: readonly Index[]) => void;
 
 @InputType({ description: "What can change in a custom field. A part left out stays as it is." })
 class UpdateFieldDefinitionInput implements FieldChange {
@@ -28,9 +25,21 @@ class UpdateFieldDefinitionInput implements FieldChange {
 
   @Field(() => [String], { nullable: true, description: "For SELECT, and needed there: the choices." })
   options?: string[] | null;
+
+  @Field(() => Boolean, {
+    nullable: true,
+    description: "Whether to keep indexes for ordering and filtering by it, at a cost to each write. Not for TEXT.",
+  })
+  indexed?: boolean | null;
+
+  @Field(() => String, {
+    nullable: true,
+    description: "For REFERENCE: the name under which its target lists the records that refer to it. Null for none.",
+  })
+  connection?: string | null;
 }
 
-@InputType({ description: "A new field of a custom entity." })
+@InputType({ description: "A new field of a CRM or custom entity." })
 class FieldDefinitionInput extends UpdateFieldDefinitionInput implements NewField {
   @Field(() => String, { description: "A letter, then letters, digits and underscores." })
   name!: string;
@@ -40,7 +49,7 @@ class FieldDefinitionInput extends UpdateFieldDefinitionInput implements NewFiel
 
   @Field(() => String, {
     nullable: true,
-    description: "For REFERENCE, and needed there: a CRM or custom entity's name.",
+    description: "For REFERENCE, and needed there: User, or a CRM or custom entity's name.",
   })
   target?: string | null;
 }
@@ -49,6 +58,12 @@ class FieldDefinitionInput extends UpdateFieldDefinitionInput implements NewFiel
 class CreateEntityInput implements NewEntity {
   @Field(() => String, { description: "A letter, then letters, digits and underscores. This never changes." })
   name!: string;
+
+  @Field(() => String, {
+    nullable: true,
+    description: "The name of its list query. Default: the regular English plural. This never changes.",
+  })
+  plural?: string | null;
 
   @Field(() => String, { nullable: true, description: "What it is for." })
   description?: string | null;
@@ -62,14 +77,14 @@ class CreateEntityInput implements NewEntity {
 
 @ArgsType()
 class FieldArgs {
-  @Field(() => String, { description: "The custom entity's name." })
+  @Field(() => String, { description: "The name of a CRM or custom entity." })
   entity!: string;
 
   @Field(() => String, { description: "The field's name." })
   name!: string;
 }
 
-@ObjectType({ description: "The result of a change to a custom entity." })
+@ObjectType({ description: "The result of a change to an entity's definition." })
 class EntityPayload {
   @Field(() => EntityDefinition, { description: "The entity as it now is." })
   entity!: EntityDefinition | undefined;
@@ -77,14 +92,10 @@ class EntityPayload {
 
 const CONFIRMATION = { nullable: true, description: "Needed where this deletes data." };
 
-function define(context: Context, work: Work<Entity>): Promise<EntityPayload> {
-  return redefine(context, "MANAGE_ENTITIES", async (writer) => ({
-    entity: (await describeEntities(writer.store, [await work(writer)]))[0],
-  }));
-}
-
 @Resolver()
 export class EntityDefinitionResolver {
+  constructor(private readonly buildIndexes: BuildIndexes) {}
+
   @Requires("MANAGE_ENTITIES")
   @Mutation(() => EntityPayload, {
     description:
@@ -94,17 +105,17 @@ export class EntityDefinitionResolver {
     @Ctx() context: Context,
     @Arg("input", () => CreateEntityInput, { description: "The definition." }) input: CreateEntityInput,
   ): Promise<EntityPayload> {
-    return define(context, (writer) => createEntity(writer, input));
+    return this.define(context, (writer) => createEntity(writer, input));
   }
 
   @Requires("MANAGE_ENTITIES")
   @Mutation(() => EntityPayload, { description: "Adds a field, null in existing records. Takes MANAGE_ENTITIES." })
   addEntityField(
     @Ctx() context: Context,
-    @Arg("entity", () => String, { description: "The custom entity's name." }) entity: string,
+    @Arg("entity", () => String, { description: "The name of a CRM or custom entity." }) entity: string,
     @Arg("input", () => FieldDefinitionInput, { description: "The field." }) input: FieldDefinitionInput,
   ): Promise<EntityPayload> {
-    return define(context, (writer) => addField(writer, entity, input));
+    return this.define(context, (writer) => addField(writer, entity, input));
   }
 
   @Requires("MANAGE_ENTITIES")
@@ -114,7 +125,7 @@ export class EntityDefinitionResolver {
     @Args(() => FieldArgs) { entity, name }: FieldArgs,
     @Arg("input", () => UpdateFieldDefinitionInput, { description: "What to change." }) input: FieldChange,
   ): Promise<EntityPayload> {
-    return define(context, (writer) => updateField(writer, entity, name, input));
+    return this.define(context, (writer) => updateField(writer, entity, name, input));
   }
 
   @Requires("MANAGE_ENTITIES")
@@ -124,7 +135,7 @@ export class EntityDefinitionResolver {
     @Args(() => FieldArgs) { entity, name }: FieldArgs,
     @Arg("confirmDataLoss", () => Boolean, CONFIRMATION) confirmDataLoss?: boolean | null,
   ): Promise<EntityPayload> {
-    return define(context, (writer) => removeField(writer, entity, name, confirmDataLoss ?? false));
+    return this.define(context, (writer) => removeField(writer, entity, name, confirmDataLoss ?? false));
   }
 
   @Requires("MANAGE_ENTITIES")
@@ -138,5 +149,14 @@ export class EntityDefinitionResolver {
   ): Promise<boolean> {
     await redefine(context, "MANAGE_ENTITIES", (writer) => deleteEntity(writer, name, confirmDataLoss ?? false));
     return true;
+  }
+
+  private async define(context: Context, work: Work<Reshaped>): Promise<EntityPayload> {
+    const { entity, outdatedIndexes, described } = await redefine(context, "MANAGE_ENTITIES", async (writer) => {
+      const reshaped = await work(writer);
+      return { ...reshaped, described: await describeEntities(writer.db, reshaped.catalog, [reshaped.entity]) };
+    });
+    if (outdatedIndexes) this.buildIndexes(entity, outdatedIndexes);
+    return { entity: described[0] };
   }
 }

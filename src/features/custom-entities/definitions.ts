@@ -1,33 +1,38 @@
 import { randomBytes } from "node:crypto";
 import type { Ownership } from "../../access/levels.js";
-import { one } from "../../database/database.js";
 import { identifier, jsonb, type Sql, sql, TRUE } from "../../database/sql.js";
-import { dropPermissions } from "../directory/role-permissions.js";
-import { customEntity, type StoredEntity, type StoredField } from "../../records/entities/custom.js";
-import type { Entity } from "../../records/entities/entity.js";
-import { folded } from "../../records/entities/newcomers.js";
 import { badInput, conflict, limitExceeded } from "../../errors.js";
+import type { Catalog } from "../../records/entities/catalog.js";
+import { type StoredEntity, type StoredField, storedFieldsOf } from "../../records/entities/custom.js";
+import { type Entity, fieldOf } from "../../records/entities/entity.js";
+import { folded } from "../../records/entities/newcomers.js";
 import type { Writer } from "../../records/writes/writer.js";
+import { dropPermissions } from "../directory/role-permissions.js";
 import { deleteWorkflow } from "../workflows/definitions.js";
-import { checkedDescription, checkedOptions, checkName, type NewField, withField } from "./field-rules.js";
-import { dropTable, reshapeTable } from "./tables.js";
+import {
+  changedField,
+  checkedDescription,
+  checkName,
+  type FieldChange,
+  type NewField,
+  newField,
+} from "./field-rules.js";
+import { dropTable, lockTable, type Reshaped, reshapeTable } from "./tables.js";
 
 export interface NewEntity {
   name: string;
+  plural?: string | null;
   description?: string | null;
   ownershipType: Ownership;
   fields: NewField[];
 }
 
-export type FieldChange = Pick<NewField, "required" | "description" | "options">;
-
 const MAX_ENTITIES = 500;
 
-export async function createEntity(writer: Writer, input: NewEntity): Promise<Entity> {
+export async function createEntity(writer: Writer, input: NewEntity): Promise<Reshaped> {
   const { catalog } = writer.viewer;
   checkName(input.name, "name");
-  // Built-in entities that have a `preferred` name are renamed when an adopter takes that name. They do not count
-  // towards the limit either, so an upgrade that adds one takes nothing away.
+  // Built-in entities that were added after the first release give way, and do not count toward the limit.
   const others = catalog.entities.filter(({ preferred }) => !preferred);
   if (others.some(({ name }) => folded(name) === folded(input.name))) {
     throw conflict("There is an entity of that name already. Choose another.", "name");
@@ -37,18 +42,34 @@ export async function createEntity(writer: Writer, input: NewEntity): Promise<En
     // Random, so that the ids and history of a deleted entity do not pass to a new one of the same name.
     tag: randomBytes(4).toString("hex"),
     name: input.name,
+    plural: checkedPlural(input),
     description: checkedDescription(input.description),
     ownership: input.ownershipType,
     fields: [],
+    created_at: new Date().toISOString(),
   };
-  const entity = input.fields.reduce((partial, field) => withField(partial, field, catalog, "fields"), empty);
-  return save(writer, null, entity);
+  const entity = withCustomEntity(catalog, empty).entity(empty.name);
+  const fields: StoredField[] = [];
+  for (const field of input.fields)
+    fields.push(newField(field, { catalog, entity, others: fields, argument: "fields" }));
+  return saveCustomEntity(writer, null, { ...empty, fields });
 }
 
-/** Existing records have no value in the new field, even if it is required. */
-export async function addField(writer: Writer, entityName: string, field: NewField): Promise<Entity> {
-  const before = await lockEntity(writer, entityName, "entity");
-  return save(writer, before, withField(before, field, writer.viewer.catalog, "input"));
+function checkedPlural({ name, plural }: NewEntity): string | null {
+  if (plural == null) return null;
+  checkName(plural, "plural");
+  if (/^[a-z]/.test(plural) && folded(plural) !== folded(name)) return plural;
+  throw badInput("plural", "plural must start with a small letter, and differ from the name.");
+}
+
+/** Existing records have no value in it, even if it is required. */
+export async function addField(writer: Writer, entityName: string, field: NewField): Promise<Reshaped> {
+  const { catalog } = writer.viewer;
+  const entity = changeable(catalog, entityName);
+  const others = storedFieldsOf(entity, catalog.definitions);
+  const added = newField(field, { catalog, entity, others, argument: "input" });
+  await lockTable(writer.db, entity);
+  return saveFields(writer, entity, [...others, added]);
 }
 
 export async function updateField(
@@ -56,19 +77,21 @@ export async function updateField(
   entityName: string,
   name: string,
   change: FieldChange,
-): Promise<Entity> {
-  const before = await lockEntity(writer, entityName, "entity");
-  const field = storedField(before, name);
-  const options = change.options ? checkedOptions({ ...field, options: change.options }, "options") : field.options;
-  if (
-    options &&
-    (await anyRecordMatches(writer, before, sql`${identifier(field.column)} <> all(${options}::text[])`))
-  ) {
+): Promise<Reshaped> {
+  const { catalog } = writer.viewer;
+  const entity = changeable(catalog, entityName);
+  const { field, fields } = findField(catalog, entity, name);
+  const changed = changedField(field, change, { catalog, entity, others: fields.filter((other) => other !== field) });
+  await lockTable(writer.db, entity);
+  const removed = field.options?.filter((option) => !changed.options?.includes(option)) ?? [];
+  if (removed.length > 0 && (await holds(writer, entity, sql`${identifier(field.column)} = any(${removed}::text[])`))) {
     throw conflict("Records hold an option that this would remove. Change them first.", "options");
   }
-  const description = checkedDescription(change.description ?? field.description);
-  const changed = { ...field, options, description, required: change.required ?? field.required };
-  return save(writer, before, { ...before, fields: before.fields.map((other) => (other === field ? changed : other)) });
+  return saveFields(
+    writer,
+    entity,
+    fields.map((other) => (other === field ? changed : other)),
+  );
 }
 
 export async function removeField(
@@ -76,24 +99,32 @@ export async function removeField(
   entityName: string,
   name: string,
   confirmed: boolean,
-): Promise<Entity> {
-  const before = await lockEntity(writer, entityName, "entity");
-  const field = storedField(before, name);
-  if (!confirmed && (await anyRecordMatches(writer, before, sql`${identifier(field.column)} is not null`))) {
+): Promise<Reshaped> {
+  const { catalog } = writer.viewer;
+  const entity = changeable(catalog, entityName);
+  const { field, fields } = findField(catalog, entity, name);
+  await lockTable(writer.db, entity);
+  if (!confirmed && (await holds(writer, entity, sql`${identifier(field.column)} is not null`))) {
     throw conflict(`Records have values in ${name}. Pass confirmDataLoss: true to delete those values.`);
   }
-  await dropPermissions(writer, (permission) => permission.entity === entityName && permission.field === name);
-  return save(writer, before, { ...before, fields: before.fields.filter((other) => other !== field) });
+  await dropPermissions(writer, (permission) => permission.entity === entity.name && permission.field === name);
+  return saveFields(
+    writer,
+    entity,
+    fields.filter((other) => other !== field),
+  );
 }
 
 export async function deleteEntity(writer: Writer, name: string, confirmed: boolean): Promise<void> {
   const { catalog } = writer.viewer;
-  const stored = await lockEntity(writer, name, "name");
-  const entity = catalog.entity(name);
+  const entity = catalog.entity(name, "name");
+  const stored = storedEntity(catalog, entity);
+  if (!stored) throw badInput("name", `${name} is built in. Only custom entities can be deleted.`);
   const referrer = catalog.referencesTo(entity).find((reference) => reference.entity !== entity);
   if (referrer)
     throw conflict(`${referrer.entity.name}.${referrer.field.name} refers to ${name}. Remove that field first.`);
-  if (!confirmed && (await anyRecordMatches(writer, stored, TRUE))) {
+  await lockTable(writer.db, entity);
+  if (!confirmed && (await holds(writer, entity, TRUE))) {
     throw conflict(`${name} has records. Pass confirmDataLoss: true to delete them with it.`);
   }
   for (const workflow of catalog.workflowsOf(entity)) await deleteWorkflow(writer, workflow.name, true);
@@ -103,42 +134,68 @@ export async function deleteEntity(writer: Writer, name: string, confirmed: bool
   writer.changed({ kind: "DEFINITION_CHANGED", entity: name, changes: { definition: [described(stored), null] } });
 }
 
-/** Locks out writers, so that no value can be saved between checking for data and deleting it. */
-async function lockEntity({ db, viewer }: Writer, name: string, argument: string): Promise<StoredEntity> {
-  const { kind, table, tag } = viewer.catalog.entity(name, argument);
-  if (kind !== "custom") throw badInput(argument, `${name} is built in. Only custom entities can be changed.`);
-  // Writers lock the definition first and the table second. Using the same order avoids a deadlock.
-  const stored = await one(db.query<StoredEntity>(sql`select * from custom_entities where tag = ${tag} for update`));
-  await db.query(sql`lock table ${identifier(table)} in access exclusive mode`);
-  return stored;
+function changeable(catalog: Catalog, name: string): Entity {
+  const entity = catalog.entity(name);
+  if (entity.kind !== "directory") return entity;
+  throw badInput("entity", `${name} belongs to the directory. Only CRM and custom entities take more fields.`);
 }
 
-function storedField(entity: StoredEntity, name: string): StoredField {
-  const field = entity.fields.find((candidate) => candidate.name === name);
-  if (!field) throw badInput("name", `${entity.name} has no field ${JSON.stringify(name)}.`);
-  return field;
+const storedEntity = ({ definitions }: Catalog, { tag }: Entity): StoredEntity | undefined =>
+  definitions.entities.find((stored) => stored.tag === tag);
+
+/** The run-time field of that name, and all of the entity's run-time fields. */
+function findField(catalog: Catalog, entity: Entity, name: string): { field: StoredField; fields: StoredField[] } {
+  const fields = storedFieldsOf(entity, catalog.definitions);
+  const field = fields.find((candidate) => candidate.name === name);
+  if (field) return { field, fields };
+  const problem = fieldOf(entity, name)
+    ? `${entity.name}.${name} is declared in code. Only a field that was added at run time can be changed here.`
+    : `${entity.name} has no field ${JSON.stringify(name)}.`;
+  throw badInput("name", problem);
 }
 
-/** Whether any record meets the condition. Hidden records count too, because they would also lose their data. */
-async function anyRecordMatches({ db }: Writer, entity: StoredEntity, condition: Sql): Promise<boolean> {
-  return (
-    (await db.query(sql`select from ${identifier(customEntity(entity, []).table)} where ${condition} limit 1`)).length >
-    0
-  );
+/** Counts hidden records too: they would lose their data all the same. */
+async function holds({ db }: Writer, { table }: Entity, condition: Sql): Promise<boolean> {
+  return (await db.query(sql`select from ${identifier(table)} where ${condition} limit 1`)).length > 0;
 }
 
-async function save(writer: Writer, before: StoredEntity | null, after: StoredEntity): Promise<Entity> {
+async function saveFields(writer: Writer, entity: Entity, fields: StoredField[]): Promise<Reshaped> {
   const { catalog } = writer.viewer;
-  const entity = customEntity(after, catalog.commonFields);
-  await reshapeTable(writer.db, catalog, before && customEntity(before, catalog.commonFields), entity);
+  const stored = storedEntity(catalog, entity);
+  if (stored) return saveCustomEntity(writer, stored, { ...stored, fields });
+  const { key } = entity;
+  const { definitions } = catalog;
+  await writer.db.query(
+    fields.length === 0
+      ? sql`delete from ambit__added_fields where entity = ${key}`
+      : sql`insert into ambit__added_fields values (${key}, ${jsonb(fields)})
+          on conflict (entity) do update set fields = excluded.fields`,
+  );
+  const [before, after] = [storedFieldsOf(entity, definitions), fields].map((list) =>
+    described({ ...entity, fields: list }),
+  );
+  writer.changed({ kind: "DEFINITION_CHANGED", entity: key, changes: { definition: [before, after] } });
+  const added = [...definitions.added.filter((row) => row.entity !== key), { entity: key, fields }];
+  return reshapeTable(writer.db, key, catalog, catalog.redefined({ ...definitions, added }));
+}
+
+async function saveCustomEntity(writer: Writer, before: StoredEntity | null, after: StoredEntity): Promise<Reshaped> {
+  const { catalog } = writer.viewer;
   await writer.db.query(sql`
     insert into custom_entities select * from jsonb_populate_record(null::custom_entities, ${jsonb(after)})
     on conflict (tag) do update set fields = excluded.fields`);
   const definition: [unknown, unknown] = [before && described(before), described(after)];
   writer.changed({ kind: "DEFINITION_CHANGED", entity: after.name, changes: { definition } });
-  return entity;
+  return reshapeTable(writer.db, after.name, catalog, withCustomEntity(catalog, after));
 }
 
-function described({ description, ownership, fields }: StoredEntity): object {
+function withCustomEntity(catalog: Catalog, entity: StoredEntity): Catalog {
+  const { definitions } = catalog;
+  const others = definitions.entities.filter(({ tag }) => tag !== entity.tag);
+  return catalog.redefined({ ...definitions, entities: [...others, entity] });
+}
+
+function described(entity: Pick<StoredEntity, "description" | "ownership" | "fields">): object {
+  const { description, ownership, fields } = entity;
   return { description, ownershipType: ownership, fields: fields.map((field) => ({ ...field, column: undefined })) };
 }

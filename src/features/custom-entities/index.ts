@@ -1,10 +1,14 @@
 import { resolverFor } from "../../graphql/declare.js";
 import type { Feature } from "../../graphql/feature.js";
-import { EntityDefinitionResolver } from "./definition-resolver.js";
+import { type BuildIndexes, EntityDefinitionResolver } from "./definition-resolver.js";
 import { customRecordOperations } from "./record-operations.js";
 import { declareCustomRecordTypes } from "./record-types.js";
 
-export const customEntities: Feature = {
-  resolvers: [new EntityDefinitionResolver(), resolverFor("CustomRecordResolver", customRecordOperations)],
-  declareCustomRecord: declareCustomRecordTypes,
-};
+const recordResolver = resolverFor("CustomRecordResolver", customRecordOperations);
+
+export function customEntities(buildIndexes: BuildIndexes): Feature {
+  return {
+    resolvers: [new EntityDefinitionResolver(buildIndexes), recordResolver],
+    declareCustomRecord: declareCustomRecordTypes,
+  };
+}

@@ -11,15 +11,14 @@ import {
 import { DeletePayload } from "../../graphql/entities/record-interface.js";
 import { CUSTOM_RECORD, typesOf } from "../../graphql/entities/registry.js";
 import { JsonScalar } from "../../graphql/scalars.js";
-import type { Entity } from "../../records/entities/entity.js";
-import { badInput, notFound } from "../../errors.js";
+import { type Entity, fieldOf } from "../../records/entities/entity.js";
+import { AmbitError, badInput, notFound } from "../../errors.js";
 import type { ListArgs } from "../../records/lists/listing.js";
 import { createRecord } from "../../records/writes/create.js";
 import { deleteRecord } from "../../records/writes/delete.js";
 import type { FieldInput } from "../../records/writes/field-input.js";
 import type { Placement } from "../../records/writes/placement.js";
 import { updateRecord } from "../../records/writes/update.js";
-import { holdDefinition } from "./hold-definition.js";
 import { type CustomRecordFilter, plainFilter } from "./record-types.js";
 
 const ENTITY_ARG: InputSpec = { name: "entity", type: () => String, description: "The custom entity's name." };
@@ -47,7 +46,22 @@ function entityOf({ viewer }: Context, id: string): Entity {
   return entity;
 }
 
-function fieldInput(values: unknown): FieldInput {
+/** In `values`, and in the errors about them, a reference goes by its name. The writer calls it `<name>Id`. */
+async function withValues<T>(entity: Entity, values: unknown, write: (input: FieldInput) => Promise<T>): Promise<T> {
+  const entries = Object.entries(checkedObject(values));
+  try {
+    return await write(
+      Object.fromEntries(entries.map(([name, value]) => [fieldOf(entity, name)?.inputName ?? name, value])),
+    );
+  } catch (error) {
+    if (!(error instanceof AmbitError)) throw error;
+    const references = entity.fields.filter(({ type }) => type === "REFERENCE");
+    const plain = (word: string): string => references.find(({ inputName }) => inputName === word)?.name ?? word;
+    throw new AmbitError(error.code, error.message.replace(/\w+/g, plain), error.field && plain(error.field));
+  }
+}
+
+function checkedObject(values: unknown): FieldInput {
   if (typeof values !== "object" || values === null || Array.isArray(values)) {
     throw badInput("values", "values must be an object of values by field name.");
   }
@@ -93,10 +107,9 @@ export const customRecordOperations: OperationSpec[] = [
     description: "Creates a record of a custom entity. Takes Create.",
     resolve: (context, { input: { entity: name, values, ...placement } }: RecordArgs<CustomInput>) => {
       const entity = named(context, name);
-      return context.change(entity, async (writer) => {
-        await holdDefinition(writer, entity);
-        return createRecord(writer, entity, { ...fieldInput(values), ...placement });
-      });
+      return context.change(entity, (writer) =>
+        withValues(entity, values, (input) => createRecord(writer, entity, { ...input, ...placement })),
+      );
     },
   },
   {
@@ -109,8 +122,9 @@ export const customRecordOperations: OperationSpec[] = [
     resolve: (context, { id, input, expectedVersion }: RecordArgs<CustomInput>) =>
       context.changeRecord(id, async (writer) => {
         const entity = entityOf(context, id);
-        await holdDefinition(writer, entity);
-        await updateRecord(writer, entity, id, fieldInput(input.values), { expectedVersion });
+        await withValues(entity, input.values, (fields) =>
+          updateRecord(writer, entity, id, fields, { expectedVersion }),
+        );
       }),
   },
   {

@@ -82,7 +82,7 @@ export type FieldsOf<Fields extends Record<string, FieldDefinition>> = {
     ValueOf<Fields[Name]> | (Fields[Name] extends { required: true; hideable: false } ? never : null);
 };
 
-type ConnectionsOf<Definition> = Definition extends {
+export type ConnectionsOf<Definition> = Definition extends {
   connections: infer All extends Record<string, { entity: string }>;
 }
   ? { readonly [Name in keyof All]: Collection<Target<All[Name]["entity"]> & object> }

@@ -34,7 +34,9 @@ export function columnsOf(entity: Entity): Column[] {
   for (const field of entity.fields) {
     const { name, inputName } = field;
     const kind = field.type === "REFERENCE" ? "reference" : "value";
-    columns.push({ kind, field, name, type: field.type, meaning: meaningOf(field), inputName, aliases: [inputName] });
+    // The first release ignores a column `accountId` beside a custom entity's `account`, and files may have both.
+    const aliases = [entity.kind === "custom" ? name : inputName];
+    columns.push({ kind, field, name, type: field.type, meaning: meaningOf(field), inputName, aliases });
   }
   for (const link of entity.links) {
     const { name, inputName } = link;

@@ -1,9 +1,11 @@
 import { Field, ObjectType } from "type-graphql";
 import type { Action } from "../../access/permissions.js";
 import { type Level, LEVELS_BY_OWNERSHIP, type Ownership } from "../../access/levels.js";
+import type { Queryable } from "../../database/database.js";
 import { sql } from "../../database/sql.js";
+import type { Catalog } from "../../records/entities/catalog.js";
 import type { Entity, FieldType } from "../../records/entities/entity.js";
-import type { Store } from "../../records/store.js";
+import { indexesFor, isIndexed } from "../../records/entities/table.js";
 import { AccessLevelEnum, ActionEnum, FieldTypeEnum, OwnershipTypeEnum } from "../enums.js";
 
 @ObjectType({ description: "A business field of an entity." })
@@ -28,6 +30,23 @@ export class FieldDefinition {
 
   @Field(() => String, { nullable: true, description: "For REFERENCE: the name of the entity referred to." })
   target?: string;
+
+  @Field(() => String, {
+    nullable: true,
+    description: "For a REFERENCE added at run time: the name under which its target lists the referring records.",
+  })
+  connection?: string;
+
+  @Field(() => Boolean, { description: "Whether it was added at run time, and so can be changed and removed." })
+  isCustom!: boolean;
+
+  @Field(() => Boolean, {
+    description: "Whether lists have indexes on it. References and the field that names a record always do.",
+  })
+  indexed!: boolean;
+
+  @Field(() => Boolean, { description: "Whether some of those indexes are still being built." })
+  isIndexPending!: boolean;
 
   @Field(() => [ActionEnum], { description: "The actions for which a role may give it a level of its own." })
   actions!: readonly Action[];
@@ -60,14 +79,15 @@ export class EntityDefinition {
 }
 
 export async function describeEntities(
-  { db, viewer }: Store,
-  entities: readonly Entity[],
+  db: Queryable,
+  catalog: Catalog,
+  entities = catalog.entities,
 ): Promise<EntityDefinition[]> {
   const hasSeveral = (await db.query(sql`select from organizations limit 2`)).length > 1;
-  // `entities` comes first, because an entity that is being created is not in the catalog yet, and the catalog may
-  // still use its name for a built-in entity.
-  const nameOf = (key: string): string =>
-    entities.find((entity) => entity.key === key)?.name ?? viewer.catalog.nameOf(key);
+  const indexes = await db.query<{ name: string }>(sql`
+    select c.relname as name from unnest(${entities.map(({ table }) => table)}::text[]) t
+    join pg_index i on i.indrelid = to_regclass(quote_ident(t)) and i.indisvalid join pg_class c on c.oid = i.indexrelid`);
+  const built = new Set(indexes.map(({ name }) => name));
   return entities.map((entity) => ({
     name: entity.name,
     description: entity.description,
@@ -80,14 +100,20 @@ export async function describeEntities(
         ...field,
         required: !!field.required && field.default === undefined,
         isList: false,
-        target: field.target && nameOf(field.target),
+        isCustom: field.origin === "run time",
+        indexed: isIndexed(entity, field),
+        isIndexPending: indexesFor(entity, field).some(({ name }) => !built.has(name)),
+        target: field.target && catalog.nameOf(field.target),
       })),
       ...entity.links.map((link) => ({
         ...link,
-        target: nameOf(link.target),
+        target: catalog.nameOf(link.target),
         type: "REFERENCE" as const,
         required: false,
         isList: true,
+        isCustom: false,
+        indexed: true,
+        isIndexPending: false,
       })),
     ],
   }));

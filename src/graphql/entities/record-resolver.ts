@@ -61,7 +61,7 @@ export class RecordResolver {
   @SignedIn()
   @Query(() => [EntityDefinition], { description: "All entities, built-in and custom." })
   entities(@Ctx() { store, viewer }: Context): Promise<EntityDefinition[]> {
-    return describeEntities(store, viewer.catalog.entities);
+    return describeEntities(store.db, viewer.catalog);
   }
 
   @SignedIn()

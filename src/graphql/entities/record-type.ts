@@ -2,6 +2,7 @@ import { type Entity, type Field, fieldOf } from "../../records/entities/entity.
 import { camelCase } from "../../records/entities/graphql-names.js";
 import { freeName, nameOn } from "../../records/entities/newcomers.js";
 import type { ListArgs } from "../../records/lists/listing.js";
+import type { VisibleRecord } from "../../records/visible-record.js";
 import { objectType } from "../declare.js";
 import type { EntityApi, RecordField } from "../feature.js";
 import { withFreeNames, entityFilterType, SCALARS } from "./filters.js";
@@ -48,15 +49,22 @@ export function describeField({ description, options }: Field): string {
 }
 
 function plainField(field: Field): RecordField {
-  const { name, target } = field;
-  const description = describeField(field);
-  if (target !== undefined) {
-    const type = (): object => typesOf(target).record;
-    return { name, description, type, rule, nullable: true, needs: name, read: (record) => record.reference(field) };
-  }
+  const { name, key, target } = field;
+  const type = (): object => (target === undefined ? SCALARS[field.type] : typesOf(target).record);
+  const spec = { name, type, description: describeField(field), needs: name };
   const nullable = field.actions.includes("VIEW") || !field.notNull;
-  const type = (): object => SCALARS[field.type];
-  return { name, description, nullable, type, needs: name, read: (record) => record.value(name) };
+  const relation = target === undefined ? undefined : ({ rule, nullable: true } as const);
+  const readAs = (record: VisibleRecord, known: Field): unknown =>
+    relation ? record.reference(known) : record.value(known.name);
+  if (!field.newcomer && field.origin !== "run time") {
+    return { ...spec, nullable, ...relation, read: (record) => readAs(record, field) };
+  }
+  // A subscription keeps its schema while the field is renamed or removed, so the record's own entity decides.
+  const read = (record: VisibleRecord): unknown => {
+    const current = record.entity.fields.find((candidate) => candidate.key === key);
+    return current ? readAs(record, current) : null;
+  };
+  return { ...spec, nullable, ...relation, read };
 }
 
 function relations(entity: Entity): RecordField[] {

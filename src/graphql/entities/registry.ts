@@ -27,6 +27,15 @@ export function withTypes<T>(types: ReadonlyMap<string, EntityTypes>, build: () 
 /** TypeGraphQL calls an argument's thunk again for each request. `Object` tells it to pass the value on as it is. */
 const UNCONVERTED: EntityTypes = { record: Object, connection: Object, payload: Object, filter: Object, order: Object };
 
+/**
+ * An argument's type, which is `Object` once the schema is built. TypeGraphQL keeps every class that it sees while it
+ * serves a request, so it would otherwise hold on to a part of each schema for ever.
+ */
+export const whileBuilding =
+  <T>(type: () => T): (() => T | ObjectConstructor) =>
+  () =>
+    building ? type() : Object;
+
 /** For use inside a type thunk: each schema has types of its own, which exist while it is being built. */
 export function typesOf(key: string): EntityTypes {
   const types = building ? building.get(key) : UNCONVERTED;
@@ -38,7 +47,8 @@ export function typesOf(key: string): EntityTypes {
  * The name from which an entity's type and operation names are derived. A derived name that clashes is renamed on its
  * own (see give-way.ts).
  */
-export const baseName = (entity: Entity): string => entity.preferred?.name ?? entity.name;
+export const baseName = (entity: Entity): string =>
+  entity.preferred?.name ?? entity.name.replace(/^[a-z]/, (initial) => initial.toUpperCase());
 
 /** What a schema's `extensions.ambit` holds. */
 export interface SchemaNames {
@@ -51,8 +61,6 @@ const namesIn = (schema: GraphQLSchema): SchemaNames => schema.extensions.ambit 
 
 export const displacedNames = (schema: GraphQLSchema): readonly string[] => namesIn(schema).displaced;
 
-export function typeNameOf(schema: GraphQLSchema, entity: Entity, kind: "record" | "filter"): string {
-  const names = namesIn(schema).types.get(entity.kind === "custom" ? CUSTOM_RECORD : entity.key);
-  if (!names) throw new Error(`The schema has no types for ${entity.name}.`);
-  return names[kind];
-}
+/** Takes an entity's key or CUSTOM_RECORD. Undefined for a custom entity that has no types of its own. */
+export const typeNamesOf = (schema: GraphQLSchema, key: string): Record<"record" | "filter", string> | undefined =>
+  namesIn(schema).types.get(key);

@@ -4,7 +4,7 @@ import { one, type Queryable } from "../../database/database.js";
 import { sql } from "../../database/sql.js";
 import { badInput } from "../../errors.js";
 import { isId, tagOf } from "../ids.js";
-import { customEntity, type StoredEntity } from "./custom.js";
+import { type Definitions, withDefinitions } from "./custom.js";
 import type { Entity, Field, Link } from "./entity.js";
 import { nameNewcomers, type NewcomerField } from "./newcomers.js";
 
@@ -35,19 +35,23 @@ export class Catalog implements Securables {
   readonly workflows: readonly Workflow[];
   /** The built-in fields that Ambit adds to every custom entity. */
   readonly commonFields: readonly NewcomerField[];
+  /** Changes with the run-time entities and fields, but not with workflows. Undefined where there are none. */
+  readonly definitionsHash?: string;
   private readonly byName = new Map<string, Entity>();
   private readonly byKey = new Map<string, Entity>();
   private readonly byTag = new Map<string, Entity>();
 
   constructor(
-    entities: readonly Entity[],
-    storedWorkflows: readonly Workflow[] = [],
+    private readonly declared: readonly Entity[],
+    private readonly storedWorkflows: readonly Workflow[] = [],
     readonly version = "",
-    /** Changes with the run-time entities and fields, but not with workflows. Undefined where there are none. */
-    readonly definitionsHash?: string,
+    readonly definitions: Definitions = { entities: [], added: [] },
   ) {
-    this.entities = nameNewcomers(entities);
-    this.commonFields = commonFieldsOf(entities);
+    this.commonFields = commonFieldsOf(declared);
+    this.entities = nameNewcomers(withDefinitions(declared, definitions, this.commonFields));
+    if (definitions.entities.length + definitions.added.length > 0) {
+      this.definitionsHash = createHash("sha256").update(JSON.stringify(definitions)).digest("hex");
+    }
     for (const entity of this.entities) {
       if (this.byName.has(entity.name) || this.byTag.has(entity.tag)) {
         throw new Error(`The entity ${entity.name} clashes with another entity. Give it another name.`);
@@ -60,20 +64,20 @@ export class Catalog implements Securables {
   }
 
   static async load(db: Queryable, declared: readonly Entity[]): Promise<Catalog> {
-    const { version, custom, workflows } = await one(
-      db.query<{ version: string; custom: StoredEntity[]; workflows: Workflow[] }>(sql`
+    const { version, workflows, ...definitions } = await one(
+      db.query<{ version: string; workflows: Workflow[] } & Definitions>(sql`
         select definitions_version as version,
-          (select coalesce(jsonb_agg(e order by e.name), '[]') from custom_entities e) as custom,
+          (select coalesce(jsonb_agg(e order by e.name), '[]') from custom_entities e) as entities,
+          (select coalesce(jsonb_agg(a order by a.entity), '[]') from ambit__added_fields a) as added,
           (select coalesce(jsonb_agg(w order by w.name), '[]') from workflows w) as workflows
         from access_state`),
     );
-    const commonFields = commonFieldsOf(declared);
-    return new Catalog(
-      [...declared, ...custom.map((stored) => customEntity(stored, commonFields))],
-      workflows,
-      version,
-      custom.length > 0 ? createHash("sha256").update(JSON.stringify(custom)).digest("hex") : undefined,
-    );
+    return new Catalog(declared, workflows, version, definitions);
+  }
+
+  /** The catalog as it will be once these run-time definitions are stored. */
+  redefined(definitions: Definitions): Catalog {
+    return new Catalog(this.declared, this.storedWorkflows, "", definitions);
   }
 
   find(nameOrKey: string): Entity | undefined {

@@ -36,6 +36,13 @@ export const RESERVED_IN_DECLARED = [
   "steps",
 ];
 
+/**
+ * Whether a run-time field can have this name in its entity's GraphQL types. graphql-js would take an input field such
+ * as `constructor` as given, because every object inherits it.
+ */
+export const fitsRecordType = (name: string): boolean =>
+  !RESERVED_IN_DECLARED.includes(name) && !(name in Object.prototype);
+
 /** Declares a CRM entity. Its queries, mutations, filters, permissions, history and import follow from this. */
 export function defineEntity(declaration: EntityDeclaration): Entity {
   return defineDeclared(declaration, { kind: "crm" });

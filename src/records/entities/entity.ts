@@ -31,6 +31,8 @@ export interface FieldDeclaration {
   unique?: boolean | "organization";
   /** For a REFERENCE or SELECT whose values many records share: two more indexes serve lists that are filtered by it. */
   facet?: boolean;
+  /** Adds indexes for lists that are ordered by it, or filtered by its value or its prefix. Not for TEXT. */
+  indexed?: boolean;
   /** False keeps the field visible wherever its record is. */
   hideable?: boolean;
   changedBy?: SecuredField["changedBy"];
@@ -66,6 +68,10 @@ export interface Field extends Omit<FieldDeclaration, "changedBy">, SecuredField
   notNull: boolean;
   /** Set if Ambit added it after its first release. */
   newcomer?: NewcomerField;
+  /** Set if it is no part of its entity's own declaration: it comes from `extend`, or from the API. */
+  origin?: "extension" | "run time";
+  /** For a run-time reference: the name under which its target lists the records that refer to it. */
+  connection?: string;
 }
 
 /** A list of references, kept in a table of pairs. It lists what the viewer may view, and cannot be hidden. */

@@ -70,6 +70,21 @@ export function withNewcomers(entity: Entity, newcomers: readonly NewcomerField[
   return { ...entity, fields: [...entity.fields, ...added], securedFields: [...entity.securedFields, ...added] };
 }
 
+/** Returns the entity with more fields and connections of the adopter's, to which its newcomers give way. */
+export function withOwnParts(entity: Entity, added: readonly Field[], connections?: Entity["connections"]): Entity {
+  if (added.length === 0 && !connections) return entity;
+  const fields = [...entity.fields.filter(({ newcomer }) => !newcomer), ...added];
+  const own = {
+    fields,
+    securedFields: [...fields, ...entity.links],
+    connections: { ...entity.connections, ...connections },
+  };
+  return withNewcomers(
+    { ...entity, ...own },
+    entity.fields.flatMap(({ newcomer }) => newcomer ?? []),
+  );
+}
+
 /** The field as this entity has it, whatever it is called there. */
 export const newcomerOf = (entity: Entity, { name }: NewcomerField): Field | undefined =>
   entity.fields.find(({ key }) => key === keyFor(name));

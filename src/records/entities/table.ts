@@ -7,6 +7,7 @@ import {
   type Field,
   type FieldType,
   hasOwnerColumn,
+  isOrderable,
   isSearched,
   isShareable,
   livesInOrganization,
@@ -97,7 +98,21 @@ export function addColumnSql({ table }: Entity, { name, type, notNull, default: 
 
 /** The columns that a list can be ordered by, at any reach, without sorting. */
 export function indexedOrders(entity: Entity): string[] {
-  return ["created_at", ...entity.title.slice(-1).map((field) => field.column)];
+  const fields = entity.fields.filter((field) => isOrderable(field) && isIndexed(entity, field));
+  return ["created_at", ...fields.map((field) => field.column)];
+}
+
+export const isIndexed = ({ title }: Entity, field: Field): boolean =>
+  field.type === "REFERENCE" || field === title.at(-1) || (field.indexed === true && field.type !== "TEXT");
+
+/** Those of the entity's indexes that `isIndexed` stands for. */
+export function indexesFor(entity: Entity, field: Field): Index[] {
+  if (!isIndexed(entity, field)) return [];
+  const alone = { ...entity, fields: [field], title: entity.title.slice(-1) };
+  const column = quoted(field.column);
+  return indexesOf(alone).filter(
+    ({ definition }) => definition.includes(column) && !definition.startsWith("using gin"),
+  );
 }
 
 /** All searched fields as one text, exactly as the search index has it. `prefix` is a table alias with its dot. */
@@ -153,6 +168,12 @@ export function indexesOf(entity: Entity): Index[] {
     const column = quoted(field.column);
     if (field.type === "REFERENCE") {
       add(field.column, `(${column}, created_at, id)${placement} where ${column} is not null`);
+    }
+    if (field.indexed && field.type === "STRING") {
+      // For `startsWith`, which compares folded texts.
+      const folded = `ambit_fold_case(${column}) text_pattern_ops`;
+      add(`prefix_${field.column}`, `(${folded}${livesInOrganization(entity) ? ", organization_id" : ""})`);
+      if (hasOwnerColumn(entity)) add(`owner_prefix_${field.column}`, `(owner_id, organization_id, ${folded})`);
     }
     if (field.facet) {
       const present = `where ${column} is not null`;

@@ -4,6 +4,7 @@ import { type Entity, type Field, hasOwnerColumn, livesInOrganization, type Valu
 import { COLUMN_TYPES } from "../entities/table.js";
 import { forbidden } from "../../errors.js";
 import { newId } from "../ids.js";
+import { requireCurrentDefinition } from "./current-definition.js";
 import { checkedValues, checkNamedFields, type FieldInput, isNamed } from "./field-input.js";
 import type { Changes } from "./history.js";
 import { checkPlacement, type Placement, placementOfNew } from "./placement.js";
@@ -56,6 +57,7 @@ export async function applyCreates(writer: Writer, entity: Entity, plans: readon
       select *, at from (select *, clock_timestamp() as at from unnest(${join([...columns.values()])})) given`,
     { prepare: true },
   );
+  await requireCurrentDefinition(writer, entity);
   for (const { id: recordId, organizationId, ownerId, changes } of plans) {
     writer.changed({ kind: "CREATED", entity: entity.key, recordId, organizationId, ownerId, changes });
   }

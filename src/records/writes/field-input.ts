@@ -1,5 +1,5 @@
 import { allows, type Relationship } from "../../access/scope.js";
-import { identifier, sql, TRUE, uuid } from "../../database/sql.js";
+import { identifier, sql, TRUE, uuid, uuids } from "../../database/sql.js";
 import type { Entity, Field, Link, Value } from "../entities/entity.js";
 import { type AmbitError, badInput, conflict, forbidden } from "../../errors.js";
 import type { Store } from "../store.js";
@@ -60,8 +60,18 @@ export async function checkedValues(
 async function checkReference(store: Store, record: Destination, field: Field, id: string): Promise<void> {
   const target = await store.require(id, store.viewer.catalog.targetOf(field), field.inputName);
   if (target.organizationId === null || target.organizationId === record.organizationId) return;
+  // A user's record lives in one organization, but the user works in each that they are a member of.
+  if (target.entity.own === "user" && (await isMember(store, id, record.organizationId))) return;
   const message = `That ${target.entity.name} lives in another organization. Choose one in this record's organization.`;
   throw badInput(field.inputName, message);
+}
+
+function isMember(store: Store, userId: string, organizationId: string | null): Promise<boolean> {
+  return store.batched(isMember, `of ${organizationId}`, userId, async (ids) => {
+    const members = await store.db.query<{ id: string }>(sql`
+      select user_id as id from memberships where organization_id = ${uuid(organizationId)} and user_id = any(${uuids(ids)})`);
+    return ids.map((id) => members.some((member) => member.id === id));
+  });
 }
 
 async function checkUnique(store: Store, record: Destination, field: Field, value: string): Promise<void> {

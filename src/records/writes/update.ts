@@ -4,6 +4,7 @@ import type { Entity, Field, Value } from "../entities/entity.js";
 import { sameValue } from "../values.js";
 import type { VisibleRecord } from "../visible-record.js";
 import { valueArray } from "./create.js";
+import { requireCurrentDefinition } from "./current-definition.js";
 import { checkedValues, checkNamedFields, type FieldInput, isNamed } from "./field-input.js";
 import { type Changes, entryAbout } from "./history.js";
 import { requireAction, requireVersion, type Writer } from "./writer.js";
@@ -86,6 +87,7 @@ export async function applyUpdates(writer: Writer, entity: Entity, all: readonly
   // A duplicate in a unique field must fail now, while the caller can still tell which of its changes caused it.
   if (fields.some(({ unique }) => unique)) await writer.db.query(update, { prepare: true });
   else sendWithNext(writer.db, update, { prepare: true });
+  await requireCurrentDefinition(writer, entity);
   for (const { record, changes } of plans) writer.changed(entryAbout(record, "UPDATED", { changes }));
 }
 

@@ -1,38 +1,16 @@
 import type pg from "pg";
 import type { Queryable } from "../../database/database.js";
-import { hasCode, reasonOf } from "../../database/failures.js";
-import { compile, quoted, raw, type Sql, sql } from "../../database/sql.js";
-import { findTrigramSchema } from "../../database/trigram-extension.js";
+import { hasCode } from "../../database/failures.js";
+import { raw, sql } from "../../database/sql.js";
 import { Catalog } from "../../records/entities/catalog.js";
-import type { Entity } from "../../records/entities/entity.js";
-import {
-  addColumnSql,
-  columnsOf,
-  createIndexSql,
-  type Index,
-  INDEX_MARK,
-  indexesOf,
-  markIndexSql,
-} from "../../records/entities/table.js";
+import { addColumnSql, columnsOf } from "../../records/entities/table.js";
 import { checkTables } from "../check-tables.js";
 import { BUILT_IN_ENTITIES } from "../features.js";
-import { isFromFirstRelease, type StoredIndex, storedIndexes } from "./stored-indexes.js";
+import { CONCURRENT_CHANGE_CODES, queryableOf, type TableUpdate, updateIndexes } from "./update-indexes.js";
 
-export interface TableUpdate {
-  /** The built-in entities and the adopter's. Custom ones are read from the database. */
-  declared: readonly Entity[];
-  onProgress?: (message: string) => void;
-  signal?: AbortSignal;
-}
+export { queryableOf };
 
-const UNIQUE_VIOLATION = "23505";
-/** No such table, no such column, and deadlock: a running server has changed a custom entity meanwhile. */
-const CONCURRENT_CHANGE_CODES = ["42P01", "42703", "40P01"];
 const ATTEMPTS = 3;
-
-export const queryableOf = (client: pg.Client): Queryable => ({
-  query: async <Row>(statement: Sql): Promise<Row[]> => (await client.query(compile(statement))).rows as Row[],
-});
 
 /**
  * Gives every entity's table the columns and indexes that Ambit derives for it. `client` must hold the migration lock.
@@ -65,64 +43,12 @@ export async function addDerivedColumns(db: Queryable, { declared, onProgress }:
     const present = tables.find(({ table }) => table === entity.table)?.columns;
     if (!present) continue;
     for (const column of columnsOf(entity, catalog)) {
-      const isNewcomer = entity.fields.some((field) => field.newcomer && field.column === column.name);
-      const isOurs =
-        isNewcomer || column.isBookkeeping === true || BUILT_IN_ENTITIES.some(({ tag }) => tag === entity.tag);
+      const field = entity.fields.find((candidate) => candidate.column === column.name);
+      const isBuiltIn = !field?.origin && BUILT_IN_ENTITIES.some(({ tag }) => tag === entity.tag);
+      const isOurs = field?.newcomer !== undefined || column.isBookkeeping === true || isBuiltIn;
       if (!isOurs || present.includes(column.name) || (column.notNull && !column.default)) continue;
       onProgress?.(`adding the column ${entity.table}.${column.name}`);
       await db.query(raw(addColumnSql(entity, column)));
     }
   }
-}
-
-async function updateIndexes(db: Queryable, { declared, onProgress, signal }: TableUpdate): Promise<void> {
-  // Indexes are read before definitions. One that a running server adds in between is then never taken as unwanted.
-  const stored = await storedIndexes(db, (await Catalog.load(db, declared)).entities);
-  const { entities } = await Catalog.load(db, declared);
-  const trigramSchema = await findTrigramSchema(db);
-  const used = await db.query<{ table: string }>(sql`
-    select t as "table" from unnest(${entities.map(({ table }) => table)}::text[]) t
-    where pg_relation_size(to_regclass(quote_ident(t))) > 0`);
-  for (const entity of entities) {
-    // An empty table is indexed without CONCURRENTLY and without log messages, which keeps a first start quick.
-    const concurrently = used.some(({ table }) => table === entity.table);
-    const report = concurrently ? onProgress : undefined;
-    const drop = (name: string): Promise<unknown> =>
-      db.query(raw(`drop index ${concurrently ? "concurrently " : ""}if exists ${quoted(name)}`));
-    const present = stored.filter(({ table }) => table === entity.table);
-    const wanted = indexesOf(entity);
-    for (const index of wanted) {
-      signal?.throwIfAborted();
-      const found = present.find(({ name }) => name === index.name);
-      if (!found?.isValid) {
-        report?.(`building the index ${index.name}`);
-        if (found) await drop(index.name);
-        try {
-          await db.query(raw(createIndexSql(index, trigramSchema, { concurrently })));
-        } catch (error) {
-          // A unique index that is half built would go on refusing the writes of running servers.
-          await drop(index.name).catch(() => undefined);
-          throw explained(error, entity, index);
-        }
-        report?.(`built the index ${index.name}`);
-      }
-      if (!found?.isValid || !isAmbits(found)) await db.query(raw(markIndexSql(index)));
-    }
-    // Obsolete indexes are dropped last, so that running servers can use them until their replacements exist.
-    for (const index of present) {
-      if (wanted.some(({ name }) => name === index.name) || !isAmbits(index)) continue;
-      report?.(`dropping the index ${index.name}`);
-      await drop(index.name);
-    }
-  }
-}
-
-const isAmbits = (index: StoredIndex): boolean => index.comment === INDEX_MARK || isFromFirstRelease(index);
-
-function explained(cause: unknown, entity: Entity, { name }: Index): unknown {
-  if (CONCURRENT_CHANGE_CODES.some((code) => hasCode(cause, code))) return cause;
-  const reason = hasCode(cause, UNIQUE_VIOLATION)
-    ? "Records share a value of a field that is declared unique. Change them, or the declaration."
-    : reasonOf(cause);
-  return new Error(`Cannot build the index ${name} for the entity ${entity.name}. ${reason}`, { cause });
 }

@@ -1,6 +1,6 @@
 import { GraphiQL } from "graphiql";
 import "graphiql/style.css";
-import { type ReactElement, useSyncExternalStore } from "react";
+import { type ReactElement, useCallback, useSyncExternalStore } from "react";
 import { createRoot } from "react-dom/client";
 import { fetcher } from "./fetcher.js";
 import "./main.css";
@@ -29,10 +29,19 @@ function TokenStatus(): ReactElement {
   );
 }
 
-createRoot(document.getElementById("graphiql")!).render(
-  <GraphiQL fetcher={fetcher} {...tabProps(document.getElementById("default-tabs")!.textContent)}>
-    <GraphiQL.Logo>
-      <TokenStatus />
-    </GraphiQL.Logo>
-  </GraphiQL>,
-);
+const tabs = tabProps(document.getElementById("default-tabs")!.textContent);
+
+function Page(): ReactElement {
+  const token = useSyncExternalStore(carriedToken.subscribe, carriedToken.get);
+  // Run-time entities and fields show only with a token, and GraphiQL loads the schema again for each new fetcher.
+  const fetcherForToken = useCallback<typeof fetcher>((request, options) => fetcher(request, options), [token]);
+  return (
+    <GraphiQL fetcher={fetcherForToken} {...tabs}>
+      <GraphiQL.Logo>
+        <TokenStatus />
+      </GraphiQL.Logo>
+    </GraphiQL>
+  );
+}
+
+createRoot(document.getElementById("graphiql")!).render(<Page />);

@@ -1,7 +1,7 @@
 import { assertInputType, coerceInputValue, type GraphQLSchema } from "graphql";
 import { z } from "zod";
 import { type CustomRecordFilter, plainFilter } from "../../custom-entities/record-types.js";
-import { typeNameOf } from "../../../graphql/entities/registry.js";
+import { CUSTOM_RECORD, typeNamesOf } from "../../../graphql/entities/registry.js";
 import type { Entity } from "../../../records/entities/entity.js";
 import { badInput } from "../../../errors.js";
 import type { ListArgs } from "../../../records/lists/listing.js";
@@ -36,7 +36,9 @@ function parseJson(query: ReadonlyMap<string, string>, name: string): unknown {
 function readFilter(schema: GraphQLSchema, entity: Entity, json: unknown): unknown {
   if (json === null) return null;
   const isCustom = entity.kind === "custom";
-  const type = assertInputType(schema.getType(typeNameOf(schema, entity, "filter")));
+  const type = assertInputType(
+    schema.getType(typeNamesOf(schema, isCustom ? CUSTOM_RECORD : entity.key)?.filter ?? ""),
+  );
   const filter = coerceInputValue(json, type, (path, _value, error) => {
     throw badInput("filter", `${["filter", ...path].join(".")}: ${error.message}`);
   });

@@ -1,4 +1,3 @@
-import { holdDefinition } from "../../custom-entities/hold-definition.js";
 import { settingsOf } from "../../auth/logins/user-settings.js";
 import type { Entity } from "../../../records/entities/entity.js";
 import { badInput } from "../../../errors.js";
@@ -38,7 +37,6 @@ export async function importFile(records: Records, request: ImportRequest, path:
   const idIndex = file.columns.findIndex(({ field }) => field.kind === "id");
   const counts = await records
     .change(viewer, entity, async (writer) => {
-      await holdDefinition(writer, entity);
       const job: Job = {
         writer,
         entity,
