@@ -1,5 +1,8 @@
 export interface RecordLimits {
   maxPageSize: number;
+  maxOffset: number;
+  /** For `atMost`, the number of groups that one list may have. */
+  maxGroups: number;
   maxFilterDepth: number;
   /** For each list in a filter or an input, and for the conditions of one filter together. */
   maxListLength: number;
@@ -11,6 +14,8 @@ export interface RecordLimits {
 
 export const DEFAULT_RECORD_LIMITS: RecordLimits = {
   maxPageSize: 500,
+  maxOffset: 10_000,
+  maxGroups: 10_000,
   maxFilterDepth: 10,
   maxListLength: 1000,
   maxTextLength: 65_535,
@@ -19,6 +24,8 @@ export const DEFAULT_RECORD_LIMITS: RecordLimits = {
 };
 
 export const DEFAULT_PAGE_SIZE = 50;
+export const DEFAULT_GROUP_COUNT = 1000;
+export const MAX_GROUP_KEYS = 4;
 
 /** Fixed, because STRING fields are indexed and an index entry holds about 2,700 bytes. */
 export const MAX_STRING_LENGTH = 255;

@@ -1,11 +1,13 @@
-import type { ClassType } from "type-graphql";
-import { snakeCase } from "../../records/entities/define.js";
-import { type Entity, isNumber, isOrderable } from "../../records/entities/entity.js";
+import { type ClassType, Int } from "type-graphql";
+import { type Entity, isNumber } from "../../records/entities/entity.js";
+import type { Group } from "../../records/lists/groups.js";
 import type { RecordConnection } from "../../records/lists/listing.js";
 import { connectionType, PAGE_ARGS } from "../connections.js";
-import { enumType, type InputSpec, inputType, objectType, type TypeThunk } from "../declare.js";
+import { type InputSpec, inputType, objectType, type OutputSpec, type TypeThunk } from "../declare.js";
 import { SortDirectionEnum } from "../enums.js";
 import { DecimalScalar } from "../scalars.js";
+import { groupsField } from "./groups.js";
+import { keyEnum } from "./key-enum.js";
 import { baseName, typesOf } from "./registry.js";
 
 export const DecimalAggregate = objectType(
@@ -34,6 +36,13 @@ export function listArgs(key: string): InputSpec[] {
       description: "The order, most significant key first. Default: oldest first.",
     },
     ...PAGE_ARGS,
+    {
+      ...optional,
+      name: "offset",
+      type: () => Int,
+      description:
+        "How many to skip before the page: 10,000 at most unless the server is set otherwise. Not with `last`.",
+    },
   ];
 }
 
@@ -41,41 +50,53 @@ export function orderType(name: string, field: TypeThunk): ClassType {
   return inputType(`${name}Order`, `One key in the order of ${name} records. A hidden value sorts as null.`, [
     { name: "field", type: field, description: "What to order by." },
     { name: "direction", type: () => SortDirectionEnum, nullable: true, description: "Default: ASC." },
+    {
+      name: "inOptionOrder",
+      type: () => Boolean,
+      nullable: true,
+      description: "For a SELECT field: follow the order of its options, and not the alphabet.",
+    },
   ]);
 }
 
 export function entityOrderType(entity: Entity): ClassType {
-  const names = [...entity.fields.filter(isOrderable).map(({ name }) => name), "createdAt", "updatedAt"];
-  const byConstant = new Map(names.map((name) => [snakeCase(name).toUpperCase(), name]));
-  const field = enumType(
-    `${baseName(entity)}OrderField`,
-    `What ${baseName(entity)} records can be ordered by.`,
-    Object.fromEntries([...byConstant].map(([constant, name]) => [constant, `By \`${name}\`.`])),
-    (constant) => byConstant.get(constant) ?? constant,
-  );
-  return orderType(baseName(entity), () => field);
+  const name = baseName(entity);
+  const field = keyEnum(entity, `${name}OrderField`, `What ${name} records can be ordered by.`, {
+    reference: (key) => `By the title of \`${key}\`.`,
+    owner: "By `ownerName`.",
+  });
+  return orderType(name, () => field);
 }
 
 export function entityConnectionType(entity: Entity): ClassType {
-  const node = (): ClassType => typesOf(entity.key).record;
+  const name = baseName(entity);
+  const totals = aggregatesType(entity);
+  const aggregates = (description: string): OutputSpec<Totals>[] =>
+    totals ? [{ name: "aggregates", type: () => totals, description, read: (source) => source }] : [];
+  const field = keyEnum(entity, `${name}GroupField`, `What ${name} records can be grouped by.`, {
+    reference: (key) => `By \`${key}\`. The value is its id, and the label its title.`,
+    owner: "By owner. The value is `ownerId`, and the label `ownerName`.",
+  });
+  return connectionType(name, () => typesOf(entity.key).record, [
+    ...aggregates("Totals over all pages together."),
+    groupsField(name, () => field, aggregates("Totals over the group's records.")),
+  ]);
+}
+
+/** A connection, or one of its groups. */
+export type Totals = RecordConnection | Group;
+
+function aggregatesType(entity: Entity): ClassType | undefined {
   const numbers = entity.fields.filter(isNumber);
-  if (numbers.length === 0) return connectionType(baseName(entity), node);
-  const aggregates = objectType<RecordConnection>(
+  if (numbers.length === 0) return undefined;
+  return objectType<Totals>(
     `${baseName(entity)}Aggregates`,
     `Totals over a list of ${baseName(entity)} records.`,
     numbers.map(({ name }) => ({
       name,
       type: () => DecimalAggregate,
       description: `Totals of \`${name}\`.`,
-      read: (connection) => connection.aggregate(name),
+      read: (source) => source.aggregate(name),
     })),
   );
-  return connectionType(baseName(entity), node, [
-    {
-      name: "aggregates",
-      type: () => aggregates,
-      description: "Totals over all pages together.",
-      read: (connection: RecordConnection) => connection,
-    },
-  ]);
 }

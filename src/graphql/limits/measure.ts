@@ -10,9 +10,10 @@ import {
   type OperationDefinitionNode,
   type SelectionNode,
   type SelectionSetNode,
+  type ValueNode,
 } from "graphql";
 import { limitExceeded } from "../../errors.js";
-import { DEFAULT_PAGE_SIZE } from "../../records/limits.js";
+import { DEFAULT_GROUP_COUNT, DEFAULT_PAGE_SIZE, MAX_GROUP_KEYS } from "../../records/limits.js";
 import type { QueryLimits } from "./limits.js";
 import type { Fragments } from "./repetition.js";
 
@@ -25,6 +26,8 @@ import type { Fragments } from "./repetition.js";
 //
 // For example, in `{ accounts(first: 100) { nodes { contacts(first: 20) { nodes { id } } } } }` one `contacts` is a
 // connection and 20 records, or 21 nodes. The whole is 1 + 100 * (1 + 21) = 2,201 nodes, at a depth of 5.
+//
+// A connection's `groups` counts as `atMost` groups, each with one key for each entry of `by`.
 //
 // The estimate errs upward: fragments on different types all count, and so do fields under @skip.
 
@@ -110,8 +113,10 @@ export class Measure {
     const definition = "getFields" in parent ? parent.getFields()[name] : undefined;
     const type = definition?.type ?? this.schema.getType(name === "__schema" ? "__Schema" : "__Type")!;
     const isPaged = definition?.args.some((argument) => argument.name === "first");
-    const ownPage = isPaged ? this.pageSize(node) : undefined;
-    const inner = this.set(node.selectionSet, getNamedType(type) as GraphQLCompositeType, ownPage);
+    const isGroups = name === "groups" && definition?.args.some((argument) => argument.name === "atMost");
+    const ownPage = isGroups ? this.groupCount(node) : isPaged ? this.pageSize(node) : undefined;
+    const innerPage = isGroups ? this.keyCount(node) : ownPage;
+    const inner = this.set(node.selectionSet, getNamedType(type) as GraphQLCompositeType, innerPage);
     const count = isListType(getNullableType(type)) ? (ownPage ?? page ?? plainListSize(parent, name)) : 1;
     // An edge and its node count as one.
     const own = name === "node" && parent.name.endsWith("Edge") ? 0 : 1;
@@ -139,8 +144,7 @@ export class Measure {
     let size: number | undefined;
     for (const { name, value } of node.arguments ?? []) {
       if (name.value !== "first" && name.value !== "last") continue;
-      const literal = value.kind === Kind.INT ? Number(value.value) : undefined;
-      const given = value.kind === Kind.VARIABLE ? this.variable(value.name.value) : literal;
+      const given = this.numberIn(value);
       if (typeof given !== "number") continue;
       // A value that is not a 32-bit integer is refused later, as bad input, when the variables are coerced.
       if (given > maxPageSize && given === (given | 0)) {
@@ -152,10 +156,30 @@ export class Measure {
     return size ?? Math.min(DEFAULT_PAGE_SIZE, maxPageSize);
   }
 
+  /** A value that is out of range is refused later, by the field itself. */
+  private groupCount(node: FieldNode): number {
+    const given = this.numberIn(argumentOf(node, "atMost"));
+    return Math.min(typeof given === "number" ? Math.max(given, 1) : DEFAULT_GROUP_COUNT, this.limits.maxGroups);
+  }
+
+  private keyCount(node: FieldNode): number {
+    const by = argumentOf(node, "by");
+    const given = by?.kind === Kind.VARIABLE ? this.variable(by.name.value) : by?.kind === Kind.LIST ? by.values : [by];
+    return Array.isArray(given) ? Math.min(given.length, MAX_GROUP_KEYS) : MAX_GROUP_KEYS;
+  }
+
+  private numberIn(value: ValueNode | undefined): unknown {
+    if (value?.kind === Kind.VARIABLE) return this.variable(value.name.value);
+    return value?.kind === Kind.INT ? Number(value.value) : undefined;
+  }
+
   private type({ name }: NamedTypeNode): GraphQLCompositeType {
     return this.schema.getType(name.value) as GraphQLCompositeType;
   }
 }
+
+const argumentOf = (node: FieldNode, wanted: string): ValueNode | undefined =>
+  node.arguments?.find(({ name }) => name.value === wanted)?.value;
 
 function plainListSize(parent: GraphQLCompositeType, field: string): number {
   return (parent.name.startsWith("__") ? INTROSPECTION_LIST_SIZES[field] : undefined) ?? PLAIN_LIST_SIZE;

@@ -2,19 +2,21 @@ import { and, type Sql, sql, TRUE } from "../../database/sql.js";
 import type { Entity } from "../entities/entity.js";
 import { type Fetched, isIndexedOrder, type PageRequest, rowsSql } from "../paging/page-request.js";
 import { fetchPage } from "../paging/page-shapes.js";
-import { type Connection, type KeyedRow, once, type Page, type PageArgs, Window } from "../paging/window.js";
+import { type Connection, type KeyedRow, type OffsetPageArgs, once, type Page, Window } from "../paging/window.js";
 import { filterSql } from "../sql/filter.js";
 import { reversed, type SortKey } from "../sql/keyset.js";
 import { type OrderBy, sortKeys } from "../sql/order.js";
 import { CURSOR, MORE, projection, type RecordRow } from "../sql/projection.js";
-import { tableRow } from "../sql/row.js";
+import { type TableRow, tableRow } from "../sql/row.js";
 import { searchSql } from "../sql/search.js";
+import { withJoins } from "../sql/titles.js";
 import type { Store } from "../store.js";
 import { VisibleRecord } from "../visible-record.js";
+import { type Group, type GroupArgs, groupsOf } from "./groups.js";
 import { ListSource, type ParentColumn } from "./source.js";
 import { type Aggregate, aggregateOf, countOf } from "./totals.js";
 
-export interface ListArgs extends PageArgs {
+export interface ListArgs extends OffsetPageArgs {
   filter?: unknown;
   search?: string | null;
   orderBy?: readonly OrderBy[] | null;
@@ -24,6 +26,8 @@ type PageRow = RecordRow & KeyedRow;
 
 export interface RecordConnection extends Connection<VisibleRecord> {
   aggregate(field: string): Promise<Aggregate>;
+  /** `wanted` names the number fields and the totals that will be read. */
+  groups(args: GroupArgs, wanted: ReadonlySet<string>): Promise<Group[]>;
 }
 
 /** One list with its arguments checked. Under a parent column, it gives a connection for each parent. */
@@ -31,6 +35,8 @@ export class Listing {
   private readonly source: ListSource;
   private readonly isSearch: boolean;
   private readonly keys: readonly SortKey[];
+  /** The row with the tables that its keys read. */
+  private readonly sortedRow: TableRow;
   private readonly window: Window;
   private fetching?: Promise<Fetched<PageRow>>;
 
@@ -42,6 +48,7 @@ export class Listing {
     this.source = new ListSource(store, row, and(filter, search), parent);
     this.isSearch = search !== TRUE;
     this.keys = sortKeys(accessSql, row, args.orderBy);
+    this.sortedRow = withJoins(row, this.keys);
     this.window = new Window(entity.key, this.keys, args, limits, store.wanted?.has(MORE));
   }
 
@@ -51,6 +58,7 @@ export class Listing {
       page: once(() => this.page(parentId)),
       totalCount: () => this.count(parentId),
       aggregate: (name) => aggregateOf(this.source, parentId, name),
+      groups: (args, wanted) => groupsOf(this.source, parentId, args, wanted),
     };
   }
 
@@ -61,19 +69,28 @@ export class Listing {
           rowsSql(this.request(), where, row.column(parent.column)),
         )
       : (await (this.fetching = fetchPage(store.db, store.accessSql, this.request(), store.tuning))).rows;
-    return this.window.page(
-      rows,
-      (found) => new VisibleRecord(store, row.entity, found),
-      (condition, side) => this.anyWhere(condition, side, parentId),
-    );
+    const pageOf = <Node>(toNode: (found: PageRow) => Node): Page<Node> =>
+      this.window.page(rows, toNode, (condition, side) => this.anyWhere(condition, side, parentId));
+    if (this.window.offset > 0) return this.withRecords(pageOf(({ id }) => id));
+    return pageOf((found) => new VisibleRecord(store, row.entity, found));
+  }
+
+  /** Loads the records of a page of ids. One that was deleted or hidden since the ids were read is left out. */
+  private async withRecords(page: Page<string>): Promise<Page<VisibleRecord>> {
+    const { store, row } = this.source;
+    const records = await Promise.all(page.nodes.map((id) => store.findStored(row.entity, id)));
+    const places = records.flatMap((record, index) => (record ? index : []));
+    const nodes = records.filter((record) => record !== null);
+    return { ...page, nodes, cursorAt: (index) => page.cursorAt(places[index] ?? index) };
   }
 
   private request(): PageRequest {
-    const { store, row, narrowing } = this.source;
-    const { isSearch, window } = this;
+    const { store, narrowing } = this.source;
+    const { isSearch, window, sortedRow: row } = this;
     return {
       row,
-      select: projection(store.accessSql, row, store.wanted),
+      // The rows that an offset skips are fetched too, so only ids are selected then.
+      select: window.offset > 0 ? row.id : projection(store.accessSql, row, store.wanted),
       withKeys: store.wanted?.has(CURSOR) ?? true,
       narrowing,
       isSearch,
@@ -85,7 +102,8 @@ export class Listing {
 
   /** Whether a row lies outside the window on that side. It is enough to test the list's first or last row. */
   private async anyWhere(isOutside: Sql, side: "start" | "end", parentId: string): Promise<boolean> {
-    const { store, row, narrowing, parent } = this.source;
+    const { store, narrowing, parent } = this.source;
+    const row = this.sortedRow;
     const keys = side === "start" ? this.keys : reversed(this.keys);
     const select = sql`${isOutside} as outside`;
     const outermost = { row, select, withKeys: false, narrowing, bounds: TRUE, keys, limit: 1 };

@@ -1,5 +1,5 @@
-import { EMPTY, join, type Sql, sql } from "../../database/sql.js";
-import { fieldOf, isNumber } from "../entities/entity.js";
+import { EMPTY, join, raw, type Sql, sql } from "../../database/sql.js";
+import { type Entity, type Field, fieldOf, isNumber } from "../entities/entity.js";
 import { badInput } from "../../errors.js";
 import { masked } from "../sql/access-sql.js";
 import type { ListSource } from "./source.js";
@@ -10,17 +10,25 @@ export async function countOf(source: ListSource, parentId: string): Promise<num
   return (await total<{ count: number }>(source, "count", parentId, sql`count(*)::int`)).count;
 }
 
+export const TOTALS: Record<keyof Aggregate, (value: Sql) => Sql> = {
+  sum: (value) => sql`sum(${value})::text`,
+  min: (value) => sql`min(${value})::text`,
+  max: (value) => sql`max(${value})::text`,
+  avg: (value) => sql`trim_scale(round(avg(${value}), 18))::text`,
+};
+
+export function numberField(entity: Entity, name: string): Field {
+  const field = fieldOf(entity, name);
+  if (field && isNumber(field)) return field;
+  const names = entity.fields.filter(isNumber).map((known) => known.name);
+  throw badInput("field", `${JSON.stringify(name)} is not a number field. Use one of: ${names.join(", ")}.`);
+}
+
 export function aggregateOf(source: ListSource, parentId: string, name: string): Promise<Aggregate> {
   const { store, row } = source;
-  const field = fieldOf(row.entity, name);
-  if (!field || !isNumber(field)) {
-    const names = row.entity.fields.filter(isNumber).map((known) => known.name);
-    throw badInput("field", `${JSON.stringify(name)} is not a number field. Use one of: ${names.join(", ")}.`);
-  }
-  const value = masked(store.accessSql.field(row, field, "scan"));
-  const totals = sql`sum(value)::text as sum, min(value)::text as min, max(value)::text as max,
-    trim_scale(round(avg(value), 18))::text as avg`;
-  return total(source, `aggregate ${name}`, parentId, totals, sql`${value} as value`);
+  const value = masked(store.accessSql.field(row, numberField(row.entity, name), "scan"));
+  const totals = Object.entries(TOTALS).map(([key, totalOf]) => sql`${totalOf(raw("value"))} as ${raw(key)}`);
+  return total(source, `aggregate ${name}`, parentId, join(totals), sql`${value} as value`);
 }
 
 /** `totals` works on the `columns` of every row of the list. */

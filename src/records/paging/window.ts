@@ -12,6 +12,11 @@ export interface PageArgs {
   before?: string | null;
 }
 
+/** The paging of records, which may also skip some. */
+export interface OffsetPageArgs extends PageArgs {
+  offset?: number | null;
+}
+
 export interface Page<Node> {
   nodes: Node[];
   cursorAt(index: number): string;
@@ -32,8 +37,13 @@ export type KeyedRow = Record<`k${number}`, Value>;
 export class Window {
   /** The order to fetch in: reversed for `last`. */
   readonly fetchKeys: readonly SortKey[];
-  /** One more than the page size if the caller may ask whether more rows follow, since the extra row answers that. */
+  /**
+   * The offset and the page size. It is one more if the caller may ask whether more rows follow, since the extra row
+   * answers that.
+   */
   readonly fetchLimit: number;
+  /** How many of the fetched rows come before the page. */
+  readonly offset: number;
   /** The rows between the cursors. */
   readonly condition: Sql;
   private readonly size: number;
@@ -44,7 +54,7 @@ export class Window {
   constructor(
     private readonly list: string,
     private readonly keys: readonly SortKey[],
-    { first, after, last, before }: PageArgs,
+    { first, after, last, before, offset }: OffsetPageArgs,
     limits: RecordLimits,
     needsHasMore = true,
   ) {
@@ -59,7 +69,8 @@ export class Window {
       );
     }
     this.size = size ?? Math.min(DEFAULT_PAGE_SIZE, limits.maxPageSize);
-    this.fetchLimit = Math.max(1, this.size + Number(needsHasMore));
+    this.offset = checkedOffset(offset ?? 0, this.backward, limits);
+    this.fetchLimit = Math.max(1, this.offset + this.size + Number(needsHasMore));
     this.fetchKeys = this.backward ? reversed(keys) : keys;
     if (after != null) this.afterStart = afterSql(keys, decodeCursor(list, keys, after, "after"));
     if (before != null) this.beforeEnd = afterSql(reversed(keys), decodeCursor(list, keys, before, "before"));
@@ -72,8 +83,9 @@ export class Window {
     toNode: (row: Row) => Node,
     anyWhere: (condition: Sql, side: "start" | "end") => Promise<boolean>,
   ): Page<Node> {
-    const hasMore = fetched.length > this.size;
-    const rows = fetched.slice(0, this.size);
+    const hasMore = fetched.length > this.offset + this.size;
+    const hasSkipped = this.offset > 0 && fetched.length > 0;
+    const rows = fetched.slice(this.offset, this.offset + this.size);
     if (this.backward) rows.reverse();
     const positionAt = (index: number): Value[] => this.keys.map((_, key) => rows[index]?.[`k${key}`] ?? null);
     const outside = (inside: Sql | undefined, side: "start" | "end"): boolean | Promise<boolean> =>
@@ -82,9 +94,18 @@ export class Window {
       nodes: rows.map(toNode),
       cursorAt: (index) => encodeCursor(this.list, this.keys, positionAt(index)),
       hasNextPage: () => (hasMore && !this.backward) || outside(this.beforeEnd, "end"),
-      hasPreviousPage: () => (hasMore && this.backward) || outside(this.afterStart, "start"),
+      hasPreviousPage: () => hasSkipped || (hasMore && this.backward) || outside(this.afterStart, "start"),
     };
   }
+}
+
+function checkedOffset(offset: number, isBackward: boolean, { maxOffset }: RecordLimits): number {
+  if (offset < 0) throw badInput("offset", "offset must be 0 or more.");
+  if (offset > maxOffset) {
+    throw limitExceeded(`offset may be at most ${maxOffset}. Ask for further pages by cursor.`, "offset");
+  }
+  if (offset > 0 && isBackward) throw badInput("offset", "offset counts from the start. Use it with first, not last.");
+  return offset;
 }
 
 export function once<T>(compute: () => T): () => T {

@@ -11,6 +11,8 @@ export interface SortKey {
   descending: boolean;
   /** Set if `value` is this plain column, with no masking, so that an index can serve the order. */
   column?: string;
+  /** What `value` needs in the `from` clause. */
+  join?: Sql;
 }
 
 export const reversed = (keys: readonly SortKey[]): SortKey[] =>

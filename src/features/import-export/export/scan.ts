@@ -7,6 +7,7 @@ import { sortKeys } from "../../../records/sql/order.js";
 import { projection, type RecordRow } from "../../../records/sql/projection.js";
 import { tableRow } from "../../../records/sql/row.js";
 import { searchSql } from "../../../records/sql/search.js";
+import { withJoins } from "../../../records/sql/titles.js";
 import type { Store } from "../../../records/store.js";
 import { VisibleRecord } from "../../../records/visible-record.js";
 import type { Selection } from "./selection.js";
@@ -27,7 +28,7 @@ export async function scan(store: Store, entity: Entity, args: Selection): Promi
   allowLongStatements(db);
   await db.query(sql`set local cursor_tuple_fraction = 1`);
   await db.query(sql`declare exported no scroll cursor for
-    select ${projection(accessSql, row)}, ${selectKeys(keys)} from ${row.table}
+    select ${projection(accessSql, row)}, ${selectKeys(keys)} from ${withJoins(row, keys).table}
     where ${and(accessSql.viewable(row, "scan"), narrowing)} order by ${byKeys(keys)}`);
   const fetch = (): Promise<RecordRow[]> => db.query<RecordRow>(raw(`fetch ${BATCH_SIZE} from exported`));
   let rows = await fetch();
