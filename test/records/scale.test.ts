@@ -155,3 +155,29 @@ describe("a viewer's cached reach", () => {
     expect([(await deleted.next()).accounts, (await moved.next()).accounts]).toEqual([0, 0]);
   });
 });
+
+describe("3,500 accounts that are shared with the viewer's team", () => {
+  const names = numbers(1, 3500).map((n) => numbered("mike", n));
+  let viewer: Awaited<ReturnType<typeof manager>>;
+  beforeAll(async () => {
+    viewer = await server.make.person(["Account VIEW USER"]);
+    await server.make.record("Account", { name: "mike 00000", ownerId: viewer.id });
+    await server.sql(
+      `insert into accounts (id, organization_id, owner_id, name, shared_with)
+      select ${idSql("Account", "n")}, $2, $3, $1 || to_char(n, ' FM00000'), array[$4::uuid] from generate_series(1, 3500) n`,
+      ["mike", server.mainId, server.adminId, await server.make.record("Team", { memberIds: [viewer.id] })],
+    );
+  });
+
+  it("are all listed, in both directions", () => expectNames(viewer, ["mike 00000", ...names], 500));
+
+  it("are not gathered again for each page", async () => {
+    const gathers = async () => {
+      const from = server.statements.length;
+      const { accounts } = await viewer.run(op.AccountsDocument, { orderBy: BY_NAME, first: 50 });
+      expect(accounts.nodes.at(-1).name).toBe("mike 00049");
+      return server.statements.slice(from).filter((text) => text.includes("hasManyGrants")).length;
+    };
+    expect([await gathers(), await gathers()]).toEqual([1, 0]);
+  });
+});

@@ -1,6 +1,6 @@
 import type { Level } from "../../access/levels.js";
 import { levelOf, type Scope } from "../../access/scope.js";
-import { and, join, leading, opaque, raw, type Sql, sql } from "../../database/sql.js";
+import { and, FALSE, join, leading, opaque, or, raw, type Sql, sql } from "../../database/sql.js";
 import { selectKeys } from "../sql/keyset.js";
 import type { AccessSql } from "../sql/access-sql.js";
 import { levelSql, listedOwners, ownersSql } from "../sql/level-sql.js";
@@ -50,6 +50,8 @@ export class OwnerPage {
     private readonly scope: Scope,
     private readonly request: PageRequest,
     private readonly sampleFactor: number,
+    /** If a grant has more rows than this, the page is not to be used, and each of its rows has `hasManyGrants`. */
+    private readonly mostGranted?: number,
   ) {
     this.viewer = accessSql.preparedParameters;
     this.level = levelOf(scope);
@@ -126,16 +128,27 @@ export class OwnerPage {
 
   /** Adds the first keys of each grant that is not by level, and reads the rows of the page that they all make. */
   private withOtherGrants(owned: Sql): Sql {
-    const { row, bounds } = this.request;
+    const { request, mostGranted } = this;
+    const { row, bounds } = request;
     const granted = this.scope
       .filter(({ kinds }) => kinds.length > 0)
       .map((grant) => indexedGrantSql(grant, row, this.viewer, bounds))
-      .map(
-        (where) => sql`(select * from (select ${this.keys} from ${row.table} where ${where} offset 0) g ${this.first})`,
-      );
-    return rowsOfKeysSql(
-      this.request,
-      sql`${join([sql`select * from (${owned}) owned`, ...granted], " union ")} ${this.first}`,
+      .filter((where) => where !== FALSE)
+      .map((where, index) => ({ name: raw(`granted${index}`), where }));
+    // A materialized query is planned for all of its rows, so it uses the grant's index. But it runs only as far as it is read.
+    const gathered = granted.map(
+      ({ name, where }) => sql`${name} as materialized (select ${this.keys} from ${row.table} where ${where})`,
     );
+    const most = mostGranted === undefined ? raw("all") : literal(mostGranted + 1);
+    const firsts = granted.map(({ name }) => sql`(select * from (table ${name} limit ${most}) g ${this.first})`);
+    const hasMany =
+      mostGranted === undefined
+        ? []
+        : granted.map(({ name }) => sql`exists (table ${name} offset ${literal(mostGranted)})`);
+    const page = rowsOfKeysSql(
+      { ...request, select: sql`${request.select}, ${or(...hasMany)} as "hasManyGrants"` },
+      sql`${join([sql`select * from (${owned}) owned`, ...firsts], " union ")} ${this.first}`,
+    );
+    return gathered.length > 0 ? sql`with ${join(gathered)} ${page}` : page;
   }
 }

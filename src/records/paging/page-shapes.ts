@@ -8,6 +8,7 @@ import type { AccessSql } from "../sql/access-sql.js";
 import { levelSql, listedOwners } from "../sql/level-sql.js";
 import type { ListSizes } from "../viewer/reach-lists.js";
 import { gatherPage } from "./gathered-page.js";
+import { grantHints, hintKey } from "./grant-hints.js";
 import { OwnerPage } from "./owner-page.js";
 import {
   among,
@@ -30,7 +31,7 @@ export interface Tuning extends ListSizes {
   sampleFactor: number;
   /** A walk gives up after this many rows for each row wanted. */
   walkFactor: number;
-  /** Up to this many matches of a filter or a search are gathered and sorted. */
+  /** Up to this many matches of a filter or a search, or records that are shared, are gathered and sorted. */
   maxGathered: number;
   /** Up to this many records in reach are searched one by one, which is quicker than the search index. */
   maxSearched: number;
@@ -61,6 +62,7 @@ const MAX_COUNTED_OWNERS = 64;
  * 3. At Organization or Global level, the page is read straight from one index.
  * 4. If the owners are too many to list, the organization's next rows are tried, since most may be viewable.
  * 5. Otherwise, or if that did not fill the page, `OwnerPage` merges, samples or walks, by the number of owners.
+ *    But if very many records are shared with the viewer, `pageByOwner` tries the organization's next rows first.
  *
  * For example, with the default tuning, an unfiltered list of a team of 3 is merged, that of a unit of 100 users is
  * sampled, and that of a division of 1,000 is walked.
@@ -100,9 +102,44 @@ export async function fetchPage<Row>(
     const nearby = await run(viewableAmongNext(accessSql, request, limit * Math.min(2, tuning.walkFactor)), true);
     if (nearby.rows.length === limit) return nearby;
   }
-  const page = new OwnerPage(accessSql, scope, request, tuning.sampleFactor);
-  if (owners > tuning.maxSampledOwners) return run(page.walk(limit * tuning.walkFactor), true);
-  return run(owners > tuning.maxMergedOwners ? page.sample() : page.merge(), true);
+  return { rows: await pageByOwner<Row>(db, accessSql, request, tuning, owners) };
+}
+
+/**
+ * `OwnerPage` gathers and sorts all records that are shared with the viewer, which is quickest if they are few. If they
+ * are many, they usually come up often in the organization's order. A walk along that order then fills the page soon,
+ * and never goes past the page that the level alone would give. If it gives up, they are all gathered after all.
+ */
+async function pageByOwner<Row>(
+  db: Queryable,
+  accessSql: AccessSql,
+  request: PageRequest,
+  tuning: Tuning,
+  owners: number,
+): Promise<Row[]> {
+  const { row, bounds, limit } = request;
+  const scope = accessSql.viewer.policy.record(row.entity, "VIEW");
+  const run = (statement: Sql): Promise<(Row & { hasManyGrants?: boolean })[]> =>
+    db.query(statement, { prepare: true });
+  const gathering = (mostGranted?: number): Sql => {
+    const page = new OwnerPage(accessSql, scope, request, tuning.sampleFactor, mostGranted);
+    if (owners > tuning.maxSampledOwners) return page.walk(limit * tuning.walkFactor);
+    return owners > tuning.maxMergedOwners ? page.sample() : page.merge();
+  };
+  const key = hintKey(accessSql.viewer, request);
+  const hint = grantHints.get(key);
+  if (hint === undefined) {
+    const rows = await run(gathering(tuning.maxGathered));
+    if (!rows[0]?.hasManyGrants) return rows;
+    grantHints.set(key, "walk");
+  }
+  if (hint !== "gather") {
+    const rows = await run(viewableAmongNext(accessSql, request, limit * tuning.walkFactor));
+    if (rows.length === limit) return rows;
+    // A later page may be short only because it is the last, which says nothing of the others.
+    if (bounds === TRUE) grantHints.set(key, "gather");
+  }
+  return run(gathering());
 }
 
 async function ownsAtMost(db: Queryable, accessSql: AccessSql, { row }: PageRequest, most: number): Promise<boolean> {
