@@ -119,6 +119,7 @@ export const DEMO_ROLES = {
         "BusinessUnit",
         "Organization",
         "Role",
+        "Team",
       ],
       { VIEW: "GLOBAL" },
     ),

@@ -1,3 +1,4 @@
+import { createTeam } from "../../src/features/directory/teams.js";
 import { shareRecord } from "../../src/features/sharing/shares.js";
 import { type CreateInput, createRecord } from "../../src/records/writes/create.js";
 import type { Writer } from "../../src/records/writes/writer.js";
@@ -115,5 +116,20 @@ export async function seedRecords(writer: Writer, ids: Ids): Promise<void> {
     });
     await move(id, LEAD_QUALIFICATION.name, transitions);
   }
+  await seedShares(writer, ids);
+}
+
+/** The team and the share that ends are on opportunities, so that the worked example's accounts stay as they are. */
+async function seedShares(writer: Writer, ids: Ids): Promise<void> {
   await shareRecord(writer, ids.of("Fenwick Tools"), ids.of("mike"));
+  const teamId = await createTeam(writer, {
+    name: "Dunmore deal",
+    description: "Works on the clinic onboarding, across units.",
+    ownerId: ids.of("mary"),
+    organizationId: ids.of("Second"),
+    memberIds: ["mary", "mike", "mark"].map((username) => ids.of(username)),
+  });
+  ids.set("Dunmore deal", teamId);
+  await shareRecord(writer, ids.of("Clinic onboarding"), teamId, { actions: ["VIEW", "EDIT"] });
+  await shareRecord(writer, ids.of("Support renewal"), ids.of("mark"), { expiresAt: `${inDays(14)}T00:00:00Z` });
 }

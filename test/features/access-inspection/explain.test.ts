@@ -5,11 +5,13 @@ import {
   CreateApiKeyDocument,
   ExplainAccessDocument,
   type ExplainAccessQueryVariables,
+  ShareOnTermsDocument,
   ShareRecordDocument,
   UpdateOrganizationDocument,
 } from "../../generated/graphql.js";
 import { Client } from "../../support/client.js";
 import { useServer } from "../../support/server.js";
+import { LATER } from "../../support/shares.js";
 
 const server = useServer();
 const ids: Record<string, string> = {};
@@ -34,6 +36,13 @@ beforeAll(async () => {
   ids.owner = await make.user({ username: "olga", businessUnitIds: [ids.harbour] });
   ids.account = await make.record("Account", { ownerId: ids.owner });
   ids.shared = await make.record("Account", { ownerId: ids.owner });
+  ids.lent = await make.record("Account", { ownerId: ids.owner });
+  await admin.run(ShareOnTermsDocument, {
+    id: ids.lent,
+    granteeId: mainId,
+    actions: ["VIEW", "EDIT"],
+    expiresAt: LATER,
+  });
   ids.industry = await make.record("Industry");
   ids.main = mainId;
   await admin.run(ShareRecordDocument, { id: ids.shared, granteeId: mainId });
@@ -76,6 +85,9 @@ const EXAMPLES: [title: string, Example, outcome: string, codes: string][] = [
   ["a share", { roles: view("USER"), record: "shared" }, "allowed", "SAME_ORGANIZATION SHARED LEVEL_REACHES"],
   ["a share without View", { roles: view("NONE"), record: "shared" }, "USER", "SAME_ORGANIZATION SHARE_NEEDS_VIEW LEVEL_NONE LEVEL_NEEDED"],
   ["editing a share", { roles: [["Account VIEW,EDIT USER"]], record: "shared", action: "EDIT" }, "ORGANIZATION", "SAME_ORGANIZATION SHARE_GIVES_ONLY_VIEW LEVEL_TOO_LOW LEVEL_NEEDED"],
+  ["a share with Edit", { roles: [["Account VIEW,EDIT USER"]], record: "lent", action: "EDIT" }, "allowed", "SAME_ORGANIZATION SHARED SHARED_FOR_EDITING LEVEL_REACHES LEVEL_REACHES"],
+  ["a share with Edit, but no Edit level", { roles: view("USER"), record: "lent", action: "EDIT" }, "USER", "SAME_ORGANIZATION SHARE_NEEDS_EDIT LEVEL_NONE LEVEL_NEEDED"],
+  ["passing on a share that ends", { roles: view("USER", "Account SHARE GLOBAL"), record: "lent", action: "SHARE" }, "ORGANIZATION", "SAME_ORGANIZATION SHARE_ENDS VIEW_NEEDED LEVEL_TOO_LOW LEVEL_NEEDED"],
   ["Edit without View", { roles: [["Account EDIT GLOBAL"]], action: "EDIT" }, "ORGANIZATION", "SAME_ORGANIZATION VIEW_NEEDED LEVEL_NONE LEVEL_NEEDED"],
   ["Create without View", { roles: [["Account CREATE DIVISION"]], unit: "sales", action: "CREATE" }, "allowed", "UNIT_BELOW LEVEL_REACHES"],
   ["creating a unit", { roles: [["BusinessUnit CREATE BUSINESS_UNIT"]], unit: "coast", record: "harbour", action: "CREATE" }, "DIVISION", "UNIT_BELOW LEVEL_TOO_LOW LEVEL_NEEDED"],
@@ -198,7 +210,7 @@ describe("the asker's own View", () => {
     const needsIt = await server.make.person(["Account VIEW USER"], { username: "nina" });
     const doesNot = await server.make.person(["Account VIEW ORGANIZATION"]);
     expect(await messages({ recordId: ids.shared }, needsIt)).toContain(
-      "This Account is shared with nina, in person or through a unit or the organization.",
+      "This Account is shared with nina, in person or through a team, a unit or the organization.",
     );
     expect(await explain({ recordId: ids.shared }, doesNot)).toEqual(await explain({}, doesNot));
     expect(await messages({ recordId: ids.shared, userId: doesNot.id })).toContain(
