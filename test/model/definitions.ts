@@ -1,4 +1,6 @@
 import {
+  AddEntityFieldDocument,
+  type AddEntityFieldMutationVariables,
   CreateEntityDocument,
   type CreateEntityInput,
   CreateWorkflowDocument,
@@ -16,7 +18,11 @@ const CUSTOM_ENTITIES: CreateEntityInput[] = [
   {
     name: "Policy",
     ownershipType: "ORGANIZATION",
-    fields: [title, { name: "active", type: "BOOLEAN" }, { name: "region", type: "REFERENCE", target: "Region" }],
+    fields: [
+      title,
+      { name: "active", type: "BOOLEAN" },
+      { name: "region", type: "REFERENCE", target: "Region", connection: "policies" },
+    ],
   },
   {
     name: "Project",
@@ -24,8 +30,8 @@ const CUSTOM_ENTITIES: CreateEntityInput[] = [
     fields: [
       title,
       { name: "cost", type: "DECIMAL" },
-      { name: "due", type: "DATE" },
-      { name: "policy", type: "REFERENCE", target: "Policy" },
+      { name: "due", type: "DATE", indexed: true },
+      { name: "policy", type: "REFERENCE", target: "Policy", connection: "projects" },
     ],
   },
   {
@@ -37,10 +43,16 @@ const CUSTOM_ENTITIES: CreateEntityInput[] = [
       { name: "hours", type: "INTEGER" },
       { name: "openedAt", type: "DATETIME" },
       { name: "urgency", type: "SELECT", options: ["high", "low", "medium"] },
-      { name: "account", type: "REFERENCE", target: "Account" },
-      { name: "project", type: "REFERENCE", target: "Project" },
+      { name: "account", type: "REFERENCE", target: "Account", connection: "tickets" },
+      { name: "project", type: "REFERENCE", target: "Project", connection: "tickets" },
     ],
   },
+];
+
+const ADDED_FIELDS: AddEntityFieldMutationVariables[] = [
+  { entity: "Account", input: { name: "nickname", type: "STRING", indexed: true } },
+  { entity: "Contact", input: { name: "score", type: "INTEGER", indexed: true } },
+  { entity: "Lead", input: { name: "referrer", type: "REFERENCE", target: "Account", connection: "leads" } },
 ];
 
 const review = (name: string, entity: string) => ({
@@ -54,9 +66,10 @@ const review = (name: string, entity: string) => ({
   ],
 });
 
-/** Adds custom entities and workflows to a new server, and reads what its first start created. */
+/** Adds custom entities, fields and workflows to a new server, and reads what its first start created. */
 export async function startWorld(admin: Client) {
   for (const input of CUSTOM_ENTITIES) await admin.run(CreateEntityDocument, { input });
+  for (const field of ADDED_FIELDS) await admin.run(AddEntityFieldDocument, field);
   for (const entity of ["Lead", "Campaign", "Product", "Region", "Ticket"]) {
     await admin.run(CreateWorkflowDocument, { input: review(`${entity.toLowerCase()}_review`, entity) });
   }
