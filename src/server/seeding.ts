@@ -11,7 +11,9 @@ export async function seed(url: string, served: Records, config: Config, demo: b
   // Neither the statement timeout nor limits that were set low may get in the way.
   const database = new Database({ url });
   try {
-    const records = new Records(database, served.declared, { ...served.settings, limits: DEFAULT_RECORD_LIMITS });
+    // A hook that refused the first administrator would leave a server that nobody can log in to.
+    const settings = { ...served.settings, limits: DEFAULT_RECORD_LIMITS, hooks: undefined };
+    const records = new Records(database, served.declared, settings);
     const given = config.AMBIT_ADMIN_PASSWORD ?? (demo ? DEMO_PASSWORD : undefined);
     const password = given ?? generatePassword();
     const isFirstStart = await seedFirstStart(records, password, demo ? seedDemo : undefined);

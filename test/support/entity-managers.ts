@@ -1,5 +1,11 @@
+import { Utils } from "@mikro-orm/core";
 import { Database } from "../../src/database/database.js";
-import { type EntityWork, readEntities, writeEntities } from "../../src/features/entity-manager/index.js";
+import {
+  type EntityWork,
+  isLoadedRecord,
+  readEntities,
+  writeEntities,
+} from "../../src/features/entity-manager/index.js";
 import type { Entity } from "../../src/records/entities/entity.js";
 import type { OrmSettings } from "../../src/records/entities/orm-schemas.js";
 import { DEFAULT_RECORD_LIMITS } from "../../src/records/limits.js";
@@ -31,3 +37,10 @@ export function entityManagersOf(
 }
 
 export type EntityManagers = ReturnType<typeof entityManagersOf>;
+
+/** A loaded record's own values, with an id in place of each reference. */
+export function plainRecord(record: unknown): Record<string, unknown> | null {
+  if (!record) return null;
+  const values = Object.entries(record).filter(([, value]) => !Utils.isCollection(value));
+  return Object.fromEntries(values.map(([name, value]) => [name, isLoadedRecord(value) ? value.id : value]));
+}

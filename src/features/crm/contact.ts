@@ -1,4 +1,4 @@
-import { defineEntity } from "../../records/entities/declared.js";
+import { defineEntity } from "../../records/entities/define.js";
 
 export const Contact = defineEntity({
   name: "Contact",

@@ -1,5 +1,5 @@
-import type { Collection } from "@mikro-orm/core";
-import type { Declared } from "../../records/entities/declared.js";
+import type { Collection, OptionalProps } from "@mikro-orm/core";
+import type { Declared } from "../../records/entities/define.js";
 import { type BaseRecord, type EntityClass, entityClass, isEntityClass } from "../../records/entities/entity-class.js";
 import type { EntityDeclaration, FieldDeclaration } from "../../records/entities/entity.js";
 import { Account as account } from "../crm/account.js";
@@ -12,6 +12,7 @@ import { Product as product } from "../crm/product.js";
 import { BusinessUnit as businessUnit } from "../directory/entities/business-unit.js";
 import { Organization as organization } from "../directory/entities/organization.js";
 import { Role as role } from "../directory/entities/role.js";
+import { Team as team } from "../directory/entities/team.js";
 import { User as user } from "../directory/entities/user.js";
 
 /** Like a FieldDeclaration, but a reference may give the class of its target in place of the name. */
@@ -53,6 +54,7 @@ export interface Entities {
   Organization: Organization;
   Product: Product;
   Role: Role;
+  "ambit:Team": Team;
   User: User;
 }
 
@@ -103,6 +105,8 @@ interface OwnershipTypes {
 }
 
 interface WithSteps {
+  /** Tells MikroORM what `em.create` need not be given. */
+  [OptionalProps]?: keyof BaseRecord | "steps" | "organizationId";
   /** The record's step in each workflow that the viewer may view on it, by the name of the workflow. */
   readonly steps: Readonly<Record<string, string>>;
 }
@@ -128,6 +132,7 @@ export interface Opportunity extends BuiltIn<typeof opportunity> {}
 export interface Organization extends BuiltIn<typeof organization> {}
 export interface Product extends BuiltIn<typeof product> {}
 export interface Role extends BuiltIn<typeof role> {}
+export interface Team extends BuiltIn<typeof team> {}
 export interface User extends BuiltIn<typeof user> {}
 /* eslint-enable @typescript-eslint/no-empty-object-type */
 
@@ -141,4 +146,5 @@ export const Opportunity = entityClass<Opportunity>(opportunity.key);
 export const Organization = entityClass<Organization>(organization.key);
 export const Product = entityClass<Product>(product.key);
 export const Role = entityClass<Role>(role.key);
+export const Team = entityClass<Team>(team.key);
 export const User = entityClass<User>(user.key);

@@ -8,6 +8,8 @@ import type {
   UpdateOptions,
 } from "@mikro-orm/core";
 import { SqlEntityManager } from "@mikro-orm/postgresql";
+import type { Action } from "../../access/permissions.js";
+import { isNothing } from "../../access/scope.js";
 import { conflict } from "../../errors.js";
 import { type BaseRecord, type EntityClass, entityKeyOf } from "../../records/entities/entity-class.js";
 import { assignRecord } from "../../records/writes/assign.js";
@@ -19,12 +21,18 @@ import { BY_CONDITION, GuardedDriver } from "./driver.js";
 import { elevatedStore, type Elevation, elevationName } from "./elevation.js";
 import { ormFor } from "./orm.js";
 import { ormNameOf } from "./properties.js";
-import { requireWritable } from "./record-writes.js";
+import { plainValue, requireWritable } from "./record-writes.js";
 
 export type EntityWork<T> = (em: EntityManager) => T | Promise<T>;
 
 /** A record, or its id. */
 type Identified = Pick<BaseRecord, "id"> | string;
+
+/** What is left out stays as it is. A new share then gives VIEW, and has no end. */
+interface ShareTerms {
+  actions?: readonly ("VIEW" | "EDIT")[];
+  expiresAt?: Date | null;
+}
 
 const idOf = (record: Identified): string => (typeof record === "string" ? record : record.id);
 
@@ -37,6 +45,29 @@ export class EntityManager extends SqlEntityManager {
   entityClass<Fields extends object = Record<string, unknown>>(name: string): EntityClass<BaseRecord & Fields> {
     const entity = this.binding.store.viewer.catalog.entity(name);
     return this.getMetadata().get(ormNameOf(entity)).class as unknown as EntityClass<BaseRecord & Fields>;
+  }
+
+  /**
+   * Whether the viewer may take the action on a stored record, or on one of its fields. Given an entity's class, whether
+   * they may take it on any record at all. This is how to tell a hidden value from an empty one.
+   */
+  can(action: Action, subject: Identified | EntityClass, field?: string): Promise<boolean> {
+    const { store } = this.binding;
+    return this.binding.track(async () => {
+      const { catalog, policy } = store.viewer;
+      const record = typeof subject === "function" ? undefined : await store.find(idOf(subject));
+      if (record === null) return false;
+      const entity = record?.entity ?? catalog.entity((subject as EntityClass).key);
+      let scope = policy.record(entity, action);
+      if (field !== undefined) {
+        const secured = entity.securedFields.find(({ name }) => name === field);
+        if (!secured || !(action === "VIEW" || action === "CREATE" || action === "EDIT")) {
+          throw new Error(`${entity.name} has no field ${field} with the action ${action}.`);
+        }
+        scope = policy.field(entity, secured, action);
+      }
+      return record ? record.isWithin(scope) : !isNothing(scope);
+    });
   }
 
   /**
@@ -61,8 +92,9 @@ export class EntityManager extends SqlEntityManager {
   }
 
   /** Does what the mutation `shareRecord` does. */
-  shareRecord(record: Identified, grantee: Identified): Promise<void> {
-    return this.change(record, (writer, id) => shareRecord(writer, id, idOf(grantee)));
+  shareRecord(record: Identified, grantee: Identified, terms: ShareTerms = {}): Promise<void> {
+    const options = { actions: terms.actions, expiresAt: plainValue(terms.expiresAt) as string | null | undefined };
+    return this.change(record, (writer, id) => shareRecord(writer, id, idOf(grantee), options));
   }
 
   /** Does what the mutation `unshareRecord` does. */
@@ -71,8 +103,8 @@ export class EntityManager extends SqlEntityManager {
   }
 
   /** Does what the mutation `assignRecord` does. */
-  assignRecord(record: Identified, owner: Identified): Promise<void> {
-    return this.change(record, (writer, id) => assignRecord(writer, id, idOf(owner)));
+  assignRecord(record: Identified, owner: Identified, { keepShares = true } = {}): Promise<void> {
+    return this.change(record, (writer, id) => assignRecord(writer, id, idOf(owner), undefined, keepShares));
   }
 
   /** Does what the mutation `performTransition` does. It gives CONFLICT if the step has changed since it was loaded. */

@@ -34,7 +34,9 @@ const reference = (fieldName: string, target: Entity): object => ({
 /** Describes to MikroORM the view that `viewSql` gives. Every property takes null, since the writer does the checking. */
 export function schemaOf(entity: Entity, catalog: Catalog): EntitySchema {
   const name = ormNameOf(entity);
-  class Loaded {}
+  class Loaded {
+    static readonly key = entity.key;
+  }
   Object.defineProperty(Loaded, "name", { value: name });
   Object.defineProperty(Loaded.prototype, ENTITY_KEY, { value: entity.key });
   const owner = hasOwnerColumn(entity) && catalog.ownerOf(entity);

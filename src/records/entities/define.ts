@@ -43,15 +43,20 @@ export const RESERVED_IN_DECLARED = [
 export const fitsRecordType = (name: string): boolean =>
   !RESERVED_IN_DECLARED.includes(name) && !(name in Object.prototype);
 
+/** An entity whose type remembers its declaration, so that its records can be typed. `declared` is never set. */
+export type Declared<Declaration extends EntityDeclaration> = Entity & { readonly declared?: Declaration };
+
 /** Declares a CRM entity. Its queries, mutations, filters, permissions, history and import follow from this. */
-export function defineEntity(declaration: EntityDeclaration): Entity {
+export function defineEntity<const Declaration extends EntityDeclaration>(
+  declaration: Declaration,
+): Declared<Declaration> {
   return defineDeclared(declaration, { kind: "crm" });
 }
 
-export function defineDeclared(
-  declaration: EntityDeclaration,
+export function defineDeclared<const Declaration extends EntityDeclaration>(
+  declaration: Declaration,
   traits: Pick<Entity, "kind" | "own"> & { links?: readonly Link[] },
-): Entity {
+): Declared<Declaration> {
   const fields = Object.entries(declaration.fields).map(([name, field]) => {
     if (RESERVED_IN_DECLARED.includes(name)) throw new Error(`${declaration.name}.${name}: that name is reserved.`);
     const inputName = field.type === "REFERENCE" ? `${name}Id` : name;

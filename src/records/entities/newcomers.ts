@@ -1,5 +1,5 @@
 import { tagForName } from "../ids.js";
-import { buildField, defineDeclared, RESERVED_IN_DECLARED, snakeCase } from "./define.js";
+import { buildField, type Declared, defineDeclared, RESERVED_IN_DECLARED, snakeCase } from "./define.js";
 import type { Entity, EntityDeclaration, Field, FieldDeclaration } from "./entity.js";
 
 // A newcomer is an entity, field or GraphQL name that Ambit gained after its first release. Adopters may be using its
@@ -27,10 +27,10 @@ export function freeName(name: string, isTaken: (name: string) => boolean): stri
  * A new built-in entity. Give the store `catalog.entity(Team.key)`, which has the name that roles know it by. This
  * object is named by its key, so if it is used by mistake, no role's permissions apply to it.
  */
-export function defineNewcomer(
-  declaration: EntityDeclaration,
+export function defineNewcomer<const Declaration extends EntityDeclaration>(
+  declaration: Declaration,
   traits: Parameters<typeof defineDeclared>[1] = { kind: "crm" },
-): Entity {
+): Declared<Declaration> {
   const { name, plural } = declaration;
   const key = keyFor(name);
   const storage = { key, tag: tagForName(key), table: identifierFor(plural) };

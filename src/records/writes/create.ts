@@ -6,7 +6,7 @@ import { forbidden } from "../../errors.js";
 import { newId } from "../ids.js";
 import { requireCurrentDefinition } from "./current-definition.js";
 import { checkedValues, checkNamedFields, type FieldInput, isNamed } from "./field-input.js";
-import type { Changes } from "./history.js";
+import type { Changes, HistoryEntry } from "./history.js";
 import { checkPlacement, type Placement, placementOfNew } from "./placement.js";
 import type { Writer } from "./writer.js";
 
@@ -16,6 +16,7 @@ export interface CreatePlan extends Placement {
   values: Map<Field, Value>;
   /** The changes for the history entry. A caller that stores more outside the row, such as links, adds that here. */
   changes: Changes;
+  details?: HistoryEntry["details"];
 }
 
 export type CreateInput = FieldInput & Partial<Placement>;
@@ -27,7 +28,8 @@ export async function createRecord(writer: Writer, entity: Entity, input: Create
 }
 
 /** Links are checked for their field permission, and otherwise left to the caller. */
-export async function planCreate({ store, viewer }: Writer, entity: Entity, input: CreateInput): Promise<CreatePlan> {
+export async function planCreate(writer: Writer, entity: Entity, input: CreateInput): Promise<CreatePlan> {
+  const { store, viewer } = writer;
   if (isNothing(viewer.policy.record(entity, "CREATE"))) {
     throw forbidden(`Your roles do not give you Create on ${entity.name}.`);
   }
@@ -43,7 +45,9 @@ export async function planCreate({ store, viewer }: Writer, entity: Entity, inpu
   const changes: Changes = {};
   if (hasOwnerColumn(entity) && placement.ownerId !== null) changes.ownerId = [null, placement.ownerId];
   for (const [field, value] of values) if (value !== null) changes[field.key] = [null, value];
-  return { ...placement, id, values, changes };
+  const plan = { ...placement, id, values, changes };
+  if (store.settings.hooks) await store.settings.hooks.beforeCreate(writer, entity, plan);
+  return plan;
 }
 
 export async function applyCreates(writer: Writer, entity: Entity, plans: readonly CreatePlan[]): Promise<void> {
@@ -58,8 +62,8 @@ export async function applyCreates(writer: Writer, entity: Entity, plans: readon
     { prepare: true },
   );
   await requireCurrentDefinition(writer, entity);
-  for (const { id: recordId, organizationId, ownerId, changes } of plans) {
-    writer.changed({ kind: "CREATED", entity: entity.key, recordId, organizationId, ownerId, changes });
+  for (const { id: recordId, organizationId, ownerId, changes, details } of plans) {
+    writer.changed({ kind: "CREATED", entity: entity.key, recordId, organizationId, ownerId, changes, details });
   }
 }
 

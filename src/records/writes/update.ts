@@ -6,7 +6,7 @@ import type { VisibleRecord } from "../visible-record.js";
 import { valueArray } from "./create.js";
 import { requireCurrentDefinition } from "./current-definition.js";
 import { checkedValues, checkNamedFields, type FieldInput, isNamed } from "./field-input.js";
-import { type Changes, entryAbout } from "./history.js";
+import { type Changes, entryAbout, type HistoryEntry } from "./history.js";
 import { requireAction, requireVersion, type Writer } from "./writer.js";
 
 /** A change that has passed every check. Plans made in the same tick share their statements. */
@@ -19,6 +19,7 @@ export interface UpdatePlan {
    * there are no changes, nothing is written.
    */
   changes: Changes;
+  details?: HistoryEntry["details"];
 }
 
 export interface UpdateOptions {
@@ -38,7 +39,14 @@ export async function updateRecord(
 }
 
 /** `record` must be locked. Links are checked for their field permission, and otherwise left to the caller. */
-export async function planUpdate(
+export function planUpdate(record: VisibleRecord, input: FieldInput, options?: UpdateOptions): Promise<UpdatePlan> {
+  const { hooks } = record.store.settings;
+  const checked = checkUpdate(record, input, options);
+  return hooks ? checked.then((plan) => hooks.beforeUpdate(plan, options?.action).then(() => plan)) : checked;
+}
+
+/** A plan for which no hook has run. Only the hooks themselves may use it, for the values that they set. */
+export async function checkUpdate(
   record: VisibleRecord,
   input: FieldInput,
   { expectedVersion, action = "EDIT" }: UpdateOptions = {},
@@ -88,7 +96,7 @@ export async function applyUpdates(writer: Writer, entity: Entity, all: readonly
   if (fields.some(({ unique }) => unique)) await writer.db.query(update, { prepare: true });
   else sendWithNext(writer.db, update, { prepare: true });
   await requireCurrentDefinition(writer, entity);
-  for (const { record, changes } of plans) writer.changed(entryAbout(record, "UPDATED", { changes }));
+  for (const { record, changes, details } of plans) writer.changed(entryAbout(record, "UPDATED", { changes, details }));
 }
 
 /** Belongs in the `set` of every change to a row `t`, other than a share. */

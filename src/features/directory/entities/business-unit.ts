@@ -1,4 +1,4 @@
-import { defineDeclared } from "../../../records/entities/declared.js";
+import { defineDeclared } from "../../../records/entities/define.js";
 
 export const BusinessUnit = defineDeclared(
   {

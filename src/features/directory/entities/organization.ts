@@ -1,4 +1,4 @@
-import { defineDeclared } from "../../../records/entities/declared.js";
+import { defineDeclared } from "../../../records/entities/define.js";
 
 const always = { required: true, hideable: false } as const;
 

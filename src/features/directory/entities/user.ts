@@ -1,4 +1,4 @@
-import { defineDeclared } from "../../../records/entities/declared.js";
+import { defineDeclared } from "../../../records/entities/define.js";
 import type { Link } from "../../../records/entities/entity.js";
 
 const link = { from: "user_id", actions: ["CREATE", "EDIT"], changedBy: "edit" } as const;
