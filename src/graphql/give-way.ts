@@ -17,6 +17,8 @@ interface Named {
  */
 export class Names {
   private readonly owners = new Map<string, Named["entry"]>();
+  /** The types and operations that derive from an entity without being its own, each with that entity. */
+  private readonly derived = new Map<Named["entry"], Entity>();
   private readonly fieldNames = new Set<string>();
   private readonly moved = new Map<string, string>();
 
@@ -24,14 +26,14 @@ export class Names {
 
   /** Runs `declare`, and notes which of the types and operations that it adds are the entity's own. */
   claimFor<T>(entity: Entity, declare: () => T): T {
-    if (entity.preferred) return declare();
     const before = new Set(this.named().map(({ entry }) => entry));
     const declared = declare();
-    const own = graphqlNamesOf(entity);
-    for (const { path, entry } of this.named()) {
-      if (!before.has(entry) && own.includes(path)) this.owners.set(path, entry);
+    const own = entity.preferred ? [] : graphqlNamesOf(entity);
+    for (const { path, entry } of this.named().filter(({ entry }) => !before.has(entry))) {
+      if (own.includes(path)) this.owners.set(path, entry);
+      else this.derived.set(entry, entity);
     }
-    this.claimFieldsOf(entity);
+    if (!entity.preferred) this.claimFieldsOf(entity);
     return declared;
   }
 
@@ -82,8 +84,11 @@ export class Names {
   giveWay(inherited: readonly object[]): void {
     const named = this.named();
     const taken = new Set(named.map(({ path }) => path));
-    for (const { path, entry } of named) {
-      if ((this.owners.get(path) ?? entry) !== entry) this.rename({ path, entry }, taken);
+    const kept = new Set<string>();
+    for (const { path, entry } of named.toSorted((a, b) => this.rankOf(a) - this.rankOf(b))) {
+      const isOwnedByOther = (this.owners.get(path) ?? entry) !== entry;
+      if (isOwnedByOther || (this.derived.has(entry) && kept.has(path))) this.rename({ path, entry }, taken);
+      kept.add(path);
     }
     for (const field of this.metadata.fields.filter(({ target }) => inherited.includes(target))) {
       const name = freeName(field.schemaName, (candidate) => this.fieldNames.has(candidate));
@@ -97,6 +102,12 @@ export class Names {
     return [...this.moved]
       .filter(([path]) => path.includes(".") || schema.getType(path))
       .map(([path, preferred]) => `${preferred} is ${path.slice(path.indexOf(".") + 1)}`);
+  }
+
+  /** Derived names such as `TeamGroup` yield to all others, and those of Ambit's newer entities to an adopter's. */
+  private rankOf({ entry }: Named): number {
+    const entity = this.derived.get(entry);
+    return entity ? (entity.preferred ? 2 : 1) : 0;
   }
 
   private rename({ path, entry }: Named, taken: Set<string>): void {

@@ -18,6 +18,7 @@ import { declareEntityTypes, displacedFields } from "./entities/record-type.js";
 import { baseName, CUSTOM_RECORD, type EntityTypes, type SchemaNames, withTypes } from "./entities/registry.js";
 import { resolveRecordType } from "./entities/resolve-type.js";
 import { customApis, type RunTime, serveRestAsCustomRecords, withRunTimeFields } from "./entities/run-time.js";
+import { SEARCH } from "./entities/search.js";
 import type { EntityApi, Feature } from "./feature.js";
 import { Names } from "./give-way.js";
 import { enforceRules } from "./field-rules.js";
@@ -51,7 +52,11 @@ function build(
     if (declareCustomRecord) types.set(CUSTOM_RECORD, declareCustomRecord(added(undefined)));
   }
 
-  const resolvers = [...derived, ...features.flatMap((feature) => feature.resolvers ?? [])];
+  const resolvers = [
+    ...derived,
+    resolverFor("SearchResolver", [SEARCH]),
+    ...features.flatMap((feature) => feature.resolvers ?? []),
+  ];
   const recordResolver = new RecordResolver();
   keepResolvers(metadata, [recordResolver, ...resolvers]);
   const custom = runTime ? customApis(runTime) : [];

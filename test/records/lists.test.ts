@@ -1,9 +1,11 @@
 import { beforeAll, describe, expect, it } from "vitest";
 import { exportCsv } from "../features/import-export/support.js";
 import {
+  type AccountFilter,
   CreateCustomRecordDocument,
   CreateEntityDocument,
   CustomRecordsDocument,
+  FilteredAccountsDocument,
   GroupsOfEachAccountDocument,
   OpportunityGroupsDocument,
   type OpportunityGroupsQueryVariables,
@@ -210,5 +212,57 @@ describe("offset", () => {
     [{ offset: 10_001 }, "LIMIT_EXCEEDED"],
   ])("refuses %j", async (variables, code) => {
     expect(await server.admin.fail(OpportunityPageDocument, variables)).toMatchObject({ code, field: "offset" });
+  });
+});
+
+describe("filter", () => {
+  async function accounts(filter: AccountFilter, client = server.admin) {
+    const { accounts } = await client.run(FilteredAccountsDocument, { filter });
+    return accounts.nodes.map(({ name }) => name);
+  }
+
+  it("asks for some or none of a connection", async () => {
+    expect(await accounts({ opportunities: { none: {} } })).toEqual(["Idle"]);
+    const ten = { amount: { eq: "10" } };
+    expect(await accounts({ opportunities: { some: ten } })).toEqual(["Acme", "Zenith"]);
+    expect(await accounts({ opportunities: { some: ten, none: { not: ten } } })).toEqual(["Zenith"]);
+  });
+
+  it("takes hidden records, and those whose reference is hidden, as absent", async () => {
+    for (const lines of [[], ["Opportunity VIEW ORGANIZATION", "Opportunity.account VIEW NONE"]]) {
+      const bob = await server.make.person(["Account VIEW ORGANIZATION", ...lines]);
+      expect(await accounts({ opportunities: { some: {} } }, bob)).toEqual([]);
+      expect(await accounts({ opportunities: { none: {} } }, bob)).toHaveLength(3);
+    }
+  });
+
+  it("follows a reference that has no connection", async () => {
+    const referencedBy = { entity: "Crate", field: "account", some: { size: { eqIgnoreCase: "LARGE" } } };
+    expect(await accounts({ referencedBy })).toEqual(["Acme"]);
+  });
+
+  it("matches the owner's name always, and the owner's record only where that is viewable", async () => {
+    expect(
+      names(await page({ filter: { ownerName: { eqIgnoreCase: "ADMIN" } }, orderBy: { field: "NAME" } }, ann)),
+    ).toBe("bcd");
+    expect(names(await page({ filter: { owner: { username: { eq: "admin" } } } }, ann))).toBe("");
+    expect(names(await page({ filter: { owner: { email: { eq: "ann@example.com" } } } }, ann))).toBe("a");
+  });
+
+  it("compares the whole text with eqIgnoreCase", async () => {
+    expect(await accounts({ name: { eqIgnoreCase: "aCME" } })).toEqual(["Acme"]);
+    expect(await accounts({ name: { eqIgnoreCase: "acm_" } })).toEqual([]);
+  });
+
+  const nested = (depth: number): AccountFilter =>
+    depth > 0 ? { opportunities: { some: { account: nested(depth - 1) } } } : {};
+
+  it.each<[AccountFilter, string]>([
+    [{ contacts: { some: null } }, "cannot be null"],
+    [{ referencedBy: { entity: "Crate", field: "size", some: {} } }, "Use one of: account."],
+    [{ referencedBy: { entity: "Crate", field: "account", some: 5 } }, "needs an object"],
+    [nested(5), "at most 10 deep"],
+  ])("refuses %j", async (filter, message) => {
+    expect((await server.admin.fail(FilteredAccountsDocument, { filter })).message).toContain(message);
   });
 });

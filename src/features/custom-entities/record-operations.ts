@@ -92,7 +92,7 @@ export const customRecordOperations: OperationSpec[] = [
     type: () => typesOf(CUSTOM_RECORD).connection,
     args: [ENTITY_ARG, ...listArgs(CUSTOM_RECORD)],
     description:
-      "The records of a custom entity that the viewer may view. `orderBy` takes field names, `createdAt` and `updatedAt`.",
+      "The records of a custom entity that the viewer may view. `orderBy` and `groups` take field names, `owner`, `createdAt` and `updatedAt`.",
     resolve: (context, args: ListArgs & { entity: string; filter?: CustomRecordFilter | null }) => {
       const entity = named(context, args.entity);
       return context.store.list(entity, { ...args, filter: args.filter && plainFilter(entity, args.filter) });

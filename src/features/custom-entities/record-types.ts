@@ -1,7 +1,8 @@
 import { connectionType } from "../../graphql/connections.js";
-import { inputType, objectType } from "../../graphql/declare.js";
+import { inputType, objectType, type OutputSpec } from "../../graphql/declare.js";
 import { filterType, operatorFields } from "../../graphql/entities/filters.js";
-import { DecimalAggregate, orderType } from "../../graphql/entities/lists.js";
+import { groupsField } from "../../graphql/entities/groups.js";
+import { DecimalAggregate, orderType, type Totals } from "../../graphql/entities/lists.js";
 import { payloadFields, RECORD_INTERFACES } from "../../graphql/entities/record-interface.js";
 import { CUSTOM_RECORD, type EntityTypes } from "../../graphql/entities/registry.js";
 import type { RecordField } from "../../graphql/feature.js";
@@ -9,7 +10,6 @@ import { JsonScalar } from "../../graphql/scalars.js";
 import { type Entity, fieldOf, type Value } from "../../records/entities/entity.js";
 import { nameOn } from "../../records/entities/newcomers.js";
 import { badInput } from "../../errors.js";
-import type { RecordConnection } from "../../records/lists/listing.js";
 import { OPERATORS } from "../../records/sql/comparison.js";
 import type { VisibleRecord } from "../../records/visible-record.js";
 
@@ -24,6 +24,14 @@ const CustomFieldFilter = inputType("CustomFieldFilter", "Conditions on one fiel
   },
 ]);
 
+const aggregateField = (description: string): OutputSpec<Totals> => ({
+  name: "aggregate",
+  type: () => DecimalAggregate,
+  description,
+  args: [{ name: "field", type: () => String, description: "The name of an INTEGER or DECIMAL field." }],
+  read: (totals, { field }: { field: string }) => totals.aggregate(field),
+});
+
 export function declareCustomRecordTypes(added: readonly RecordField[]): EntityTypes {
   const values: RecordField = {
     name: "values",
@@ -36,13 +44,8 @@ export function declareCustomRecordTypes(added: readonly RecordField[]): EntityT
   return {
     record,
     connection: connectionType(CUSTOM_RECORD, () => record, [
-      {
-        name: "aggregate",
-        type: () => DecimalAggregate,
-        description: "Totals of a field over all pages together.",
-        args: [{ name: "field", type: () => String, description: "The name of an INTEGER or DECIMAL field." }],
-        read: (connection: RecordConnection, { field }: { field: string }) => connection.aggregate(field),
-      },
+      aggregateField("Totals of a field over all pages together."),
+      groupsField(CUSTOM_RECORD, () => String, [aggregateField("Totals of a field over the group's records.")]),
     ]),
     filter: filterType(undefined, [
       { name: "fields", type: () => [CustomFieldFilter], description: "By the entity's own fields." },

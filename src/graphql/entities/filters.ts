@@ -5,6 +5,7 @@ import { type Operator, OPERATORS } from "../../records/sql/comparison.js";
 import { type InputSpec, inputType } from "../declare.js";
 import { DateScalar, DateTimeScalar, DecimalScalar } from "../scalars.js";
 import { baseName, CUSTOM_RECORD, typesOf } from "./registry.js";
+import { connectionFilters, ownerFilters, REFERENCED_BY } from "./relation-filters.js";
 
 export const SCALARS: Record<FieldType, object> = {
   STRING: String,
@@ -22,6 +23,7 @@ const MEANINGS: Record<Operator, string> = {
   eq: "Equal to this.",
   in: "Equal to one of these. An empty list matches nothing.",
   isNull: "Whether it is null. A hidden value counts as null.",
+  eqIgnoreCase: "Equal to this text, in any letter case.",
   contains: "Holds this text, in any letter case.",
   startsWith: "Starts with this text, in any letter case.",
   gt: "Greater than this.",
@@ -84,11 +86,14 @@ export function filterType(entity: Entity | undefined, own: readonly InputSpec[]
     { name: "not", type: self, description: "This does not hold." },
     { name: "id", type: () => FILTERS.REFERENCE, description: "By id." },
     { name: "ownerId", type: () => FILTERS.REFERENCE, description: "By owner." },
+    { name: "ownerName", type: () => FILTERS.STRING, description: "By the owner's name, which shows with the record." },
+    ...ownerFilters(entity),
     { name: "organizationId", type: () => FILTERS.REFERENCE, description: "By organization." },
     { name: "createdAt", type: () => FILTERS.DATETIME, description: "By the time of creation." },
     { name: "updatedAt", type: () => FILTERS.DATETIME, description: "By the time of the last change." },
     ...(hasWorkflows ? [{ name: "workflowStep", type: () => WorkflowStepFilter, description: "By step." }] : []),
     ...(!entity || isShareable(entity) ? [SHARED_WITH_ME] : []),
+    REFERENCED_BY,
   ];
   return inputType(
     `${name}Filter`,
@@ -108,5 +113,5 @@ export function entityFilterType(entity: Entity): ClassType {
     type: () => typesOf(target).filter,
     description: `One of \`${name}\` is viewable and matches.`,
   }));
-  return filterType(entity, [...fields, ...links]);
+  return filterType(entity, [...fields, ...links, ...connectionFilters(entity)]);
 }

@@ -14,6 +14,7 @@ import {
   mayLackOwner,
   takesWorkflows,
 } from "./entity.js";
+import { wordIndexes } from "./words.js";
 
 export const COLUMN_TYPES: Record<FieldType, string> = {
   STRING: "text",
@@ -110,9 +111,9 @@ export function indexesFor(entity: Entity, field: Field): Index[] {
   if (!isIndexed(entity, field)) return [];
   const alone = { ...entity, fields: [field], title: entity.title.slice(-1) };
   const column = quoted(field.column);
-  return indexesOf(alone).filter(
-    ({ definition }) => definition.includes(column) && !definition.startsWith("using gin"),
-  );
+  const isForSearch = (definition: string): boolean =>
+    definition.startsWith("using gin") || wordIndexes(alone).some(([, other]) => other === definition);
+  return indexesOf(alone).filter(({ definition }) => definition.includes(column) && !isForSearch(definition));
 }
 
 /** All searched fields as one text, exactly as the search index has it. `prefix` is a table alias with its dot. */
@@ -192,5 +193,6 @@ export function indexesOf(entity: Entity): Index[] {
   const text = searchText(entity);
   const searched = [text, searchDigits(entity)].flatMap((part) => (part ? `${part} gin_trgm_ops` : []));
   if (text) add("search", `using gin (${searched.join(", ")})`);
+  for (const [purpose, definition] of wordIndexes(entity)) add(purpose, definition);
   return indexes;
 }

@@ -8,7 +8,7 @@ import { containing, foldCase, startingWith } from "./folding.js";
 import type { MaskedColumn } from "./access-sql.js";
 
 const EQUALITY = ["eq", "in", "isNull"] as const;
-const TEXTUAL = [...EQUALITY, "contains", "startsWith"] as const;
+const TEXTUAL = [...EQUALITY, "eqIgnoreCase", "contains", "startsWith"] as const;
 const ORDERED = [...EQUALITY, "gt", "gte", "lt", "lte"] as const;
 export type Operator = (typeof TEXTUAL | typeof ORDERED)[number];
 
@@ -52,6 +52,7 @@ function test(value: Sql, type: FieldType, operator: Exclude<Operator, "isNull">
     return values.length > 0 ? sql`${value} = any(${values}::${cast}[])` : FALSE;
   }
   const parsed = parseTyped(type, operand, name);
+  if (operator === "eqIgnoreCase") return sql`${foldCase(value)} = ${foldCase(sql`${parsed}::text`)}`;
   if (operator === "contains" || operator === "startsWith") {
     const pattern = operator === "contains" ? containing : startingWith;
     return sql`${foldCase(value)} like ${pattern(foldCase(sql`${parsed}::text`))}`;

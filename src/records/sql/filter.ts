@@ -8,6 +8,8 @@ import type { RecordLimits } from "../limits.js";
 import { parseTyped } from "../values.js";
 import { comparisonSql } from "./comparison.js";
 import type { AccessSql, MaskedColumn } from "./access-sql.js";
+import { OWNER_TABLES, ownerNameSql } from "./names.js";
+import { RelationFilters } from "./relation-filters.js";
 import { type TableRow, tableRow } from "./row.js";
 
 /** The workflow step that a row is at. This does not check whether the viewer may see the workflow. */
@@ -48,11 +50,19 @@ class FilterCompiler {
     if (key === nameOn(row.entity, "sharedWithMe") && !row.entity.own) return this.sharedWithViewer(row, part, key);
     const link = row.entity.links.find(({ name }) => name === key);
     if (link) return this.linked(row, link, part, depth);
+    const relations = new RelationFilters(this.accessSql, row, (other, filter) => this.compile(other, filter, depth));
+    const related = relations.part(key, part);
+    if (related) return related;
+    if (key === "ownerName") return this.ownerName(row, part);
     const field = fieldOf(row.entity, key);
     if (field?.type === "REFERENCE") {
       return this.accessSql.reference(row, field, "scan", (target) => this.compile(target, part, depth)).visible;
     }
     const [seen, type] = field ? [this.accessSql.field(row, field, "scan"), field.type] : this.otherColumn(row, key);
+    return this.comparisons(seen, type, key, part);
+  }
+
+  private comparisons(seen: MaskedColumn, type: FieldType, key: string, part: unknown): Sql {
     return and(
       ...entriesOf(part, key).map(([operator, operand]) =>
         comparisonSql(seen, type, operator, operator === "in" && operand ? this.list(operand, key) : operand, key),
@@ -64,6 +74,14 @@ class FilterCompiler {
     const kinds = row.entity.grantKinds.filter(({ opens }) => opens.includes("VIEW"));
     const isShared = this.accessSql.within(union(...kinds.map(({ level, name }) => upTo(level, name))), row, "scan");
     return parseTyped("BOOLEAN", wanted, key) ? isShared : not(isShared);
+  }
+
+  private ownerName({ entity: { ownership, kind }, ownerId }: TableRow, part: unknown): Sql {
+    const test = (value: Sql): Sql => this.comparisons({ value, visible: TRUE }, "STRING", "ownerName", part);
+    if (ownership === "NONE" || kind === "directory") return test(ownerNameSql(ownership, ownerId));
+    // All other records have an owner, so the owners can be tested first, and their records found through an index.
+    const { table, name } = OWNER_TABLES[ownership];
+    return sql`exists (select from ${table} n where n.id = ${ownerId} and ${test(name)})`;
   }
 
   private linked(row: TableRow, link: Link, filter: unknown, depth: number): Sql {

@@ -12,7 +12,13 @@ export const EXPORT_OPTION_NAMES = ["filter", "orderBy", "search"];
 
 export type Selection = Pick<ListArgs, "filter" | "orderBy" | "search">;
 
-const ORDER = z.array(z.strictObject({ field: z.string(), direction: z.enum(["ASC", "DESC"]).nullish() }));
+const ORDER = z.array(
+  z.strictObject({
+    field: z.string(),
+    direction: z.enum(["ASC", "DESC"]).nullish(),
+    inOptionOrder: z.boolean().nullish(),
+  }),
+);
 
 /**
  * Reads the arguments of the entity's list from the query string. They have the same JSON form as GraphQL variables.
@@ -48,9 +54,9 @@ function readFilter(schema: GraphQLSchema, entity: Entity, json: unknown): unkno
 function readOrder(entity: Entity, json: unknown): OrderBy[] {
   const { data } = ORDER.safeParse([json ?? []].flat());
   if (!data) throw badInput("orderBy", 'orderBy must be like [{"field": "CREATED_AT", "direction": "DESC"}].');
-  const names = [...entity.fields.map(({ name }) => name), "createdAt", "updatedAt"];
-  return data.map(({ field, direction }) => ({
+  const names = [...entity.fields.map(({ name }) => name), "createdAt", "updatedAt", "owner"];
+  return data.map(({ field, ...rest }) => ({
+    ...rest,
     field: names.find((name) => normalizeHeader(name) === normalizeHeader(field)) ?? field,
-    direction,
   }));
 }

@@ -1,0 +1,19 @@
+import { Migration } from "@mikro-orm/migrations";
+import pg from "pg";
+
+/** All of ASCII but letters and digits, and the spaces and punctuation of Latin, Arabic, Indic and East Asian text. */
+const SEPARATORS = String.raw`[\u0001-/:-@\[-\u0060{-\u00bf\u00d7\u00f7\u060c\u061b\u061f\u0964\u0965\u2000-\u200b\u2010-\u206f\u3000-\u3004\u3008-\u3011\u3014-\u301f\u30fb]+`;
+
+/**
+ * `ambit_words` gives the words of a folded text, with one space between them. It uses no locale, so it answers alike in
+ * every database. It reads 500 characters, so that its result fits into an index entry whatever the characters are.
+ */
+export class TypeAhead extends Migration {
+  override up(): void {
+    this.addSql(`
+      create function ambit_words(t text) returns text language plpgsql immutable strict parallel safe as $$
+      begin
+        return btrim(regexp_replace(left(t, 500) collate "C", ${pg.escapeLiteral(SEPARATORS)}, ' ', 'g'));
+      end $$;`);
+  }
+}

@@ -1,0 +1,204 @@
+import { one } from "../../database/database.js";
+import { and, FALSE, join, raw, rowByRow, type Sql, sql, TRUE, uuids } from "../../database/sql.js";
+import { badInput, limitExceeded } from "../../errors.js";
+import type { Entity, Field } from "../entities/entity.js";
+import { titleAndEmails, titleKeySql, wordSetSql, wordsSql } from "../entities/words.js";
+import { MAX_STRING_LENGTH } from "../limits.js";
+import { literal } from "../paging/page-request.js";
+import { masked } from "../sql/access-sql.js";
+import { type TableRow, tableRow } from "../sql/row.js";
+import { titleSql } from "../sql/titles.js";
+import type { Store } from "../store.js";
+import { refuseUnstorable } from "../values.js";
+
+export interface TypeAheadArgs {
+  text: string;
+  entities?: readonly string[] | null;
+  first?: number | null;
+}
+
+export interface Match {
+  id: string;
+  entity: Entity;
+  title: string | null;
+}
+
+interface MatchRow {
+  id: string;
+  title: string | null;
+  /** What the matches of one rank are ordered by. */
+  key: string | null;
+  /** The place of the row's entity in the statement. */
+  source: number;
+  /** How many matches of that entity were gathered. */
+  gathered: number;
+}
+
+const DEFAULT_COUNT = 10;
+/** Sorts after every character that can follow a prefix. */
+const LAST_CHARACTER = "\u{10FFFF}";
+
+/**
+ * The viewable records in which each word of the text starts a word of the title or of an email address. There are
+ * three ranks, and a later one is only searched while there is room left:
+ *
+ * 1. The title starts with the text. An index has these in order, so even one letter reads only a few rows.
+ * 2. All the words are in the title.
+ * 3. Some are in an email address.
+ *
+ * Within a rank, titles are in alphabetical order, so an exact match is first. Only what the viewer sees is matched and
+ * ranked: nothing depends on how common a word is, since that would count hidden records too.
+ */
+export async function typeAhead(store: Store, args: TypeAheadArgs): Promise<Match[]> {
+  const { text } = args;
+  refuseUnstorable(text, "text");
+  if (text.length > MAX_STRING_LENGTH) {
+    throw limitExceeded(`text may hold at most ${MAX_STRING_LENGTH} characters.`, "text");
+  }
+  const count = checkedCount(store, args.first);
+  const rows = entitiesOf(store, args.entities).map((entity) => tableRow(entity));
+  const folding = store.db.query<{ words: string }>(sql`select ${wordsSql(sql`${text}::text`)} as words`, {
+    prepare: true,
+  });
+  const { words } = await one(folding);
+  if (words === "") return [];
+
+  const search = new Search(store, words, count);
+  await search.addTitleStarts(rows);
+  await search.addWordStarts(rows, (entity) => entity.title);
+  await search.addWordStarts(rows, titleAndEmails);
+  return search.matches;
+}
+
+function checkedCount({ limits: { maxPageSize } }: Store, first: number | null | undefined): number {
+  if (first == null) return Math.min(DEFAULT_COUNT, maxPageSize);
+  if (first < 0) throw badInput("first", "first must be 0 or more.");
+  if (first > maxPageSize) throw limitExceeded(`first may be at most ${maxPageSize}.`, "first");
+  return first;
+}
+
+function entitiesOf(
+  { viewer: { catalog, policy }, limits }: Store,
+  names: readonly string[] | null | undefined,
+): Entity[] {
+  if (names && names.length > limits.maxListLength) {
+    throw limitExceeded(`entities may hold at most ${limits.maxListLength} entries.`, "entities");
+  }
+  const entities = names?.map((name) => catalog.entity(name, "entities")) ?? catalog.entities;
+  return [...new Set(entities)].filter((entity) => policy.record(entity, "VIEW").length > 0);
+}
+
+/** Collects the matches of one text, rank by rank. */
+class Search {
+  readonly matches: Match[] = [];
+  /** Holds for a set of words if each word of the text starts one of them. */
+  private readonly query: Sql;
+
+  /** `words` holds neither quotes nor backslashes, since those separate words. */
+  constructor(
+    private readonly store: Store,
+    private readonly words: string,
+    private readonly count: number,
+  ) {
+    const starts = [...new Set(words.split(" "))].map((word) => `'${word}':*`);
+    this.query = sql`${starts.join(" & ")}::tsquery`;
+  }
+
+  async addTitleStarts(all: readonly TableRow[]): Promise<void> {
+    const { words } = this;
+    const rows = all.filter(({ entity }) => entity.title.length > 0);
+    const found = await this.fetch(rows, (row) => {
+      const key = this.keyOf(row);
+      const starts = sql`${key} >= ${words}::text and ${key} < ${words + LAST_CHARACTER}::text`;
+      const { title } = row.entity;
+      // The index of titles includes hidden parts, so it cannot serve a viewer from whom some are hidden.
+      if (this.areVisible(row, title)) return this.planned(row, starts);
+      return this.planned(row, and(this.hasWords(row, title), starts));
+    });
+    this.add(rows, found);
+  }
+
+  /**
+   * PostgreSQL cannot tell how many words start with a prefix. If it expected many and there were none, it would read
+   * the whole index of titles. So the matches are gathered first, and it plans by itself only where they are many.
+   */
+  async addWordStarts(all: readonly TableRow[], fieldsOf: (entity: Entity) => readonly Field[]): Promise<void> {
+    const rows = all.filter(({ entity }) => fieldsOf(entity).length > 0);
+    const { maxGathered } = this.store.tuning;
+    // The earlier ranks left room, so all their matches are known.
+    const known = uuids(this.matches.map(({ id }) => id));
+    const condition = (row: TableRow): Sql =>
+      and(this.hasWords(row, fieldsOf(row.entity)), rowByRow(sql`${row.id} <> all(${known})`));
+    const found = await this.fetch(rows, (row) => this.gathered(row, condition(row), maxGathered + 1));
+    const common = new Set(found.filter(({ gathered }) => gathered > maxGathered).map(({ source }) => rows[source]));
+    const again = await this.fetch(rows, (row) => (common.has(row) ? this.planned(row, condition(row)) : []));
+    this.add(rows, [...found.filter(({ source }) => !common.has(rows[source])), ...again]);
+  }
+
+  private get room(): number {
+    return this.count - this.matches.length;
+  }
+
+  /** Runs the selects of all entities as one statement. */
+  private async fetch(rows: readonly TableRow[], selectsOf: (row: TableRow) => Sql[]): Promise<MatchRow[]> {
+    if (this.room === 0) return [];
+    const selects = rows.flatMap((row, index) =>
+      selectsOf(row).map((select) => sql`select *, ${literal(index)} as source from (${select}) found`),
+    );
+    return selects.length > 0 ? this.store.db.query<MatchRow>(join(selects, " union all ")) : [];
+  }
+
+  private add(rows: readonly TableRow[], found: MatchRow[]): void {
+    for (const { id, title, source } of found.sort(compareMatches).slice(0, this.room)) {
+      const row = rows[source];
+      if (row) this.matches.push({ id, title, entity: row.entity });
+    }
+  }
+
+  /** The best matches of each of the viewer's grants, by whichever plan PostgreSQL chooses. */
+  private planned(row: TableRow, condition: Sql): Sql[] {
+    const parts = this.store.accessSql.viewableParts(row, condition).filter((where) => where !== FALSE);
+    return parts.map((where) => this.best(row, sql`${row.table} where ${where}`, raw("0")));
+  }
+
+  /** The best of the first `most` matches that PostgreSQL comes across. */
+  private gathered(row: TableRow, condition: Sql, most: number): Sql[] {
+    const parts = this.store.accessSql.viewableParts(row, condition);
+    const selects = parts.map((where) => sql`select * from ${row.table} where ${where}`);
+    const matches = sql`(select * from (${join(selects, " union all ")}) parts limit ${literal(most)}) ${raw(row.alias)}`;
+    return [this.best(row, matches, raw("count(*) over ()::int"))];
+  }
+
+  private best(row: TableRow, from: Sql, gathered: Sql): Sql {
+    return sql`select ${row.id}, ${titleSql(this.store.accessSql, row)} as title, ${this.keyOf(row)} as key,
+      ${gathered} as gathered from ${from} order by key, ${row.id} limit ${literal(this.room)}`;
+  }
+
+  private keyOf(row: TableRow): Sql {
+    return titleKeySql(this.seen(row, row.entity.title));
+  }
+
+  private hasWords(row: TableRow, fields: readonly Field[]): Sql {
+    const matches = (texts: Sql[]): Sql => sql`${wordSetSql(texts)} @@ ${this.query}`;
+    // The index covers hidden values too, so it only narrows the candidates.
+    const stored = matches(fields.map(({ column }) => row.column(column)));
+    return this.areVisible(row, fields) ? stored : and(stored, matches(this.seen(row, fields)));
+  }
+
+  private seen(row: TableRow, fields: readonly Field[]): Sql[] {
+    return fields.map((field) => masked(this.store.accessSql.field(row, field, "few")));
+  }
+
+  private areVisible(row: TableRow, fields: readonly Field[]): boolean {
+    return fields.every((field) => this.store.accessSql.field(row, field, "few").visible === TRUE);
+  }
+}
+
+/** The order that each select has: by the bytes of the key with nulls last, and then by id. */
+function compareMatches(a: MatchRow, b: MatchRow): number {
+  const byKey =
+    a.key === null || b.key === null
+      ? Number(a.key === null) - Number(b.key === null)
+      : Buffer.compare(Buffer.from(a.key), Buffer.from(b.key));
+  return byKey || (a.id < b.id ? -1 : 1);
+}

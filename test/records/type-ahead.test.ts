@@ -1,0 +1,93 @@
+import { beforeAll, expect, it, onTestFinished } from "vitest";
+import { CreateCustomRecordDocument, CreateEntityDocument, TypeAheadDocument } from "../generated/graphql.js";
+import { Client } from "../support/client.js";
+import { startTestServer, useServer } from "../support/server.js";
+
+const server = useServer();
+const LONG = "㌖".repeat(255);
+
+beforeAll(async () => {
+  const { make, admin } = server;
+  for (const name of ["Big Müller-Werke", "Müller & Sons", "Müller", "Formula One", "O’Brien (Größe)", LONG]) {
+    await make.record("Account", { name, description: "mulberry" });
+  }
+  await make.record("Contact", { firstName: "Ada", lastName: "Muller" });
+  await make.record("Contact", { firstName: "Mulan", lastName: "Hua" });
+  await make.record("Contact", { lastName: "Abel", email: "k.mull@harbor.example" });
+  const fields = ["label", "workEmail"].map((name) => ({ name, type: "STRING" as const }));
+  await admin.run(CreateEntityDocument, { input: { name: "Vendor", ownershipType: "NONE", fields } });
+  await admin.run(CreateCustomRecordDocument, { input: { entity: "Vendor", values: { workEmail: "mule@x.example" } } });
+});
+
+async function titles(text: string, rest = {}, client = server.admin) {
+  return (await client.run(TypeAheadDocument, { text, ...rest })).search.map(({ title }) => title);
+}
+
+const ALL = ["Mulan Hua", "Müller", "Müller & Sons", "Ada Muller", "Big Müller-Werke", "Abel", null];
+
+it("ranks the start of a title first, then its other words, then email addresses", async () => {
+  expect(await titles("mul")).toEqual(ALL);
+  expect(await titles("mul", { first: 4 })).toEqual(ALL.slice(0, 4));
+  expect(await titles("mul", { first: 0 })).toEqual([]);
+});
+
+it("ranks alike when there are too many matches to gather", async () => {
+  const other = await startTestServer({ tuning: { maxGathered: 0 }, env: { DATABASE_URL: server.databaseUrl } });
+  onTestFinished(() => other.stop());
+  expect(await titles("mul", {}, new Client(other.url, server.admin.token))).toEqual(ALL);
+});
+
+it.each([
+  ["werke BIG", ["Big Müller-Werke"]],
+  ["o'bri", ["O’Brien (Größe)"]],
+  ["gross", ["O’Brien (Größe)"]],
+  ["K.Mull@har", ["Abel"]],
+  ["abel harbor", ["Abel"]],
+  ["キロ", [LONG]],
+  ["ormula", []],
+  ["mulberry", []],
+  ["", []],
+  [" '\\:*&!%_ ", []],
+])("finds %j by the starts of words", async (text, found) => {
+  expect(await titles(text)).toEqual(found);
+});
+
+it("searches only the entities asked for, and leads to the record", async () => {
+  const { search } = await server.admin.run(TypeAheadDocument, { text: "m", entities: ["Vendor", "Vendor"] });
+  expect(search).toEqual([{ id: expect.any(String), entity: "Vendor", title: null, record: { id: search[0].id } }]);
+});
+
+it("neither finds nor ranks by what is hidden", async () => {
+  const hidden = ["Contact.firstName VIEW NONE", "Contact.email VIEW NONE"];
+  const ann = await server.make.person(["Contact VIEW ORGANIZATION", "Account VIEW USER", ...hidden]);
+  await server.make.record("Account", { name: "Aa Mulch", ownerId: ann.id });
+  expect(await titles("mul", {}, ann)).toEqual(["Muller", "Aa Mulch"]);
+});
+
+it.each([
+  [{ text: "a\0" }, "BAD_USER_INPUT"],
+  [{ text: "a".repeat(256) }, "LIMIT_EXCEEDED"],
+  [{ text: "a", first: -1 }, "BAD_USER_INPUT"],
+  [{ text: "a", first: 501 }, "LIMIT_EXCEEDED"],
+  [{ text: "a", entities: ["Nothing"] }, "BAD_USER_INPUT"],
+])("refuses bad arguments, case %#", async (variables, code) => {
+  expect((await server.admin.fail(TypeAheadDocument, variables)).code).toBe(code);
+});
+
+it("is served by indexes from one letter on", async () => {
+  await server.sql(`
+    insert into contacts (id, organization_id, owner_id, first_name, last_name, email)
+    select overlay(gen_random_uuid()::text placing left(id::text, 8) from 1)::uuid, organization_id, owner_id,
+      'a' || md5(n::text), 'b' || n, n || '@c.example'
+    from (select * from contacts limit 1) one, generate_series(1, 2000) n;
+    analyze contacts`);
+  const before = server.statements.length;
+  expect(await titles("z", { entities: ["Contact"] })).toEqual([]);
+  const searches = server.statements.slice(before).filter((text) => text.includes('"contacts"'));
+  const plans = [];
+  for (const text of searches) {
+    const values = text.includes("tsquery") ? ["z:*", []] : ["z", "z\u{10FFFF}"];
+    plans.push(JSON.stringify(await server.sql(`explain ${text}`, values)));
+  }
+  expect(plans.map((plan) => /contacts_(\w*words)_/.exec(plan)?.[1])).toEqual(["title_words", "words", "words"]);
+});
