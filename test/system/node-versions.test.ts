@@ -68,7 +68,7 @@ it.each(VERSIONS)("serves the demo on Node %s", { timeout: 600_000 }, async (ver
   const event = (kind: string) => ({ data: { recordChanged: { kind } } });
   await eventually(() => expect(events).toEqual([event("SYNC")]));
   await new Fixtures(admin).record("Account");
-  await eventually(() => expect(events).toContainEqual(event("CREATED")));
+  await eventually(() => expect(events).toContainEqual(event("ADDED")));
   await socket.dispose();
 
   const command = (...args: string[]) => run(".", node, [AMBIT, ...args], { AMBIT_URL: url, AMBIT_TOKEN: admin.token });
