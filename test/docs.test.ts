@@ -60,7 +60,9 @@ it("links only to files that are in the package", () => {
 it("runs the examples of the API on the demo, in their order, and each finds something", async () => {
   const server = await startTestServer({ demo: true, env: { AMBIT_DATA_DIR: await temporaryFolder() } });
   onTestFinished(() => server.stop());
-  const examples = ["docs/api.md", "docs/custom-entities.md"].flatMap((page) => matches(page, GRAPHQL_BLOCK));
+  const examples = ["docs/api.md", "docs/lists.md", "docs/custom-entities.md"].flatMap((page) =>
+    matches(page, GRAPHQL_BLOCK),
+  );
   expect(examples.length).toBeGreaterThan(5);
   for (const operation of examples) {
     const data = await server.admin.run(operation);
