@@ -8,7 +8,8 @@ import type { Entity } from "../records/entities/entity.js";
 import { ormSchemas, type OrmSettings } from "../records/entities/orm-schemas.js";
 import { isFromFirstRelease, type StoredIndex, storedIndexes } from "./tables/stored-indexes.js";
 import { setAsideUndeclared } from "./tables/undeclared.js";
-import { addDerivedColumns, queryableOf } from "./tables/update-tables.js";
+import { queryableOf } from "./tables/update-indexes.js";
+import { addDerivedColumns } from "./tables/update-tables.js";
 
 /**
  * The statements that would make the tables match the entities, except for changes that the server makes itself when it

@@ -8,8 +8,6 @@ import { checkTables } from "../check-tables.js";
 import { BUILT_IN_ENTITIES } from "../features.js";
 import { CONCURRENT_CHANGE_CODES, queryableOf, type TableUpdate, updateIndexes } from "./update-indexes.js";
 
-export { queryableOf };
-
 const ATTEMPTS = 3;
 
 /**

@@ -32,6 +32,7 @@ describe("a custom entity", () => {
     const like = (name: string) =>
       operations.filter((it) => it.toLowerCase().includes(name)).map((it) => it.replace(/asset|product/i, ""));
     expect(like("asset")).toEqual(like("product"));
+    expect(await fieldsOf("AssetConnection")).toEqual(await fieldsOf("ProductConnection"));
 
     const spare = await server.make.record("Asset", { cost: 1 });
     await server.admin.run(`mutation { updateAsset(id: "${spare}", input: { cost: "2" }) { asset { cost } } }`);
