@@ -6,8 +6,10 @@ import {
   type GraphQLSchema,
   isAbstractType,
   isObjectType,
+  specifiedDirectives,
 } from "graphql";
 import { buildSchemaSync, type ClassType } from "type-graphql";
+import { AtomicDirective, supportAtomic } from "./atomic.js";
 import { trackCommits } from "./commits.js";
 import type { Context } from "./context.js";
 import { resolverFor } from "./declare.js";
@@ -68,6 +70,7 @@ function build(
   const instances = new Map([recordResolver, ...resolvers].map((resolver) => [resolver.constructor, resolver]));
   const schema = buildSchemaSync({
     resolvers: [RecordResolver, ...resolvers.map((resolver) => resolver.constructor)],
+    directives: [...specifiedDirectives, AtomicDirective],
     container: { get: (type: ClassType) => instances.get(type) },
     // TypeGraphQL asks for one, but every subscription here brings its own source.
     pubSub: { publish: noTopics, subscribe: noTopics },
@@ -86,6 +89,7 @@ function build(
   refuseUnguarded(schema);
   enforceRules(schema);
   trackCommits(schema);
+  supportAtomic(schema);
   meterFields(schema);
   return schema;
 }
