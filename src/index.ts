@@ -1,3 +1,5 @@
+import "reflect-metadata";
+import type { ApolloServerPlugin } from "@apollo/server";
 import { Migration } from "@mikro-orm/migrations";
 import type { NamedMigration } from "./database/migrate.js";
 import { MIGRATIONS } from "./database/migrations/index.js";
@@ -11,7 +13,7 @@ import { type Mistake, mistakesIn } from "./records/entities/mistakes.js";
 import { BUILT_IN_ENTITIES } from "./server/features.js";
 import { statementsToAdd } from "./server/migration-statements.js";
 import { type Mount, mount } from "./server/mount.js";
-import { start } from "./server/start.js";
+import { start, type ServerOptions as StartOptions } from "./server/start.js";
 
 // This file is the package's whole public API. Everything that it exports must keep working in every later release.
 
@@ -32,6 +34,9 @@ export {
   User,
 } from "./features/entity-manager/entities.js";
 export { extend } from "./features/entity-manager/extend.js";
+export { AmbitError } from "./errors.js";
+export type { Context } from "./features/resolvers/context.js";
+export { Can, Public, Requires, SignedIn } from "./features/resolvers/guards.js";
 
 export interface SqlMigration {
   /** The name under which the database records that it has run. It must not start with `ambit-`. */
@@ -47,6 +52,11 @@ export interface Extensions {
 }
 
 export interface ServerOptions extends Extensions {
+  /** TypeGraphQL resolver classes, or instances if they need arguments. Each operation must have a guard. */
+  resolvers?: readonly object[];
+  /** Capabilities of your own, for roles to hold, such as `{ MERGE_TICKETS: "Merge one ticket into another." }`. */
+  capabilities?: Readonly<Record<string, string>>;
+  apollo?: { plugins?: readonly ApolloServerPlugin[] };
   /** The settings, by the names of their environment variables. Default: `process.env`. */
   env?: Readonly<Record<string, string | undefined>>;
 }
@@ -60,7 +70,7 @@ export interface Server {
 
 /** Does what `ambit serve` does, with your own entities beside the built-in ones. Signals are left to you. */
 export async function startServer(options: ServerOptions = {}): Promise<Server> {
-  return start({ env: options.env, ...resolve(options) });
+  return start(startOptionsOf(options));
 }
 
 /**
@@ -72,7 +82,7 @@ export async function startServer(options: ServerOptions = {}): Promise<Server> 
  * ```
  */
 export async function mountServer(options: ServerOptions = {}): Promise<Mount> {
-  return mount({ env: options.env, ...resolve(options) });
+  return mount(startOptionsOf(options));
 }
 
 /** The SQL that your next migration needs for the tables to match your entities. Empty if they do. */
@@ -80,6 +90,11 @@ export async function migrationSql(extensions: Extensions): Promise<string> {
   const { entities, migrations, mistakes } = resolve(extensions);
   if (mistakes.length > 0) throw new Error(mistakes.map(({ message }) => message).join("\n"));
   return (await statementsToAdd(entities, [...MIGRATIONS, ...migrations])).join("\n");
+}
+
+function startOptionsOf(options: ServerOptions): StartOptions {
+  const { env, resolvers, capabilities, apollo } = options;
+  return { env, resolvers, capabilities, plugins: apollo && (apollo.plugins ?? []), ...resolve(options) };
 }
 
 function resolve(extensions: Extensions): { entities: Entity[]; migrations: NamedMigration[]; mistakes: Mistake[] } {

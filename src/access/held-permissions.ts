@@ -1,4 +1,6 @@
+import { capabilityName } from "./capabilities.js";
 import {
+  CAPABILITIES,
   type Permissions,
   type Permission,
   type Securables,
@@ -61,7 +63,7 @@ export function mergedPermissions(policy: Policy, securables: Securables): Permi
   return {
     permissions: listed.filter((entry) => "entity" in entry),
     workflowPermissions: listed.filter((entry) => "workflow" in entry),
-    capabilities: policy.capabilities,
+    capabilities: (securables.capabilities ?? CAPABILITIES).filter((capability) => policy.has(capability)),
   };
 }
 
@@ -71,7 +73,7 @@ export function firstExcess(candidate: Policy, holder: Policy, securables: Secur
   // Only the Administrator role covers entities and workflows that do not exist yet, so no other role can match it.
   if (candidate.isAdministrator) return "the Administrator role";
   const capability = candidate.capabilities.find((name) => !holder.has(name));
-  if (capability) return `the capability ${capability}`;
+  if (capability) return `the capability ${capabilityName(capability)}`;
   for (const grantable of grantables(securables)) {
     const scope = grantable.scope(candidate);
     if (!covers(grantable.scope(holder), scope))

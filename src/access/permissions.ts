@@ -22,7 +22,8 @@ export const CAPABILITIES = [
   "INSPECT_ACCESS",
   "VIEW_AUDIT",
 ] as const;
-export type Capability = (typeof CAPABILITIES)[number];
+/** One of Ambit's, or one that an adopter has declared (see capabilities.ts). */
+export type Capability = (typeof CAPABILITIES)[number] | `own:${string}`;
 
 export interface Permission {
   entity: string;
@@ -103,6 +104,8 @@ export interface SecuredWorkflow {
 export interface Securables {
   entities: readonly SecuredEntity[];
   workflows: readonly SecuredWorkflow[];
+  /** The capabilities that the server offers. Default: Ambit's own. */
+  capabilities?: readonly Capability[];
 }
 
 export function countsIn(role: RolePermissions, organizationId: string | null): boolean {

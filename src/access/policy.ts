@@ -1,3 +1,4 @@
+import { isAdopters } from "./capabilities.js";
 import { CountedRole } from "./counted-role.js";
 import {
   type Action,
@@ -16,6 +17,7 @@ import { intersection, lasting, NOTHING, type Scope, union, upTo, withOwn } from
 /** The rules of the access model. A policy takes the roles that count in a login context, and answers with scopes. */
 export class Policy {
   readonly roles: readonly CountedRole[];
+  /** Those that the roles list. An administrator holds all others too, so ask `has`. */
   readonly capabilities: readonly Capability[];
   readonly isAdministrator: boolean;
   private readonly scopes = new WeakMap<SecuredEntity | SecuredField, Partial<Record<Action, Scope>>>();
@@ -25,16 +27,16 @@ export class Policy {
   constructor(roles: readonly RolePermissions[], onlyGlobalCounts: boolean) {
     this.roles = roles.map((role) => new CountedRole(role, onlyGlobalCounts));
     this.isAdministrator = roles.some((role) => role.isAdministrator);
-    this.capabilities = CAPABILITIES.filter(
-      (capability) => this.isAdministrator || roles.some((role) => role.capabilities.includes(capability)),
-    );
+    const held = new Set(roles.flatMap((role) => role.capabilities));
+    // One that is no longer declared is still here, so that nobody hands it out who would not hold it on its return.
+    this.capabilities = [...CAPABILITIES.filter((known) => held.has(known)), ...[...held].filter(isAdopters)];
     for (const role of onlyGlobalCounts ? [] : roles) {
       for (const { level } of [...role.permissions, ...role.workflowPermissions]) this.levelsInUse.add(level);
     }
   }
 
   has(capability: Capability): boolean {
-    return this.capabilities.includes(capability);
+    return this.isAdministrator || this.capabilities.includes(capability);
   }
 
   /** Whether any scope of this policy can depend on the given level, which must be below Organization. */

@@ -52,8 +52,12 @@ export interface OperationSpec extends InputSpec {
   resolve: (context: Context, args: never, info: GraphQLResolveInfo) => unknown;
 }
 
-function classWith(name: string, fields: readonly OutputSpec[]): ClassType {
+function classNamed(name: string): ClassType {
   const { [name]: target = class {} } = { [name]: class {} };
+  return target;
+}
+
+function classWith(name: string, fields: readonly OutputSpec[], target = classNamed(name)): ClassType {
   for (const { name: key, type, description, nullable, args = [], read, rule, needs } of fields) {
     Field(type, { description, nullable })(target.prototype, key);
     Extensions({ read, rule, needs })(target.prototype, key);
@@ -73,8 +77,9 @@ export function objectType<Source>(
   description: string,
   fields: readonly OutputSpec<Source>[],
   interfaces: ClassType[] = [],
+  knownClass?: ClassType,
 ): ClassType {
-  const target = classWith(name, fields);
+  const target = classWith(name, fields, knownClass);
   ObjectType(name, { description, implements: interfaces, simpleResolvers: true })(target);
   return target;
 }

@@ -7,7 +7,10 @@ import type { Writer } from "../records/writes/writer.js";
 import type { Context, Payload } from "./context.js";
 import type { InputSpec, OutputSpec } from "./declare.js";
 import type { EntityTypes } from "./entities/registry.js";
+import type { Executor } from "./execution/executors.js";
+import type { Names } from "./give-way.js";
 import type { OperationRequest, PreparedOperation } from "./limits/operations.js";
+import type { Metadata } from "./metadata.js";
 
 export type RecordField = OutputSpec<VisibleRecord>;
 
@@ -34,10 +37,20 @@ export interface Host {
   contextFor(authorization: string | undefined, address: string): Context;
   /** Chooses the caller's schema, parses and validates the operation, and holds it and its variables to the limits. */
   prepareOperation: (request: OperationRequest, context: Context) => Promise<PreparedOperation>;
+  execute: Executor;
   /** The most that one GraphQL request may take, on any transport. */
   maxBodyBytes: number;
   /** Reaches PostgreSQL itself, past any pooler. */
   directDatabaseUrl: string;
+}
+
+/** One schema while it is being built. */
+export interface SchemaBuild {
+  /** TypeGraphQL's declarations. Changes to them affect this schema alone. */
+  metadata: Metadata;
+  names: Names;
+  /** The entities that are declared in code. */
+  entities: readonly Entity[];
 }
 
 /** What one folder adds to the server. */
@@ -49,6 +62,10 @@ export interface Feature {
   recordFields?: (entity: Entity | undefined) => readonly RecordField[];
   /** Called with the fields that all features add to CustomRecord. */
   declareCustomRecord?: (added: readonly RecordField[]) => EntityTypes;
+  /** Called for each schema once everything is declared, and before any name gives way. */
+  beforeBuild?: (build: SchemaBuild) => void;
+  /** Called for each schema before its guards are checked. */
+  afterBuild?: (schema: GraphQLSchema, build: SchemaBuild) => void;
   /** Adds routes, and through Fastify's hooks whatever starts and stops with the server. */
   attach?: (host: Host) => void | Promise<void>;
 }

@@ -19,7 +19,7 @@ import { objectTypesOf } from "./object-types.js";
 type Resolver = GraphQLFieldResolver<unknown, Context>;
 
 const RULES: readonly unknown[] = ["public", "signed in", "through the store", ...CAPABILITIES] satisfies Rule[];
-const isCapability = (rule: unknown): rule is Capability => CAPABILITIES.includes(rule as Capability);
+const isCapability = (rule: unknown): rule is Capability => CAPABILITIES.some((known) => known === rule);
 
 /**
  * Makes every rule in the schema hold, or throws where it cannot. A guard's middleware is not enough: TypeGraphQL runs

@@ -12,13 +12,14 @@ interface Named {
 }
 
 /**
- * Resolves name clashes in one schema. A declared entity keeps its GraphQL names, and any other type or operation that
- * wants one of them is renamed.
+ * Resolves name clashes in one schema. A declared entity and an adopter's resolver keep their GraphQL names, and any
+ * other type or operation that wants one of them is renamed.
  */
 export class Names {
   private readonly owners = new Map<string, Named["entry"]>();
   /** The types and operations that derive from an entity without being its own, each with that entity. */
   private readonly derived = new Map<Named["entry"], Entity>();
+  private readonly claimed = new Map<string, Set<Named["entry"]>>();
   private readonly fieldNames = new Set<string>();
   private readonly moved = new Map<string, string>();
 
@@ -35,6 +36,26 @@ export class Names {
     }
     if (!entity.preferred) this.claimFieldsOf(entity);
     return declared;
+  }
+
+  isEntityName(path: string): boolean {
+    return this.owners.has(path);
+  }
+
+  /** Keeps the name for an adopter's type or operation. One that overrides an inherited operation shares its name. */
+  claim(path: string, entry: Named["entry"]): void {
+    this.claimed.set(path, (this.claimed.get(path) ?? new Set<Named["entry"]>()).add(entry));
+  }
+
+  /** Frees the name on a record type for an adopter's computed field. */
+  claimField(recordType: unknown, name: string): void {
+    this.fieldNames.add(name);
+    const fields = this.metadata.fields.filter(({ target }) => target === recordType);
+    const holder = fields.find(({ schemaName }) => schemaName === name);
+    if (!holder) return;
+    holder.schemaName = freeName(name, (candidate) => fields.some(({ schemaName }) => schemaName === candidate));
+    const typeName = this.metadata.objectTypes.find(({ target }) => target === recordType)?.name;
+    this.moved.set(`${typeName}.${holder.schemaName}`, `${typeName}.${name}`);
   }
 
   claimFieldsOf({ fields, connections }: Entity): void {
@@ -86,7 +107,7 @@ export class Names {
     const taken = new Set(named.map(({ path }) => path));
     const kept = new Set<string>();
     for (const { path, entry } of named.toSorted((a, b) => this.rankOf(a) - this.rankOf(b))) {
-      const isOwnedByOther = (this.owners.get(path) ?? entry) !== entry;
+      const isOwnedByOther = !(this.claimed.get(path)?.has(entry) ?? (this.owners.get(path) ?? entry) === entry);
       if (isOwnedByOther || (this.derived.has(entry) && kept.has(path))) this.rename({ path, entry }, taken);
       kept.add(path);
     }

@@ -29,13 +29,13 @@ export function Guard(rule: OperationRule): MethodDecorator {
     // Plain JavaScript can put a guard on a class, where TypeGraphQL would ignore it.
     if (typeof target === "function") throw new Error(`Put the guard on each operation or field of ${target.name}.`);
     Extensions({ rule, hasGuard: true })(target, key, descriptor);
-    UseMiddleware(guard(rule))(target, key, descriptor);
+    UseMiddleware(guardMiddleware(rule))(target, key, descriptor);
   };
 }
 
 const REFUSALS: readonly ErrorCode[] = ["FORBIDDEN", "NOT_FOUND", "CONFLICT"];
 
-function guard(rule: OperationRule): MiddlewareFn<Context> {
+export function guardMiddleware(rule: OperationRule): MiddlewareFn<Context> {
   return async (call, next): Promise<unknown> => {
     const { context, args, info } = call;
     const isMutation = info.parentType === info.schema.getMutationType();

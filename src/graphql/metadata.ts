@@ -59,3 +59,8 @@ export function keepResolvers(metadata: Metadata, resolvers: readonly object[]):
   metadata.subscriptions = metadata.subscriptions.filter(isServed);
   metadata.fieldResolvers = metadata.fieldResolvers.filter((field) => field.kind === "internal" || isServed(field));
 }
+
+/** Another TypeGraphQL schema in the same process may use `@Authorized`, which would make this build ask for a checker. */
+export function dropAuthorized(metadata: Metadata): void {
+  metadata.authorizedFields = [];
+}

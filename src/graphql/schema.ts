@@ -2,7 +2,6 @@ import {
   assertValidSchema,
   getNamedType,
   type GraphQLFieldResolver,
-  type GraphQLNamedType,
   type GraphQLSchema,
   isAbstractType,
   isObjectType,
@@ -10,9 +9,11 @@ import {
 } from "graphql";
 import { buildSchemaSync, type ClassType } from "type-graphql";
 import { AtomicDirective, supportAtomic } from "./atomic.js";
+import { VisibleRecord } from "../records/visible-record.js";
 import { trackCommits } from "./commits.js";
 import type { Context } from "./context.js";
 import { resolverFor } from "./declare.js";
+import { holdsRecords } from "./entities/holds-records.js";
 import { entityOperations } from "./entities/operations.js";
 import { RECORD_INTERFACES } from "./entities/record-interface.js";
 import { RecordResolver } from "./entities/record-resolver.js";
@@ -21,11 +22,12 @@ import { baseName, CUSTOM_RECORD, type EntityTypes, type SchemaNames, withTypes 
 import { resolveRecordType } from "./entities/resolve-type.js";
 import { customApis, type RunTime, serveRestAsCustomRecords, withRunTimeFields } from "./entities/run-time.js";
 import { SEARCH } from "./entities/search.js";
+import { withSharedArguments } from "./execution/shared-arguments.js";
 import type { EntityApi, Feature } from "./feature.js";
 import { Names } from "./give-way.js";
 import { enforceRules } from "./field-rules.js";
 import { meterFields } from "./limits/metered-fields.js";
-import { keepResolvers, type Metadata, withOwnMetadata } from "./metadata.js";
+import { dropAuthorized, keepResolvers, type Metadata, withOwnMetadata } from "./metadata.js";
 
 /** Each call gives a schema of its own, and leaves those of earlier calls as they are. */
 export function buildApi(features: readonly Feature[], runTime?: RunTime): GraphQLSchema {
@@ -63,6 +65,9 @@ function build(
   keepResolvers(metadata, [recordResolver, ...resolvers]);
   const custom = runTime ? customApis(runTime) : [];
   for (const { entity } of custom) names.claimFieldsOf(entity);
+  const building = { metadata, names, entities: apis.map(({ entity }) => entity) };
+  for (const feature of features) feature.beforeBuild?.(building);
+  dropAuthorized(metadata);
   names.giveWay(RECORD_INTERFACES);
   if (runTime) names.declareWhereFree(custom, runTime.declared, (api) => resolvers.push(declare(api)));
   const typed = [...types];
@@ -71,7 +76,8 @@ function build(
   const schema = buildSchemaSync({
     resolvers: [RecordResolver, ...resolvers.map((resolver) => resolver.constructor)],
     directives: [...specifiedDirectives, AtomicDirective],
-    container: { get: (type: ClassType) => instances.get(type) },
+    // Whatever else it is asked for is a middleware class.
+    container: { get: (type: ClassType) => instances.get(type) ?? instances.set(type, new type()).get(type) },
     // TypeGraphQL asks for one, but every subscription here brings its own source.
     pubSub: { publish: noTopics, subscribe: noTopics },
     // Its check runs a whole introspection, while requests wait.
@@ -86,6 +92,7 @@ function build(
   };
   schema.extensions = { ...schema.extensions, ambit };
   finish(schema);
+  for (const feature of features) feature.afterBuild?.(schema, building);
   refuseUnguarded(schema);
   enforceRules(schema);
   trackCommits(schema);
@@ -108,17 +115,20 @@ const ROOT_DESCRIPTIONS: Record<string, string> = {
 function finish(schema: GraphQLSchema): void {
   for (const type of Object.values(schema.getTypeMap())) {
     type.description ??= ROOT_DESCRIPTIONS[type.name];
-    if (isAbstractType(type) && holdsRecords(schema, type)) type.resolveType = resolveRecordType;
+    if (isAbstractType(type) && holdsRecords(schema, type)) {
+      // An adopter's union can have other members beside records.
+      const resolveOther = type.resolveType;
+      type.resolveType = (value, context, info, abstractType) =>
+        value instanceof VisibleRecord
+          ? resolveRecordType(value, context, info)
+          : resolveOther?.(value, context, info, abstractType);
+    }
     if (!isObjectType(type)) continue;
     for (const field of Object.values(type.getFields())) {
-      field.resolve = (field.extensions.read as GraphQLFieldResolver<unknown, Context> | undefined) ?? field.resolve;
+      const read = field.extensions.read as GraphQLFieldResolver<unknown, Context> | undefined;
+      if (read) field.resolve = field.args.length > 0 ? withSharedArguments(read) : read;
     }
   }
-}
-
-function holdsRecords(schema: GraphQLSchema, type: GraphQLNamedType): boolean {
-  if (isAbstractType(type)) return schema.getPossibleTypes(type).some((member) => holdsRecords(schema, member));
-  return isObjectType(type) && type.getInterfaces().some(({ name }) => name === "EntityRecord");
 }
 
 /** Closed by default: every operation, and every field that leads to records, must declare its rule. */
@@ -135,6 +145,6 @@ function refuseUnguarded(schema: GraphQLSchema): void {
         .map((field) => `${type.name}.${field.name}`),
     );
   if (unguarded.length > 0) {
-    throw new Error(`No access rule on ${unguarded.join(", ")}. Add @Public, @SignedIn, @Requires or @ThroughStore.`);
+    throw new Error(`No access rule on ${unguarded.join(", ")}. Add a guard, such as @SignedIn, @Requires or @Public.`);
   }
 }

@@ -19,7 +19,7 @@ export class Records {
     readonly declared: readonly Entity[],
     readonly settings: StoreSettings,
   ) {
-    this.viewers = new Viewers(declared, settings.tuning);
+    this.viewers = new Viewers(declared, settings.tuning, settings.capabilities);
   }
 
   /** The principal's rights as of now, or as of `versions` if those were just read. Null if they may not log in there. */

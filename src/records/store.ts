@@ -1,4 +1,5 @@
 import DataLoader from "dataloader";
+import type { Capability } from "../access/permissions.js";
 import type { Queryable } from "../database/database.js";
 import { EMPTY, FALSE, identifier, opaque, rowByRow, type Sql, sql, uuid, uuids } from "../database/sql.js";
 import type { Entity, Link } from "./entities/entity.js";
@@ -17,6 +18,8 @@ import { VisibleRecord } from "./visible-record.js";
 import type { WriteHooks } from "./writes/hooks.js";
 
 export interface StoreSettings {
+  /** All that the server offers. Default: Ambit's own. */
+  capabilities?: readonly Capability[];
   limits: RecordLimits;
   tuning: Tuning;
   hooks?: WriteHooks;

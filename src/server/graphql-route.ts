@@ -1,5 +1,5 @@
 import { Readable } from "node:stream";
-import { ApolloServer, type GraphQLRequestListener, type GraphQLResponse, HeaderMap } from "@apollo/server";
+import { ApolloServer, type ApolloServerPlugin } from "@apollo/server";
 import {
   ApolloServerPluginCacheControlDisabled,
   ApolloServerPluginInlineTraceDisabled,
@@ -8,26 +8,68 @@ import {
   ApolloServerPluginUsageReportingDisabled,
 } from "@apollo/server/plugin/disabled";
 import { fastifyApolloHandler } from "@as-integrations/fastify";
-import { type FormattedExecutionResult, parse } from "graphql";
-import type { Context } from "../graphql/context.js";
+import type { FastifyInstance, FastifyReply, FastifyRequest } from "fastify";
+import type { FormattedExecutionResult, GraphQLSchema } from "graphql";
 import { formatError } from "../graphql/errors.js";
-import { executeOperation } from "../graphql/execution/execute.js";
 import type { Host } from "../graphql/feature.js";
-import { finalAnswer } from "../graphql/final-answer.js";
 import { jsonChunks, surelyFits } from "../graphql/limits/json-size.js";
-import type { PreparedOperation } from "../graphql/limits/operations.js";
-import { AmbitError } from "../errors.js";
+import { ambitPlugin, type HttpContext } from "./apollo-plugin.js";
 import { sendError } from "./http-errors.js";
-import type { RequestNotes } from "./request-log.js";
 
-type HttpContext = Context & { notes: RequestNotes; prepared?: PreparedOperation };
+export type Plugin = ApolloServerPlugin<HttpContext>;
+type Apollo = ApolloServer<HttpContext>;
 
-/** Stands in for a refused document, which is never executed. */
-const NO_DOCUMENT = parse("{ __typename }");
+/** With `plugins`, even an empty list, Apollo Server executes the operations. Otherwise `host.execute` does. */
+export async function serveGraphql(host: Host, plugins?: readonly Plugin[]): Promise<void> {
+  const { app } = host;
+  const own = ambitPlugin(host, plugins !== undefined);
+  const main = await startApollo(app, host.schema, [own, ...(plugins ?? [])]);
+  app.addHook("onClose", () => main.stop());
 
-export async function serveGraphql(host: Host): Promise<void> {
-  const { app, schema } = host;
-  const listener = Promise.resolve(requestListener(host));
+  // An Apollo Server executes only its own schema, so each schema with run-time types gets one. These hold nothing that
+  // needs stopping, because the plugins hear of the start and the end from the main one alone.
+  const bySchema = new WeakMap([[host.schema, Promise.resolve(main)]]);
+  const apolloFor = async (context: HttpContext): Promise<Apollo> => {
+    const schema = await schemaOf(host, context);
+    let apollo = bySchema.get(schema);
+    if (!apollo) bySchema.set(schema, (apollo = startApollo(app, schema, [own, ...(plugins ?? []).map(forRequests)])));
+    return apollo;
+  };
+
+  app.route<{ Reply: string }>({
+    url: "/graphql",
+    // Apollo Server refuses all but GET and POST with a 405.
+    method: ["GET", "POST", "PUT", "PATCH", "DELETE"],
+    // The integration makes a URL of the Host header, and throws if it is none.
+    errorHandler: (error, request, reply) =>
+      sendError(error.code === "ERR_INVALID_URL" ? { statusCode: 400 } : error, request, reply),
+    async handler(request: FastifyRequest, reply: FastifyReply<{ Reply: string }>) {
+      const { headers, ip, notes } = request;
+      const context = Object.assign(host.contextFor(headers.authorization, ip), { notes });
+      const apollo = plugins ? await apolloFor(context) : main;
+      return fastifyApolloHandler(apollo, { context: () => Promise.resolve(context) }).call(app, request, reply);
+    },
+  });
+}
+
+/** The schema that `prepareOperation` will choose. That also reports a token that does not work. */
+async function schemaOf(host: Host, context: HttpContext): Promise<GraphQLSchema> {
+  if (!context.hasToken) return host.schema;
+  return context.signIn().then(
+    () => host.schemaFor(context.viewer.catalog),
+    () => host.schema,
+  );
+}
+
+async function startApollo(app: FastifyInstance, schema: GraphQLSchema, plugins: Plugin[]): Promise<Apollo> {
+  const offByDefault = [
+    // It would wrap every field, and no answer here may be cached.
+    ApolloServerPluginCacheControlDisabled(),
+    ApolloServerPluginInlineTraceDisabled(),
+    ApolloServerPluginLandingPageDisabled(),
+    ApolloServerPluginSchemaReportingDisabled(),
+    ApolloServerPluginUsageReportingDisabled(),
+  ];
   const apollo = new ApolloServer<HttpContext>({
     schema,
     introspection: true,
@@ -41,64 +83,21 @@ export async function serveGraphql(host: Host): Promise<void> {
     logger: { debug() {}, info() {}, warn() {}, error: () => app.log.error("Apollo Server failed on a request") },
     formatError,
     stringifyResult,
-    plugins: [
-      { requestDidStart: () => listener },
-      // It would wrap every field, and no answer here may be cached.
-      ApolloServerPluginCacheControlDisabled(),
-      ApolloServerPluginInlineTraceDisabled(),
-      ApolloServerPluginLandingPageDisabled(),
-      ApolloServerPluginSchemaReportingDisabled(),
-      ApolloServerPluginUsageReportingDisabled(),
-    ],
+    // Apollo Server refuses to start with one of its own plugins both installed and disabled.
+    plugins: [...plugins, ...offByDefault.filter((off) => !plugins.some((given) => idOf(given) === idOf(off)))],
   });
   await apollo.start();
-  app.addHook("onClose", () => apollo.stop());
-  app.route<{ Reply: string }>({
-    url: "/graphql",
-    // Apollo Server refuses all but GET and POST with a 405.
-    method: ["GET", "POST", "PUT", "PATCH", "DELETE"],
-    // The integration makes a URL of the Host header, and throws if it is none.
-    errorHandler: (error, request, reply) =>
-      sendError(error.code === "ERR_INVALID_URL" ? { statusCode: 400 } : error, request, reply),
-    handler: fastifyApolloHandler(apollo, {
-      context: ({ headers, ip, notes }) =>
-        Promise.resolve(Object.assign(host.contextFor(headers.authorization, ip), { notes })),
-    }),
-  });
+  return apollo;
 }
 
-function requestListener({ prepareOperation }: Host): GraphQLRequestListener<HttpContext> {
+/** Only Apollo's own plugins have one. */
+const idOf = (plugin: object): unknown => (plugin as { __internal_plugin_id__?: string }).__internal_plugin_id__;
+
+function forRequests(plugin: Plugin): Plugin {
   return {
-    /** Apollo Server neither parses nor validates a request that already has its document. */
-    async didResolveSource(call): Promise<void> {
-      const { operationName, variables } = call.request;
-      const prepared = await prepareOperation({ query: call.source, operationName, variables }, call.contextValue);
-      call.contextValue.prepared = prepared;
-      Object.assign(call, { document: prepared.errors ? NO_DOCUMENT : prepared.document });
-    },
-
-    async responseForOperation({ contextValue, request }) {
-      const { prepared, notes } = contextValue;
-      if (!prepared) throw new Error("The operation was not prepared.");
-      if (prepared.errors) return answer({ errors: prepared.errors.map((error) => error.toJSON()) });
-      const { data, errors } = await executeOperation(prepared, request.variables, contextValue);
-      // `finalAnswer` replaces such a result, so its errors are not worth formatting or logging.
-      if (contextValue.budget.isExceeded) return answer({ data: null });
-      if (!errors) return answer({ data });
-      const sent = errors.map((error) => formatError(error.toJSON(), error, (fault) => (notes.err ??= fault)));
-      // If there was no internal error, log any underlying error, such as the database's, that the caller saw reworded.
-      notes.err ??= errors.find((error) => error.path && !(error.originalError instanceof AmbitError))?.originalError;
-      return answer({ data, errors: sent });
-    },
-
-    willSendResponse({ contextValue, operationName, response: { body } }): Promise<void> {
-      const { notes } = contextValue;
-      if (body.kind === "single") body.singleResult = finalAnswer(body.singleResult, contextValue);
-      notes.operation = operationName?.slice(0, 100);
-      const sent = body.kind === "single" ? body.singleResult.errors : undefined;
-      if (sent) notes.errors = [...new Set(sent.map(({ extensions }) => String(extensions?.code)))];
-      return Promise.resolve();
-    },
+    requestDidStart: async (call) => plugin.requestDidStart?.(call),
+    invalidRequestWasReceived: async (failure) => plugin.invalidRequestWasReceived?.(failure),
+    unexpectedErrorProcessingRequest: async (failure) => plugin.unexpectedErrorProcessingRequest?.(failure),
   };
 }
 
@@ -114,12 +113,4 @@ function stringifyResult(result: FormattedExecutionResult): string {
 function* lineOf(chunks: Iterable<string>): Generator<string> {
   yield* chunks;
   yield "\n";
-}
-
-/** A result without `data` says that the request was refused before it ran. */
-function answer(singleResult: FormattedExecutionResult): GraphQLResponse {
-  return {
-    http: { status: singleResult.data === undefined ? 400 : undefined, headers: new HeaderMap() },
-    body: { kind: "single", singleResult },
-  };
 }

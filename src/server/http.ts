@@ -3,6 +3,8 @@ import Fastify, { type FastifyBaseLogger, type FastifyInstance } from "fastify";
 import type { GraphQLSchema } from "graphql";
 import { Context, bearerToken } from "../graphql/context.js";
 import type { RunTime } from "../graphql/entities/run-time.js";
+import { executeOperation } from "../graphql/execution/execute.js";
+import { executeWithGraphqlJs, isGraphqlJsTraced } from "../graphql/execution/executors.js";
 import type { Feature, Host } from "../graphql/feature.js";
 import { limitsOf } from "./limit-variables.js";
 import { buildApi } from "../graphql/schema.js";
@@ -12,7 +14,7 @@ import { UPGRADE_OPTIONS } from "../features/subscriptions/upgrade.js";
 import type { Records } from "../records/records.js";
 import type { Config } from "./config.js";
 import { createFeatures } from "./features.js";
-import { serveGraphql } from "./graphql-route.js";
+import { type Plugin, serveGraphql } from "./graphql-route.js";
 import { serveHealth } from "./health.js";
 import { answerErrors, sendError } from "./http-errors.js";
 import { Metrics } from "./metrics.js";
@@ -56,6 +58,7 @@ export async function addRoutes(
   config: Config,
   directDatabaseUrl: string,
   moreFeatures: readonly Feature[] = [],
+  plugins?: readonly Plugin[],
 ): Promise<GraphQLSchema> {
   const { AMBIT_METRICS_TOKEN: metricsToken, AMBIT_CORS_ORIGINS: origins } = config;
   const metrics = metricsToken === undefined ? undefined : new Metrics(records.database);
@@ -82,7 +85,9 @@ export async function addRoutes(
     (catalog) => runTimeSchema(build, { catalog, declared: schema }, app.log),
     limitsOf(config),
   );
+  const usesGraphqlJs = plugins !== undefined || isGraphqlJsTraced();
   const host: Host = {
+    execute: usesGraphqlJs ? executeWithGraphqlJs : executeOperation,
     app,
     directDatabaseUrl,
     schema,
@@ -91,7 +96,7 @@ export async function addRoutes(
     prepareOperation: (request, context) => schemas.prepare(request, context),
     contextFor: (authorization, address) => new Context(records, authenticate, bearerToken(authorization), address),
   };
-  await serveGraphql(host);
+  await serveGraphql(host, usesGraphqlJs ? (plugins ?? []) : undefined);
   serveHealth(app, records.database, config.AMBIT_DATABASE_CONNECT_TIMEOUT_MS);
   if (metricsToken !== undefined) metrics?.serve(app, metricsToken);
   for (const feature of features) await feature.attach?.(host);

@@ -1,9 +1,11 @@
 import type { FastifyInstance } from "fastify";
 import { demoLogins } from "../../seeds/console-settings.js";
 import { demoTabs, PLAIN_TABS } from "../../seeds/graphiql-tabs.js";
+import { type DeclaredCapabilities, offeredCapabilities } from "../access/capabilities.js";
 import { Database } from "../database/database.js";
 import { migrate, type NamedMigration } from "../database/migrate.js";
 import { MIGRATIONS } from "../database/migrations/index.js";
+import { adoptersFeatures } from "../features/resolvers/index.js";
 import type { Feature } from "../graphql/feature.js";
 import { limitsOf } from "./limit-variables.js";
 import { startMissingCounts } from "../records/counts/triggers.js";
@@ -18,6 +20,7 @@ import { registerConsole } from "./console/routes.js";
 import { checkDatabase, openDatabase } from "./databases.js";
 import { BUILT_IN_ENTITIES, withCommonFields } from "./features.js";
 import { registerGraphiql } from "./graphiql/routes.js";
+import type { Plugin } from "./graphql-route.js";
 import { addRoutes, createApp } from "./http.js";
 import { checkAddress, drainer, isLoopback, listen } from "./listening.js";
 import { createLogger } from "./logs.js";
@@ -34,6 +37,11 @@ export interface ServerOptions {
   mistakes?: readonly Mistake[];
   /** Your own migrations, in order. They run after Ambit's. */
   migrations?: readonly NamedMigration[];
+  /** Your own TypeGraphQL resolver classes, or instances of them. */
+  resolvers?: readonly object[];
+  capabilities?: DeclaredCapabilities;
+  /** Apollo Server plugins. With a list, even an empty one, or with any resolver, graphql-js executes the operations. */
+  plugins?: readonly Plugin[];
   /** Serves the demo company from a data folder of its own. DATABASE_URL is not used. */
   demo?: boolean;
   /** Called on the first start if AMBIT_ADMIN_PASSWORD is not set. Default: prints it. */
@@ -101,8 +109,9 @@ export async function assemble(
   onStop: (step: Stop) => void,
   beforeRoutes?: (app: FastifyInstance) => void,
 ): Promise<FastifyInstance> {
-  const { demo = false, signal, onGeneratedPassword = printPassword } = options;
+  const { demo = false, resolvers = [], capabilities = {}, signal, onGeneratedPassword = printPassword } = options;
   const log = createLogger(config.AMBIT_LOG_LEVEL, probes.onLog);
+  const offered = offeredCapabilities(capabilities);
 
   signal?.throwIfAborted();
   const postgres = await openDatabase(config, demo, log);
@@ -125,6 +134,7 @@ export async function assemble(
     updateTables(client, { declared, signal, onProgress: (message) => log.info(message) }),
   );
   const records = new Records(database, declared, {
+    capabilities: offered,
     limits: limitsOf(config),
     tuning: { ...DEFAULT_TUNING, ...probes.tuning },
   });
@@ -133,7 +143,9 @@ export async function assemble(
   const app = createApp(config, log);
   onStop(drainer(app, config.AMBIT_SHUTDOWN_SECONDS * 1000));
   beforeRoutes?.(app);
-  const schema = await addRoutes(app, records, config, postgres.directUrl, newcomers.features);
+  const features = [...(newcomers.features ?? []), ...adoptersFeatures(resolvers, capabilities)];
+  const plugins = options.plugins ?? (resolvers.length > 0 ? [] : undefined);
+  const schema = await addRoutes(app, records, config, postgres.directUrl, features, plugins);
   await logDisplaced(database, records.declared, schema, log);
   signal?.throwIfAborted();
   const password = await seed(postgres.directUrl, records, config, demo);

@@ -5,27 +5,34 @@ import { expectTrueCounts } from "../support/counts.js";
 import { startTestServer, type TestServer } from "../support/server.js";
 import { SHAPE_TUNINGS } from "../support/tunings.js";
 
+/** Any list of plugins makes a server execute with graphql-js. */
+const executor = (turn: number) => (turn % 2 === 0 ? { plugins: [] } : {});
+
 /**
  * Runs one test per seed, each on an empty server with one of `tunings`. Afterwards it checks that the stored record
- * counts match the tables.
+ * counts match the tables. The worlds alternate between Ambit's executor and that of graphql-js.
  */
 export function inEachWorld(
   check: (server: TestServer, random: Random, seed: number) => Promise<void>,
   tunings: Partial<Tuning>[] = [{}],
 ) {
   it.each(seeds(2))("in world %i", { timeout: 600_000 }, async (seed) => {
-    const server = await startTestServer({ tuning: tunings[seed % tunings.length] });
+    const server = await startTestServer({ tuning: tunings[seed % tunings.length], ...executor(seed) });
     onTestFinished(() => server.stop());
     await check(server, new Random(seed), seed);
     await expectTrueCounts(server.databaseUrl);
   });
 }
 
-/** The URLs of further servers on the same database, one for each SQL shape. */
+/** The URLs of further servers on the same database, one for each SQL shape, which alternate executors too. */
 export async function startShapes(server: TestServer) {
   const urls: string[] = [];
   for (const tuning of Object.values(SHAPE_TUNINGS)) {
-    const other = await startTestServer({ tuning, env: { DATABASE_URL: server.databaseUrl } });
+    const other = await startTestServer({
+      tuning,
+      env: { DATABASE_URL: server.databaseUrl },
+      ...executor(urls.length),
+    });
     onTestFinished(() => other.stop());
     urls.push(other.url);
   }

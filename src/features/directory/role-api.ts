@@ -42,7 +42,11 @@ export const roleApi: EntityApi = {
   entity: Role,
   fields: [...lists, ...traits].map((spec): RecordField => ({
     ...spec,
-    read: async (role) => (await grantsOf(role))[spec.name],
+    read: async (role) => {
+      const grants = await grantsOf(role);
+      if (spec.name !== "capabilities") return grants[spec.name];
+      return grants.capabilities.filter((capability) => role.store.viewer.catalog.capabilities.includes(capability));
+    },
   })),
   createInput: lists.map((list) => ({ ...list, nullable: true })),
   updateInput: lists.map((list) => ({

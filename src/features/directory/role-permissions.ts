@@ -1,3 +1,4 @@
+import { capabilityName } from "../../access/capabilities.js";
 import { blankRole, type Permissions, type RolePermissions } from "../../access/permissions.js";
 import { mergedPermissions } from "../../access/held-permissions.js";
 import { Policy } from "../../access/policy.js";
@@ -43,7 +44,9 @@ export function grantChanges(before: Permissions, after: Permissions): Changes {
       .sort()
       .join();
   const changed = GRANT_LISTS.filter((list) => canonical(before[list]) !== canonical(after[list]));
-  return Object.fromEntries(changed.map((list) => [list, [before[list], after[list]]]));
+  const shown = (list: Permissions[keyof Permissions]): unknown[] =>
+    list.map((entry) => (typeof entry === "string" ? capabilityName(entry) : entry));
+  return Object.fromEntries(changed.map((list) => [list, [shown(before[list]), shown(after[list])]]));
 }
 
 /**

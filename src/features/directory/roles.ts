@@ -87,6 +87,8 @@ export function changedRole(
   changes: Changes,
   catalog: Catalog,
 ): RolePermissions {
+  // The caller can neither see nor send a capability that is no longer declared, so no list takes it away.
+  const undeclared = before.capabilities.filter((capability) => !catalog.capabilities.includes(capability));
   const given: Permissions = {
     permissions: listOr(input.permissions, before.permissions).map(({ entity, field = null, action, level }) => {
       return { entity, field, action, level };
@@ -94,7 +96,7 @@ export function changedRole(
     workflowPermissions: listOr(input.workflowPermissions, before.workflowPermissions).map(
       ({ workflow, transition = null, action, level }) => ({ workflow, transition, action, level }),
     ),
-    capabilities: [...new Set(listOr(input.capabilities, before.capabilities))],
+    capabilities: [...new Set([...listOr(input.capabilities, before.capabilities), ...undeclared])],
   };
   const problem = firstGrantProblem(given, catalog);
   if (problem) throw badInput(problem.list, problem.message);

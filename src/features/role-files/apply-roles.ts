@@ -1,3 +1,4 @@
+import { capabilityName } from "../../access/capabilities.js";
 import type { Permissions, Securables } from "../../access/permissions.js";
 import { describe } from "../../access/held-permissions.js";
 import { inWords } from "../../access/levels.js";
@@ -78,7 +79,9 @@ function entryAtFault(role: GrantsInput, refusal: AmbitError, securables: Secura
   for (const list of GRANT_LISTS) {
     const index = grants[list].findIndex((entry) =>
       refusal.message.includes(
-        typeof entry === "string" ? `the capability ${entry}` : `${describe(entry)} at ${inWords(entry.level)} level`,
+        typeof entry === "string"
+          ? `the capability ${capabilityName(entry)}`
+          : `${describe(entry)} at ${inWords(entry.level)} level`,
       ),
     );
     if (index >= 0) return `${list}.${index}`;

@@ -36,6 +36,7 @@ export function protocolServer(
       return new LiveSubscription(args as SubscriptionArgs, {
         feeds,
         format,
+        execute: host.execute,
         batchQueue,
         signIn: () => subscriber.signIn(),
         onOverflow: () => subscriber.close(TRY_AGAIN_LATER, "The client is too slow."),

@@ -10,7 +10,7 @@ import {
 } from "graphql";
 import type PQueue from "p-queue";
 import type { Context } from "../../graphql/context.js";
-import { executeOperation } from "../../graphql/execution/execute.js";
+import type { Executor } from "../../graphql/execution/executors.js";
 import { finalAnswer } from "../../graphql/final-answer.js";
 import type { ReadyOperation } from "../../graphql/limits/operations.js";
 import { publicError } from "../../database/public-error.js";
@@ -21,6 +21,7 @@ export type SubscriptionArgs = ExecutionArgs & ReadyOperation;
 
 export interface SubscriptionHooks {
   feeds: Feeds;
+  execute: Executor;
   batchQueue: PQueue;
   /**
    * Creates a context, checking the token and loading the permissions again. Throws if the token is no longer valid.
@@ -127,7 +128,7 @@ export class LiveSubscription implements AsyncIterableIterator<FormattedExecutio
     const contextValue = await this.hooks.signIn();
     const events = (await batch(contextValue.store)).filter(({ key }) => !sent.has(key));
     const results = events.slice(0, atOnce).map(async (event) => {
-      const { data, errors } = await executeOperation(this.args, this.args.variableValues, contextValue, event);
+      const { data, errors } = await this.hooks.execute(this.args, this.args.variableValues, contextValue, event);
       const { budget } = contextValue;
       const formatted = budget.isExceeded ? undefined : errors?.map((error) => this.hooks.format(error));
       const maxBytes = Math.floor(budget.maxBytes * EVENT_SIZE_FRACTION);

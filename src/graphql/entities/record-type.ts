@@ -1,4 +1,5 @@
 import { type Entity, type Field, fieldOf } from "../../records/entities/entity.js";
+import { knownTypeClass } from "../../records/entities/entity-class.js";
 import { camelCase } from "../../records/entities/graphql-names.js";
 import { freeName, nameOn } from "../../records/entities/newcomers.js";
 import type { ListArgs } from "../../records/lists/listing.js";
@@ -21,7 +22,7 @@ export function declareEntityTypes(api: EntityApi, added: readonly RecordField[]
     ...withFreeNames(entity, [...(api.fields ?? []), ...added]),
   ];
   const name = baseName(entity);
-  const record = objectType(name, entity.description, fields, RECORD_INTERFACES);
+  const record = objectType(name, entity.description, fields, RECORD_INTERFACES, knownTypeClass(entity.key));
   return {
     record,
     connection: entityConnectionType(entity),

@@ -1,5 +1,5 @@
 import { createHash, randomUUID } from "node:crypto";
-import type { Securables, SecuredWorkflow } from "../../access/permissions.js";
+import { CAPABILITIES, type Capability, type Securables, type SecuredWorkflow } from "../../access/permissions.js";
 import { one, type Queryable } from "../../database/database.js";
 import { sql } from "../../database/sql.js";
 import { badInput } from "../../errors.js";
@@ -46,6 +46,8 @@ export class Catalog implements Securables {
     private readonly storedWorkflows: readonly Workflow[] = [],
     readonly version = "",
     readonly definitions: Definitions = { entities: [], added: [] },
+    /** Ambit's, and those that the adopter declares. */
+    readonly capabilities: readonly Capability[] = CAPABILITIES,
   ) {
     this.commonFields = commonFieldsOf(declared);
     this.entities = nameNewcomers(withDefinitions(declared, definitions, this.commonFields));
@@ -63,7 +65,11 @@ export class Catalog implements Securables {
     this.workflows = storedWorkflows.map((workflow) => ({ ...workflow, entity: this.nameOf(workflow.entity) }));
   }
 
-  static async load(db: Queryable, declared: readonly Entity[]): Promise<Catalog> {
+  static async load(
+    db: Queryable,
+    declared: readonly Entity[],
+    capabilities?: readonly Capability[],
+  ): Promise<Catalog> {
     const { version, workflows, ...definitions } = await one(
       db.query<{ version: string; workflows: Workflow[] } & Definitions>(sql`
         select definitions_version as version,
@@ -72,12 +78,12 @@ export class Catalog implements Securables {
           (select coalesce(jsonb_agg(w order by w.name), '[]') from workflows w) as workflows
         from access_state`),
     );
-    return new Catalog(declared, workflows, version, definitions);
+    return new Catalog(declared, workflows, version, definitions, capabilities);
   }
 
   /** The catalog as it will be once these run-time definitions are stored. */
   redefined(definitions: Definitions): Catalog {
-    return new Catalog(this.declared, this.storedWorkflows, "", definitions);
+    return new Catalog(this.declared, this.storedWorkflows, "", definitions, this.capabilities);
   }
 
   find(nameOrKey: string): Entity | undefined {

@@ -18,6 +18,24 @@ export interface EntityClass<Instance extends BaseRecord = BaseRecord> extends C
   readonly prototype: Instance;
   /** The entity's name, or for one that Ambit gained after its first release, its key. */
   readonly key: string;
+  /** The GraphQL type of its records, as in `@Query(() => [Ticket.type])` or `@Resolver(() => Ticket.type)`. */
+  readonly type: TypeClass;
+}
+
+type TypeClass = new () => object;
+
+/** An empty class for each key, which every schema declares anew as that entity's object type. */
+const typeClasses = new Map<string, TypeClass>();
+
+export const knownTypeClass = (key: string): TypeClass | undefined => typeClasses.get(key);
+
+export const keyOfTypeClass = (type: unknown): string | undefined =>
+  [...typeClasses].find(([, typeClass]) => typeClass === type)?.[0];
+
+function typeClassFor(key: string): TypeClass {
+  const typeClass = typeClasses.get(key) ?? Object.defineProperty(class {}, "name", { value: key });
+  typeClasses.set(key, typeClass);
+  return typeClass;
 }
 
 /** The property under which the prototype of a loaded record holds the key of its entity. */
@@ -40,6 +58,7 @@ export function entityClass<Instance extends BaseRecord>(
 ): EntityClass<Instance> {
   class Declared {
     static readonly key = key;
+    static readonly type = typeClassFor(key);
 
     constructor() {
       throw new Error(`Make a new ${key} with em.create(${key}, values).`);

@@ -1,4 +1,5 @@
 import { LRUCache } from "lru-cache";
+import type { Capability } from "../../access/permissions.js";
 import { one, type Queryable } from "../../database/database.js";
 import { raw, sql } from "../../database/sql.js";
 import { Catalog } from "../entities/catalog.js";
@@ -28,6 +29,7 @@ export class Viewers {
   constructor(
     private readonly declared: readonly Entity[],
     private readonly sizes: ListSizes,
+    private readonly capabilities?: readonly Capability[],
   ) {}
 
   /** `db` must hold no uncommitted change to the directory, or that would be cached. */
@@ -47,7 +49,7 @@ export class Viewers {
 
   private async catalogAt(db: Queryable, { definitionsVersion }: Versions): Promise<Catalog> {
     if (this.catalog?.version === definitionsVersion) return this.catalog;
-    return (this.catalog = await Catalog.load(db, this.declared));
+    return (this.catalog = await Catalog.load(db, this.declared, this.capabilities));
   }
 
   private async listsOf(db: Queryable, { policy, unitIds, reachStamp }: Viewer): Promise<ReachLists> {

@@ -84,9 +84,24 @@ export async function loadEntities(api: Api): Promise<Vocabulary["entities"]> {
   return (await api.graphql<{ entities: SecuredEntity[] }>(query)).entities;
 }
 
+interface TypeNode {
+  ofType?: TypeNode | null;
+  enumValues?: { name: Capability }[] | null;
+}
+
+/** A server can have capabilities of its own. Their enum is found through Role, because its name may have given way. */
+async function loadCapabilities(api: Api): Promise<Capability[]> {
+  const query = `{ role: __type(name: "Role") {
+    fields { name type { ofType { ofType { ofType { enumValues { name } } } } } }
+  } }`;
+  const { role } = await api.graphql<{ role: { fields: { name: string; type: TypeNode }[] } }>(query);
+  const list = role.fields.find(({ name }) => name === "capabilities")?.type;
+  return list?.ofType?.ofType?.ofType?.enumValues?.map(({ name }) => name) ?? [];
+}
+
 export async function loadVocabulary(api: Api, caller: Caller): Promise<Vocabulary> {
-  const entities = await loadEntities(api);
-  if (!caller.capabilities.includes("MANAGE_WORKFLOWS")) return { entities, workflows: null };
+  const known = { entities: await loadEntities(api), capabilities: await loadCapabilities(api) };
+  if (!caller.capabilities.includes("MANAGE_WORKFLOWS")) return { ...known, workflows: null };
   const query = "{ workflows { name entity transitions { name } } }";
-  return { entities, ...(await api.graphql<{ workflows: SecuredWorkflow[] }>(query)) };
+  return { ...known, ...(await api.graphql<{ workflows: SecuredWorkflow[] }>(query)) };
 }

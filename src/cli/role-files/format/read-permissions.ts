@@ -1,6 +1,5 @@
 import {
   type Action,
-  CAPABILITIES,
   type Capability,
   type Permission,
   type SecuredEntity,
@@ -15,6 +14,8 @@ import { ANY_NAME, oneOf, type Words } from "./words.js";
 /** The entities and workflows that a file may refer to. */
 export interface Vocabulary {
   entities: readonly SecuredEntity[];
+  /** By their names in the API. */
+  capabilities: readonly Capability[];
   /** Null if the caller may not list workflows. The server then checks their names when it saves the roles. */
   workflows: readonly SecuredWorkflow[] | null;
 }
@@ -22,7 +23,6 @@ export interface Vocabulary {
 export type Located<Item> = [item: Item, line: number];
 
 const LEVEL_WORDS = oneOf("level", LEVELS, inWords);
-const CAPABILITY_WORDS = oneOf("capability", CAPABILITIES);
 const WORKFLOW_KEYS = oneOf("key of a workflow", [...WORKFLOW_ACTIONS, "transitions"], (key) => key.toLowerCase());
 
 const actionsOf = (subject: string, actions: readonly Action[]): Words<Action> =>
@@ -97,9 +97,10 @@ export function* readWorkflows(place: Place | undefined, known: Vocabulary): Gen
   }
 }
 
-export function* readCapabilities(place: Place | undefined): Generator<Located<Capability>> {
+export function* readCapabilities(place: Place | undefined, known: Vocabulary): Generator<Located<Capability>> {
+  const words = oneOf("capability", known.capabilities);
   for (const item of place?.list() ?? []) {
-    const capability = item.word("a capability such as `- EXPORT_RECORDS`", CAPABILITY_WORDS);
+    const capability = item.word("a capability such as `- EXPORT_RECORDS`", words);
     if (capability) yield [capability, item.line];
   }
 }

@@ -100,7 +100,7 @@ function readRole(name: string, place: Place, vocabulary: Vocabulary): FileRole 
       ...readFields(keys.get("fields"), vocabulary),
     ]),
     workflowPermissions: noted(readWorkflows(keys.get("workflows"), vocabulary)),
-    capabilities: noted(readCapabilities(keys.get("capabilities"))),
+    capabilities: noted(readCapabilities(keys.get("capabilities"), vocabulary)),
   });
   return { name, ...texts, ...permissions, line: place.line, lines };
 }

@@ -57,7 +57,7 @@ export const ViewerType = objectType<Store>("Viewer", "The user and the organiza
     name: "capabilities",
     type: () => [CapabilityEnum],
     description: "Those that any of the user's roles has.",
-    read: ({ viewer }) => viewer.policy.capabilities,
+    read: ({ viewer }) => viewer.catalog.capabilities.filter((capability) => viewer.policy.has(capability)),
   },
   {
     name: "settings",
