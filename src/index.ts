@@ -4,12 +4,14 @@ import { Migration } from "@mikro-orm/migrations";
 import type { NamedMigration } from "./database/migrate.js";
 import { MIGRATIONS } from "./database/migrations/index.js";
 import { extensionsOf } from "./features/entity-manager/extend.js";
+import type { Hook } from "./features/hooks/hook.js";
 import { checkDeclared } from "./records/entities/check-declared.js";
 import { defineEntity } from "./records/entities/define.js";
 import { declarationsOf, type EntityClass } from "./records/entities/entity-class.js";
 import type { Entity, EntityDeclaration } from "./records/entities/entity.js";
 import { withExtensions } from "./records/entities/extensions.js";
 import { type Mistake, mistakesIn } from "./records/entities/mistakes.js";
+import type { OrmSettings } from "./records/entities/orm-schemas.js";
 import { BUILT_IN_ENTITIES } from "./server/features.js";
 import { statementsToAdd } from "./server/migration-statements.js";
 import { type Mount, mount } from "./server/mount.js";
@@ -17,7 +19,7 @@ import { start, type ServerOptions as StartOptions } from "./server/start.js";
 
 // This file is the package's whole public API. Everything that it exports must keep working in every later release.
 
-export type { EntityClass, EntityDeclaration, Mount };
+export type { EntityClass, EntityDeclaration, Hook, Mount };
 export {
   Account,
   BusinessUnit,
@@ -31,8 +33,11 @@ export {
   Organization,
   Product,
   Role,
+  Team,
   User,
 } from "./features/entity-manager/entities.js";
+export type { EntityManager } from "./features/entity-manager/index.js";
+export { afterCommit, afterDelete, afterSave, beforeDelete, beforeSave } from "./features/hooks/hook.js";
 export { extend } from "./features/entity-manager/extend.js";
 export { AmbitError } from "./errors.js";
 export type { Context } from "./features/resolvers/context.js";
@@ -49,6 +54,8 @@ export interface Extensions {
   entities?: readonly (EntityClass | EntityDeclaration)[];
   /** Each runs once, in the order of the list, after Ambit's own. */
   migrations?: readonly SqlMigration[];
+  /** Plain MikroORM entities, which share the EntityManager and have no access rules. */
+  orm?: OrmSettings;
 }
 
 export interface ServerOptions extends Extensions {
@@ -89,7 +96,7 @@ export async function mountServer(options: ServerOptions = {}): Promise<Mount> {
 export async function migrationSql(extensions: Extensions): Promise<string> {
   const { entities, migrations, mistakes } = resolve(extensions);
   if (mistakes.length > 0) throw new Error(mistakes.map(({ message }) => message).join("\n"));
-  return (await statementsToAdd(entities, [...MIGRATIONS, ...migrations])).join("\n");
+  return (await statementsToAdd(entities, [...MIGRATIONS, ...migrations], extensions.orm)).join("\n");
 }
 
 function startOptionsOf(options: ServerOptions): StartOptions {

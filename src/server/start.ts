@@ -14,6 +14,7 @@ import type { Mistake } from "../records/entities/mistakes.js";
 import type { NewcomerField } from "../records/entities/newcomers.js";
 import { DEFAULT_TUNING, type Tuning } from "../records/paging/page-shapes.js";
 import { Records } from "../records/records.js";
+import { type AdoptersCode, settingsFor } from "./adopters-code.js";
 import { checkMistakes } from "./check-mistakes.js";
 import { type Config, type Environment, readConfig } from "./config.js";
 import { registerConsole } from "./console/routes.js";
@@ -28,7 +29,7 @@ import { logDisplaced } from "./newcomers.js";
 import { seed } from "./seeding.js";
 import { updateTables } from "./tables/update-tables.js";
 
-export interface ServerOptions {
+export interface ServerOptions extends AdoptersCode {
   /** The settings, by the names of their variables. Default: `process.env`. */
   env?: Environment;
   /** Your own entities, from `defineEntity`. */
@@ -137,6 +138,7 @@ export async function assemble(
     capabilities: offered,
     limits: limitsOf(config),
     tuning: { ...DEFAULT_TUNING, ...probes.tuning },
+    ...(await settingsFor(options, database, declared, log)),
   });
   await startMissingCounts(database, records.declared);
 
