@@ -63,6 +63,8 @@ export interface ServerOptions extends Extensions {
   resolvers?: readonly object[];
   /** Capabilities of your own, for roles to hold, such as `{ MERGE_TICKETS: "Merge one ticket into another." }`. */
   capabilities?: Readonly<Record<string, string>>;
+  /** What `beforeSave` and its like gave. Those of one kind run in the order of the list. */
+  hooks?: readonly Hook[];
   apollo?: { plugins?: readonly ApolloServerPlugin[] };
   /** The settings, by the names of their environment variables. Default: `process.env`. */
   env?: Readonly<Record<string, string | undefined>>;
@@ -100,8 +102,8 @@ export async function migrationSql(extensions: Extensions): Promise<string> {
 }
 
 function startOptionsOf(options: ServerOptions): StartOptions {
-  const { env, resolvers, capabilities, apollo } = options;
-  return { env, resolvers, capabilities, plugins: apollo && (apollo.plugins ?? []), ...resolve(options) };
+  const { env, resolvers, capabilities, hooks, orm, apollo } = options;
+  return { env, resolvers, capabilities, hooks, orm, plugins: apollo && (apollo.plugins ?? []), ...resolve(options) };
 }
 
 function resolve(extensions: Extensions): { entities: Entity[]; migrations: NamedMigration[]; mistakes: Mistake[] } {
