@@ -36,10 +36,10 @@ export class Connection {
     client.on("error", (error) => this.markLost(error));
   }
 
-  async prepare(statementTimeoutMs: number, deadlineMs: number): Promise<void> {
+  async prepare(statementTimeoutMs: number, deadlineMs: number, isReplica = false): Promise<void> {
     const timer = setTimeout(this.giveUp, deadlineMs);
     try {
-      this.traits = await prepareSession(this.client, statementTimeoutMs);
+      this.traits = await prepareSession(this.client, statementTimeoutMs, isReplica);
     } catch (error) {
       this.markLost(error);
       if (error instanceof ReadOnlyNode) this.onReadOnly();

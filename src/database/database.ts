@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import PQueue from "p-queue";
 import pg from "pg";
 import { columnTypes } from "./column-types.js";
 import { Connection } from "./connection.js";
@@ -14,6 +15,8 @@ export { allowLongStatements, sendWithNext, whenCommitted } from "./transaction.
 export interface QueryOptions {
   /** For frequent statements whose best plan does not depend on their parameters. */
   prepare?: boolean;
+  /** For statements that may read every row in reach. Together they get at most half of the pool. */
+  isHeavy?: boolean;
   meter?: RowMeter;
 }
 
@@ -29,6 +32,8 @@ export interface DatabaseOptions {
   connectTimeoutMs?: number;
   /** Default: none. */
   statementTimeoutMs?: number;
+  /** Set for a standby, which would otherwise be refused as read-only. */
+  isReplica?: boolean;
   onStatement?: (text: string) => void;
   /** Called when an idle connection is lost. */
   onError?: (error: Error) => void;
@@ -46,6 +51,7 @@ const IDLE_MS = 60_000;
 
 export class Database implements Queryable {
   private readonly pool: pg.Pool;
+  private readonly heavyStatements: PQueue;
   private readonly connections = new Map<pg.PoolClient, Connection>();
   private readonly preparedNames = new PreparedNames(() => this.retireConnections());
   private readonly connectTimeoutMs: number;
@@ -56,9 +62,11 @@ export class Database implements Queryable {
     this.connectTimeoutMs = options.connectTimeoutMs ?? 10_000;
     this.statementTimeoutMs = options.statementTimeoutMs ?? 0;
     this.deadlineMs = this.statementTimeoutMs && this.statementTimeoutMs + this.connectTimeoutMs;
+    const poolSize = options.poolSize ?? 10;
+    this.heavyStatements = new PQueue({ concurrency: Math.ceil(poolSize / 2) });
     this.pool = new pg.Pool({
       connectionString: options.url,
-      max: options.poolSize ?? 10,
+      max: poolSize,
       connectionTimeoutMillis: this.connectTimeoutMs,
       idleTimeoutMillis: IDLE_MS,
       keepAlive: true,
@@ -74,19 +82,25 @@ export class Database implements Queryable {
   }
 
   get usage(): { open: number; idle: number; waiting: number } {
-    return { open: this.pool.totalCount, idle: this.pool.idleCount, waiting: this.pool.waitingCount };
+    const waiting = this.pool.waitingCount + this.heavyStatements.size;
+    return { open: this.pool.totalCount, idle: this.pool.idleCount, waiting };
   }
 
-  async query<Row = Record<string, unknown>>(statement: Sql, options?: QueryOptions): Promise<Row[]> {
-    const connection = await this.acquire();
-    try {
-      // Behind a pooler, settings last only as long as a transaction.
-      if (connection.traits?.localSettings.length)
-        return await this.transact(connection, "write", (db) => db.query(statement, options));
-      return (await connection.send([this.outgoing(connection, statement, options)], this.deadlineMs)) as Row[];
-    } finally {
-      connection.release();
-    }
+  query<Row = Record<string, unknown>>(statement: Sql, options?: QueryOptions): Promise<Row[]> {
+    return this.onOneConnection((db) => db.query<Row>(statement, options), options);
+  }
+
+  /** Sends all of `work`'s statements through one connection, outside a transaction. `connection` only identifies it. */
+  onOneConnection<T>(work: (db: Queryable, connection: object) => Promise<T>, options?: QueryOptions): Promise<T> {
+    const run = async (): Promise<T> => {
+      const connection = await this.acquire();
+      try {
+        return await work({ query: (statement, given) => this.send(connection, statement, given) }, connection);
+      } finally {
+        connection.release();
+      }
+    };
+    return options?.isHeavy ? this.whenHeavyMayRun(run) : run();
   }
 
   /** `work` runs again after a deadlock or a LostRace, so it must change nothing but the database. */
@@ -137,6 +151,25 @@ export class Database implements Queryable {
     }
   }
 
+  /** A heavy statement waits no longer than it would be allowed to run, so a backlog cannot grow without end. */
+  private whenHeavyMayRun<T>(run: () => Promise<T>): Promise<T> {
+    const waiting = new AbortController();
+    const giveUp = (): void => waiting.abort(new DatabaseUnavailable("Too many long statements are waiting."));
+    const timer = this.deadlineMs ? setTimeout(giveUp, this.deadlineMs) : undefined;
+    const started = (): Promise<T> => {
+      clearTimeout(timer);
+      return run();
+    };
+    return this.heavyStatements.add(started, { signal: waiting.signal });
+  }
+
+  private async send<Row>(connection: Connection, statement: Sql, options?: QueryOptions): Promise<Row[]> {
+    // Behind a pooler, settings last only as long as a transaction.
+    if (connection.traits?.localSettings.length)
+      return this.transact(connection, "write", (db) => db.query(statement, options));
+    return (await connection.send([this.outgoing(connection, statement, options)], this.deadlineMs)) as Row[];
+  }
+
   private async acquire(): Promise<Connection> {
     const client = await this.pool.connect().catch((error: unknown) => Promise.reject(new DatabaseUnavailable(error)));
     const connection = this.connections.get(client)!;
@@ -146,7 +179,8 @@ export class Database implements Queryable {
     }
     connection.isInSnapshot = false;
     try {
-      if (!connection.traits) await connection.prepare(this.statementTimeoutMs, this.connectTimeoutMs);
+      if (!connection.traits)
+        await connection.prepare(this.statementTimeoutMs, this.connectTimeoutMs, this.options.isReplica);
       return connection;
     } catch (error) {
       connection.release();

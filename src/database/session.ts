@@ -40,12 +40,15 @@ const setSql = (settings: [string, string][], scope: "session" | "local"): strin
  * Finds the installation's schema, and detects a pooler. A pooler cannot know which backend will serve a client, so the
  * process id that it announces on connecting differs from `pg_backend_pid()`.
  */
-export async function inspectSession(client: pg.ClientBase): Promise<{ isPooled: boolean; placement: Placement }> {
+export async function inspectSession(
+  client: pg.ClientBase,
+  isReplica = false,
+): Promise<{ isPooled: boolean; placement: Placement }> {
   const { rows } = await client.query<{ pid: number; isReadOnly: boolean }>(
     `select pg_backend_pid() as pid, ${IS_READ_ONLY} as "isReadOnly"`,
   );
-  // A read-only server is refused even for reads, because a standby that lags would still honor revoked rights.
-  if (rows[0]?.isReadOnly) throw new ReadOnlyNode();
+  // In the primary's place, a read-only server is refused even for reads, because a standby that lags would still honor revoked rights.
+  if (rows[0]?.isReadOnly && !isReplica) throw new ReadOnlyNode();
   const isPooled = rows[0]?.pid !== (client as pg.ClientBase & { processID: number }).processID;
   return { isPooled, placement: await findPlacement(client) };
 }
@@ -54,8 +57,14 @@ export async function inspectSession(client: pg.ClientBase): Promise<{ isPooled:
  * Applies Ambit's settings to a new connection. Behind a pooler it gives statements to run in each transaction instead,
  * because poolers refuse these as startup parameters and would leak session settings to other clients.
  */
-export async function prepareSession(client: pg.ClientBase, statementTimeoutMs: number): Promise<SessionTraits> {
-  const { isPooled, placement } = await inspectSession(client);
+export async function prepareSession(
+  client: pg.ClientBase,
+  statementTimeoutMs: number,
+  isReplica: boolean,
+): Promise<SessionTraits> {
+  const { isPooled, placement } = await inspectSession(client, isReplica);
+  // A pooler could send a read to another standby than the one whose position was just checked.
+  if (isPooled && isReplica) throw new Error("Its URL leads to a connection pooler. Give the replica's own address.");
   const settings = Object.entries({ ...SETTINGS, statement_timeout: `${statementTimeoutMs}` });
   const path: [string, string] = ["search_path", searchPathOf(placement)];
   if (!isPooled) {

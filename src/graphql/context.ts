@@ -1,5 +1,6 @@
 import type { GraphQLResolveInfo } from "graphql";
 import type { Queryable } from "../database/database.js";
+import type { WalPosition } from "../database/wal-position.js";
 import type { Entity } from "../records/entities/entity.js";
 import { AmbitError, unauthenticated } from "../errors.js";
 import { OneTransaction } from "../records/one-transaction.js";
@@ -18,6 +19,8 @@ export interface Session {
   /** Null for an API key. */
   loginId: string | null;
   expiresAt: string;
+  /** Where the primary stood at the token check. Without this, no replica serves the request. */
+  position?: WalPosition | null;
 }
 
 export type Authenticate = (token: string) => Promise<Session | null>;
@@ -47,7 +50,7 @@ interface Atomic {
 /** One request. Its session and store exist once a guard has called `signIn`. */
 export class Context {
   // Apollo Server copies the context shallowly, so mutable state is kept in an object that the copies share.
-  private readonly state: { signingIn?: Promise<void>; current?: SignedIn; atomic?: Atomic } = {};
+  private readonly state: { signingIn?: Promise<void>; current?: SignedIn; atomic?: Atomic; replica?: Queryable } = {};
   private readonly db: Queryable;
   readonly budget: AnswerBudget;
   readonly commits = new Commits();
@@ -63,7 +66,7 @@ export class Context {
     // The choice is made for each statement, because a store from inside a transaction is still used after its commit.
     this.db = this.budget.meter({
       query: (statement, options) =>
-        (this.state.atomic?.transaction.db ?? serverRecords.database).query(statement, options),
+        (this.state.atomic?.transaction.db ?? this.state.replica ?? serverRecords.database).query(statement, options),
     });
   }
 
@@ -80,9 +83,15 @@ export class Context {
     return (this.state.signingIn ??= this.startSession());
   }
 
+  /** For a query, which writes nothing that it would have to read back. Call it after `signIn`. */
+  allowReplicas(): void {
+    const { position } = this.session;
+    if (position) this.state.replica ??= this.serverRecords.settings.replicas?.at(position);
+  }
+
   /** Makes the next operation read the token and the rights anew, with an empty store. */
   reset(): void {
-    this.state.signingIn = this.state.current = undefined;
+    this.state.signingIn = this.state.current = this.state.replica = undefined;
   }
 
   get session(): Session {

@@ -1,3 +1,4 @@
+import { OperationTypeNode } from "graphql";
 import { Extensions, type MiddlewareFn, type ResolverData, UseMiddleware } from "type-graphql";
 import type { Capability } from "../access/permissions.js";
 import { DatabaseUnavailable, OutcomeUnknown } from "../database/failures.js";
@@ -40,6 +41,7 @@ export function guardMiddleware(rule: OperationRule): MiddlewareFn<Context> {
     const { context, args, info } = call;
     const isMutation = info.parentType === info.schema.getMutationType();
     if (rule !== "public") await context.signIn();
+    if (rule !== "public" && info.operation.operation === OperationTypeNode.QUERY) context.allowReplicas();
     try {
       if (rule !== "public" && rule !== "signed in") requireCapability(context.viewer, rule);
       checkArguments(args, "", context.records.settings.limits.maxListLength);

@@ -1,4 +1,5 @@
 import { type Database, one, type Queryable } from "../database/database.js";
+import type { Replicas } from "../database/replicas.js";
 import { sql } from "../database/sql.js";
 import type { Entity } from "./entities/entity.js";
 import { unauthenticated } from "../errors.js";
@@ -17,7 +18,7 @@ export class Records {
   constructor(
     readonly database: Database,
     readonly declared: readonly Entity[],
-    readonly settings: StoreSettings,
+    readonly settings: StoreSettings & { replicas?: Replicas },
   ) {
     this.viewers = new Viewers(declared, settings.tuning, settings.capabilities);
   }

@@ -6,7 +6,7 @@ import { identityVariables } from "../features/auth/logins/config.js";
 import { MAX_PASSWORD_LENGTH, MIN_PASSWORD_LENGTH } from "../features/directory/passwords.js";
 import { liveVariables } from "../features/subscriptions/config.js";
 import { transferVariables } from "../features/import-export/config.js";
-import { addressRanges, origins, postgresUrl } from "./network-variables.js";
+import { addressRanges, origins, postgresUrl, postgresUrls } from "./network-variables.js";
 
 const HOUR_MS = 60 * 60 * 1000;
 const LOG_LEVELS = ["silent", "error", "warn", "info", "debug"] as const;
@@ -17,6 +17,7 @@ const variables = z.object({
   HOST: z.string().default("127.0.0.1"),
   DATABASE_URL: postgresUrl.optional(),
   DATABASE_DIRECT_URL: postgresUrl.optional(),
+  DATABASE_REPLICA_URLS: postgresUrls.optional(),
   AMBIT_DATABASE_POOL_SIZE: wholeNumber(10, 2, 1000),
   AMBIT_DATABASE_CONNECT_TIMEOUT_MS: wholeNumber(5000, 1, HOUR_MS),
   AMBIT_STATEMENT_TIMEOUT_MS: wholeNumber(30_000, 0, 24 * HOUR_MS),
@@ -52,8 +53,10 @@ export function readConfig(environment: Environment): Config {
     const problems = result.error.issues.map(({ path, message }) => `${path.join(".")} ${message}.`.trim());
     throw new Error([...new Set(problems)].join(" "));
   }
-  if (result.data.DATABASE_DIRECT_URL !== undefined && result.data.DATABASE_URL === undefined) {
-    throw new Error("DATABASE_DIRECT_URL is set, so DATABASE_URL must be set too.");
+  for (const name of ["DATABASE_DIRECT_URL", "DATABASE_REPLICA_URLS"] as const) {
+    if (result.data[name] !== undefined && result.data.DATABASE_URL === undefined) {
+      throw new Error(`${name} is set, so DATABASE_URL must be set too.`);
+    }
   }
   return result.data;
 }

@@ -61,7 +61,7 @@ export async function addRoutes(
   plugins?: readonly Plugin[],
 ): Promise<GraphQLSchema> {
   const { AMBIT_METRICS_TOKEN: metricsToken, AMBIT_CORS_ORIGINS: origins } = config;
-  const metrics = metricsToken === undefined ? undefined : new Metrics(records.database);
+  const metrics = metricsToken === undefined ? undefined : new Metrics(records.database, records.settings.replicas);
   observeRequests(app, metrics);
   answerErrors(app);
   app.addHook("onRequest", (_request, reply, done) => {

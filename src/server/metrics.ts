@@ -3,6 +3,7 @@ import type { FastifyInstance } from "fastify";
 import { timingSafeEqual } from "node:crypto";
 import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from "prom-client";
 import type { Database } from "../database/database.js";
+import type { Replicas } from "../database/replicas.js";
 import { bearerToken } from "../graphql/context.js";
 import { hashSecret } from "../features/auth/logins/secrets.js";
 import { AmbitError, type ErrorCode } from "../errors.js";
@@ -38,7 +39,7 @@ export class Metrics {
     registers: [this.registry],
   });
 
-  constructor(database: Database) {
+  constructor(database: Database, replicas?: Replicas) {
     collectDefaultMetrics({ register: this.registry });
     // Prometheus sees no increase in a series that first appears at 1, so an alert would miss the first error.
     for (const code of [...OWN_CODES, ...Object.values(ApolloServerErrorCode)]) this.errors.inc({ code }, 0);
@@ -59,6 +60,31 @@ export class Metrics {
       registers: [this.registry],
       collect() {
         this.set(database.usage.waiting);
+      },
+    });
+    if (replicas) this.watch(replicas);
+  }
+
+  private watch(replicas: Replicas): void {
+    new Gauge({
+      name: "ambit_replicas",
+      help: "The replicas in each state.",
+      labelNames: ["state"],
+      registers: [this.registry],
+      collect() {
+        for (const state of ["serving", "lagging", "down"]) {
+          this.set({ state }, replicas.states.filter((each) => each === state).length);
+        }
+      },
+    });
+    new Counter({
+      name: "ambit_replica_reads_total",
+      help: "Statements that a replica was allowed to answer, by who answered.",
+      labelNames: ["served_by"],
+      registers: [this.registry],
+      collect() {
+        this.reset();
+        for (const [servedBy, count] of Object.entries(replicas.reads)) this.inc({ served_by: servedBy }, count);
       },
     });
   }

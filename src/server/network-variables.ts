@@ -10,6 +10,10 @@ export const postgresUrl = z
     "must be a URL such as postgres://user:password@host/ambit, with any of / ? # % in the password percent-encoded",
   );
 
+export const postgresUrls = listOf("URLs such as postgres://user:password@host/ambit", (entry) =>
+  postgresUrl.safeParse(entry).success ? entry : undefined,
+);
+
 export const origins = listOf("* or origins such as https://crm.example.com", (entry) => {
   if (entry === "*") return entry;
   const url = URL.canParse(entry) ? new URL(entry) : undefined;

@@ -2,7 +2,7 @@ import type { FastifyInstance } from "fastify";
 import { demoLogins } from "../../seeds/console-settings.js";
 import { demoTabs, PLAIN_TABS } from "../../seeds/graphiql-tabs.js";
 import { type DeclaredCapabilities, offeredCapabilities } from "../access/capabilities.js";
-import { Database } from "../database/database.js";
+import { Database, type DatabaseOptions } from "../database/database.js";
 import { migrate, type NamedMigration } from "../database/migrate.js";
 import { MIGRATIONS } from "../database/migrations/index.js";
 import { adoptersFeatures } from "../features/resolvers/index.js";
@@ -26,6 +26,7 @@ import { addRoutes, createApp } from "./http.js";
 import { checkAddress, drainer, isLoopback, listen } from "./listening.js";
 import { createLogger } from "./logs.js";
 import { logDisplaced } from "./newcomers.js";
+import { connectReplicas } from "./replicas.js";
 import { seed } from "./seeding.js";
 import { updateTables } from "./tables/update-tables.js";
 
@@ -118,14 +119,14 @@ export async function assemble(
   const postgres = await openDatabase(config, demo, log);
   onStop(() => postgres.stop());
   if (!demo) await checkDatabase(config, log);
-  const database = new Database({
-    url: postgres.url,
+  const pool: Omit<DatabaseOptions, "url"> = {
     poolSize: config.AMBIT_DATABASE_POOL_SIZE,
     connectTimeoutMs: config.AMBIT_DATABASE_CONNECT_TIMEOUT_MS,
     statementTimeoutMs: config.AMBIT_STATEMENT_TIMEOUT_MS,
     onStatement: probes.onStatement,
     onError: (err) => log.warn({ err }, "lost an idle connection to the database"),
-  });
+  };
+  const database = new Database({ ...pool, url: postgres.url });
   onStop(() => database.close(LAST_STATEMENTS_MS));
   await checkMistakes(database, options.mistakes ?? [], log);
   const { newcomers = {} } = probes;
@@ -134,7 +135,11 @@ export async function assemble(
   await migrate(postgres.directUrl, [...MIGRATIONS, ...(options.migrations ?? [])], signal, (client) =>
     updateTables(client, { declared, signal, onProgress: (message) => log.info(message) }),
   );
+  const replicaUrls = demo ? undefined : config.DATABASE_REPLICA_URLS;
+  const replicas = replicaUrls && connectReplicas(database, replicaUrls, pool, log);
+  if (replicas) onStop(() => replicas.close(LAST_STATEMENTS_MS));
   const records = new Records(database, declared, {
+    replicas,
     capabilities: offered,
     limits: limitsOf(config),
     tuning: { ...DEFAULT_TUNING, ...probes.tuning },

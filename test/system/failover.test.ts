@@ -1,6 +1,4 @@
-import { once } from "node:events";
 import { appendFile } from "node:fs/promises";
-import { type AddressInfo, connect, createServer } from "node:net";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { chooseAccount } from "../../src/database/embedded/account.js";
@@ -10,24 +8,9 @@ import { startLogged } from "../server/support.js";
 import { query } from "../support/database.js";
 import { eventually, unusedPort } from "../support/process.js";
 import { program, run, useDebianPostgres } from "./debian-postgres.js";
+import { movableAddress } from "./movable-address.js";
 
 const postgres = useDebianPostgres();
-
-/** Like a provider's DNS name: new connections go where it points now, and open ones stay where they are. */
-async function movableAddress(port: number) {
-  const address = { port: 0, target: port };
-  const relay = createServer((near) => {
-    const far = connect(address.target, "127.0.0.1");
-    near.pipe(far).pipe(near);
-    for (const socket of [near, far]) {
-      socket.on("error", () => undefined).on("close", () => [near, far].forEach((side) => side.destroy()));
-    }
-  }).listen(0, "127.0.0.1");
-  await once(relay, "listening");
-  onTestFinished(() => void relay.close());
-  address.port = (relay.address() as AddressInfo).port;
-  return address;
-}
 
 async function serveThroughAddress() {
   const { name, url } = await postgres.createDatabase();

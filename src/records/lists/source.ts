@@ -32,7 +32,7 @@ export class ListSource {
 
   private async whole<Row>(statement: Statement): Promise<Row[][]> {
     const parts = this.store.accessSql.viewableParts(this.row, this.narrowing);
-    return [await this.store.db.query<Row>(statement(or(...parts), parts))];
+    return [await this.store.db.query<Row>(statement(or(...parts), parts), { isHeavy: true })];
   }
 
   private async underEach<Row>(parent: ParentColumn, ids: readonly string[], statement: Statement): Promise<Row[][]> {

@@ -3,12 +3,13 @@ import { sql } from "../../../database/sql.js";
 import type { Authenticate } from "../../../graphql/context.js";
 import { secretLookup } from "../logins/secrets.js";
 import type { Records } from "../../../records/records.js";
-import type { Principal, Versions } from "../../../records/viewer/viewer.js";
+import type { Principal } from "../../../records/viewer/viewer.js";
 import { VERSION_COLUMNS } from "../../../records/viewer/viewers.js";
+import { type Positioned, positionColumn, readPosition } from "../logins/read-position.js";
 
 export const KEY_PREFIX = "ambit_key_";
 
-interface KeyRow extends Principal, Versions {
+interface KeyRow extends Principal, Positioned {
   expiresAt: string;
   isNarrowed: boolean;
 }
@@ -20,7 +21,7 @@ export function keyAuthenticator(records: Records): Authenticate {
     (hash) => sql`
       select k.user_id as "userId", k.organization_id as "organizationId", k.role_ids as "roleIds",
         json_build_object('id', k.id, 'name', k.name) as "apiKey",
-        true as "isConfined", k.expires_at as "expiresAt", ${VERSION_COLUMNS},
+        true as "isConfined", k.expires_at as "expiresAt", ${VERSION_COLUMNS}, ${positionColumn(records)},
         exists (select from user_roles where user_id = k.user_id and role_id <> all(k.role_ids)) as "isNarrowed"
       from api_keys k, access_state
       where k.hash = ${hash} and k.expires_at > now()`,
@@ -34,6 +35,6 @@ export function keyAuthenticator(records: Records): Authenticate {
       const user = await records.viewer({ userId: key.userId, organizationId: key.organizationId }, key);
       if (!user || gainByNarrowing(viewer.policy, user.policy, viewer.catalog)) return null;
     }
-    return { viewer, loginId: null, expiresAt: key.expiresAt };
+    return { viewer, loginId: null, expiresAt: key.expiresAt, position: readPosition(key, viewer) };
   };
 }

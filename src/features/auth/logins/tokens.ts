@@ -2,8 +2,9 @@ import type { Queryable } from "../../../database/database.js";
 import { sql, uuid } from "../../../database/sql.js";
 import type { Authenticate, Session } from "../../../graphql/context.js";
 import type { Records } from "../../../records/records.js";
-import type { Principal, Versions } from "../../../records/viewer/viewer.js";
+import type { Principal } from "../../../records/viewer/viewer.js";
 import { VERSION_COLUMNS } from "../../../records/viewer/viewers.js";
+import { type Positioned, positionColumn, readPosition } from "./read-position.js";
 import { hashSecret, newSecret, secretLookup } from "./secrets.js";
 
 export async function issueToken(db: Queryable, loginId: string, organizationId: string): Promise<string> {
@@ -18,17 +19,19 @@ export async function issueToken(db: Queryable, loginId: string, organizationId:
  * Every request with a token runs this statement, so it also reads the versions that tell whether caches are current.
  */
 export function tokenAuthenticator(records: Records): Authenticate {
-  const lookUp = secretLookup<Principal & Versions & Omit<Session, "viewer">>(
+  const lookUp = secretLookup<Principal & Positioned & Omit<Session, "viewer">>(
     records.database,
     (hash) => sql`
       select l.user_id as "userId", t.organization_id as "organizationId", l.id as "loginId",
-        l.expires_at as "expiresAt", ${VERSION_COLUMNS}
+        l.expires_at as "expiresAt", ${VERSION_COLUMNS}, ${positionColumn(records)}
       from tokens t join logins l on l.id = t.login_id, access_state
       where t.hash = ${hash} and l.expires_at > now()`,
   );
   return async (token) => {
     const row = await lookUp(token);
     const viewer = row && (await records.viewer(row, row));
-    return viewer ? { viewer, loginId: row.loginId, expiresAt: row.expiresAt } : null;
+    return viewer
+      ? { viewer, loginId: row.loginId, expiresAt: row.expiresAt, position: readPosition(row, viewer) }
+      : null;
   };
 }
