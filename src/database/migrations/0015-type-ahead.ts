@@ -7,6 +7,10 @@ const SEPARATORS = String.raw`[\u0001-/:-@\[-\u0060{-\u00bf\u00d7\u00f7\u060c\u0
 /**
  * `ambit_words` gives the words of a folded text, with one space between them. It uses no locale, so it answers alike in
  * every database. It reads 500 characters, so that its result fits into an index entry whatever the characters are.
+ *
+ * `ambit_word_starts` turns such words into a query for the words that start with them. They hold neither quotes nor
+ * backslashes, since those separate words. It is declared unsafe for parallel plans because PostgreSQL often expects far
+ * too many matches, and starting its workers then takes ten times as long as the search.
  */
 export class TypeAhead extends Migration {
   override up(): void {
@@ -14,6 +18,9 @@ export class TypeAhead extends Migration {
       create function ambit_words(t text) returns text language plpgsql immutable strict parallel safe as $$
       begin
         return btrim(regexp_replace(left(t, 500) collate "C", ${pg.escapeLiteral(SEPARATORS)}, ' ', 'g'));
-      end $$;`);
+      end $$;
+
+      create function ambit_word_starts(words text) returns tsquery language sql immutable parallel unsafe
+      return ('''' || replace(words, ' ', ''':* & ''') || ''':*')::tsquery;`);
   }
 }

@@ -94,14 +94,12 @@ class Search {
   /** Holds for a set of words if each word of the text starts one of them. */
   private readonly query: Sql;
 
-  /** `words` holds neither quotes nor backslashes, since those separate words. */
   constructor(
     private readonly store: Store,
     private readonly words: string,
     private readonly count: number,
   ) {
-    const starts = [...new Set(words.split(" "))].map((word) => `'${word}':*`);
-    this.query = sql`${starts.join(" & ")}::tsquery`;
+    this.query = sql`ambit_word_starts(${[...new Set(words.split(" "))].join(" ")}::text)`;
   }
 
   async addTitleStarts(all: readonly TableRow[]): Promise<void> {
