@@ -22,14 +22,15 @@ const FEATURES = {
   crm: [],
   sharing: [],
   directory: [],
+  "sharing-rules": ["sharing", "directory"],
   auth: ["directory"],
   workflows: ["directory"],
   "custom-entities": ["directory", "workflows"],
   history: ["directory"],
   subscriptions: ["directory", "history"],
-  "access-inspection": ["directory"],
+  "access-inspection": ["directory", "sharing-rules"],
   "import-export": ["directory", "auth", "custom-entities"],
-  "role-files": ["directory"],
+  "role-files": ["directory", "sharing-rules"],
 };
 
 /** For each folder in `parent`, the rule that it imports no other folder there than those that `uses` names. */

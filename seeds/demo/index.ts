@@ -1,5 +1,7 @@
 import { updateUser } from "../../src/features/directory/users.js";
+import { createRule } from "../../src/features/sharing-rules/rules.js";
 import type { Seeding } from "../first-start.js";
+import { LEAD_QUALIFICATION } from "../workflows.js";
 import { PEOPLE } from "./cast.js";
 import { seedDirectory } from "./directory.js";
 import { seedRecords } from "./records.js";
@@ -10,6 +12,14 @@ export async function seedDemo(seeding: Seeding): Promise<void> {
   const ids = await seedDirectory(seeding, DEMO_PASSWORD);
   await seeding.as(seeding.admin, async (writer) => {
     await seedRecords(writer, ids);
+    // The rule is on leads, so that the worked example's accounts stay as they are.
+    await createRule(writer, {
+      name: "Qualified leads",
+      entity: "Lead",
+      organizationId: ids.of("Second"),
+      filter: { workflowStep: { workflow: LEAD_QUALIFICATION.name, in: ["qualified"] } },
+      granteeId: ids.of("mark"),
+    });
     for (const { username, places } of PEOPLE) {
       await updateUser(writer, ids.of(username), { organizationIds: places.map((place) => ids.of(place)) });
     }

@@ -21,6 +21,7 @@ export const CAPABILITIES = [
   "EXPORT_RECORDS",
   "INSPECT_ACCESS",
   "VIEW_AUDIT",
+  "MANAGE_SHARING_RULES",
 ] as const;
 /** One of Ambit's, or one that an adopter has declared (see capabilities.ts). */
 export type Capability = (typeof CAPABILITIES)[number] | `own:${string}`;

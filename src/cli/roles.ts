@@ -22,20 +22,20 @@ export function roleCommands(): Command[] {
     .argument("<role>", "the role's name")
     .action((name: string, options: ApiOptions) => show(name, options).catch(fail));
 
-  add("export", "Write all roles but the Administrator as YAML.")
+  add("export", "Write all roles but the Administrator, and the sharing rules, as YAML.")
     .option("-o, --output <file>", "write to this file, not to standard output")
     .action((options: ApiOptions) => exportTo(options).catch(fail));
 
   add("diff", "Print what `apply` would change, and who would gain or lose how many records.")
     .argument("<file>", FILE)
-    .option("--prune", "count the roles that the file lacks as deleted")
+    .option("--prune", "count the roles and sharing rules that the file lacks as deleted")
     .option("--no-preview", "do not count records")
     .option("--exit-code", `exit with status ${DIFFERENCES_STATUS} if there are changes`)
     .action((path: string, options: ApiOptions) => diff(path, options).catch((error) => failIn(path, error)));
 
-  add("apply", "Make the server's roles agree with a file: all changes, or none.")
+  add("apply", "Make the server's roles and sharing rules agree with a file: all changes, or none.")
     .argument("<file>", FILE)
-    .option("--prune", "delete the roles that the file lacks")
+    .option("--prune", "delete the roles and sharing rules that the file lacks")
     .option("--plan <code>", "refuse unless the changes are still those for which `diff` printed this code")
     .action((path: string, options: ApiOptions) => apply(path, options).catch((error) => failIn(path, error)));
 

@@ -52,6 +52,7 @@ export const CapabilityEnum = enumType<Capability>(
     EXPORT_RECORDS: "Export CSV files.",
     INSPECT_ACCESS: "Ask about other users' access, and preview changes to it.",
     VIEW_AUDIT: "Read the history.",
+    MANAGE_SHARING_RULES: "Create, list, change and delete sharing rules.",
   },
 );
 

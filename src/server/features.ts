@@ -14,6 +14,7 @@ import { type NewcomerField, withNewcomers } from "../records/entities/newcomers
 import type { Records } from "../records/records.js";
 import { roleFiles } from "../features/role-files/index.js";
 import { sharing } from "../features/sharing/index.js";
+import { sharingRules } from "../features/sharing-rules/index.js";
 import { singleSignOn } from "../features/auth/single-sign-on/index.js";
 import { transfer } from "../features/import-export/index.js";
 import { workflows } from "../features/workflows/index.js";
@@ -46,6 +47,6 @@ export function createFeatures(records: Records, config: Config): { features: Fe
   const configured = [singleSignOn, inspection, history, live, transfer].map((feature) => feature(records, config));
   return {
     authenticate: keys.authenticate,
-    features: [logins, keys, crm, directory, workflows, sharing, custom, roleFiles, ...configured],
+    features: [logins, keys, crm, directory, workflows, sharing, sharingRules, custom, roleFiles, ...configured],
   };
 }

@@ -15,7 +15,7 @@ const RELATIONSHIPS = {
 const phone = Account.fields.find(({ name }) => name === "phone");
 
 /** Each decision with the records on which it is allowed. A decision that is allowed nowhere is left out. */
-function decide(roles: string[][], { inGlobal = false, onlyIn = null } = {}) {
+function decide(roles: string[][], { inGlobal = false, onlyIn = null, relationships = RELATIONSHIPS as object } = {}) {
   const held = roles.map((lines) => ({
     id: "",
     name: "",
@@ -31,7 +31,7 @@ function decide(roles: string[][], { inGlobal = false, onlyIn = null } = {}) {
     ...phone.actions.map((action) => [`${action} phone`, policy.field(Account, phone, action)]),
   ];
   const where = (scope) =>
-    Object.keys(RELATIONSHIPS).filter((name) => allows(scope, { kinds: [], ...RELATIONSHIPS[name] }));
+    Object.keys(relationships).filter((name) => allows(scope, { kinds: [], ...relationships[name] }));
   return Object.fromEntries(
     scopes.map(([name, scope]) => [name, where(scope).join(" ")]).filter(([, allowed]) => allowed),
   );
@@ -72,6 +72,35 @@ it.each([
   ],
 ])("%s", (_rule, roles, allowed) => {
   expect(decide(roles)).toEqual(allowed);
+});
+
+const BY_RULE = {
+  viewed: { level: "ORGANIZATION", kinds: ["rule", "lastingRule"] },
+  edited: { level: "ORGANIZATION", kinds: ["rule", "lastingRule", "editRule"] },
+  covered: { level: "ORGANIZATION", kinds: ["rule", "editRule"] },
+};
+const MET = "viewed edited covered";
+
+it.each([
+  ["gives nothing without View", [["Account EDIT USER"]], {}],
+  ["gives no Edit without an Edit level", [["Account VIEW USER"]], { VIEW: MET, "VIEW phone": MET }],
+  [
+    "gives View and Edit, and nothing else",
+    [["Account VIEW,CREATE,EDIT,DELETE,ASSIGN,SHARE USER"]],
+    { VIEW: MET, "VIEW phone": MET, EDIT: "edited covered", "EDIT phone": "edited covered" },
+  ],
+  [
+    "lifts no level on a field",
+    [["Account VIEW,EDIT USER", "Account.phone VIEW USER"]],
+    { VIEW: MET, EDIT: "edited covered" },
+  ],
+  [
+    "supplies the View for Share and Assign only if it has no end",
+    [["Account VIEW USER", "Account DELETE,ASSIGN,SHARE ORGANIZATION"]],
+    { VIEW: MET, "VIEW phone": MET, DELETE: MET, ASSIGN: "viewed edited", SHARE: "viewed edited" },
+  ],
+])("a sharing rule %s", (_rule, roles, allowed) => {
+  expect(decide(roles, { relationships: BY_RULE })).toEqual(allowed);
 });
 
 it("counts only Global in the global organization, for fields too", () => {

@@ -91,6 +91,7 @@ export function applyChange(world: World, change: Change, id?: string) {
     case "delete":
       world.rows.delete(row.id);
       leaveTeams(world, row.id, []);
+      world.rules = world.rules.filter(({ granteeId }) => granteeId !== row.id);
       for (const other of world.all()) {
         other.granteeIds = other.granteeIds.filter((granteeId) => granteeId !== row.id);
         for (const [name, value] of Object.entries(other.values)) if (value === row.id) other.values[name] = null;

@@ -1,37 +1,8 @@
-import { type Filter, isSearched, type Operator, type Question } from "./questions.js";
+import { compare, holds, plain, unpunctuated } from "./comparisons.js";
+import { type Filter, isSearched, type Question } from "./questions.js";
 import type { Rights } from "./rights.js";
 import { seenValue, seenWorkflows, visibleRows } from "./expected-records.js";
-import type { Field, Row, Value } from "./world.js";
-
-export const isNumeric = ({ type }: Field) => type === "INTEGER" || type === "DECIMAL";
-
-const lower = (text: unknown) => String(text).toLowerCase();
-const caseless = (text: unknown) =>
-  lower(lower(text).toUpperCase()).normalize().replaceAll("ς", "σ").replaceAll("i\u0307", "i");
-const PLAIN = { ø: "o", ł: "l", "’": "'" };
-const plain = (text: unknown) =>
-  caseless(text)
-    .normalize("NFD")
-    .replace(/\p{Mark}/gu, "")
-    .replace(/./gu, (letter) => PLAIN[letter] ?? letter);
-const unpunctuated = (text: string) => text.replace(/[ ()./+-]/g, "");
-
-/** Ascending, with nulls last. */
-function compare(field: Field, a: Value, b: Value) {
-  if (a === null || b === null) return Number(a === null) - Number(b === null);
-  if (isNumeric(field)) return Number(a) - Number(b);
-  return Number(lower(a) > lower(b)) - Number(lower(a) < lower(b));
-}
-
-function holds(field: Field, value: Value, operator: Operator, operand) {
-  if (operator === "isNull") return (value === null) === operand;
-  if (value === null) return false;
-  if (operator === "in") return operand.some((choice) => holds(field, value, "eq", choice));
-  if (operator === "contains") return caseless(value).includes(caseless(operand));
-  if (operator === "startsWith") return caseless(value).startsWith(caseless(operand));
-  const order = compare(field, value, operand);
-  return { eq: order === 0, gt: order > 0, gte: order >= 0, lt: order < 0, lte: order <= 0 }[operator];
-}
+import type { Field, Row } from "./world.js";
 
 function matches(rights: Rights, row: Row, filter: Filter): boolean {
   const { world } = rights;

@@ -24,7 +24,7 @@ function looksAlike(one: Rights, other: Rights, id: string) {
     const questions = isDirectory(entity) ? ownerQuestions(rights) : [];
     return [
       rows.map((row) => seenRecord(rights, row)),
-      // A grantee may know that a record is shared with them, and whether their access will end.
+      // A grantee may know that a record is shared with them, by a rule too, and whether their access will end.
       rows.map((row) => [rights.isSharedWithViewer(row), rights.viewsForGood(row)]),
       questions.map((asked) => ownerChoices(rights, asked.entity, asked.action, asked.organizationId)),
     ];

@@ -1,5 +1,5 @@
 import type { Client } from "../support/client.js";
-import { isNumeric } from "./expected-lists.js";
+import { isNumeric } from "./comparisons.js";
 import { inputName, listName, orderName, typeName } from "./names.js";
 import type { Filter, Question } from "./questions.js";
 import type { Entity, World } from "./world.js";

@@ -13,6 +13,7 @@ export const CAPABILITIES: Capability[] = [
   "EXPORT_RECORDS",
   "INSPECT_ACCESS",
   "VIEW_AUDIT",
+  "MANAGE_SHARING_RULES",
 ];
 
 export function randomGrants(world: World, random: Random): Permissions {

@@ -5,6 +5,7 @@ import { type Change, makeChange } from "./changes.js";
 import { startWorld } from "./definitions.js";
 import { RandomChanges } from "./random-changes.js";
 import { randomGrants } from "./random-roles.js";
+import { randomRule, saveRule } from "./random-rules.js";
 import { plainFields, randomValues } from "./random-values.js";
 import type { Random } from "./random.js";
 import { Rights } from "./rights.js";
@@ -73,9 +74,14 @@ export async function randomWorld(server: TestServer, random: Random) {
     await make(another && random.chance(0.6) ? { ...another, kind: "share", expiresAt: SOON } : another);
     if (random.chance(0.4)) await make(changes.transition(row));
   }
-  // The database keeps the shares that have ended, and the model forgets them.
+  for (let count = 0; count < 16; count++) {
+    const rule = randomRule(world, random, anOrganization());
+    await saveRule(server.admin, world, random.chance(0.15) ? { ...rule, expiresAt: SOON } : rule);
+  }
+  // The database keeps the shares and rules that have ended, and the model forgets them.
   await expireShares(server);
   for (const row of world.all()) row.granteeIds = row.granteeIds.filter((id) => termsOf(row, id).expiresAt !== SOON);
+  world.rules = world.rules.filter(({ expiresAt }) => expiresAt !== SOON);
 
   // Disable one user and remove another from an organization. Both keep their records.
   const [disabled, departed] = random.sample(userIds, 2).map((id) => world.row(id));

@@ -1,4 +1,5 @@
 import type { AccessLevel, Action, Capability, WorkflowAction } from "../generated/graphql.js";
+import { rulesMetBy } from "./rules.js";
 import {
   actionsOf,
   type Field,
@@ -92,10 +93,11 @@ export class Rights {
     return [this.userId, this.organizationId, ...this.unitIds].includes(id) || isMember();
   }
 
-  /** The terms of each share that the viewer has of the record. */
+  /** The terms of each share that the viewer has of the record. A rule that it meets counts as a share. */
   sharesOf(row: Row): ShareTerms[] {
     if (row.organizationId !== this.organizationId) return [];
-    return row.granteeIds.filter((id) => this.isGrantee(id)).map((id) => termsOf(row, id));
+    const shares = row.granteeIds.filter((id) => this.isGrantee(id)).map((id) => termsOf(row, id));
+    return [...shares, ...rulesMetBy(this.world, row).filter(({ granteeId }) => this.isGrantee(granteeId))];
   }
 
   isSharedWithViewer(row: Row) {

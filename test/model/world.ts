@@ -7,6 +7,7 @@ import type {
   PermissionInput,
   WorkflowPermissionInput,
 } from "../generated/graphql.js";
+import type { Filter } from "./questions.js";
 
 export type Entity = FirstStartQuery["entities"][number];
 export type Field = Entity["fields"][number];
@@ -26,6 +27,14 @@ export interface Permissions {
 export interface ShareTerms {
   allowsEdit: boolean;
   expiresAt: string | null;
+}
+
+export interface Rule extends ShareTerms {
+  id: string;
+  entity: string;
+  organizationId: string;
+  filter: Filter;
+  granteeId: string;
 }
 
 /** A record of any entity, the directory's included. */
@@ -80,10 +89,12 @@ export class World {
     public workflows: Workflow[] = [],
     /** By id, oldest first. */
     readonly rows = new Map<string, Row>(),
+    /** The sharing rules that have not ended. */
+    public rules: Rule[] = [],
   ) {}
 
   copy() {
-    return new World(this.entities, this.workflows, structuredClone(this.rows));
+    return new World(this.entities, this.workflows, structuredClone(this.rows), [...this.rules]);
   }
 
   entity(name: string) {

@@ -1,6 +1,7 @@
 import { describe, it } from "vitest";
 import { makeChange } from "../model/changes.js";
 import { RandomChanges } from "../model/random-changes.js";
+import { randomRule, saveRule } from "../model/random-rules.js";
 import { randomViewers, randomWorld, type Viewer } from "../model/random-world.js";
 import { Rights } from "../model/rights.js";
 import { Client } from "../support/client.js";
@@ -40,6 +41,8 @@ describe("the server agrees with the naive model", () => {
         const change = new RandomChanges(world, random).reorganization(user);
         if (change) await makeChange(server.admin, world, change);
       }
+      const rule = randomRule(world, random, viewer.rights.organizationId);
+      await saveRule(server.admin, world, { ...rule, granteeId: viewer.rights.userId });
       await checkReads(viewer);
       for (const shape of onEveryShape(viewer)) await checkWrites(shape, random, tally, 10);
     }
@@ -59,6 +62,8 @@ describe("the server agrees with the naive model", () => {
       "visible by team alone",
       "editable by share alone",
       "visible until a share ends",
+      "visible by rule alone",
+      "editable by rule alone",
       "shares listed",
       "grantees on offer",
       "transition available",

@@ -1,8 +1,16 @@
 import { type Api, refusalOf } from "../api.js";
-import { applyPlan } from "./client/apply.js";
+import { applyPlan, ruleProblem } from "./client/apply.js";
+import { loadRules } from "./client/load-rules.js";
 import { type Caller, loadCaller, loadEntities, loadOrganizations, loadRoles, loadVocabulary } from "./client/load.js";
 import { changesAnything, type Plan, planChanges, planCode, type Save } from "./client/plan.js";
-import { canAffectRecords, loadEffects } from "./client/preview.js";
+import { NO_RULE_CHANGES, planRules, type RulePlan } from "./client/plan-rules.js";
+import {
+  canAffectRecords,
+  type Effect,
+  loadEffects,
+  loadRuleDeletionEffects,
+  loadRuleEffects,
+} from "./client/preview.js";
 import { problemAt } from "./format/problems.js";
 import { readRoleFile } from "./format/read.js";
 import { writeRoleFile } from "./format/write.js";
@@ -15,6 +23,7 @@ import {
   describeTotals,
 } from "./terminal/changes.js";
 import { describeRole } from "./terminal/matrix.js";
+import { describeRuleDeletion, describeRuleSave, describeRuleTotals } from "./terminal/rule-changes.js";
 import { indented } from "../text.js";
 
 // The lines that these functions return contain users' text unescaped. Callers must print them through `printable`.
@@ -22,11 +31,12 @@ import { indented } from "../text.js";
 const NO_CHANGES = "No changes: the server agrees with the file.";
 
 export async function exportRoles(api: Api): Promise<{ text: string; notes: string[] }> {
-  await requireViewOfAllRoles(api);
+  const caller = await requireViewOfAllRoles(api);
+  const rules = managesRules(caller) ? await loadRules(api, await loadOrganizations(api)) : [];
   const roles = (await loadRoles(api)).filter(({ isAdministrator }) => !isAdministrator);
   const isPartial = roles.some((role) => HIDEABLE.some((key) => role[key] === HIDDEN));
   const note = "You may not view some descriptions or organizations. The file lists those under `hidden`.";
-  return { text: writeRoleFile(roles), notes: isPartial ? [note] : [] };
+  return { text: writeRoleFile(roles, rules), notes: isPartial ? [note] : [] };
 }
 
 export async function showRole(api: Api, name: string): Promise<string[]> {
@@ -51,14 +61,19 @@ export async function diffRoles(
     blocks.push(describeSave(save));
     if (preview && mayInspect && canAffectRecords(save)) blocks.push(indented(await previewOf(api, save)));
   }
-  const lines = [...blocks, ...plan.deletions.map(describeDeletion)].flatMap((block) => [...block, ""]);
-  if (preview && !mayInspect && plan.saves.some(canAffectRecords)) {
+  const ruleBlocks = await diffRules(api, plan.rules, preview && mayInspect);
+  const lines = [...blocks, ...plan.deletions.map(describeDeletion), ...ruleBlocks].flatMap((block) => [...block, ""]);
+  if (preview && !mayInspect && (ruleBlocks.length > 0 || plan.saves.some(canAffectRecords))) {
     lines.push("Who would gain or lose records is not shown: that takes the capability INSPECT_ACCESS.");
   }
   if (!caller.capabilities.includes("MANAGE_WORKFLOWS") && plan.saves.some(({ input }) => input.workflowPermissions)) {
     lines.push("Workflow entries are not checked until you apply: listing workflows takes MANAGE_WORKFLOWS.");
   }
-  lines.push(...describeLeftAlone(plan), `${describeTotals(plan, false)} Plan: ${planCode(plan)}`);
+  lines.push(
+    ...describeLeftAlone(plan),
+    ...describeRuleTotals(plan.rules, false),
+    `${describeTotals(plan, false)} Plan: ${planCode(plan)}`,
+  );
   return { lines, differs: true };
 }
 
@@ -70,23 +85,63 @@ export async function applyRoleFile(
   const { plan } = await compare(api, file, prune);
   if (!changesAnything(plan)) return [NO_CHANGES, ...describeLeftAlone(plan)];
   if (reviewed !== undefined && reviewed.trim().toLowerCase() !== planCode(plan)) {
-    const cause = "the file, --prune or a role on the server differs from that diff";
+    const cause = "the file, --prune or a role or rule on the server differs from that diff";
     throw problemAt(
       undefined,
       `The changes are no longer those of plan ${reviewed}: ${cause}. Look at the diff again.`,
     );
   }
-  await applyPlan(api, plan);
-  const blocks = [...plan.saves.map(describeSave), ...plan.deletions.map(describeDeletion)];
-  return [...blocks.flatMap((block) => [...block, ""]), ...describeLeftAlone(plan), describeTotals(plan, true)];
+  const warnings = await applyPlan(api, plan);
+  const blocks = [
+    ...plan.saves.map(describeSave),
+    ...plan.deletions.map(describeDeletion),
+    ...plan.rules.saves.map(describeRuleSave),
+    ...plan.rules.deletions.map(describeRuleDeletion),
+  ];
+  return [
+    ...blocks.flatMap((block) => [...block, ""]),
+    ...warnings,
+    ...describeLeftAlone(plan),
+    ...describeRuleTotals(plan.rules, true),
+    describeTotals(plan, true),
+  ];
 }
 
 async function compare(api: Api, file: Buffer, prune: boolean): Promise<{ plan: Plan; caller: Caller }> {
   const caller = await requireViewOfAllRoles(api);
-  const wanted = readRoleFile(file, await loadVocabulary(api, caller));
-  const namesOne = wanted.some(({ onlyInOrganization }) => typeof onlyInOrganization === "string");
+  const { roles: wanted, sharingRules } = readRoleFile(file, await loadVocabulary(api, caller));
+  if (sharingRules && !managesRules(caller)) {
+    throw problemAt(
+      sharingRules.line,
+      "Sharing rules take the capability MANAGE_SHARING_RULES, which your roles lack.",
+    );
+  }
+  const namesOne = sharingRules || wanted.some(({ onlyInOrganization }) => typeof onlyInOrganization === "string");
   const [roles, organizations] = await Promise.all([loadRoles(api), namesOne ? loadOrganizations(api) : []]);
-  return { plan: planChanges(wanted, { roles, organizations }, prune), caller };
+  const plan = planChanges(wanted, { roles, organizations }, prune);
+  const rules = sharingRules ? await planRules(api, sharingRules.rules, organizations, prune) : NO_RULE_CHANGES;
+  return { plan: { ...plan, rules }, caller };
+}
+
+const managesRules = ({ capabilities }: Caller): boolean => capabilities.includes("MANAGE_SHARING_RULES");
+
+/** A preview also checks the rule, so a faulty filter is reported here and not only by `apply`. */
+async function diffRules(api: Api, { saves, deletions }: RulePlan, preview: boolean): Promise<string[][]> {
+  const blocks: string[][] = [];
+  for (const save of saves) {
+    blocks.push(describeRuleSave(save));
+    if (!preview) continue;
+    const effects = await effectsOrWhyNot(loadRuleEffects(api, save)).catch((error: unknown) => {
+      const refusal = refusalOf(error);
+      throw refusal?.field ? ruleProblem(save, refusal.field, refusal.message) : error;
+    });
+    blocks.push(indented(effects));
+  }
+  for (const rule of deletions) {
+    blocks.push(describeRuleDeletion(rule));
+    if (preview) blocks.push(indented(await effectsOrWhyNot(loadRuleDeletionEffects(api, rule))));
+  }
+  return blocks;
 }
 
 /**
@@ -99,11 +154,15 @@ async function requireViewOfAllRoles(api: Api): Promise<Caller> {
   return caller;
 }
 
-async function previewOf(api: Api, save: Save): Promise<string[]> {
+function previewOf(api: Api, save: Save): Promise<string[]> {
+  const changesCreate = save.differences.permissions.some(({ entry }) => entry.action === "CREATE");
+  const note = changesCreate ? ["Create is not counted: it concerns records that do not exist yet."] : [];
+  return effectsOrWhyNot(loadEffects(api, save), note);
+}
+
+async function effectsOrWhyNot(effects: Promise<Effect[]>, note: string[] = []): Promise<string[]> {
   try {
-    const changesCreate = save.differences.permissions.some(({ entry }) => entry.action === "CREATE");
-    const note = changesCreate ? ["Create is not counted: it concerns records that do not exist yet."] : [];
-    return [...describeEffects(await loadEffects(api, save)), ...note];
+    return [...describeEffects(await effects), ...note];
   } catch (error) {
     const refusal = refusalOf(error);
     if (refusal?.code !== "FORBIDDEN" && refusal?.code !== "LIMIT_EXCEEDED") throw error;

@@ -9,7 +9,7 @@ import type { ViewerSql } from "../../records/sql/viewer-sql.js";
 // A context is a user `u` logged in to an organization `o`. Access depends on both, so `whoCanAccess` and the previews
 // list contexts rather than users.
 
-export const CONTEXT: ViewerSql = {
+export const CONTEXT: Omit<ViewerSql, "rules"> = {
   userId: raw("u.id"),
   organizationId: raw("o.id"),
   unitIds: raw("array(select unit_id from user_units where user_id = u.id and organization_id = o.id order by 1)"),

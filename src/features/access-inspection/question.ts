@@ -1,9 +1,11 @@
 import type { Action, FieldAction, SecuredField } from "../../access/permissions.js";
 import type { Policy } from "../../access/policy.js";
 import { NOTHING, type Scope } from "../../access/scope.js";
-import { type Sql, sql, uuid } from "../../database/sql.js";
+import { join, type Sql, sql, uuid } from "../../database/sql.js";
 import type { Entity } from "../../records/entities/entity.js";
 import { badInput, notFound } from "../../errors.js";
+import { sharesSql } from "../../records/grants/rule.js";
+import { loadRules, type Rules } from "../../records/sharing-rules/rule.js";
 import { type GrantColumn, type Row, tableRow } from "../../records/sql/row.js";
 import { granteesByKindSql } from "../../records/sql/scope-sql.js";
 import type { Store } from "../../records/store.js";
@@ -54,19 +56,24 @@ export interface Target {
   ownerId: string | null;
   /** The grantees, keyed by kind of grant. The asker may not be allowed to know them. */
   granteeIds: Record<string, string[]>;
+  /** The sharing rules that share the record. Likewise, the asker may not be allowed to know them. */
+  rules: Rules;
 }
 
 /** For Create, the target is a new record with the same owner and organization. `store` must read from one snapshot. */
 export async function targetOf({ db, accessSql }: Store, { record, entity, action }: Question): Promise<Target> {
   const stored = tableRow(entity);
   const source = sql`from ${stored.table} where ${stored.id} = ${uuid(record.id)}`;
-  const [found] = await db.query<Omit<Target, "row">>(sql`
+  const all = await loadRules(db, accessSql.viewer.catalog, sql`r.organization_id = ${uuid(record.organizationId)}`);
+  const [found] = await db.query<Omit<Target, "row" | "rules"> & { isMet: (boolean | null)[] }>(sql`
     select ${stored.organizationId} as "organizationId", ${stored.ownerId} as "ownerId",
-      ${granteesByKindSql(stored)} as "granteeIds"
+      ${granteesByKindSql(stored, { list: all, areViewers: false })} as "granteeIds",
+      to_json(array[${join(all.map((rule) => sharesSql(rule, stored)))}]::boolean[]) as "isMet"
     ${source} and (${accessSql.viewable(stored, "few")}) is true`);
   if (!found) throw notFound("record", "recordId");
   const place = { organizationId: uuid(found.organizationId), ownerId: uuid(found.ownerId) };
-  if (action === "CREATE") return { ...found, granteeIds: {}, row: placedRow(entity, action, place) };
+  const rules = { list: all.filter((_, index) => found.isMet[index]), areViewers: false };
+  if (action === "CREATE") return { ...found, rules, granteeIds: {}, row: placedRow(entity, action, place) };
   const grantColumn = (column: GrantColumn): Sql => sql`(select ${stored.grantColumn(column)} ${source})`;
-  return { ...found, row: { ...place, entity, id: uuid(record.id), grantColumn } };
+  return { ...found, rules, row: { ...place, entity, id: uuid(record.id), grantColumn } };
 }

@@ -6,6 +6,8 @@ import type { Catalog } from "../../records/entities/catalog.js";
 import { type StoredEntity, type StoredField, storedFieldsOf } from "../../records/entities/custom.js";
 import { type Entity, fieldOf } from "../../records/entities/entity.js";
 import { folded } from "../../records/entities/newcomers.js";
+import type { Condition } from "../../records/sharing-rules/condition.js";
+import { dropRules, isRuleOn, refuseIfRuleNames } from "../../records/sharing-rules/storage.js";
 import type { Writer } from "../../records/writes/writer.js";
 import { dropPermissions } from "../directory/role-permissions.js";
 import { deleteWorkflow } from "../workflows/definitions.js";
@@ -84,6 +86,9 @@ export async function updateField(
   const changed = changedField(field, change, { catalog, entity, others: fields.filter((other) => other !== field) });
   await lockTable(writer.db, entity);
   const removed = field.options?.filter((option) => !changed.options?.includes(option)) ?? [];
+  const namesOne = (condition: Condition): boolean =>
+    removed.some((option) => optionsNamed(condition, name)?.includes(option));
+  await refuseIfRuleNames(writer, entity, "an option that this would remove", namesOne, "options");
   if (removed.length > 0 && (await holds(writer, entity, sql`${identifier(field.column)} = any(${removed}::text[])`))) {
     throw conflict("Records hold an option that this would remove. Change them first.", "options");
   }
@@ -103,6 +108,7 @@ export async function removeField(
   const { catalog } = writer.viewer;
   const entity = changeable(catalog, entityName);
   const { field, fields } = findField(catalog, entity, name);
+  await refuseIfRuleNames(writer, entity, name, (condition) => optionsNamed(condition, name) !== undefined, "name");
   await lockTable(writer.db, entity);
   if (!confirmed && (await holds(writer, entity, sql`${identifier(field.column)} is not null`))) {
     throw conflict(`Records have values in ${name}. Pass confirmDataLoss: true to delete those values.`);
@@ -127,12 +133,17 @@ export async function deleteEntity(writer: Writer, name: string, confirmed: bool
   if (!confirmed && (await holds(writer, entity, TRUE))) {
     throw conflict(`${name} has records. Pass confirmDataLoss: true to delete them with it.`);
   }
+  await dropRules(writer, isRuleOn(entity));
   for (const workflow of catalog.workflowsOf(entity)) await deleteWorkflow(writer, workflow.name, true);
   await dropPermissions(writer, (permission) => permission.entity === name);
   await dropTable(writer.db, entity);
   await writer.db.query(sql`delete from custom_entities where tag = ${stored.tag}`);
   writer.changed({ kind: "DEFINITION_CHANGED", entity: name, changes: { definition: [described(stored), null] } });
 }
+
+/** Undefined if the rule's condition does not name the field. */
+const optionsNamed = ({ fields }: Condition, name: string): readonly string[] | undefined =>
+  [...fields].find(([field]) => field.name === name)?.[1];
 
 function changeable(catalog: Catalog, name: string): Entity {
   const entity = catalog.entity(name);

@@ -1,6 +1,7 @@
 import { identifier, sql, TRUE, uuid } from "../../database/sql.js";
 import { livesInOrganization } from "../../records/entities/entity.js";
 import { conflict } from "../../errors.js";
+import { dropRulesOf } from "../../records/sharing-rules/storage.js";
 import type { Store } from "../../records/store.js";
 import type { VisibleRecord } from "../../records/visible-record.js";
 import { applyCreates, planCreate } from "../../records/writes/create.js";
@@ -49,6 +50,7 @@ export async function deleteOrganization(writer: Writer, id: string, expectedVer
   await refuseIfAny(organization, members, "This Organization has other members. End their memberships first.");
   const roles = sql`roles where only_in_organization_id = ${uuid(id)}`;
   await refuseIfAny(organization, roles, "A role is limited to this Organization. Change or delete that role first.");
+  await dropRulesOf(writer, id);
   await applyDelete(writer, organization);
   if (organizationIds.includes(id))
     await noteOwnMemberships(

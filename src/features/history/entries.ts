@@ -47,6 +47,7 @@ export const OPEN_DETAILS = [
   "granteeId",
   "actions",
   "expiresAt",
+  "sharingRuleId",
   "workflow",
   "transition",
   "address",

@@ -1,5 +1,6 @@
 import { and, FALSE, join, quoted, raw, type Sql, sql, TRUE } from "../../database/sql.js";
 import type { Entity } from "../../records/entities/entity.js";
+import type { SharingRule } from "../../records/sharing-rules/rule.js";
 import type { AccessSql } from "../../records/sql/access-sql.js";
 import { grantColumnsOf, type Row, tableRow } from "../../records/sql/row.js";
 
@@ -10,13 +11,21 @@ export interface LastKnown {
   source: Sql;
 }
 
-/** Reads the live row, or else the record's DELETED history entry. `alias` must differ from any enclosing alias. */
-export function lastKnown(entity: Entity, id: Sql, alias: string): LastKnown {
+/**
+ * Reads the live row, or else the record's DELETED history entry, with the values that `rules` test. `alias` must differ
+ * from any enclosing alias.
+ */
+export function lastKnown(entity: Entity, id: Sql, alias: string, rules: readonly SharingRule[]): LastKnown {
   const live = tableRow(entity, `${alias}_live`);
   const column = (name: string): Sql => raw(`${alias}.${name}`);
-  const grantColumns = grantColumnsOf(entity);
-  const kept = grantColumns.map(({ type, historyKey }) =>
-    raw(`(select k.${quoted(historyKey)} from jsonb_to_record(d.details) k(${quoted(historyKey)} ${type}))`),
+  const tested = rules.flatMap(({ entityTag, condition }) =>
+    entityTag === entity.tag ? [...(condition?.columns ?? [])] : [],
+  );
+  const grantColumns = [...new Set([...grantColumnsOf(entity), ...tested])];
+  const kept = grantColumns.map(
+    ({ type, historyKey = "", atDeletion }) =>
+      atDeletion ??
+      raw(`(select k.${quoted(historyKey)} from jsonb_to_record(d.details) k(${quoted(historyKey)} ${type}))`),
   );
   return {
     row: {
@@ -38,7 +47,7 @@ export function lastKnown(entity: Entity, id: Sql, alias: string): LastKnown {
 
 /** Whether the reader may view the record with this id, be it live or deleted. */
 export function viewableSql(accessSql: AccessSql, entity: Entity, id: Sql): Sql {
-  const { row, source } = lastKnown(entity, id, "named");
+  const { row, source } = lastKnown(entity, id, "named", accessSql.viewer.rules);
   const viewable = accessSql.viewable(row, "few");
   if (viewable === TRUE || viewable === FALSE) return and(viewable, sql`${id} is not null`);
   return sql`exists (select from ${source} where ${viewable})`;

@@ -16,6 +16,7 @@
 import { isNothing, levelOf, type Scope } from "../../access/scope.js";
 import { and, FALSE, join, or, raw, type Sql, sql, TRUE } from "../../database/sql.js";
 import type { Entity } from "../../records/entities/entity.js";
+import { maySeeRulesSql } from "../../records/sharing-rules/visibility.js";
 import type { AccessSql } from "../../records/sql/access-sql.js";
 import type { HistoryKind } from "../../records/writes/history.js";
 import { seenChanges } from "./changes.js";
@@ -29,7 +30,8 @@ export interface SeenEntry {
 }
 
 /** The record that the entry `h` is about. */
-export const recordOfEntry = (entity: Entity): LastKnown => lastKnown(entity, raw("h.record_id"), "subject");
+export const recordOfEntry = ({ viewer }: AccessSql, entity: Entity): LastKnown =>
+  lastKnown(entity, raw("h.record_id"), "subject", viewer.rules);
 
 /**
  * The tag of the entity that the entry `h` is about, which starts the record's id. The entity's name would not do,
@@ -62,14 +64,18 @@ export function seenEntry(accessSql: AccessSql, entities: readonly Entity[]): Se
   };
   return {
     visible: choose("visible", visibleWithoutRecord(accessSql), FALSE),
-    changes: choose("changes", raw("case h.kind when 'DEFINITION_CHANGED' then h.changes end"), raw("null")),
+    changes: choose(
+      "changes",
+      raw("case when h.kind in ('DEFINITION_CHANGED', 'SHARING_RULE_CHANGED') then h.changes end"),
+      raw("null"),
+    ),
   };
 }
 
 /** What the reader may see of entries about records of one entity. */
 export function seenEntryAbout(accessSql: AccessSql, entity: Entity): SeenEntry {
   const { policy, catalog } = accessSql.viewer;
-  const { row, source } = recordOfEntry(entity);
+  const { row, source } = recordOfEntry(accessSql, entity);
   const viewable = accessSql.viewable(row, "walk");
   if (viewable === FALSE) return { visible: FALSE, changes: raw("null::jsonb") };
 
@@ -96,6 +102,7 @@ export function seenEntryAbout(accessSql: AccessSql, entity: Entity): SeenEntry 
     TRANSITIONED: steps,
     PASSWORD_CHANGED: TRUE,
     DEFINITION_CHANGED: FALSE,
+    SHARING_RULE_CHANGED: FALSE,
     API_KEY_CREATED: keys,
     API_KEY_REVOKED: keys,
     IDENTITY_LINKED: identities,
@@ -147,7 +154,9 @@ export function visibleIdentity({ viewer: { policy, catalog } }: AccessSql): Sql
 function visibleWithoutRecord(accessSql: AccessSql): Sql {
   const { policy, catalog } = accessSql.viewer;
   const users = catalog.entity("User");
+  const ruleIsVisible = maySeeRulesSql(accessSql.viewer, raw("(h.details ->> 'entityTag')"), raw("h.organization_id"));
   return sql`case
+    when h.kind = 'SHARING_RULE_CHANGED' then ${or(when(policy.isAdministrator), ruleIsVisible)}
     when h.kind = 'DEFINITION_CHANGED' and h.details ? 'workflow' then ${when(policy.has("MANAGE_WORKFLOWS"))}
     when h.kind = 'DEFINITION_CHANGED' then ${when(policy.has("MANAGE_ENTITIES"))}
     when h.kind = 'REFUSED' then ${viewableSql(accessSql, users, raw("h.actor_id"))}

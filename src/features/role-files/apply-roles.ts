@@ -7,7 +7,10 @@ import { GRANT_LISTS } from "../directory/role-permissions.js";
 import { createRole, deleteRole, type GrantsInput, updateRole } from "../directory/roles.js";
 import { AmbitError, badInput } from "../../errors.js";
 import { publicError } from "../../database/public-error.js";
+import type { SharingRule } from "../../records/sharing-rules/rule.js";
 import type { Writer } from "../../records/writes/writer.js";
+import { createRule, deleteRule, type RuleChange, updateRule } from "../sharing-rules/rules.js";
+import { warningsFor } from "../sharing-rules/warnings.js";
 
 export interface RoleToSave extends GrantsInput {
   id?: string | null;
@@ -22,14 +25,25 @@ export interface RoleToDelete {
   expectedVersion?: number | null;
 }
 
+export interface RuleToSave extends RuleChange {
+  id?: string | null;
+  expectedVersion?: number | null;
+  entity?: string | null;
+  organizationId?: string | null;
+}
+
 export interface RoleBatch {
   save?: readonly RoleToSave[] | null;
   delete?: readonly RoleToDelete[] | null;
+  saveSharingRules?: readonly RuleToSave[] | null;
+  deleteSharingRules?: readonly RoleToDelete[] | null;
 }
 
 export interface AppliedRoles {
   savedIds: string[];
   deletedIds: string[];
+  savedSharingRuleIds: string[];
+  warnings: string[];
 }
 
 /**
@@ -37,7 +51,7 @@ export interface AppliedRoles {
  * them the permission for a later one.
  */
 export async function applyRoles(writer: Writer, batch: RoleBatch): Promise<AppliedRoles> {
-  const applied: AppliedRoles = { savedIds: [], deletedIds: [] };
+  const applied: AppliedRoles = { savedIds: [], deletedIds: [], savedSharingRuleIds: [], warnings: [] };
   for (const [index, { id, expectedVersion }] of (batch.delete ?? []).entries()) {
     await deleteRole(writer, id, expectedVersion).catch((error: unknown) => rethrowAt(`delete.${index}`, error));
     applied.deletedIds.push(id);
@@ -48,7 +62,26 @@ export async function applyRoles(writer: Writer, batch: RoleBatch): Promise<Appl
     );
     applied.savedIds.push(id);
   }
+  for (const [index, { id, expectedVersion }] of (batch.deleteSharingRules ?? []).entries()) {
+    await deleteRule(writer, id, expectedVersion).catch((error: unknown) =>
+      rethrowAt(`deleteSharingRules.${index}`, error),
+    );
+  }
+  for (const [index, given] of (batch.saveSharingRules ?? []).entries()) {
+    const rule = await saveRule(writer, given).catch((error: unknown) => rethrowAt(`saveSharingRules.${index}`, error));
+    applied.savedSharingRuleIds.push(rule.id);
+    applied.warnings.push(...(await warningsFor(writer.store, rule)).map((warning) => `${rule.name}: ${warning}`));
+  }
   return applied;
+}
+
+async function saveRule(writer: Writer, { id, expectedVersion, entity, ...input }: RuleToSave): Promise<SharingRule> {
+  if (id == null) {
+    if (entity != null && expectedVersion == null) return createRule(writer, { ...input, entity });
+    throw badInput(entity == null ? "entity" : "expectedVersion", "A new rule needs an entity, and has no version.");
+  }
+  if (entity == null && input.organizationId == null) return updateRule(writer, id, input, expectedVersion);
+  throw badInput(entity == null ? "organizationId" : "entity", "A rule's entity and organization cannot be changed.");
 }
 
 async function saveRole(writer: Writer, { id, expectedVersion, ...input }: RoleToSave): Promise<string> {

@@ -2,8 +2,8 @@
 // newly committed entries, and each entry becomes at most one event, under the subscriber's current permissions.
 //
 // CREATED becomes ADDED and DELETED becomes REMOVED, if the subscriber may view the record as it is now, or as it last
-// was. For an edit, assignment, share, unshare or transition, we ask whether the record is viewable with the owner and
-// grants that it had just before the entry, with those just after it, and with those that it has now:
+// was. For an edit, assignment, share, unshare or transition, we ask whether the record is viewable with the owner, values
+// and grants that it had just before the entry, with those just after it, and with those that it has now:
 //
 // - Not before, but after and now: ADDED.
 // - Before, but neither after nor now: REMOVED.
@@ -68,7 +68,7 @@ export async function readEvents(
 ): Promise<RecordEvent[]> {
   const entity = store.viewer.catalog.entities.find(({ tag }) => tag === subscribed.tag);
   if (!entity) throw new AmbitError("NOT_FOUND", `The entity ${subscribed.name} has been deleted.`, "entity");
-  const { row, source } = recordOfEntry(entity);
+  const { row, source } = recordOfEntry(store.accessSql, entity);
   if (store.accessSql.viewable(row, "few") === FALSE) return [];
   const seen = seenEntryAbout(store.accessSql, entity);
   const each = (part: keyof Notice): unknown[] => notices.map((notice) => notice[part]);
@@ -95,7 +95,7 @@ export async function readEvents(
  * record from one that became hidden, nor a new record from one that became visible.
  */
 function kindSql(accessSql: AccessSql, entity: Entity, entryIsVisible: Sql): Sql {
-  const { row } = recordOfEntry(entity);
+  const { row } = recordOfEntry(accessSql, entity);
   const viewableAt = (moment: "beforeEntry" | "afterEntry", ownerId: string): Sql => {
     const grantColumn = (column: GrantColumn): Sql => column[moment](row.grantColumn(column));
     return accessSql.viewable({ ...row, ownerId: raw(ownerId), grantColumn }, "few");

@@ -1,4 +1,5 @@
 import type { Entity } from "../../records/entities/entity.js";
+import { RULES_NOTICE } from "../../records/sharing-rules/rule.js";
 import type { Store } from "../../records/store.js";
 import { Team } from "../directory/entities/team.js";
 import { readEvents, type RecordEvent, syncEvent } from "./events.js";
@@ -12,13 +13,16 @@ export type Batch = (store: Store) => Promise<RecordEvent[]>;
 
 const BATCH_ENTRIES = 250;
 
+/** A change to a user can put them in a unit that a rule names. */
+const CHANGES_GRANTS: readonly unknown[] = [Team.key, RULES_NOTICE, "User"];
+
 /** The backlog of one subscription. It holds notices rather than events, so even a large import takes little memory. */
 export class Feed implements AsyncIterable<Batch> {
   /** Called once the backlog passes its bound. The feed has then ended. */
   onOverflow?: () => void;
-  private backlog: (Notice | "sync" | "teams")[] = [];
-  /** The subscriber's teams at the time of the last SYNC. */
-  private syncedTeams?: string;
+  private backlog: (Notice | "sync" | "grants")[] = [];
+  /** The subscriber's teams and sharing rules at the time of the last SYNC. */
+  private syncedGrants?: string;
   private isOpen = true;
   private wake?: () => void;
 
@@ -42,9 +46,9 @@ export class Feed implements AsyncIterable<Batch> {
     this.wake?.();
   }
 
-  /** Makes the feed send SYNC if the subscriber turns out to have joined or left a team. */
-  checkTeams(): void {
-    if (!this.backlog.includes("teams")) this.backlog.push("teams");
+  /** Makes the feed send SYNC if the subscriber turns out to have other teams or sharing rules than before. */
+  checkGrants(): void {
+    if (!this.backlog.includes("grants")) this.backlog.push("grants");
     this.wake?.();
   }
 
@@ -58,7 +62,7 @@ export class Feed implements AsyncIterable<Batch> {
   async *[Symbol.asyncIterator](): AsyncGenerator<Batch> {
     while (this.isOpen) {
       if (typeof this.backlog[0] === "string") {
-        yield this.syncUnless(this.backlog.shift() === "teams" ? this.syncedTeams : undefined);
+        yield this.syncUnless(this.backlog.shift() === "grants" ? this.syncedGrants : undefined);
       } else if (this.backlog.length > 0) {
         const notices = this.take();
         yield (store) => readEvents(store, this.entity, notices, this.recordId);
@@ -69,13 +73,13 @@ export class Feed implements AsyncIterable<Batch> {
   }
 
   /**
-   * A team can open any number of records, so a change of teams gives one SYNC rather than an event for each. That also
+   * A team or a rule can open any number of records, so a change of them gives one SYNC rather than an event for each. That also
    * cannot name a record that was shared with the team only after the subscriber had left it.
    */
-  private syncUnless(unchangedTeams: string | undefined): Batch {
+  private syncUnless(unchangedGrants: string | undefined): Batch {
     return ({ viewer }) => {
-      this.syncedTeams = viewer.teamIds.join();
-      return Promise.resolve(this.syncedTeams === unchangedTeams ? [] : [syncEvent(this.entity)]);
+      this.syncedGrants = [...viewer.teamIds, ...viewer.rules.map(({ id, version }) => `${id}:${version}`)].join();
+      return Promise.resolve(this.syncedGrants === unchangedGrants ? [] : [syncEvent(this.entity)]);
     };
   }
 
@@ -113,8 +117,8 @@ export class Feeds {
   announce(notice: Notice): void {
     if (!this.isListening) return;
     for (const feed of this.byEntity.get(notice.entity) ?? []) feed.add(notice);
-    if (notice.entity !== Team.key) return;
-    for (const feeds of this.byEntity.values()) for (const feed of feeds) feed.checkTeams();
+    if (!CHANGES_GRANTS.includes(notice.entity)) return;
+    for (const feeds of this.byEntity.values()) for (const feed of feeds) feed.checkGrants();
   }
 
   setListening(isListening: boolean): void {

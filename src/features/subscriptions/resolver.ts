@@ -8,10 +8,11 @@ import { type EventKind, RecordEvent } from "./events.js";
 import type { Feed, Feeds } from "./feeds.js";
 
 const RecordEventKind = enumType<EventKind>("RecordEventKind", "What an event means for the subscriber's view.", {
-  SYNC: "Every change from now on will arrive, but earlier ones may be missing: load what you show. Comes first, and whenever the subscriber joins or leaves a team.",
-  ADDED: "A record was created, or came into reach through a new owner or a share.",
+  SYNC: "Every change from now on will arrive, but earlier ones may be missing: load what you show. Comes first, and whenever the subscriber joins or leaves a team, or their sharing rules change.",
+  ADDED: "A record was created, or came into reach through a new owner, a share, or values that meet a sharing rule.",
   UPDATED: "Something that the subscriber may see of a record changed.",
-  REMOVED: "A record was deleted, or left the subscriber's reach through a new owner or the end of a share.",
+  REMOVED:
+    "A record was deleted, or left the subscriber's reach through a new owner, the end of a share, or values that no longer meet a sharing rule.",
 });
 
 const RecordEventType = objectType<RecordEvent>("RecordEvent", "A change, as far as the subscriber may see it.", [

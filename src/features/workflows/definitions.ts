@@ -5,6 +5,8 @@ import type { Transition, Workflow } from "../../records/entities/catalog.js";
 import { takesWorkflows } from "../../records/entities/entity.js";
 import { checkLabels } from "../../records/entities/labels.js";
 import { badInput, conflict, notFound } from "../../errors.js";
+import type { Condition } from "../../records/sharing-rules/condition.js";
+import { refuseIfRuleNames } from "../../records/sharing-rules/storage.js";
 import { stepSql } from "../../records/sql/filter.js";
 import { type TableRow, tableRow } from "../../records/sql/row.js";
 import type { Writer } from "../../records/writes/writer.js";
@@ -47,6 +49,8 @@ export async function updateWorkflow(
     transitions: input.transitions ?? before.transitions,
   });
   for (const step of before.steps.filter((old) => !shape.steps.includes(old))) {
+    const namesStep = (condition: Condition): boolean => stepsNamed(condition, before).includes(step);
+    await refuseIfRuleNames(writer, row.entity, `the step ${JSON.stringify(step)}`, namesStep, "steps");
     if (!(await anyRecord(writer, row, sql`${stepSql(row, before)} = ${step}`))) continue;
     throw conflict(`Records are at the step ${JSON.stringify(step)}. Move them on before you remove it.`, "steps");
   }
@@ -69,6 +73,8 @@ export async function updateWorkflow(
 
 export async function deleteWorkflow(writer: Writer, name: string, confirmDataLoss: boolean): Promise<void> {
   const [workflow, row] = await lockWorkflow(writer, name);
+  const namesIt = (condition: Condition): boolean => stepsNamed(condition, workflow).length > 0;
+  await refuseIfRuleNames(writer, row.entity, `the workflow ${name}`, namesIt, "name");
   if (!confirmDataLoss && (await anyRecord(writer, row, sql`${stepSql(row, workflow)} <> ${workflow.steps[0]}`))) {
     throw conflict("Records have moved along this workflow. Pass confirmDataLoss: true to forget their steps.");
   }
@@ -77,6 +83,9 @@ export async function deleteWorkflow(writer: Writer, name: string, confirmDataLo
   await dropPermissions(writer, (permission) => permission.workflow === name);
   recordDefinitionChange(writer, workflow, null);
 }
+
+const stepsNamed = ({ workflows }: Condition, { id }: Workflow): readonly string[] =>
+  [...workflows].flatMap(([workflow, steps]) => (workflow.id === id ? steps : []));
 
 /** Locks the workflow's row. This waits for running transitions, which hold a shared lock on it. */
 async function lockWorkflow({ db, viewer }: Writer, name: string): Promise<[Workflow, TableRow]> {

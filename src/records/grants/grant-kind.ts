@@ -1,5 +1,6 @@
 import type { Action, GrantRule, SecuredEntity } from "../../access/permissions.js";
 import type { Sql } from "../../database/sql.js";
+import type { Rules, SharingRule } from "../sharing-rules/rule.js";
 import type { GrantColumn, Row } from "../sql/row.js";
 
 /** The ids by which a grant can name a viewer. */
@@ -28,9 +29,11 @@ export interface GrantKind extends GrantRule {
   /** Which of a viewer's ids can be grantees. */
   granteeIdsFrom(entity: SecuredEntity): readonly (keyof Identity)[];
   /** The record's present grantees as `uuid[]`, which may be null. */
-  granteesSql(row: Row): Sql;
-  /** Whether any of `ids`, a `uuid[]`, is a grantee of the record. An index must be able to serve this. */
-  grantedToSql(row: Row, ids: Sql): Sql;
+  granteesSql(row: Row, rules: Rules): Sql;
+  /** Whether any of `ids`, a `uuid[]`, is a grantee of the record. An index should be able to serve this. */
+  grantedToSql(row: Row, ids: Sql, rules: Rules): Sql;
+  /** Set on the kinds that come from sharing rules. Tells whether a rule gives this kind. */
+  countsRule?: (rule: SharingRule) => boolean;
   /** Set where only those with Share on a record may know its grantees. */
   isConfidential: boolean;
   /** The codes that `explain` gives. Clients rely on them, so none is ever renamed. */
@@ -53,5 +56,7 @@ export interface GrantFacts {
   username: string;
   /** The grantee through which the kind holds, in words that the asker may read. */
   grantee: string;
+  /** The sharing rules through which the kind holds. Empty unless the asker may list them. */
+  ruleNames: readonly string[];
   outcome: "allowed" | "lacks View" | "lacks more";
 }

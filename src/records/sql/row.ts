@@ -6,7 +6,9 @@ export interface GrantColumn {
   name: string;
   type: string;
   /** The key under which the history entry of a deletion keeps the last value, in its `details`. */
-  historyKey: string;
+  historyKey?: string;
+  /** The last value, from the history entry `d` of a deletion. By default it is what `historyKey` keeps. */
+  atDeletion?: Sql;
   /** The value just before and just after the history entry `h`. Events tell from these what came into view. */
   beforeEntry(today: Sql): Sql;
   afterEntry(today: Sql): Sql;

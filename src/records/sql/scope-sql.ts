@@ -2,6 +2,7 @@ import { atLeast, type Level } from "../../access/levels.js";
 import { type Grant, OWN, type Scope } from "../../access/scope.js";
 import { and, FALSE, join, not, or, raw, rowByRow, type Sql, sql, TRUE } from "../../database/sql.js";
 import type { GrantKind } from "../grants/grant-kind.js";
+import type { Rules } from "../sharing-rules/rule.js";
 import { levelSql } from "./level-sql.js";
 import type { Row } from "./row.js";
 import type { Use, ViewerSql } from "./viewer-sql.js";
@@ -29,12 +30,14 @@ export function scopeSql(scope: Scope, row: Row, viewer: ViewerSql, use: Use): S
  * first of them only, so the parts can be counted and added up. An index can serve each part, but not their `or`.
  */
 export function scopeParts(scope: Scope, row: Row, viewer: ViewerSql, also: Sql): Sql[] {
-  if (scope.length === 0) return [FALSE];
-  return scope.map((grant, index) => {
+  const parts = scope.map((grant, index) => {
     const isNew = not(scopeSql(scope.slice(0, index), row, viewer, "few"));
     if (grant.kinds.length === 0) return and(...grantSql(grant, row, viewer, "scan"), also, isNew);
     return indexedGrantSql(grant, row, viewer, and(also, isNew));
   });
+  // A grant can be known to open nothing, as that of sharing rules is for a viewer whom no rule names.
+  const [first = FALSE, ...others] = parts;
+  return [first, ...others.filter((part) => part !== FALSE)];
 }
 
 /** The rows of a grant that has a kind, such as a share, that meet `also`. Only that kind's index is used. */
@@ -47,15 +50,18 @@ export function indexedGrantSql(grant: Grant, row: Row, viewer: ViewerSql, also:
 export function relationshipSql(levels: readonly Level[], row: Row, viewer: ViewerSql): Sql {
   const when = (condition: Sql, name: string): Sql => sql`when ${condition} then ${raw(`'${name}'`)}`;
   const lowest = levels.map((level) => when(levelSql(level, row, viewer, "few"), level));
-  const kinds = row.entity.grantKinds.map((kind) => sql`case ${when(kindSql(kind, row, viewer), kind.name)} end`);
+  const kinds = row.entity.grantKinds.flatMap((kind) => {
+    const holds = kindSql(kind, row, viewer);
+    return holds === FALSE ? [] : sql`case ${when(holds, kind.name)} end`;
+  });
   return sql`case ${join(lowest, " ")} else 'GLOBAL' end as level,
     to_json(array_remove(array[${join(kinds)}]::text[], null)) as kinds`;
 }
 
 /** A JSON object with the row's grantees, by the name of each kind of grant. */
-export function granteesByKindSql(row: Row): Sql {
+export function granteesByKindSql(row: Row, rules: Rules): Sql {
   const pairs = row.entity.grantKinds.map(
-    (kind) => sql`${raw(`'${kind.name}'`)}, coalesce(${kind.granteesSql(row)}, '{}')`,
+    (kind) => sql`${raw(`'${kind.name}'`)}, coalesce(${kind.granteesSql(row, rules)}, '{}')`,
   );
   return sql`jsonb_build_object(${join(pairs)})`;
 }
@@ -77,5 +83,8 @@ function kindSql(kind: GrantKind, row: Row, viewer: ViewerSql): Sql {
     .granteeIdsFrom(row.entity)
     .map((key) => (key === "userId" || key === "organizationId" ? sql`array[${viewer[key]}]` : viewer[key]));
   if (ids.length === 0) return FALSE;
-  return and(kind.grantedToSql(row, sql`(${join(ids, " || ")})`), rowByRow(levelSql(kind.level, row, viewer, "few")));
+  return and(
+    kind.grantedToSql(row, sql`(${join(ids, " || ")})`, viewer.rules),
+    rowByRow(levelSql(kind.level, row, viewer, "few")),
+  );
 }

@@ -1,11 +1,13 @@
 import { type Sql, uuid, uuids } from "../../database/sql.js";
 import type { Identity } from "../grants/grant-kind.js";
+import type { Rules } from "../sharing-rules/rule.js";
 import type { ReachLists } from "../viewer/reach-lists.js";
 import type { Viewer } from "../viewer/viewer.js";
 
 /** A viewer as SQL expressions: parameters for one viewer, or columns where one statement judges many users. */
 export interface ViewerSql extends Identity<Sql, Sql> {
   lists: ReachLists;
+  rules: Rules;
   /** Whether `unitIds` holds any, where that is known before the statement runs. */
   hasUnits?: boolean;
 }
@@ -26,6 +28,7 @@ export function viewerSql(viewer: Viewer): ViewerSql {
     roleIds: uuids(viewer.roles.map((role) => role.id)),
     organizationIds: uuids(viewer.organizationIds),
     lists: viewer.lists,
+    rules: { list: viewer.rules, areViewers: true },
     hasUnits: viewer.unitIds.length > 0,
   };
 }

@@ -6,6 +6,7 @@ import type { Queryable } from "../../database/database.js";
 import { type Sql, sql, uuid, uuids } from "../../database/sql.js";
 import type { Catalog } from "../entities/catalog.js";
 import { withCurrentNames } from "../entities/stored-grants.js";
+import { HAS_NOT_ENDED, resolveRules, RULE_COLUMNS, type StoredRule } from "../sharing-rules/rule.js";
 import type { Principal, Viewer } from "./viewer.js";
 
 /** A JSON array of RolePermissions for the roles `r` that meet the condition. */
@@ -23,6 +24,7 @@ interface ViewerRow extends Pick<
   "username" | "inGlobalOrganization" | "organizationIds" | "unitIds" | "teamIds" | "version"
 > {
   roles: string;
+  rules: StoredRule[];
   reachStamp: string;
 }
 
@@ -44,7 +46,12 @@ export async function loadViewer(db: Queryable, principal: Principal, catalog: C
         array(select organization_id from memberships where user_id = u.id) as "organizationIds",
         array(
           select team_id from ambit__team_members where user_id = u.id and organization_id = o.id order by 1) as "teamIds",
-        units.*, ${rolePermissionsSql(held)}::text as roles
+        units.*, ${rolePermissionsSql(held)}::text as roles,
+        (select coalesce(jsonb_agg(named order by named.id), '[]') from (
+          select ${RULE_COLUMNS} from ambit__sharing_rules r
+          where r.organization_id = o.id and ${HAS_NOT_ENDED} and r.grantee_id = any(array[u.id, o.id] || units."unitIds"
+            || array(select team_id from ambit__team_members where user_id = u.id and organization_id = o.id))
+        ) named) as rules
       from memberships m
       join users u on u.id = m.user_id and u.enabled
       join organizations o on o.id = m.organization_id and o.enabled
@@ -63,5 +70,6 @@ export async function loadViewer(db: Queryable, principal: Principal, catalog: C
     const roles = (JSON.parse(row.roles) as RolePermissions[]).map((role) => withCurrentNames(catalog, role));
     policies.set(key, (rights = { roles, policy: policyIn(roles, organizationId, row.inGlobalOrganization) }));
   }
-  return { ...row, ...rights, userId, organizationId, roleIds, isConfined, catalog, lists: {} };
+  const rules = resolveRules(catalog, row.rules);
+  return { ...row, ...rights, rules, userId, organizationId, roleIds, isConfined, catalog, lists: {} };
 }

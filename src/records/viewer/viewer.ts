@@ -1,6 +1,7 @@
 import type { RolePermissions } from "../../access/permissions.js";
 import type { Policy } from "../../access/policy.js";
 import type { Catalog } from "../entities/catalog.js";
+import type { SharingRule } from "../sharing-rules/rule.js";
 import type { ReachLists } from "./reach-lists.js";
 
 /** Who is acting and in which organization, as a token identifies them. */
@@ -34,6 +35,8 @@ export interface Viewer extends Principal {
   unitIds: readonly string[];
   /** The viewer's teams in this organization. */
   teamIds: readonly string[];
+  /** The sharing rules of this organization that name the viewer, or one of their teams or units, or all members. */
+  rules: readonly SharingRule[];
   /** Changes whenever the units or users at or below `unitIds` do. */
   reachStamp: string;
   lists: ReachLists;

@@ -60,7 +60,7 @@ export async function applyDelete(writer: Writer, record: VisibleRecord, extra: 
   for (const { key, column } of fields) if (last[column] !== null) changes[key] = [last[column], null];
   // Who may read a deleted record's history depends on the grants that it last had.
   const kept = grantColumns.flatMap(({ name, historyKey }) =>
-    last[name] === null ? [] : [[historyKey, last[name]] as const],
+    historyKey === undefined || last[name] === null ? [] : [[historyKey, last[name]] as const],
   );
   const details = kept.length > 0 ? Object.fromEntries(kept) : undefined;
   writer.changed(entryAbout(record, "DELETED", { changes, details }));

@@ -2,6 +2,8 @@ import { and, jsonb, raw, type Sql, sql, TRUE, uuid, uuids } from "../../databas
 import { type Entity, isShareable } from "../entities/entity.js";
 import { share, type ShareTerms } from "../grants/share.js";
 import { groupedBy } from "../lists/grouped.js";
+import { NO_RULES } from "../sharing-rules/rule.js";
+import { dropRulesOf } from "../sharing-rules/storage.js";
 import { partyNameSql } from "../sql/names.js";
 import { tableRow } from "../sql/row.js";
 import type { VisibleRecord } from "../visible-record.js";
@@ -29,7 +31,7 @@ export function sharesInForce({ store, entity, id }: VisibleRecord): Promise<Sha
         select t.id as "parentId", g.id as "granteeId", ${partyNameSql(raw("g.id"))} as "granteeName", g.position,
           (t.ambit__share_terms -> g.id::text -> 'edit' = 'true') is true as "allowsEdit",
           (t.ambit__share_terms -> g.id::text ->> 'expiresAt')::timestamptz as "expiresAt"
-        from ${row.table}, unnest(${share.granteesSql(row)}) with ordinality g(id, position)
+        from ${row.table}, unnest(${share.granteesSql(row, NO_RULES)}) with ordinality g(id, position)
         where t.id = any(${uuids(ids)})) shares
       where "granteeName" is not null order by position`);
     return groupedBy(ids, rows);
@@ -74,8 +76,9 @@ export async function dropAllShares(writer: Writer, record: VisibleRecord): Prom
   for (const { granteeId } of await sharesInForce(record)) await dropShare(writer, record, granteeId);
 }
 
-/** Ends every share with a user, unit or team that is being deleted. */
+/** Ends every share and sharing rule with a user, unit or team that is being deleted. */
 export async function dropSharesWith(writer: Writer, granteeId: string): Promise<void> {
+  await dropRulesOf(writer, granteeId);
   for (const entity of writer.viewer.catalog.entities.filter(isShareable))
     await dropShares(writer, entity, granteeId, TRUE);
 }
@@ -86,7 +89,7 @@ async function dropShares(writer: Writer, entity: Entity, granteeId: string, whe
   await updateAll(writer, entity, {
     set: sql`shared_with = nullif(array_remove(t.shared_with, ${grantee}), '{}'),
       ambit__share_terms = nullif(t.ambit__share_terms - ${grantee}::text, '{}')`,
-    where: and(where, share.grantedToSql(tableRow(entity), sql`array[${grantee}]`)),
+    where: and(where, share.grantedToSql(tableRow(entity), sql`array[${grantee}]`, NO_RULES)),
     kind: "UNSHARED",
     details: { granteeId },
   });

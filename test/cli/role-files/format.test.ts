@@ -120,7 +120,7 @@ describe("a mistake", () => {
     ["- a\n", /^1: Expected lines such as `version: 1` here.$/],
     ["roles: {}\n", /^1: The file needs the line `version: 1`/],
     ["version: 1\n", /^1: The file needs the key `roles`/],
-    ["groups: {}\nversion: 2\n", /^2: This Ambit reads version 1, not "2". Use a newer Ambit.$/],
+    ["groups: {}\nversion: 3\n", /^2: This Ambit reads versions 1 and 2, not "3". Use a newer Ambit.$/],
     [`${HEAD}  - A\n`, /^2: Expected lines such as `Sales Rep:`/],
     [`${HEAD}  A:\n  B:\n  A:\n`, /^5: "A" stands twice, here and on line 3/],
     [`${HEAD}  A:\n---\n${HEAD}`, /^4: A second YAML document/],

@@ -13,5 +13,9 @@ export const VOCABULARY = {
 
 /** The roles of a file, without their lines. */
 export function read(file: string | Buffer) {
-  return readRoleFile(Buffer.from(file), VOCABULARY).map((role) => ({ ...role, line: undefined, lines: undefined }));
+  return readRoleFile(Buffer.from(file), VOCABULARY).roles.map((role) => ({
+    ...role,
+    line: undefined,
+    lines: undefined,
+  }));
 }

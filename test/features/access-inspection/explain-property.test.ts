@@ -3,6 +3,7 @@ import { REASON_CODES } from "../../../src/features/access-inspection/explain/re
 import { type AccessLevel, ExplainAccessDocument, WhoCanAccessDocument } from "../../generated/graphql.js";
 import { randomWorld } from "../../model/random-world.js";
 import { Rights } from "../../model/rights.js";
+import { rulesMetBy } from "../../model/rules.js";
 import { visibleRows } from "../../model/expected-records.js";
 import { LEVELS_BY_OWNERSHIP, linked, type Row } from "../../model/world.js";
 import { Tally } from "../../properties/tally.js";
@@ -47,8 +48,9 @@ describe("explainAccess and whoCanAccess agree with what each user gets", () => 
         ["User", "BusinessUnit", "Role", "Organization"].includes(entity),
       );
       const shared = visible.filter(({ granteeIds }) => granteeIds.length > 0);
+      const ruled = visible.filter((row) => rulesMetBy(world, row).length > 0);
 
-      for (const row of [visible, directory, shared].flatMap((rows) => random.sample(rows, 12))) {
+      for (const row of [visible, directory, shared, ruled].flatMap((rows) => random.sample(rows, 12))) {
         const question = randomQuestion(world, row, random);
         const about = JSON.stringify({ ...question, entity: row.entity });
         const holders = contexts.filter((rights) => modelAllows(rights, row, question.action, question.field));
@@ -92,6 +94,7 @@ describe("explainAccess and whoCanAccess agree with what each user gets", () => 
       "LEVEL_TOO_LOW",
       "LEVEL_NEEDED",
       "SHARED",
+      "SHARED_BY_RULE",
       "ALWAYS_VISIBLE",
       "NOT_A_MEMBER",
       "USER_DISABLED",

@@ -1,7 +1,12 @@
 import { describe, expect, it } from "vitest";
 import {
+  type AccessChangesFragment,
   type Action,
+  DeleteSharingRuleDocument,
   InspectRoleChangeDocument,
+  InspectSharingRuleChangeDocument,
+  InspectSharingRuleDeletionDocument,
+  InspectSharingRuleDocument,
   InspectUnitMoveDocument,
   InspectUserChangeDocument,
 } from "../../generated/graphql.js";
@@ -9,6 +14,7 @@ import { type Change, makeChange } from "../../model/changes.js";
 import { inputName } from "../../model/names.js";
 import { RandomChanges } from "../../model/random-changes.js";
 import { randomGrants } from "../../model/random-roles.js";
+import { randomRule, ruleInput, saveRule } from "../../model/random-rules.js";
 import { randomWorld } from "../../model/random-world.js";
 import { Random } from "../../model/random.js";
 import { Rights } from "../../model/rights.js";
@@ -95,11 +101,57 @@ function differences(asker: Rights, after: World) {
   return found;
 }
 
+function expectExact(rows: AccessChangesFragment["nodes"], asker: Rights, world: World, kind: string) {
+  const given = rows.map(({ userId, organizationId, entity, field, action, gained, lost }) => [
+    [userId, organizationId, entity, field, action].join(" "),
+    `+${gained} -${lost}`,
+  ]);
+  const listed = new Set(given.map(([key]) => key));
+  const real = differences(asker, world);
+  // A field that changes just as its record does may go without a row.
+  const follows = (key: string) => {
+    const ofRecord = key.split(" ").with(3, "").join(" ");
+    return ofRecord !== key && !listed.has(key) && real.get(ofRecord) === real.get(key);
+  };
+  expect(given.toSorted(), `${kind} for ${asker.user.values.username}`).toEqual(
+    [...real].filter(([key]) => !follows(key)).sort(),
+  );
+}
+
+/** Previews the creation of a rule, a change to it and its deletion, and makes each. */
+async function checkRulePreviews({ client, rights }: Awaited<ReturnType<typeof askers>>[number], random: Random) {
+  const { world } = rights;
+  const rule = randomRule(world, random, random.pick(world.rules).organizationId);
+  const changed = randomRule(world, random, rule.organizationId, rule.entity);
+  const check = async (kind: string, document, variables: object, make: () => Promise<unknown>) => {
+    const asker = new Rights(world.copy(), rights.userId, rights.organizationId);
+    const rows = await allPages<AccessChangesFragment["nodes"][number]>(
+      async (after) => (await client.run(document, { ...variables, after })).preview,
+    );
+    await make();
+    expectExact(rows, asker, world, kind);
+    tally.add(kind, rows.length);
+  };
+  await check("new rule", InspectSharingRuleDocument, { input: ruleInput(world, rule) }, () =>
+    saveRule(client, world, rule),
+  );
+  const { id } = world.rules.at(-1);
+  const input = { ...ruleInput(world, changed), entity: undefined, organizationId: undefined };
+  await check("changed rule", InspectSharingRuleChangeDocument, { id, input }, () =>
+    saveRule(client, world, { ...changed, id }),
+  );
+  await check("deleted rule", InspectSharingRuleDeletionDocument, { id }, () => {
+    world.rules.pop();
+    return client.run(DeleteSharingRuleDocument, { id });
+  });
+}
+
 describe("a preview gives exactly the gains and losses that the change then brings", () => {
   inEachWorld(async (server, random) => {
     const world = await randomWorld(server, random);
     const everyone = await askers(server, world, random);
 
+    for (let count = 0; count < 2; count++) await checkRulePreviews(everyone[0], random);
     for (const kind of KINDS) {
       const change = propose(kind, world, random);
       if (!change) continue;
@@ -114,20 +166,7 @@ describe("a preview gives exactly the gains and losses that the change then brin
       await makeChange(server.admin, world, change);
 
       for (const { rows, asker } of previews) {
-        const given = rows.map(({ userId, organizationId, entity, field, action, gained, lost }) => [
-          [userId, organizationId, entity, field, action].join(" "),
-          `+${gained} -${lost}`,
-        ]);
-        const listed = new Set(given.map(([key]) => key));
-        const real = differences(asker, world);
-        // A field that changes just as its record does may go without a row.
-        const follows = (key: string) => {
-          const ofRecord = key.split(" ").with(3, "").join(" ");
-          return ofRecord !== key && !listed.has(key) && real.get(ofRecord) === real.get(key);
-        };
-        expect(given.toSorted(), `${kind} for ${asker.user.values.username}`).toEqual(
-          [...real].filter(([key]) => !follows(key)).sort(),
-        );
+        expectExact(rows, asker, world, kind);
         tally.add(kind, rows.length);
         tally.add("on a field", rows.filter(({ field }) => field).length);
         tally.add("for a limited asker", asker.userId === server.adminId ? 0 : rows.length);
@@ -137,6 +176,14 @@ describe("a preview gives exactly the gains and losses that the change then brin
   }, INSPECTION_TUNINGS);
 
   it("was tried with every kind of change", () => {
-    tally.expectAtLeast(1, [...KINDS, "on a field", "for a limited asker", "for a bystander"]);
+    tally.expectAtLeast(1, [
+      ...KINDS,
+      "new rule",
+      "changed rule",
+      "deleted rule",
+      "on a field",
+      "for a limited asker",
+      "for a bystander",
+    ]);
   });
 });

@@ -1,5 +1,6 @@
 import { expect } from "vitest";
-import { compareRows, isNumeric, matchingRows, totalsOf } from "../../model/expected-lists.js";
+import { isNumeric } from "../../model/comparisons.js";
+import { compareRows, matchingRows, totalsOf } from "../../model/expected-lists.js";
 import { askPages, nestingsOf, type Page } from "../../model/lists.js";
 import { type Question, RandomQuestions } from "../../model/questions.js";
 import type { Viewer } from "../../model/random-world.js";

@@ -4,7 +4,8 @@ import type { Viewer } from "../../model/random-world.js";
 import type { Random } from "../../model/random.js";
 import { asSeen, selectionOf } from "../../model/reading.js";
 import { seenRecord, visibleRows } from "../../model/expected-records.js";
-import type { Row } from "../../model/world.js";
+import { Rights } from "../../model/rights.js";
+import { type Row, World } from "../../model/world.js";
 import type { Tally } from "../tally.js";
 
 const byId = (a: { id: string }, b: { id: string }) => (a.id < b.id ? -1 : 1);
@@ -45,6 +46,15 @@ export async function checkRecords({ client, rights }: Viewer, random: Random, t
       "visible by share alone",
       visible.some((row) => !rights.can("VIEW", { ...row, granteeIds: [] })),
     );
+    const withoutRules = new Rights(
+      new World(world.entities, world.workflows, world.rows),
+      rights.userId,
+      rights.organizationId,
+    );
+    const isByRule = (action: "VIEW" | "EDIT") =>
+      visible.some((row) => rights.can(action, row) && !withoutRules.can(action, row));
+    tally.add("visible by rule alone", isByRule("VIEW"));
+    tally.add("editable by rule alone", isByRule("EDIT"));
     const withoutTeams = (row: Row) => row.granteeIds.filter((id) => world.row(id).entity !== "Team");
     tally.add(
       "visible by team alone",

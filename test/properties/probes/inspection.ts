@@ -9,6 +9,7 @@ import {
 import { randomQuestion } from "../../features/access-inspection/support.js";
 import { applyChange } from "../../model/changes.js";
 import { visibleRows } from "../../model/expected-records.js";
+import { rulesMetBy } from "../../model/rules.js";
 import { LEVELS_BY_OWNERSHIP, linked, type Row, termsOf, type World } from "../../model/world.js";
 import type { Probe } from "../probe.js";
 
@@ -25,10 +26,12 @@ function ancestry(world: World, id: string) {
   );
 }
 
-/** A record's shares with their terms, and with the members of those that are with a team. */
+/** A record's shares and the rules that it meets, with their terms, and with the members of those that are with a team. */
 function sharesOf(world: World, id: string) {
   const row = world.row(id);
-  return row?.granteeIds.map((granteeId) => [granteeId, termsOf(row, granteeId), world.row(granteeId).values.members]);
+  if (!row) return undefined;
+  const shares = row.granteeIds.map((granteeId) => ({ granteeId, ...termsOf(row, granteeId) }));
+  return [...shares, ...rulesMetBy(world, row)].map((share) => [share, world.row(share.granteeId).values.members]);
 }
 
 /**

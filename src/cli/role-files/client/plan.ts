@@ -5,6 +5,7 @@ import type { FileRole } from "../format/read.js";
 import { compareNames, findNamed, HIDDEN, HIDEABLE, nameKey } from "../role-spec.js";
 import { type PermissionDifferences, permissionDifferences } from "./differences.js";
 import type { NamedOrganization, ServerRole } from "./load.js";
+import type { RulePlan } from "./plan-rules.js";
 
 /** The input has only the fields that differ, because naming a field in a mutation requires Edit on it. */
 export interface ChangedFields extends Partial<Permissions> {
@@ -21,11 +22,15 @@ export interface Save {
   differences: PermissionDifferences;
 }
 
-export interface Plan {
+export interface RolePlan {
   saves: Save[];
   deletions: ServerRole[];
   /** On the server and not in the file. */
   leftAlone: ServerRole[];
+}
+
+export interface Plan extends RolePlan {
+  rules: RulePlan;
 }
 
 export interface ServerState {
@@ -36,7 +41,7 @@ export interface ServerState {
 type Report = (key: (typeof HIDEABLE)[number], message: string) => undefined;
 
 /** The changes that would make the server match the file. Throws a RoleFileError if the file cannot be applied. */
-export function planChanges(file: readonly FileRole[], server: ServerState, prune: boolean): Plan {
+export function planChanges(file: readonly FileRole[], server: ServerState, prune: boolean): RolePlan {
   const problems: Problem[] = [];
   const saves: Save[] = [];
   const claimed = new Map<ServerRole | string, FileRole>();
@@ -69,13 +74,14 @@ export function planChanges(file: readonly FileRole[], server: ServerState, prun
   };
 }
 
-export const changesAnything = ({ saves, deletions }: Plan): boolean => saves.length + deletions.length > 0;
+export const changesAnything = ({ saves, deletions, rules }: Plan): boolean =>
+  [saves, deletions, rules.saves, rules.deletions].some(({ length }) => length > 0);
 
-/** A short hash of the plan. It covers what would be saved, and the version of each role to be changed or deleted. */
-export function planCode({ saves, deletions }: Plan): string {
+/** A short hash of the plan. It covers what would be saved, and the version of each role and rule to be changed or deleted. */
+export function planCode({ saves, deletions, rules }: Plan): string {
   const steps = [
-    saves.map(({ before, input }) => [before?.id, before?.version, input]),
-    deletions.map(({ id, version }) => [id, version]),
+    [...saves, ...rules.saves].map(({ before, input }) => [before?.id, before?.version, input]),
+    [...deletions, ...rules.deletions].map(({ id, version }) => [id, version]),
   ];
   return createHash("sha256").update(JSON.stringify(steps)).digest("hex").slice(0, 12);
 }

@@ -1,7 +1,7 @@
 import { isAlias, isMap, isNode, isScalar, isSeq, type Node } from "yaml";
 import type { ParsedYaml } from "./parse.js";
 import { type Problem, problemAt } from "./problems.js";
-import { folded, type Words } from "./words.js";
+import { ANY_NAME, folded, type Words } from "./words.js";
 
 /** Limits the values after aliases are expanded, because nested aliases let a small file expand to a huge one. */
 const MAX_VALUES = 1_000_000;
@@ -59,6 +59,18 @@ export class Place {
   word<Word extends string>(expected: string, words: Words<Word>): Word | undefined {
     const text = this.text(expected);
     return text === undefined ? undefined : (words.find(text) ?? this.report(words.whyNot(text)));
+  }
+
+  /** The value as JSON. Text without quotes is a boolean, null or a number only where JSON would write it that way. */
+  json(): unknown {
+    if (isSeq(this.node)) return this.list().map((item) => item.json());
+    if (this.isMapping) {
+      return Object.fromEntries([...this.mapping("eq: 1", ANY_NAME)].map(([key, value]) => [key, value.json()]));
+    }
+    if (this.isNull) return null;
+    const text = this.plainText;
+    if (text === "true" || text === "false") return text === "true";
+    return Number.isFinite(Number(text)) && String(Number(text)) === text ? Number(text) : this.scalar;
   }
 
   /** One value alone counts as a list of one. */

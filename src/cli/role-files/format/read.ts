@@ -13,9 +13,18 @@ import {
   section,
   type Vocabulary,
 } from "./read-permissions.js";
+import { type FileRule, readRules } from "./read-rules.js";
 import { ANY_NAME, oneOf, type Words } from "./words.js";
 
-export const FORMAT_VERSION = 1;
+export const FIRST_VERSION = 1;
+/** Adds `sharingRules`. */
+export const LATEST_VERSION = 2;
+
+export interface RoleFile {
+  roles: FileRole[];
+  /** Undefined if the file says nothing of sharing rules, and so leaves them alone. */
+  sharingRules?: { line: number; rules: FileRule[] };
+}
 
 export interface FileRole extends RoleSpec {
   line: number;
@@ -23,17 +32,17 @@ export interface FileRole extends RoleSpec {
   lines: ReadonlyMap<Entry | Capability | (typeof HIDEABLE)[number], number>;
 }
 
-const FILE_KEYS = oneOf("top-level key", ["version", "roles"]);
+const FILE_KEYS = oneOf("top-level key", ["version", "roles", "sharingRules"]);
 const ROLE_KEYS = oneOf("key of a role", [...HIDEABLE, "hidden", "entities", "fields", "workflows", "capabilities"]);
 
 /** Top-level keys that start with `x-` are ignored, so that users can define anchors under them. */
 const TOP_LEVEL: Words<string> = { ...FILE_KEYS, find: (text) => (/^x-/i.test(text) ? text : FILE_KEYS.find(text)) };
 
 /** Throws a RoleFileError with every mistake that it finds. */
-export function readRoleFile(bytes: Buffer, vocabulary: Vocabulary): FileRole[] {
+export function readRoleFile(bytes: Buffer, vocabulary: Vocabulary): RoleFile {
   const text = decodeFile(bytes);
   try {
-    return readRoles(text, vocabulary);
+    return readText(text, vocabulary);
   } catch (error) {
     if (!(error instanceof RoleFileError)) throw error;
     // Text that is pasted from a web page often has no-break spaces, which look like plain spaces in an editor.
@@ -45,29 +54,36 @@ export function readRoleFile(bytes: Buffer, vocabulary: Vocabulary): FileRole[] 
   }
 }
 
-function readRoles(text: string, vocabulary: Vocabulary): FileRole[] {
+function readText(text: string, vocabulary: Vocabulary): RoleFile {
   const problems: Problem[] = [];
   const root = Place.root(parseYaml(text), problems);
   if (root.isNull) throw problemAt(1, "The file is empty. Start from what `ambit roles export` writes.");
-  const file = root.mapping(`version: ${FORMAT_VERSION}`, TOP_LEVEL);
+  const file = root.mapping(`version: ${FIRST_VERSION}`, TOP_LEVEL);
   if (!root.isMapping) throw new RoleFileError(problems);
 
-  checkVersion(file.get("version"), root);
+  const version = readVersion(file.get("version"), root);
   if (!file.has("roles")) root.report("The file needs the key `roles`, with the roles by name below it.");
   const roles = [...section(file.get("roles"), "Sales Rep:", ANY_NAME)].map(([name, place]) =>
     readRole(name, place, vocabulary),
   );
+  const rules = file.get("sharingRules");
+  if (version === FIRST_VERSION) rules?.report(`Sharing rules need the line \`version: ${LATEST_VERSION}\`.`);
+  const sharingRules = rules && { line: rules.line, rules: readRules(rules, vocabulary) };
   if (problems.length > 0) throw new RoleFileError(problems);
-  return roles;
+  return { roles, sharingRules };
 }
 
-function checkVersion(place: Place | undefined, root: Place): void {
-  if (!place) return root.report(`The file needs the line \`version: ${FORMAT_VERSION}\`.`);
+function readVersion(place: Place | undefined, root: Place): number | undefined {
+  if (!place) return root.report(`The file needs the line \`version: ${FIRST_VERSION}\`.`);
   const version = place.text("a number");
-  if (version === undefined || Number(version) === FORMAT_VERSION) return;
+  if (version === undefined) return undefined;
+  if ([FIRST_VERSION, LATEST_VERSION].includes(Number(version))) return Number(version);
   // Stop here, because what looks like other mistakes may be valid in that version.
-  const advice = Number(version) > FORMAT_VERSION ? " Use a newer Ambit." : "";
-  throw problemAt(place.line, `This Ambit reads version ${FORMAT_VERSION}, not ${JSON.stringify(version)}.${advice}`);
+  const advice = Number(version) > LATEST_VERSION ? " Use a newer Ambit." : "";
+  throw problemAt(
+    place.line,
+    `This Ambit reads versions ${FIRST_VERSION} and ${LATEST_VERSION}, not ${JSON.stringify(version)}.${advice}`,
+  );
 }
 
 function readRole(name: string, place: Place, vocabulary: Vocabulary): FileRole {

@@ -2,16 +2,24 @@ import { Document, Scalar, visit } from "yaml";
 import { inWords } from "../../../access/levels.js";
 import { canonicalPermissions, compareNames, HIDDEN, HIDEABLE, type RoleSpec } from "../role-spec.js";
 import { printable } from "../../text.js";
-import { FORMAT_VERSION } from "./read.js";
+import { compareRules, type RuleSpec } from "../rule-spec.js";
+import { FIRST_VERSION, LATEST_VERSION } from "./read.js";
 
 /** The tree uses Maps, because an object would move keys that look like numbers to the front. */
 type Tree = Map<string, Tree | string | readonly string[]>;
 
-/** Writes one level on each line, in a fixed order, so the same roles always give the same file. */
-export function writeRoleFile(roles: readonly RoleSpec[]): string {
+/**
+ * Writes one level on each line, in a fixed order, so the same roles always give the same file. Without sharing rules it
+ * has the first version, which every release can read.
+ */
+export function writeRoleFile(roles: readonly RoleSpec[], rules: readonly RuleSpec[] = []): string {
   const sorted = roles.toSorted((a, b) => compareNames(a.name, b.name));
   const document = new Document(
-    { version: FORMAT_VERSION, roles: new Map(sorted.map((role) => [role.name, roleTree(role)])) },
+    {
+      version: rules.length > 0 ? LATEST_VERSION : FIRST_VERSION,
+      roles: new Map(sorted.map((role) => [role.name, roleTree(role)])),
+      sharingRules: rules.length > 0 ? rules.toSorted(compareRules).map(ruleTree) : undefined,
+    },
     // Quotes text such as `no` and `2030-01-31`, which YAML 1.1 tools would read as a boolean or a date.
     { compat: "yaml-1.1", aliasDuplicateObjects: false },
   );
@@ -54,6 +62,12 @@ function roleTree(role: RoleSpec): Tree {
   }
   if (capabilities.length > 0) tree.set("capabilities", capabilities);
   return tree;
+}
+
+function ruleTree({ name, organization, entity, filter, to, allowsEdit, expiresAt }: RuleSpec): object {
+  const grantee = to === "organization" ? to : { [to.kind]: to.name };
+  const actions = allowsEdit ? ["view", "edit"] : undefined;
+  return { name, organization, entity, filter, to: grantee, actions, expiresAt: expiresAt ?? undefined };
 }
 
 function branch(tree: Tree, ...path: string[]): Tree {

@@ -5,6 +5,7 @@ import type { ServerRole } from "../client/load.js";
 import type { Plan, Save } from "../client/plan.js";
 import type { Effect } from "../client/preview.js";
 import { compareEntries, compareNames, HIDDEN, partOf, type RoleSpec, entityOrWorkflowOf } from "../role-spec.js";
+import { ruleTitle } from "../rule-spec.js";
 import { counted, indented, table } from "../../text.js";
 
 export function describeSave({ role, before, input, differences }: Save): string[] {
@@ -39,9 +40,10 @@ export function describeTotals({ saves, deletions }: Plan, isDone: boolean): str
   return `${counted(created, "role")} ${create}, ${saves.length - created} ${change}, ${deletions.length} ${remove}.`;
 }
 
-export function describeLeftAlone({ leftAlone }: Plan): string[] {
-  if (leftAlone.length === 0) return [];
-  return [`Not in the file, and left alone (--prune deletes): ${leftAlone.map(({ name }) => name).join(", ")}`];
+export function describeLeftAlone({ leftAlone, rules }: Plan): string[] {
+  const names = [...leftAlone.map(({ name }) => name), ...rules.leftAlone.map(ruleTitle)];
+  if (names.length === 0) return [];
+  return [`Not in the file, and left alone (--prune deletes): ${names.join(", ")}`];
 }
 
 function shown(value: RoleSpec["description"]): string {

@@ -1,4 +1,5 @@
 import type { GrantFacts, GrantKind } from "../../../records/grants/grant-kind.js";
+import { maySeeRules } from "../../../records/sharing-rules/visibility.js";
 import { type Case, type Reason, viewableName } from "./reasons.js";
 
 /** Collects the reason from each kind of grant that applies to this user and record. */
@@ -9,10 +10,26 @@ export async function grantReasons(facts: Case, outcome: GrantFacts["outcome"]):
   const holding = entity.grantKinds.filter(({ name }) => kinds.includes(name));
   const reasons = await Promise.all(
     holding.map(async (kind) =>
-      kind.explain({ entity, action, kinds, username, outcome, grantee: await granteeInWords(facts, kind) }),
+      kind.explain({
+        entity,
+        action,
+        kinds,
+        username,
+        outcome,
+        grantee: await granteeInWords(facts, kind),
+        ruleNames: ruleNames(facts, kind),
+      }),
     ),
   );
   return reasons.filter((reason) => reason !== undefined);
+}
+
+function ruleNames({ question, target, subject }: Case, { countsRule }: GrantKind): string[] {
+  const { viewer: asker } = question.record.store;
+  return target.rules.list
+    .filter((rule) => countsRule?.(rule) && subject.rules.some(({ id }) => id === rule.id))
+    .filter(({ entity, organizationId }) => maySeeRules(asker, entity, organizationId))
+    .map(({ name }) => name);
 }
 
 async function granteeInWords(facts: Case, kind: GrantKind): Promise<string> {

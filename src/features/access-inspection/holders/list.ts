@@ -43,11 +43,13 @@ export async function listSql(store: Store, all: readonly RoleSet[], question: Q
     and ${and(await candidateSql(store, target, sets), viewableContext(store.accessSql), allowedSql(target, sets))}`;
 }
 
-function allowedSql({ row }: Target, sets: readonly ScopedRoleSet[]): Sql {
+function allowedSql({ row, rules }: Target, sets: readonly ScopedRoleSet[]): Sql {
   if (sets.length === 0) return FALSE;
   const scopes = new Map(sets.map(({ scope }) => [JSON.stringify(scope), scope]));
   const names = jsonb(Object.fromEntries(sets.map(({ key, scope }) => [key, JSON.stringify(scope)])));
-  const branches = [...scopes].map(([name, scope]) => sql`when ${name} then ${scopeSql(scope, row, CONTEXT, "few")}`);
+  const branches = [...scopes].map(
+    ([name, scope]) => sql`when ${name} then ${scopeSql(scope, row, { ...CONTEXT, rules }, "few")}`,
+  );
   return sql`case ${names} ->> ${ROLE_SET_KEY} ${join(branches, " ")} end`;
 }
 

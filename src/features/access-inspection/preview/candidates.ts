@@ -27,7 +27,7 @@ const LARGEST_BATCH = 3200;
 /** The candidates from `start` on, by username. The batches grow, since a page often needs only the first. */
 export async function* candidateBatches(store: Store, change: Change, start?: Start): AsyncGenerator<Candidate[]> {
   const { db, accessSql, viewer } = store;
-  const { contexts, role, user, unit } = change;
+  const { contexts, role, user, unit, rule } = change;
   if (!contexts) return;
   const roles = await loadRoles(store, TRUE);
   const changedRoles = roles.map((old) => (old.id === role?.id ? role : old));
@@ -44,7 +44,7 @@ export async function* candidateBatches(store: Store, change: Change, start?: St
     const key = [organizationId, ...[before, after].map((state) => canLogIn(state) && state.roleIds)].join(" ");
     const changes =
       known.get(key) ??
-      scopeChanges(viewer.catalog, policy(before, roles), policy(after, changedRoles), Boolean(user ?? unit));
+      scopeChanges(viewer.catalog, policy(before, roles), policy(after, changedRoles), Boolean(user ?? unit ?? rule));
     known.set(key, changes);
     return { context: { userId, username, organizationId, organizationName }, before, after, changes };
   };

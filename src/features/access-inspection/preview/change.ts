@@ -1,6 +1,7 @@
 import type { RolePermissions } from "../../../access/permissions.js";
 import type { Sql } from "../../../database/sql.js";
 import type { Identity } from "../../../records/grants/grant-kind.js";
+import type { SharingRule } from "../../../records/sharing-rules/rule.js";
 
 /** What decides a user's access from one organization. */
 export interface UserState extends Identity {
@@ -19,4 +20,6 @@ export interface Change {
   user?: { id: string; unitIds: readonly string[]; in(organizationId: string): Partial<UserState> };
   /** A unit, and the parent that it would have. */
   unit?: { id: string; parentId: string | null };
+  /** A sharing rule as it is, and as it would be. Null where it does not exist. */
+  rule?: Record<"before" | "after", SharingRule | null>;
 }

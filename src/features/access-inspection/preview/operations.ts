@@ -6,10 +6,13 @@ import type { InputSpec, OperationSpec } from "../../../graphql/declare.js";
 import type { PageArgs } from "../../../records/paging/window.js";
 import type { Store } from "../../../records/store.js";
 import type { FieldInput } from "../../../records/writes/field-input.js";
+import { type NewRule, planChange, planNewRule, requireRule, type RuleChange } from "../../sharing-rules/rules.js";
+import { CreateSharingRuleInput, UpdateSharingRuleInput } from "../../sharing-rules/types.js";
 import { AccessChangeConnection } from "../types.js";
 import type { Change } from "./change.js";
 import { preview } from "./preview.js";
 import { roleChange } from "./role-change.js";
+import { ruleChange } from "./rule-change.js";
 import { unitMove } from "./unit-move.js";
 import { userChange } from "./user-change.js";
 
@@ -46,6 +49,8 @@ function previewOperation<Args>(
   };
 }
 
+const RULE_ID: InputSpec = { name: "id", type: () => ID, description: "The rule's id." };
+
 export const previewOperations = [
   previewOperation<{ roleId: string; input: RoleInput }>(
     "previewRoleChange",
@@ -67,5 +72,27 @@ export const previewOperations = [
     "changing a user's units, roles, organizations or enabled flag",
     [{ name: "userId", type: () => ID, description: "The user to change." }, updateInput("User")],
     (store, { userId, input }) => userChange(store, userId, input),
+  ),
+  // A rule's counts tell of the values that it tests, so only someone who may save it may preview it.
+  previewOperation<{ input: NewRule }>(
+    "previewSharingRule",
+    "a `createSharingRule` that the viewer may make",
+    [{ name: "input", type: () => CreateSharingRuleInput, description: "The new rule." }],
+    async (store, { input }) => ruleChange(null, await planNewRule(store, input)),
+  ),
+  previewOperation<{ id: string; input: RuleChange }>(
+    "previewSharingRuleChange",
+    "an `updateSharingRule` that the viewer may make",
+    [RULE_ID, { name: "input", type: () => UpdateSharingRuleInput, description: "The change." }],
+    async (store, { id, input }) => {
+      const rule = await requireRule(store, id);
+      return ruleChange(rule, await planChange(store, rule, input));
+    },
+  ),
+  previewOperation<{ id: string }>(
+    "previewSharingRuleDeletion",
+    "a `deleteSharingRule` that the viewer may make",
+    [RULE_ID],
+    async (store, { id }) => ruleChange(await requireRule(store, id), null),
   ),
 ];

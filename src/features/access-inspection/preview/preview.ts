@@ -11,6 +11,7 @@ import { CONTEXT_KEYS, type NamedContext, sortKey } from "../contexts.js";
 import { candidateBatches, type Start } from "./candidates.js";
 import type { Change } from "./change.js";
 import { RecordCounter, type RelationshipCount, type Trees } from "./record-counter.js";
+import { rulesAround } from "./rule-change.js";
 import type { ScopeChange } from "./scope-changes.js";
 import { UnitTree } from "./unit-tree.js";
 
@@ -72,7 +73,8 @@ export function preview(
 
 /** All rows from the context `start` on. */
 async function* changes(store: Store, change: Change, start?: Start): AsyncGenerator<AccessChange> {
-  const counterOf = memoized((entity: Entity) => RecordCounter.load(store, entity));
+  const rules = await rulesAround(store, change);
+  const counterOf = memoized((entity: Entity) => RecordCounter.load(store, entity, rules));
   const treesOf = memoized(async (organizationId: string): Promise<Trees> => {
     const before = await UnitTree.load(store.db, organizationId);
     return { before, after: before.after(change) };

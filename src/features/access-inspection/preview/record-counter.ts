@@ -3,12 +3,14 @@ import type { Relationship } from "../../../access/scope.js";
 import { or, rowByRow, sql, uuids } from "../../../database/sql.js";
 import type { Entity } from "../../../records/entities/entity.js";
 import type { GrantKind } from "../../../records/grants/grant-kind.js";
+import type { Rules, SharingRule } from "../../../records/sharing-rules/rule.js";
 import { type TableRow, tableRow } from "../../../records/sql/row.js";
 import { granteesByKindSql } from "../../../records/sql/scope-sql.js";
 import type { Store } from "../../../records/store.js";
 import { ownerCountsSql } from "../../../records/counts/owner-counts.js";
 import type { Candidate } from "./candidates.js";
 import type { UserState } from "./change.js";
+import type { RulesAround } from "./rule-change.js";
 import type { OwnerLevels, UnitTree } from "./unit-tree.js";
 
 /** A number of records that relate to a user in the same way, before a change and after it. */
@@ -27,8 +29,13 @@ interface OwnerCount {
 
 /** Records with the same owner and the same grantees. */
 interface GrantedCount extends OwnerCount {
-  granteeIds: Record<string, string[]>;
+  before: GranteeIds;
+  /** Null where it is the same as before. */
+  after: GranteeIds | null;
 }
+
+/** By kind of grant. */
+type GranteeIds = Record<string, string[]>;
 
 export type Trees = Record<"before" | "after", UnitTree>;
 
@@ -58,13 +65,14 @@ export class RecordCounter {
   private constructor(
     private readonly store: Store,
     private readonly row: TableRow,
+    private readonly rules: RulesAround,
     /** By organization and owner. */
     private readonly owned: ReadonlyMap<string | null, ReadonlyMap<string, number>>,
   ) {
     this.totals = new Map([...owned].map(([id, counts]) => [id, [...counts.values()].reduce((a, b) => a + b)]));
   }
 
-  static async load(store: Store, entity: Entity): Promise<RecordCounter> {
+  static async load(store: Store, entity: Entity, rules: RulesAround): Promise<RecordCounter> {
     const stored = tableRow(entity);
     // A unit is reached by its own id, so it is counted as its own owner.
     const row = entity.own === "units" ? { ...stored, ownerId: stored.id } : stored;
@@ -75,7 +83,7 @@ export class RecordCounter {
     for (const { organizationId, ownerId, count } of counts) {
       owned.set(organizationId, (owned.get(organizationId) ?? new Map<string, number>()).set(ownerId, count));
     }
-    return new RecordCounter(store, row, owned);
+    return new RecordCounter(store, row, rules, owned);
   }
 
   /** Reads the grants of all the candidates at once, and gives the function that counts for one of them. */
@@ -109,8 +117,8 @@ export class RecordCounter {
         counts.push(
           { ...plain, count: -records.count },
           {
-            before: { ...plain.before, kinds: this.kindsHolding(records, before) },
-            after: { ...plain.after, kinds: this.kindsHolding(records, after) },
+            before: { ...plain.before, kinds: this.kindsHolding(records.before, before) },
+            after: { ...plain.after, kinds: this.kindsHolding(records.after ?? records.before, after) },
             count: records.count,
           },
         );
@@ -140,24 +148,34 @@ export class RecordCounter {
 
   /** Counts the records of which any of these users is a grantee, keyed by grantee id. */
   private async grantedTo(users: readonly UserState[]): Promise<Map<string, GrantedCount[]>> {
-    const { store, row } = this;
+    const { store, row, rules } = this;
+    const ids = new Set(users.flatMap((user) => [user.userId, user.organizationId, ...user.unitIds, ...user.teamIds]));
+    const naming = (all: readonly SharingRule[]): Rules => ({
+      list: [...new Set(all)].filter(({ granteeId }) => ids.has(granteeId)),
+      areViewers: false,
+    });
+    const after = rules.after === rules.before ? sql`null::jsonb` : granteesByKindSql(row, naming(rules.after));
     const conditions = row.entity.grantKinds.map((kind) =>
-      kind.grantedToSql(row, uuids([...new Set(users.flatMap((user) => this.idsOf(user, kind)))])),
+      kind.grantedToSql(
+        row,
+        uuids([...new Set(users.flatMap((user) => this.idsOf(user, kind)))]),
+        naming([...rules.before, ...rules.after]),
+      ),
     );
     const counts = await store.db.query<GrantedCount>(sql`
       select ${row.organizationId} as "organizationId", ${row.ownerId} as "ownerId",
-        ${granteesByKindSql(row)} as "granteeIds", count(*)::int
-      from ${row.table} where ${or(...conditions)} and ${rowByRow(store.accessSql.viewable(row, "few"))} group by 1, 2, 3`);
+        ${granteesByKindSql(row, naming(rules.before))} as before, ${after} as after, count(*)::int
+      from ${row.table} where ${or(...conditions)} and ${rowByRow(store.accessSql.viewable(row, "few"))} group by 1, 2, 3, 4`);
     const byGrantee = new Map<string, GrantedCount[]>();
     for (const records of counts) {
-      for (const id of Object.values(records.granteeIds).flat()) {
+      for (const id of new Set([records.before, records.after ?? {}].flatMap((side) => Object.values(side).flat()))) {
         if (!byGrantee.get(id)?.push(records)) byGrantee.set(id, [records]);
       }
     }
     return byGrantee;
   }
 
-  private kindsHolding({ granteeIds }: GrantedCount, user: UserState): string[] {
+  private kindsHolding(granteeIds: GranteeIds, user: UserState): string[] {
     return this.row.entity.grantKinds
       .filter((kind) => this.idsOf(user, kind).some((id) => granteeIds[kind.name]?.includes(id)))
       .map(({ name }) => name);

@@ -20,8 +20,8 @@ const dependsOnTree = (scope: Scope): boolean =>
   );
 
 /**
- * The actions on which records may be gained or lost. Where users or units move, that can happen under an unchanged
- * scope too. A null policy is that of someone who cannot log in. Create is left out, since it has no records to count,
+ * The actions on which records may be gained or lost. Where users or units move or a sharing rule changes, that can
+ * happen under an unchanged scope too. A null policy is that of someone who cannot log in. Create is left out, since it has no records to count,
  * and so is a field that has its record's scope both before and after.
  */
 export function scopeChanges(
