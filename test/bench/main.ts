@@ -1,6 +1,7 @@
 import { availableParallelism, cpus, totalmem } from "node:os";
 import { parseArgs } from "node:util";
 import { compare } from "./parts/compare.ts";
+import { grants } from "./parts/grants.ts";
 import { importRows } from "./parts/import.ts";
 import { inspect } from "./parts/inspect.ts";
 import { pages } from "./parts/pages.ts";
@@ -17,7 +18,14 @@ export interface Run {
   only: { viewer: RegExp; work: RegExp };
 }
 
-const PARTS: Record<string, (run: Run) => Promise<void>> = { compare, pages, tree, inspect, import: importRows };
+const PARTS: Record<string, (run: Run) => Promise<void>> = {
+  compare,
+  pages,
+  grants,
+  tree,
+  inspect,
+  import: importRows,
+};
 
 const USAGE = `Usage: npm run bench -- [--short] [--seconds N] [--viewer PATTERN] [--work PATTERN] [PART...]
 Parts: ${Object.keys(PARTS).join(", ")}. Default: all.
