@@ -1,5 +1,7 @@
 import { home } from "./home/section.js";
+import { organization } from "./organization/section.js";
+import { roles } from "./roles/section.js";
 import type { Section } from "./shell/section.js";
 
 /** In the order of the navigation. */
-export const SECTIONS: readonly Section[] = [home];
+export const SECTIONS: readonly Section[] = [home, roles, organization];

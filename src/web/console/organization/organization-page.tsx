@@ -1,0 +1,92 @@
+import { Button, Grid, Group, Select, Text } from "@mantine/core";
+import { type ReactElement, useState } from "react";
+import { useSearchParams } from "react-router";
+import { useApiQuery } from "../api/hooks.js";
+import { LevelBadge, LEVELS } from "../components/level-badge.js";
+import { useChangeList } from "../components/list-controls.js";
+import { Page } from "../components/page.js";
+import { SearchSelect } from "../components/search-select.js";
+import { Failure } from "../components/states.js";
+import { inWords } from "../components/words.js";
+import { UnitsHereDocument, UserChoicesDocument, UserReachDocument } from "../generated/graphql.js";
+import { useSession } from "../session/session.js";
+import { reachOf } from "./reach.js";
+import { UnitChart } from "./unit-chart.js";
+import { NewUnitDialog } from "./unit-dialogs.js";
+import { UnitPanel } from "./unit-panel.js";
+
+export function OrganizationPage(): ReactElement {
+  const session = useSession();
+  const { organization } = session.viewer;
+  const [parameters] = useSearchParams();
+  const change = useChangeList();
+  const [isCreating, setCreating] = useState(false);
+  const [unitId, userId, entity] = [
+    parameters.get("unit"),
+    parameters.get("user") ?? "",
+    parameters.get("entity") ?? "Account",
+  ];
+  const { data, error } = useApiQuery(UserReachDocument, { id: userId }, { enabled: userId !== "" });
+  const reach = data?.user ? reachOf(data.user, entity, organization) : undefined;
+  const select = (unit: string | null): void => change({ unit });
+  const owned = session.entities.filter(
+    ({ ownershipType }) => ownershipType === "USER" || ownershipType === "BUSINESS_UNIT",
+  );
+  return (
+    <Page
+      title="Organization"
+      description={`The business units of ${organization.name}. A record belongs to the units of its owner.`}
+      actions={session.can("CREATE", "BusinessUnit") && <Button onClick={() => setCreating(true)}>New unit</Button>}
+    >
+      <Group align="flex-end">
+        <SearchSelect
+          label="Find a unit"
+          w={220}
+          choices={UnitsHereDocument}
+          variables={{ organizationId: organization.id }}
+          onChange={(unit) => select(unit?.id ?? null)}
+        />
+        {/* Without View on roles, a user's level would be shown as lower than it is. */}
+        {session.can("VIEW", "Role") && (
+          <>
+            <SearchSelect
+              label="Show the reach of"
+              placeholder="Choose a user"
+              w={240}
+              choices={UserChoicesDocument}
+              value={data?.user}
+              onChange={(user) => change({ user: user?.id })}
+            />
+            <Select
+              label="On"
+              w={180}
+              searchable
+              allowDeselect={false}
+              data={owned.map(({ name }) => ({ value: name, label: inWords(name) }))}
+              value={entity}
+              onChange={(name) => change({ entity: name })}
+            />
+          </>
+        )}
+      </Group>
+      {error && <Failure message={error.message} />}
+      {reach && (
+        <Text size="sm" role="status">
+          View is at <LevelBadge level={reach.level} />: {LEVELS[reach.level].reach.toLowerCase()}.{" "}
+          {reach.level !== "NONE" && "Shares and rules can add to that."}
+        </Text>
+      )}
+      <Grid>
+        <Grid.Col span={{ base: 12, md: unitId ? 8.5 : 12 }}>
+          <UnitChart selectedId={unitId} onSelect={select} reach={reach} />
+        </Grid.Col>
+        {unitId && (
+          <Grid.Col span={{ base: 12, md: 3.5 }}>
+            <UnitPanel key={unitId} id={unitId} onSelect={select} />
+          </Grid.Col>
+        )}
+      </Grid>
+      {isCreating && <NewUnitDialog onCreated={select} onClose={() => setCreating(false)} />}
+    </Page>
+  );
+}

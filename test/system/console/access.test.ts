@@ -1,0 +1,132 @@
+import type { Page } from "playwright-core";
+import { expect, it } from "vitest";
+import { Fixtures } from "../../support/fixtures.js";
+import { checkScreen, useDemo } from "./support.js";
+
+const demo = useDemo();
+
+async function storedRole(name: string) {
+  const admin = await demo.client("admin");
+  const text = `query ($name: String) { roles(filter: { name: { eq: $name } }) {
+    nodes { id description capabilities permissions { entity field action level } } } }`;
+  return (await admin.run(text, { name })).roles.nodes[0];
+}
+
+async function choose(page: Page, label: string, option: string | RegExp) {
+  await page.getByRole("combobox", { name: label }).click();
+  await page.getByRole("option", { name: option }).click();
+}
+
+it("changes a role after a preview, and keeps both sides of a conflict", async () => {
+  const page = await demo.open("admin", "roles");
+  await page.getByRole("link", { name: "Sales Rep" }).waitFor();
+  await checkScreen(page, "roles");
+  await page.getByRole("link", { name: "Sales Rep" }).click();
+  const offered = (name: string) => page.getByLabel(name, { exact: true }).locator("option").allInnerTexts();
+  await page.getByLabel("View Account", { exact: true }).selectOption("Organization");
+  expect(await offered("View Industry")).toEqual(["None", "Global"]);
+  expect(await offered("View Product")).toEqual(["None", "Organization", "Global"]);
+  await page.getByRole("button", { name: /^Account/ }).click();
+  await page.getByLabel("View Account Phone").selectOption("None");
+  await checkScreen(page, "role");
+  await page.getByRole("button", { name: /^Lead/ }).click();
+  await page.getByRole("rowheader", { name: /Workflow: / }).waitFor();
+  await page.getByRole("button", { name: "Set the whole row Campaign", exact: true }).click();
+  await page.getByRole("menuitem", { name: /^Division/ }).click();
+  expect(await page.getByLabel("Delete Campaign").inputValue()).toBe("DIVISION");
+  await page.getByRole("tab", { name: /Capabilities/ }).click();
+  await page.getByLabel("Export records").check();
+  await checkScreen(page, "role-capabilities");
+
+  await page.getByRole("link", { name: "My access" }).click();
+  await page.getByRole("dialog", { name: "Leave without saving?" }).getByRole("button", { name: "Cancel" }).click();
+
+  await page.getByRole("button", { name: /^Review/ }).click();
+  await page
+    .getByRole("region", { name: "Gains and losses" })
+    .getByRole("row", { name: /^mark Second View · Account \+\d/ })
+    .waitFor();
+  const { id } = await storedRole("Sales Rep");
+  await (
+    await demo.client("admin")
+  ).run(`mutation ($id: ID!) { updateRole(id: $id, input: { description: "<b>Theirs</b>" }) { id } }`, { id });
+  await page.getByRole("button", { name: "Save role" }).click();
+  await page.getByRole("region", { name: "Their changes" }).getByText("<b>Theirs</b>").waitFor();
+  await checkScreen(page, "role-conflict");
+  await page.getByRole("button", { name: "Save role" }).click();
+  await page.getByText("The role is saved.").waitFor();
+  const role = await storedRole("Sales Rep");
+  expect(role).toMatchObject({
+    description: "<b>Theirs</b>",
+    capabilities: expect.arrayContaining(["EXPORT_RECORDS"]),
+  });
+  expect(role.permissions).toContainEqual({ entity: "Account", field: "phone", action: "VIEW", level: "NONE" });
+  expect(role.permissions).toContainEqual({ entity: "Account", field: null, action: "VIEW", level: "ORGANIZATION" });
+});
+
+it("clones a role, and compares two", async () => {
+  const page = await demo.open("admin", `roles/${(await storedRole("Trainee")).id}`);
+  await page.getByRole("button", { name: "Clone" }).click();
+  await page.getByLabel("Name").fill("Analyst");
+  await page.keyboard.press("Enter");
+  await page.locator("input[aria-invalid=true]").waitFor();
+  await page.getByLabel("Name").fill("Intern");
+  await page.keyboard.press("Enter");
+  await page.getByRole("heading", { name: "Intern" }).waitFor();
+  await page.getByRole("link", { name: "Compare" }).click();
+  await choose(page, "Second role", "Trainee");
+  await page.getByText("They have the same levels").waitFor();
+  await choose(page, "Second role", "Sales Manager");
+  expect(
+    await page
+      .getByRole("row", { name: /^Account/ })
+      .getByRole("cell")
+      .first()
+      .innerText(),
+  ).toMatch(/User\s+Division/);
+  await page.getByRole("button", { name: "Use the dark theme" }).click();
+  await checkScreen(page, "roles-compared-dark");
+});
+
+it("lights up a user's reach, and previews a move", async () => {
+  const make = new Fixtures(await demo.client("admin"));
+  const top = await make.unit({ name: "A Sales" });
+  const [east, west] = [
+    await make.unit({ name: "Eastern", ownerId: top }),
+    await make.unit({ name: "Western", ownerId: top }),
+  ];
+  const town = await make.unit({ name: "Town", ownerId: west });
+  await make.unit({ name: "Coast", ownerId: east });
+  await make.person(["Account VIEW DIVISION"], { username: "chief", businessUnitIds: [east] });
+  await make.record("Account", { ownerId: await make.user({ username: "seller", businessUnitIds: [town] }) });
+
+  const page = await demo.open("admin", `organization?unit=${town}`);
+  await page.getByRole("combobox", { name: "Show the reach of" }).fill("chief");
+  await page.getByRole("option", { name: "chief" }).click();
+  await page.getByRole("button", { name: "1 below Eastern" }).click();
+  await page.getByRole("button", { name: "Coast In reach" }).waitFor();
+  await page.getByRole("button", { name: "Town Out of reach" }).waitFor();
+  await checkScreen(page, "organization");
+
+  await page.getByRole("button", { name: "Move seller" }).click();
+  await page.getByRole("combobox", { name: "To" }).fill("Coast");
+  await page.getByRole("option", { name: "Coast" }).click();
+  await page.getByRole("row", { name: "chief Main View · Account +1" }).waitFor();
+  await page.getByRole("button", { name: "Cancel" }).click();
+
+  await page.getByRole("button", { name: "Move", exact: true }).click();
+  await page.getByRole("combobox", { name: "Below" }).fill("Eastern");
+  await page.getByRole("option", { name: "Eastern" }).click();
+  await page.getByRole("row", { name: "chief Main View · Account +1" }).waitFor();
+  await checkScreen(page, "unit-move");
+  await page.getByRole("button", { name: "Move unit" }).click();
+  await page.getByRole("button", { name: "Town In reach" }).waitFor();
+});
+
+it("offers a Sales Rep no role editor and no change to the tree", async () => {
+  const page = await demo.open("john", "organization");
+  await page.getByRole("button", { name: "Main Unit", exact: true }).click();
+  await page.getByRole("heading", { name: /^\d+ users?$/ }).waitFor();
+  expect(await page.getByRole("link", { name: "Roles" }).count()).toBe(0);
+  expect(await page.getByRole("button", { name: /Move|New unit|Delete/ }).count()).toBe(0);
+});
