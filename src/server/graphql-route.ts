@@ -43,7 +43,7 @@ export async function serveGraphql(host: Host, plugins?: readonly Plugin[]): Pro
     // The integration makes a URL of the Host header, and throws if it is none.
     errorHandler: (error, request, reply) =>
       sendError(error.code === "ERR_INVALID_URL" ? { statusCode: 400 } : error, request, reply),
-    async handler(request: FastifyRequest, reply: FastifyReply<{ Reply: string }>) {
+    async handler(request: FastifyRequest<{ Reply: string }>, reply: FastifyReply<{ Reply: string }>) {
       const { headers, ip, notes } = request;
       const context = Object.assign(host.contextFor(headers.authorization, ip), { notes });
       const apollo = plugins ? await apolloFor(context) : main;
