@@ -5,7 +5,6 @@ import { raw, sql } from "../../database/sql.js";
 import { Catalog } from "../../records/entities/catalog.js";
 import { addColumnSql, columnsOf } from "../../records/entities/table.js";
 import { checkTables } from "../check-tables.js";
-import { BUILT_IN_ENTITIES } from "../features.js";
 import { CONCURRENT_CHANGE_CODES, queryableOf, type TableUpdate, updateIndexes } from "./update-indexes.js";
 
 const ATTEMPTS = 3;
@@ -42,8 +41,7 @@ export async function addDerivedColumns(db: Queryable, { declared, onProgress }:
     if (!present) continue;
     for (const column of columnsOf(entity, catalog)) {
       const field = entity.fields.find((candidate) => candidate.column === column.name);
-      const isBuiltIn = !field?.origin && BUILT_IN_ENTITIES.some(({ tag }) => tag === entity.tag);
-      const isOurs = field?.newcomer !== undefined || column.isBookkeeping === true || isBuiltIn;
+      const isOurs = field?.newcomer !== undefined || column.isBookkeeping === true;
       if (!isOurs || present.includes(column.name) || (column.notNull && !column.default)) continue;
       onProgress?.(`adding the column ${entity.table}.${column.name}`);
       await db.query(raw(addColumnSql(entity, column)));
