@@ -31,6 +31,9 @@ const FEATURES = {
   "access-inspection": ["directory", "sharing-rules"],
   "import-export": ["directory", "auth", "custom-entities"],
   "role-files": ["directory", "sharing-rules"],
+  "entity-manager": ["crm", "sharing", "directory", "workflows"],
+  hooks: ["entity-manager"],
+  resolvers: ["entity-manager"],
 };
 
 /** For each folder in `parent`, the rule that it imports no other folder there than those that `uses` names. */

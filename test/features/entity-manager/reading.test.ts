@@ -178,7 +178,7 @@ describe("a mistake in reading", () => {
     await ann.read(async (em) => {
       await expect(em.qb(Account).withSchema("pg_catalog").getResult()).rejects.toThrow("without a schema");
       await expect(em.getKnex()("accounts").select()).rejects.toThrow("Unable to acquire a connection");
-      await expect(em.config.getDriver().execute("select 1")).rejects.toThrow("belongs to no request");
+      await expect(em.config.getDriver().getConnection().execute("select 1")).rejects.toThrow("belongs to no request");
       for (const start of ["Hid", "Nothing"]) {
         await expect(em.count(Account, { name: { $like: `${start}\\` } })).rejects.toThrow("single backslash");
       }

@@ -17,13 +17,13 @@ const Code = defineEntity({
   fields: { name: { type: "STRING", unique: true, description: "The name." } },
 });
 class Codes extends Migration {
-  override up() {
+  override async up() {
     const query = async (statement) => {
       const { text, values } = compile(statement);
       this.addSql(text.replace(/\$(\d+)/g, (_, position) => pg.escapeLiteral(values[position - 1] as string)));
       return [];
     };
-    return reshapeTable({ query }, new Catalog([]), null, Code);
+    await reshapeTable({ query }, Code.key, new Catalog([]), new Catalog([Code]));
   }
 }
 const server = useServer({ entities: [Code], migrations: [{ name: "codes", class: Codes }] });
