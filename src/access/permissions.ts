@@ -22,6 +22,7 @@ export const CAPABILITIES = [
   "INSPECT_ACCESS",
   "VIEW_AUDIT",
   "MANAGE_SHARING_RULES",
+  "VIEW_AS",
 ] as const;
 /** One of Ambit's, or one that an adopter has declared (see capabilities.ts). */
 export type Capability = (typeof CAPABILITIES)[number] | `own:${string}`;

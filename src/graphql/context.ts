@@ -16,7 +16,7 @@ import { wantedBy } from "./selected-fields.js";
 /** Who a token belongs to, and with which rights, at the time of the request. */
 export interface Session {
   viewer: Viewer;
-  /** Null for an API key. */
+  /** Null for an API key, and while viewing as another user. */
   loginId: string | null;
   expiresAt: string;
   /** Where the primary stood at the token check. Without this, no replica serves the request. */

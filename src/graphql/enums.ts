@@ -53,6 +53,7 @@ export const CapabilityEnum = enumType<Capability>(
     INSPECT_ACCESS: "Ask about other users' access, and preview changes to it.",
     VIEW_AUDIT: "Read the history.",
     MANAGE_SHARING_RULES: "Create, list, change and delete sharing rules.",
+    VIEW_AS: "See what another member sees, with a token that can only read.",
   },
 );
 

@@ -6,6 +6,7 @@ import { requireCapability } from "../records/capabilities.js";
 import { AmbitError, type ErrorCode, limitExceeded } from "../errors.js";
 import { isId } from "../records/ids.js";
 import { refuseUnstorable } from "../records/values.js";
+import { refuseIfViewingAs } from "../records/viewer/read-only.js";
 import { writeHistory } from "../records/writes/history.js";
 import type { Context } from "./context.js";
 
@@ -43,6 +44,7 @@ export function guardMiddleware(rule: OperationRule): MiddlewareFn<Context> {
     if (rule !== "public") await context.signIn();
     if (rule !== "public" && info.operation.operation === OperationTypeNode.QUERY) context.allowReplicas();
     try {
+      if (isMutation && rule !== "public") refuseIfViewingAs(context.viewer);
       if (rule !== "public" && rule !== "signed in") requireCapability(context.viewer, rule);
       checkArguments(args, "", context.records.settings.limits.maxListLength);
       return (await next()) as unknown;

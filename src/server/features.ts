@@ -17,6 +17,7 @@ import { sharing } from "../features/sharing/index.js";
 import { sharingRules } from "../features/sharing-rules/index.js";
 import { singleSignOn } from "../features/auth/single-sign-on/index.js";
 import { transfer } from "../features/import-export/index.js";
+import { viewingAs } from "../features/auth/view-as/index.js";
 import { workflows } from "../features/workflows/index.js";
 import type { Config } from "./config.js";
 import { IndexBuilder } from "./tables/index-builder.js";
@@ -39,6 +40,7 @@ export function createFeatures(records: Records, config: Config): { features: Fe
   const crm = { entities: records.declared.filter(({ kind }) => kind === "crm").map((entity) => ({ entity })) };
   const logins = identity(records, config);
   const keys = apiKeys(records, logins.authenticate, config);
+  const viewAs = viewingAs(records, keys.authenticate);
   const indexes = new IndexBuilder(records.declared);
   const custom: Feature = {
     ...customEntities((entity, outdated) => indexes.request(entity, outdated)),
@@ -46,7 +48,7 @@ export function createFeatures(records: Records, config: Config): { features: Fe
   };
   const configured = [singleSignOn, inspection, history, live, transfer].map((feature) => feature(records, config));
   return {
-    authenticate: keys.authenticate,
-    features: [logins, keys, crm, directory, workflows, sharing, sharingRules, custom, roleFiles, ...configured],
+    authenticate: viewAs.authenticate,
+    features: [logins, keys, viewAs, crm, directory, workflows, sharing, sharingRules, custom, roleFiles, ...configured],
   };
 }

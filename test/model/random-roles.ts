@@ -14,6 +14,7 @@ export const CAPABILITIES: Capability[] = [
   "INSPECT_ACCESS",
   "VIEW_AUDIT",
   "MANAGE_SHARING_RULES",
+  "VIEW_AS",
 ];
 
 export function randomGrants(world: World, random: Random): Permissions {

@@ -10,6 +10,7 @@ import { OwnSchema } from "./0008-own-schema.js";
 import { AddedFields } from "./0010-added-fields.js";
 import { Teams } from "./0011-teams.js";
 import { SharingRules } from "./0012-sharing-rules.js";
+import { ViewAsAndChildren } from "./0013-view-as-and-children.js";
 import { TypeAhead } from "./0015-type-ahead.js";
 
 /** A released migration is never edited or renamed. Add to the end. */
@@ -25,5 +26,6 @@ export const MIGRATIONS: readonly NamedMigration[] = [
   { name: "ambit-0010-added-fields", class: AddedFields },
   { name: "ambit-0011-teams", class: Teams },
   { name: "ambit-0012-sharing-rules", class: SharingRules },
+  { name: "ambit-0013-view-as-and-children", class: ViewAsAndChildren },
   { name: "ambit-0015-type-ahead", class: TypeAhead },
 ];

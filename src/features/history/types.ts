@@ -28,6 +28,7 @@ const HistoryKindEnum = enumType<HistoryKind>("HistoryKind", "What a history ent
   LOGIN: "A user logged in, or switched to another organization.",
   LOGIN_FAILED: "A login was refused.",
   LOGOUT: "A user logged out.",
+  VIEWED_AS: "The actor began to view as this user.",
   REFUSED: "A mutation was refused, and changed nothing.",
 });
 
@@ -44,8 +45,8 @@ const HistoryChange = objectType("HistoryChange", "One value before and after. A
 const DETAILS: Record<(typeof OPEN_DETAILS)[number], string> = {
   granteeId: "For a share: the user, team, unit or organization that it is with.",
   actions: "For a share that was made: what it gives. Null in entries from before shares could allow editing.",
-  expiresAt: "For a share that was made: when it ends.",
   sharingRuleId: "For a sharing rule: its id.",
+  expiresAt: "For a share that was made, or for viewing as a user: when it ends.",
   workflow: "For a transition, or a workflow's definition: the workflow's name.",
   transition: "For a transition: its name.",
   address: "For a login: the client's IP address.",

@@ -110,6 +110,7 @@ export function seenEntryAbout(accessSql: AccessSql, entity: Entity): SeenEntry 
     LOGIN: TRUE,
     LOGIN_FAILED: TRUE,
     LOGOUT: TRUE,
+    VIEWED_AS: TRUE,
     REFUSED: TRUE,
   });
 

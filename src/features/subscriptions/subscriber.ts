@@ -18,6 +18,7 @@ const MAX_UNSENT_BYTES = 16 * 2 ** 20;
 export class Subscriber {
   /** Set once a token has been accepted. */
   userId?: string;
+  isViewingAs = false;
   private readonly subscriptions = new Set<LiveSubscription>();
   private readonly timeoutMs: number;
   private authorization?: string;
@@ -53,6 +54,7 @@ export class Subscriber {
     if (!this.isOpen) return;
     clearTimeout(this.deadline);
     this.userId = session.viewer.userId;
+    this.isViewingAs = session.viewer.viewedBy !== undefined;
     this.expiresAt = Date.parse(session.expiresAt);
     this.watchExpiry();
   }

@@ -13,21 +13,26 @@ const RETRY_MS = 1000;
 /** Checks tokens again whenever they may have become invalid, so that a socket closes even if it gets no events. */
 export class TokenWatch {
   readonly subscribers = new Set<Subscriber>();
+  private readonly viewingAs = new Set<Subscriber>();
   private readonly due = new Set<Subscriber>();
   private isChecking = false;
 
   add(subscriber: Subscriber): void {
     this.subscribers.add(subscriber);
+    if (subscriber.isViewingAs) this.viewingAs.add(subscriber);
     // A logout may have slipped in since its token was read.
     this.check([subscriber]);
   }
 
   remove(subscriber: Subscriber): void {
     this.subscribers.delete(subscriber);
+    this.viewingAs.delete(subscriber);
     this.due.delete(subscriber);
   }
 
   consider({ entity, recordId }: Notice): void {
+    // Viewing as a user depends on two users' roles, units and teams, and on all definitions, so any change may end it.
+    this.check(this.viewingAs);
     if (!ENDS_ACCESS.includes(entity)) return;
     const onlyUser = entity === "User" ? recordId : null;
     this.check([...this.subscribers].filter(({ userId }) => onlyUser === null || userId === onlyUser));

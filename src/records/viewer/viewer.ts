@@ -14,6 +14,8 @@ export interface Principal {
   isConfined?: boolean;
   /** The key that the principal acts through, for the history. */
   apiKey?: { id: string; name: string };
+  /** Set where another user is viewing as this one. Such a principal can only read. */
+  viewedBy?: { userId: string; username: string };
 }
 
 /** Triggers increase these versions in the transaction of every change that can alter anyone's access. */

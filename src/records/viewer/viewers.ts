@@ -35,14 +35,15 @@ export class Viewers {
   /** `db` must hold no uncommitted change to the directory, or that would be cached. */
   async get(db: Queryable, principal: Principal, known?: Versions): Promise<Viewer | null> {
     const versions = known ?? (await one(db.query<Versions>(sql`select ${VERSION_COLUMNS} from access_state`)));
-    const { userId, organizationId, roleIds, isConfined = false, apiKey } = principal;
-    const key = `${userId} ${organizationId} ${isConfined} ${roleIds?.join() ?? "*"} ${apiKey?.id ?? ""}`;
+    const { userId, organizationId, roleIds, isConfined = false, apiKey, viewedBy } = principal;
+    const through = apiKey?.id ?? (viewedBy ? `${viewedBy.userId} ${viewedBy.username}` : "");
+    const key = `${userId} ${organizationId} ${isConfined} ${roleIds?.join() ?? "*"} ${through}`;
     const cached = this.viewers.get(key);
     if (cached?.version === versions.version && cached.catalog.version === versions.definitionsVersion) return cached;
 
     const loaded = await loadViewer(db, principal, await this.catalogAt(db, versions));
     if (!loaded) return null;
-    const viewer = { ...loaded, apiKey, lists: await this.listsOf(db, loaded) };
+    const viewer = { ...loaded, apiKey, viewedBy, lists: await this.listsOf(db, loaded) };
     this.viewers.set(key, viewer);
     return viewer;
   }

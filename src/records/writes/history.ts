@@ -21,6 +21,7 @@ export type HistoryKind =
   | "LOGIN"
   | "LOGIN_FAILED"
   | "LOGOUT"
+  | "VIEWED_AS"
   | "REFUSED";
 
 /** Old and new values, by a field's key, a link's name, `ownerId`, or the name of a role's list. */
@@ -40,7 +41,7 @@ export interface HistoryEntry {
 }
 
 /** Null where nobody is logged in: a failed login, or the command line. */
-export type Actor = Pick<Viewer, "userId" | "username" | "organizationId" | "apiKey"> | null;
+export type Actor = Pick<Viewer, "userId" | "username" | "organizationId" | "apiKey" | "viewedBy"> | null;
 
 export function entryAbout(record: VisibleRecord, kind: HistoryKind, rest?: Partial<HistoryEntry>): HistoryEntry {
   const { entity, id, organizationId, ownerId } = record;
@@ -49,10 +50,12 @@ export function entryAbout(record: VisibleRecord, kind: HistoryKind, rest?: Part
 
 /** An insert of the entries that `source` selects: kind, entity, record, organization, owner, changes, details. */
 export function insertHistorySql(actor: Actor, source: Sql): Sql {
+  // What is tried while viewing as a user is never that user's doing.
+  const user = actor?.viewedBy ?? actor;
   return sql`
     insert into history (actor_id, actor_name, actor_organization_id, actor_api_key_id, actor_api_key_name,
       kind, entity, record_id, organization_id, owner_id, changes, details)
-    select ${uuid(actor?.userId ?? null)}, ${actor?.username ?? null}::text, ${uuid(actor?.organizationId ?? null)},
+    select ${uuid(user?.userId ?? null)}, ${user?.username ?? null}::text, ${uuid(actor?.organizationId ?? null)},
       ${uuid(actor?.apiKey?.id ?? null)}, ${actor?.apiKey?.name ?? null}::text, e.*
     from (${source}) e`;
 }

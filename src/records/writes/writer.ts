@@ -3,6 +3,7 @@ import { inWords } from "../../access/levels.js";
 import { type Queryable, sendWithNext } from "../../database/database.js";
 import { conflict, forbidden } from "../../errors.js";
 import type { Store } from "../store.js";
+import { refuseIfViewingAs } from "../viewer/read-only.js";
 import type { Viewer } from "../viewer/viewer.js";
 import type { VisibleRecord } from "../visible-record.js";
 import { type HistoryEntry, historySql, writeHistory } from "./history.js";
@@ -24,6 +25,7 @@ export class Writer {
 
   /** `store` must be on a transaction. */
   static async run<T>(store: Store, work: (writer: Writer) => Promise<T>, elevation?: string): Promise<T> {
+    refuseIfViewingAs(store.viewer);
     const writer = new Writer(store, elevation);
     const result = await work(writer);
     await writer.settle();

@@ -1,3 +1,4 @@
+import { ID } from "type-graphql";
 import { mergedPermissions } from "../../../access/held-permissions.js";
 import { objectType } from "../../../graphql/declare.js";
 import { typesOf } from "../../../graphql/entities/registry.js";
@@ -13,6 +14,11 @@ const Settings = objectType("Settings", "How to show dates and numbers to a user
   { name: "timeZone", type: () => String, description: "An IANA time zone, such as `Europe/Berlin`." },
 ]);
 
+const ViewedBy = objectType("ViewedBy", "The user who is viewing as another.", [
+  { name: "userId", type: () => ID, description: "Their id." },
+  { name: "username", type: () => String, description: "Their username." },
+]);
+
 /** Resolved from a store rather than the context, because `login` returns a viewer other than the request's own. */
 export const ViewerType = objectType<Store>("Viewer", "The user and the organization that a token stands for.", [
   {
@@ -21,6 +27,13 @@ export const ViewerType = objectType<Store>("Viewer", "The user and the organiza
     rule,
     description: "Who is logged in.",
     read: (store) => store.require(store.viewer.userId),
+  },
+  {
+    name: "viewedBy",
+    type: () => ViewedBy,
+    nullable: true,
+    description: "For a token from `viewAs`, which can only read: who is viewing as `user`. Otherwise null.",
+    read: ({ viewer }) => viewer.viewedBy,
   },
   {
     name: "organization",

@@ -4,6 +4,7 @@ import type { Host } from "../../../graphql/feature.js";
 import { requireCapability } from "../../../records/capabilities.js";
 import { badInput } from "../../../errors.js";
 import type { Records } from "../../../records/records.js";
+import { refuseIfViewingAs } from "../../../records/viewer/read-only.js";
 import type { Viewer } from "../../../records/viewer/viewer.js";
 import type { TransferConfig } from "../config.js";
 import type { Slots } from "./slots.js";
@@ -23,6 +24,7 @@ export interface Service {
 export async function authorize({ host }: Service, request: FastifyRequest, capability: Capability): Promise<Viewer> {
   const context = host.contextFor(request.headers.authorization, request.ip);
   await context.signIn();
+  refuseIfViewingAs(context.viewer);
   requireCapability(context.viewer, capability);
   return context.viewer;
 }
