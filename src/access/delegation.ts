@@ -47,7 +47,7 @@ export function gainsByGrants(policy: Policy, { entities }: Securables): boolean
   const scopes = entities
     .filter(({ own }) => !own)
     .flatMap((entity) =>
-      (["VIEW", "EDIT"] as const).flatMap((action) => [
+      (["VIEW", "CREATE", "EDIT"] as const).flatMap((action) => [
         policy.record(entity, action),
         ...entity.securedFields.map((field) => policy.field(entity, field, action)),
       ]),

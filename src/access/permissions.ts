@@ -94,6 +94,10 @@ export interface SecuredEntity {
   grantKinds: readonly GrantRule[];
   /** Set where some records are the viewer's own, which can always be viewed. */
   own?: "user" | "roles" | "organizations" | "units" | "teams";
+  /** Whether each record belongs to a parent record, whose owner, organization and grants it has. */
+  isChild?: boolean;
+  /** The entity of a child's parents. Only the entities of a catalog have it. */
+  parent?: SecuredEntity;
 }
 
 export interface SecuredWorkflow {

@@ -57,8 +57,8 @@ export class Policy {
   /** Like `record`, but without the capabilities that govern one's own user record. */
   byLevel(entity: SecuredEntity, action: Action): Scope {
     const granted = this.granted(entity, action);
-    if (action === "CREATE") return granted;
-    if (action === "VIEW") return entity.own ? withOwn(granted, true) : granted;
+    if (action === "VIEW" && entity.own) return withOwn(granted, true);
+    if (action === "VIEW" || action === "CREATE") return this.underViewableParent(granted, entity);
     const view = this.record(entity, "VIEW");
     return intersection(granted, NEED_LASTING_VIEW.includes(action) ? lasting(view, entity) : view);
   }
@@ -105,6 +105,11 @@ export class Policy {
 
   mentionsField(entity: SecuredEntity, field: string, action: FieldAction): boolean {
     return this.roles.some((role) => role.fieldLevel(entity.name, field, action) !== undefined);
+  }
+
+  /** A child relates to the viewer as its parent does, so the parent's scope applies to it as it is. */
+  private underViewableParent(scope: Scope, { isChild, parent }: SecuredEntity): Scope {
+    return isChild ? intersection(scope, parent ? this.record(parent, "VIEW") : NOTHING) : scope;
   }
 
   private fieldEdit(entity: SecuredEntity, field: SecuredField): Scope {

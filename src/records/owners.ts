@@ -1,4 +1,5 @@
 import { and, raw, sql, uuid } from "../database/sql.js";
+import { followsParent } from "./children/placement.js";
 import type { Entity } from "./entities/entity.js";
 import { badInput } from "../errors.js";
 import { sqlConnection } from "./paging/sql-connection.js";
@@ -26,6 +27,7 @@ export function ownerChoices(
   question: OwnerQuestion,
 ): Connection<OwnerChoice> {
   const { ownership } = entity;
+  if (entity.isChild) throw badInput("entity", `${followsParent(entity)} There is no owner to choose.`);
   if (ownership !== "USER" && ownership !== "BUSINESS_UNIT") {
     throw badInput(
       "entity",

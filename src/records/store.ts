@@ -26,6 +26,12 @@ export interface StoreSettings {
   orm?: OrmSettings;
 }
 
+const LOCKS = {
+  share: sql`order by t.id for share of t`,
+  "no key update": sql`order by t.id for no key update of t`,
+  update: sql`order by t.id for update of t`,
+};
+
 /**
  * All reads of records go through a store, which puts the viewer's scope into every statement. A store caches what it
  * loads, so it serves one viewer for one request, mutation or event, and is then dropped.
@@ -63,15 +69,14 @@ export class Store {
     return (await this.find(id, expected)) ?? missing(expected, argument);
   }
 
-  /** Like `require`, and locks the row until the transaction ends. `update` also blocks new references to it. */
+  /** Like `require`, and locks the row until the transaction ends. `update` also blocks new references to it, and `share` lets others take the same lock. */
   async lock(
     id: string,
     expected?: Entity,
-    strength: "no key update" | "update" = "no key update",
+    strength: keyof typeof LOCKS = "no key update",
+    argument = "id",
   ): Promise<VisibleRecord> {
-    const clause =
-      strength === "update" ? sql`order by t.id for update of t` : sql`order by t.id for no key update of t`;
-    return (await this.load(id, expected, strength, clause)) ?? missing(expected, "id");
+    return (await this.load(id, expected, strength, LOCKS[strength])) ?? missing(expected, argument);
   }
 
   list(entity: Entity, args: ListArgs): RecordConnection {

@@ -85,6 +85,11 @@ export class VisibleRecord {
     return this.isWithin(this.store.viewer.policy.record(this.entity, action));
   }
 
+  /** Whether the viewer may know whom the record is shared with. For a child, that takes Share on its parent. */
+  showsGrantees(): boolean {
+    return this.isWithin(this.store.viewer.policy.record(this.entity.parent ?? this.entity, "SHARE"));
+  }
+
   canField(field: SecuredField, action: FieldAction): boolean {
     return this.isWithin(this.store.viewer.policy.field(this.entity, field, action));
   }

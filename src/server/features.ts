@@ -49,6 +49,18 @@ export function createFeatures(records: Records, config: Config): { features: Fe
   const configured = [singleSignOn, inspection, history, live, transfer].map((feature) => feature(records, config));
   return {
     authenticate: viewAs.authenticate,
-    features: [logins, keys, viewAs, crm, directory, workflows, sharing, sharingRules, custom, roleFiles, ...configured],
+    features: [
+      logins,
+      keys,
+      viewAs,
+      crm,
+      directory,
+      workflows,
+      sharing,
+      sharingRules,
+      custom,
+      roleFiles,
+      ...configured,
+    ],
   };
 }

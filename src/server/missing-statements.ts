@@ -2,6 +2,7 @@ import type { EntitySchema } from "@mikro-orm/core";
 import pg from "pg";
 import { withOrm } from "../database/migrate.js";
 import { quoted } from "../database/sql.js";
+import { stopFollowingSql } from "../records/children/triggers.js";
 import { dropTriggersSql } from "../records/counts/triggers.js";
 import { Catalog } from "../records/entities/catalog.js";
 import type { Entity } from "../records/entities/entity.js";
@@ -30,7 +31,7 @@ export async function missingStatements(
     const statements: string[] = [];
     for (const entity of declared) statements.push(...(await setAsideUndeclared(db, entity, catalog)));
     statements.unshift(...(await tableChanges(throwawayUrl, declared, orm)));
-    return [...declared.flatMap((entity) => preparations(entity, statements, indexes)), ...statements];
+    return [...declared.flatMap((entity) => preparations(entity, catalog, statements, indexes)), ...statements];
   } finally {
     await client.end();
   }
@@ -61,7 +62,12 @@ async function tableChanges(url: string, entities: readonly Entity[], orm?: OrmS
 const dropsUniqueIndex = (line: string): boolean => / drop constraint /.test(line) && !/_foreign";$/.test(line);
 
 /** Ambit's triggers and indexes stand in the way of some changes to their columns. The next start makes them anew. */
-function preparations(entity: Entity, statements: readonly string[], indexes: readonly StoredIndex[]): string[] {
+function preparations(
+  entity: Entity,
+  catalog: Catalog,
+  statements: readonly string[],
+  indexes: readonly StoredIndex[],
+): string[] {
   const table = quoted(entity.table);
   const own = statements.filter((line) => line.startsWith(`alter table ${table} `));
   const retyped = own.flatMap((line) => /alter column "(\w+)" type /.exec(line)?.[1] ?? []);
@@ -71,7 +77,7 @@ function preparations(entity: Entity, statements: readonly string[], indexes: re
   );
   const isReowned = own.some((line) => /(drop|alter) column "(owner|organization)_id"/.test(line));
   return [
-    ...(isReowned ? dropTriggersSql(entity) : []),
+    ...(isReowned ? [...dropTriggersSql(entity), ...catalog.childrenOf(entity).map(stopFollowingSql)] : []),
     ...released.map(({ name }) => `drop index if exists ${quoted(name)};`),
     ...retyped.map((column) => `call ambit_drop_indexes(${pg.escapeLiteral(table)}, '${column}');`),
   ];

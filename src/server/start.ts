@@ -8,6 +8,7 @@ import { MIGRATIONS } from "../database/migrations/index.js";
 import { adoptersFeatures } from "../features/resolvers/index.js";
 import type { Feature } from "../graphql/feature.js";
 import { limitsOf } from "./limit-variables.js";
+import { updateFollowing } from "../records/children/triggers.js";
 import { startMissingCounts } from "../records/counts/triggers.js";
 import type { Entity } from "../records/entities/entity.js";
 import type { Mistake } from "../records/entities/mistakes.js";
@@ -146,6 +147,7 @@ export async function assemble(
     ...(await settingsFor(options, database, declared, log)),
   });
   await startMissingCounts(database, records.declared);
+  await updateFollowing(database, records.declared);
 
   const app = createApp(config, log);
   onStop(drainer(app, config.AMBIT_SHUTDOWN_SECONDS * 1000));

@@ -48,7 +48,7 @@ export function newRow(world: World, { entity, values, ownerId, organizationId, 
     Organization: { isGlobal: false, enabled: true, locale: "en-US", timeZone: "UTC" },
     User: { enabled: true, organizations: [organizationId] },
   }[entity];
-  return {
+  return world.underParent({
     id,
     entity,
     grants,
@@ -57,7 +57,7 @@ export function newRow(world: World, { entity, values, ownerId, organizationId, 
     values: { ...blank, ...defaults, ...values },
     organizationId: organizationId ?? null,
     ownerId: (ownershipType === "ORGANIZATION" ? organizationId : ownerId) ?? null,
-  };
+  });
 }
 
 /** Makes the change in the model, with no check. `id` is for a new record. */
@@ -68,13 +68,14 @@ export function applyChange(world: World, change: Change, id?: string) {
     case "update":
       row.grants = change.grants ?? row.grants;
       Object.assign(row.values, change.values);
+      Object.assign(row, world.underParent(row));
       if (row.entity === "User") leaveTeams(world, row.id, linked(row, "organizations"));
       break;
     case "settings":
       Object.assign(row.values, change.values);
       break;
     case "assign":
-      row.ownerId = change.ownerId;
+      for (const moved of [row, ...world.childrenOf(row.id)]) moved.ownerId = change.ownerId;
       if (change.keepShares === false) row.granteeIds = [];
       break;
     case "share":
@@ -89,6 +90,7 @@ export function applyChange(world: World, change: Change, id?: string) {
       break;
     }
     case "delete":
+      for (const child of world.childrenOf(row.id)) applyChange(world, { kind: "delete", id: child.id });
       world.rows.delete(row.id);
       leaveTeams(world, row.id, []);
       world.rules = world.rules.filter(({ granteeId }) => granteeId !== row.id);

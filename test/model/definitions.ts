@@ -12,7 +12,7 @@ import { World } from "./world.js";
 
 const title = { name: "title", type: "STRING", required: true } as const;
 
-/** One for each ownership type, with every field type between them. */
+/** One for each ownership type, with every field type between them, and two children. */
 const CUSTOM_ENTITIES: CreateEntityInput[] = [
   { name: "Region", ownershipType: "NONE", fields: [title, { name: "size", type: "INTEGER" }] },
   {
@@ -35,6 +35,22 @@ const CUSTOM_ENTITIES: CreateEntityInput[] = [
     ],
   },
   {
+    name: "Note",
+    ownershipType: "USER",
+    parent: "account",
+    fields: [
+      title,
+      { name: "hours", type: "INTEGER" },
+      { name: "account", type: "REFERENCE", target: "Account", required: true, connection: "notes" },
+    ],
+  },
+  {
+    name: "Milestone",
+    ownershipType: "BUSINESS_UNIT",
+    parent: "project",
+    fields: [title, { name: "project", type: "REFERENCE", target: "Project", required: true }],
+  },
+  {
     name: "Ticket",
     ownershipType: "USER",
     fields: [
@@ -45,6 +61,7 @@ const CUSTOM_ENTITIES: CreateEntityInput[] = [
       { name: "urgency", type: "SELECT", options: ["high", "low", "medium"] },
       { name: "account", type: "REFERENCE", target: "Account", connection: "tickets" },
       { name: "project", type: "REFERENCE", target: "Project", connection: "tickets" },
+      { name: "note", type: "REFERENCE", target: "Note" },
     ],
   },
 ];
@@ -70,7 +87,7 @@ const review = (name: string, entity: string) => ({
 export async function startWorld(admin: Client) {
   for (const input of CUSTOM_ENTITIES) await admin.run(CreateEntityDocument, { input });
   for (const field of ADDED_FIELDS) await admin.run(AddEntityFieldDocument, field);
-  for (const entity of ["Lead", "Campaign", "Product", "Region", "Ticket"]) {
+  for (const entity of ["Lead", "Campaign", "Product", "Region", "Ticket", "Note"]) {
     await admin.run(CreateWorkflowDocument, { input: review(`${entity.toLowerCase()}_review`, entity) });
   }
   const { entities, workflows, organizations, businessUnits, users, roles } = await admin.run(FirstStartDocument);

@@ -2,8 +2,8 @@ import { isDeepStrictEqual } from "node:util";
 import { PAST } from "../support/shares.js";
 import { type Change, type Create, newRow, type Share, termsAfter } from "./changes.js";
 import { inputName } from "./names.js";
-import type { Rights } from "./rights.js";
-import { actionsOf, type Field, isDirectory, linked, type Row, termsOf, type Values } from "./world.js";
+import { Rights } from "./rights.js";
+import { actionsOf, type Field, isDirectory, linked, type Row, termsOf, type Values, World } from "./world.js";
 
 export interface Refusal {
   code: "FORBIDDEN" | "NOT_FOUND" | "BAD_USER_INPUT" | "CONFLICT";
@@ -26,6 +26,7 @@ export function refusals(rights: Rights, change: Change): Refusal[] {
     case "settings": {
       const onFields = refusalsOfValues(rights, row, change.values, (field) => rights.canChange(row, field));
       const mayAtAll = rights.can(change.kind === "update" ? "EDIT" : "CONFIGURE", row);
+      if (mayAtAll && onFields.length === 0) return refusalsToMove(rights, row, change.values);
       return mayAtAll ? onFields : onFields.map(({ code }) => ({ code }));
     }
     case "delete":
@@ -57,6 +58,13 @@ export function refusals(rights: Rights, change: Change): Refusal[] {
   }
 }
 
+/** Moving a child takes Edit under its new parent too. */
+function refusalsToMove(rights: Rights, row: Row, values: Values): Refusal[] {
+  const { world } = rights;
+  if (!world.parentOf(row)) return [];
+  return unless(rights.can("EDIT", world.underParent({ ...row, values: { ...row.values, ...values } })), "FORBIDDEN");
+}
+
 function refusalsOfTerms(rights: Rights, row: Row, change: Share): Refusal[] {
   if (change.expiresAt === PAST) return [{ code: "BAD_USER_INPUT", field: "expiresAt" }];
   const terms = termsAfter(row, change);
@@ -73,6 +81,8 @@ function refusalsToCreate(rights: Rights, change: Create): Refusal[] {
   const { world } = rights;
   const row = newRow(world, withDefaults(rights, change));
   const entity = world.entity(row.entity);
+  // A viewer without any Create is told that first, whatever the parent.
+  if (entity.parent && !rights.can("VIEW", world.parentOf(row))) return unless(false, "NOT_FOUND", "FORBIDDEN");
   const lacksOwner =
     actionsOf(entity).includes("ASSIGN") && !["User", "BusinessUnit"].includes(row.entity) && !row.ownerId;
   if (lacksOwner || (entity.ownershipType !== "NONE" && !row.organizationId))
@@ -109,6 +119,7 @@ function refusalsOfValues(rights: Rights, row: Row, values: Values, mayWrite: (f
   return named.flatMap((field) => {
     if (field.name === "members") return refusalsOfMembers(rights, row, values.members as string[]);
     if (field.isList) return refusalsOfUnits(rights, row, values[field.name] as string[]);
+    if (field.required && values[field.name] === null) return [refuse("BAD_USER_INPUT", field)];
     if (field.type !== "REFERENCE" || values[field.name] === null) return [];
     const target = world.row(values[field.name]);
     if (!rights.can("VIEW", target)) return [{ code: "NOT_FOUND" as const }];
@@ -137,22 +148,41 @@ function refusalsOfMembers(rights: Rights, team: Row, wanted: string[]) {
   return [...unless(belong, "BAD_USER_INPUT"), ...unless(!joins || mayJoin(), "FORBIDDEN")];
 }
 
-/** Whether a share of a stranger's record would open anything of it that the viewer's levels do not. */
+/** Whether a share of a stranger's record would open anything of it or its children that the viewer's levels do not. */
 function gainsByShares(rights: Rights) {
   const { world, userId, organizationId } = rights;
   return world.entities
     .filter((entity) => actionsOf(entity).includes("SHARE"))
-    .some(({ name, fields }) => {
+    .some(({ name }) => {
       const plain = newRow(world, { kind: "create", entity: name, values: {}, organizationId, ownerId: "stranger" });
       const shared = {
         ...plain,
         granteeIds: [userId],
         shareTerms: { [userId]: { allowsEdit: true, expiresAt: null } },
       };
-      const opened = (row: Row) => [
-        [rights.can("VIEW", row), rights.can("EDIT", row)],
-        fields.map((field) => [rights.canOnField("VIEW", row, field), rights.canChange(row, field)]),
-      ];
+      const opened = (row: Row) => {
+        const there = new Rights(
+          Object.assign(new World(), world, { rows: new Map(world.rows) }),
+          userId,
+          organizationId,
+        );
+        there.world.rows.set("record", { ...row, id: "record" });
+        const children = world.entities
+          .filter((child) => child.parent && world.field(child.name, child.parent).target === name)
+          .map((child) =>
+            newRow(there.world, { kind: "create", entity: child.name, values: { [child.parent]: "record" } }),
+          );
+        return [row, ...children].map((each) => [
+          (["VIEW", "CREATE", "EDIT"] as const).map((action) => there.can(action, each)),
+          world
+            .entity(each.entity)
+            .fields.map((field) => [
+              there.canOnField("VIEW", each, field),
+              there.canOnField("CREATE", each, field),
+              there.canChange(each, field),
+            ]),
+        ]);
+      };
       return !isDeepStrictEqual(opened(plain), opened(shared));
     });
 }

@@ -18,8 +18,11 @@ export interface Secret {
 function looksAlike(one: Rights, other: Rights, id: string) {
   const { entity } = one.world.row(id) ?? other.world.row(id);
   const knowledge = (rights: Rights) => {
-    // A change to the directory can show anywhere; any other, only in the record and in those that refer to it.
-    const isAffected = (row: Row) => row.id === id || Object.values(one.world.row(row.id)?.values ?? {}).includes(id);
+    // A change to the directory can show anywhere; any other, only in the record, its children, and those that
+    // refer to them.
+    const ids: unknown[] = [id, ...one.world.childrenOf(id).map((child) => child.id)];
+    const isAffected = (row: Row) =>
+      ids.includes(row.id) || Object.values(one.world.row(row.id)?.values ?? {}).some((value) => ids.includes(value));
     const rows = visibleRows(rights).filter((row) => isDirectory(entity) || isAffected(row));
     const questions = isDirectory(entity) ? ownerQuestions(rights) : [];
     return [

@@ -121,7 +121,7 @@ export class RandomQuestions {
       return { kind, field: name, part: this.filter(target, depth - 1) };
     }
     if (kind === "step" && workflow) return { kind, workflow: workflow.name, steps: random.sample(workflow.steps, 2) };
-    if (kind === "shared" && actionsOf(world.entity(entity)).includes("SHARE"))
+    if (kind === "shared" && (world.entity(entity).parent || actionsOf(world.entity(entity)).includes("SHARE")))
       return { kind, wanted: random.chance(0.7) };
     if (kind === "column") {
       const column = random.pick(["id", "ownerId", "organizationId"] as const);

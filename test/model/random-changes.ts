@@ -23,6 +23,7 @@ export class RandomChanges {
     const isRoot = entity === "BusinessUnit" && (!ownerId || random.chance(0.25));
     if (!ownerId && !isRoot && actionsOf(definition).includes("ASSIGN")) return undefined;
     const values = randomValues(world, random, plainFields(world, entity), organizationId);
+    if (definition.parent) return values[definition.parent] ? { kind: "create", entity, values } : undefined;
     if (entity === "Team") values.members = this.membersFor(organizationId);
     return { kind: "create", entity, values, organizationId, ownerId: isRoot ? undefined : ownerId };
   }
@@ -41,6 +42,7 @@ export class RandomChanges {
 
   assign(row: Row): Change | undefined {
     const { world, random } = this;
+    if (world.parentOf(row)) return undefined;
     const owners = ids(world.possibleOwners(row.entity, row.organizationId)).filter(
       (id) => id !== row.ownerId && !(row.entity === "BusinessUnit" && world.isWithin(id, row.id)),
     );

@@ -24,6 +24,8 @@ const RECORD_COUNTS = {
   Contact: 16,
   Lead: 10,
   Opportunity: 12,
+  Note: 16,
+  Milestone: 6,
   Ticket: 16,
 };
 

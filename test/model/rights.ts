@@ -95,6 +95,8 @@ export class Rights {
 
   /** The terms of each share that the viewer has of the record. A rule that it meets counts as a share. */
   sharesOf(row: Row): ShareTerms[] {
+    const parent = this.world.parentOf(row);
+    if (parent) return this.sharesOf(parent);
     if (row.organizationId !== this.organizationId) return [];
     const shares = row.granteeIds.filter((id) => this.isGrantee(id)).map((id) => termsOf(row, id));
     return [...shares, ...rulesMetBy(this.world, row).filter(({ granteeId }) => this.isGrantee(granteeId))];
@@ -125,7 +127,8 @@ export class Rights {
     const level = namedLevel(role, row.entity, action);
     if (this.reaches(level, row)) return true;
     if (this.counted(level) === "NONE") return false;
-    if (action === "EDIT") return this.sharesOf(row).some(({ allowsEdit }) => allowsEdit);
+    const isEditing = action === "EDIT" || (action === "CREATE" && this.world.parentOf(row) !== undefined);
+    if (isEditing) return this.sharesOf(row).some(({ allowsEdit }) => allowsEdit);
     return action === "VIEW" && this.isSharedWithViewer(row);
   }
 
@@ -136,6 +139,7 @@ export class Rights {
 
   can(action: Action, row: Row | undefined) {
     if (!row || !actionsOf(this.world.entity(row.entity)).includes(action)) return false;
+    if (this.world.entity(row.entity).parent && !this.can("VIEW", this.world.parentOf(row))) return false;
     if (action === "VIEW") return this.isAlwaysVisible(row) || this.levelReaches("VIEW", row);
     if (action === "CONFIGURE" && row.id === this.userId) return this.has("UPDATE_OWN_SETTINGS");
     if (action === "EDIT" && row.id === this.userId && this.has("UPDATE_OWN_PROFILE")) return true;

@@ -71,8 +71,9 @@ export const isDirectory = (entity: string) =>
 export const termsOf = (row: Row, granteeId: string): ShareTerms =>
   (row.granteeIds.includes(granteeId) && row.shareTerms?.[granteeId]) || { allowsEdit: false, expiresAt: null };
 
-export function actionsOf({ name, ownershipType }: Entity) {
+export function actionsOf({ name, ownershipType, parent }: Entity) {
   const actions: Action[] = ["VIEW", "CREATE", "EDIT", "DELETE"];
+  if (parent) return actions;
   if (ownershipType === "USER" || ownershipType === "BUSINESS_UNIT") actions.push("ASSIGN");
   if (ownershipType !== "NONE" && !isDirectory(name)) actions.push("SHARE");
   if (name === "User") actions.push("CONFIGURE");
@@ -112,6 +113,22 @@ export class World {
   /** The records of one entity, or of all entities if none is named. */
   all(entity?: string) {
     return [...this.rows.values()].filter((row) => !entity || row.entity === entity);
+  }
+
+  /** Undefined unless the record is a child. */
+  parentOf(row: Row) {
+    const { parent } = this.entity(row.entity);
+    return parent ? this.row(row.values[parent]) : undefined;
+  }
+
+  childrenOf(id: string) {
+    return this.all().filter((row) => this.parentOf(row)?.id === id);
+  }
+
+  /** The record with the owner and the organization of its parent, if it has one. */
+  underParent(row: Row): Row {
+    const { ownerId, organizationId } = this.parentOf(row) ?? row;
+    return { ...row, ownerId, organizationId };
   }
 
   workflowsOf(entity: string) {

@@ -64,6 +64,8 @@ describe("the server agrees with the naive model", () => {
       "visible until a share ends",
       "visible by rule alone",
       "editable by rule alone",
+      "child visible through a share of its parent",
+      "child hidden with its parent",
       "shares listed",
       "grantees on offer",
       "transition available",

@@ -2,11 +2,12 @@ import type { Action, FieldAction, SecuredField } from "../../access/permissions
 import type { Policy } from "../../access/policy.js";
 import { NOTHING, type Scope } from "../../access/scope.js";
 import { join, type Sql, sql, uuid } from "../../database/sql.js";
-import type { Entity } from "../../records/entities/entity.js";
+import { type Entity, parentFieldOf } from "../../records/entities/entity.js";
 import { badInput, notFound } from "../../errors.js";
+import { ofParent } from "../../records/grants/inherited.js";
 import { sharesSql } from "../../records/grants/rule.js";
-import { loadRules, type Rules } from "../../records/sharing-rules/rule.js";
-import { type GrantColumn, type Row, tableRow } from "../../records/sql/row.js";
+import { loadRules, type Rules, type SharingRule } from "../../records/sharing-rules/rule.js";
+import { type GrantColumn, ownedRow, parentRow, type Row, tableRow } from "../../records/sql/row.js";
 import { granteesByKindSql } from "../../records/sql/scope-sql.js";
 import type { Store } from "../../records/store.js";
 import type { VisibleRecord } from "../../records/visible-record.js";
@@ -60,19 +61,27 @@ export interface Target {
   rules: Rules;
 }
 
-/** For Create, the target is a new record with the same owner and organization. `store` must read from one snapshot. */
+/** For Create, the target is a new record with the same owner and organization, or the same parent. `store` must read from one snapshot. */
 export async function targetOf({ db, accessSql }: Store, { record, entity, action }: Question): Promise<Target> {
   const stored = tableRow(entity);
   const source = sql`from ${stored.table} where ${stored.id} = ${uuid(record.id)}`;
   const all = await loadRules(db, accessSql.viewer.catalog, sql`r.organization_id = ${uuid(record.organizationId)}`);
+  const isMet = (rule: SharingRule): Sql =>
+    entity.isChild ? ofParent(stored, (parent) => sharesSql(rule, parent)) : sharesSql(rule, stored);
   const [found] = await db.query<Omit<Target, "row" | "rules"> & { isMet: (boolean | null)[] }>(sql`
     select ${stored.organizationId} as "organizationId", ${stored.ownerId} as "ownerId",
       ${granteesByKindSql(stored, { list: all, areViewers: false })} as "granteeIds",
-      to_json(array[${join(all.map((rule) => sharesSql(rule, stored)))}]::boolean[]) as "isMet"
+      to_json(array[${join(all.map(isMet))}]::boolean[]) as "isMet"
     ${source} and (${accessSql.viewable(stored, "few")}) is true`);
   if (!found) throw notFound("record", "recordId");
   const place = { organizationId: uuid(found.organizationId), ownerId: uuid(found.ownerId) };
   const rules = { list: all.filter((_, index) => found.isMet[index]), areViewers: false };
+  const parentField = parentFieldOf(entity);
+  if (parentField && entity.parent) {
+    const parentId = sql`(select ${stored.column(parentField.column)} ${source})`;
+    const parent = parentRow(entity.parent, parentId, "parent");
+    return { ...found, rules, row: { ...ownedRow(entity, place), id: uuid(record.id), parent } };
+  }
   if (action === "CREATE") return { ...found, rules, granteeIds: {}, row: placedRow(entity, action, place) };
   const grantColumn = (column: GrantColumn): Sql => sql`(select ${stored.grantColumn(column)} ${source})`;
   return { ...found, rules, row: { ...place, entity, id: uuid(record.id), grantColumn } };

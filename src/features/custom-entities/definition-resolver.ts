@@ -71,6 +71,14 @@ class CreateEntityInput implements NewEntity {
   @Field(() => OwnershipTypeEnum, { description: "What will own its records. This never changes." })
   ownershipType!: Ownership;
 
+  @Field(() => String, {
+    nullable: true,
+    description:
+      "The name of a required REFERENCE among its fields. Each record then has the owner and the shares of the " +
+      "record that it refers to, and is deleted with it. This never changes.",
+  })
+  parent?: string | null;
+
   @Field(() => [FieldDefinitionInput], { description: "Its fields. `name`, or else the first STRING, names a record." })
   fields!: NewField[];
 }

@@ -2,9 +2,10 @@ import { randomBytes } from "node:crypto";
 import type { Ownership } from "../../access/levels.js";
 import { identifier, jsonb, type Sql, sql, TRUE } from "../../database/sql.js";
 import { badInput, conflict, limitExceeded } from "../../errors.js";
+import { parentProblem } from "../../records/children/parents.js";
 import type { Catalog } from "../../records/entities/catalog.js";
 import { type StoredEntity, type StoredField, storedFieldsOf } from "../../records/entities/custom.js";
-import { type Entity, fieldOf } from "../../records/entities/entity.js";
+import { type Entity, fieldOf, parentFieldOf } from "../../records/entities/entity.js";
 import { folded } from "../../records/entities/newcomers.js";
 import type { Condition } from "../../records/sharing-rules/condition.js";
 import { dropRules, isRuleOn, refuseIfRuleNames } from "../../records/sharing-rules/storage.js";
@@ -26,6 +27,7 @@ export interface NewEntity {
   plural?: string | null;
   description?: string | null;
   ownershipType: Ownership;
+  parent?: string | null;
   fields: NewField[];
 }
 
@@ -47,6 +49,7 @@ export async function createEntity(writer: Writer, input: NewEntity): Promise<Re
     plural: checkedPlural(input),
     description: checkedDescription(input.description),
     ownership: input.ownershipType,
+    parent: null,
     fields: [],
     created_at: new Date().toISOString(),
   };
@@ -54,7 +57,24 @@ export async function createEntity(writer: Writer, input: NewEntity): Promise<Re
   const fields: StoredField[] = [];
   for (const field of input.fields)
     fields.push(newField(field, { catalog, entity, others: fields, argument: "fields" }));
-  return saveCustomEntity(writer, null, { ...empty, fields });
+  return saveCustomEntity(writer, null, { ...empty, fields, parent: checkedParent(catalog, entity, fields, input) });
+}
+
+function checkedParent(catalog: Catalog, entity: Entity, fields: StoredField[], { parent }: NewEntity): string | null {
+  if (parent == null) return null;
+  const field = fields.find(({ name }) => name === parent);
+  const problem = parentProblem(
+    entity,
+    field,
+    catalog.entities.find(({ key }) => key === field?.target),
+  );
+  if (problem) throw badInput("parent", `parent ${problem}`);
+  return parent;
+}
+
+function refuseIfParent(entity: Entity, name: string, argument: string): void {
+  if (parentFieldOf(entity)?.name !== name) return;
+  throw badInput(argument, `${name} is the parent of ${entity.name}, so it stays, and stays required.`);
 }
 
 function checkedPlural({ name, plural }: NewEntity): string | null {
@@ -83,6 +103,7 @@ export async function updateField(
   const { catalog } = writer.viewer;
   const entity = changeable(catalog, entityName);
   const { field, fields } = findField(catalog, entity, name);
+  if (change.required === false) refuseIfParent(entity, name, "required");
   const changed = changedField(field, change, { catalog, entity, others: fields.filter((other) => other !== field) });
   await lockTable(writer.db, entity);
   const removed = field.options?.filter((option) => !changed.options?.includes(option)) ?? [];
@@ -109,6 +130,7 @@ export async function removeField(
   const entity = changeable(catalog, entityName);
   const { field, fields } = findField(catalog, entity, name);
   await refuseIfRuleNames(writer, entity, name, (condition) => optionsNamed(condition, name) !== undefined, "name");
+  refuseIfParent(entity, name, "name");
   await lockTable(writer.db, entity);
   if (!confirmed && (await holds(writer, entity, sql`${identifier(field.column)} is not null`))) {
     throw conflict(`Records have values in ${name}. Pass confirmDataLoss: true to delete those values.`);
@@ -127,6 +149,9 @@ export async function deleteEntity(writer: Writer, name: string, confirmed: bool
   const stored = storedEntity(catalog, entity);
   if (!stored) throw badInput("name", `${name} is built in. Only custom entities can be deleted.`);
   const referrer = catalog.referencesTo(entity).find((reference) => reference.entity !== entity);
+  if (referrer?.field.isParent) {
+    throw conflict(`${name} is the parent of ${referrer.entity.name}. Delete that entity first.`);
+  }
   if (referrer)
     throw conflict(`${referrer.entity.name}.${referrer.field.name} refers to ${name}. Remove that field first.`);
   await lockTable(writer.db, entity);

@@ -3,6 +3,7 @@ import { hasCode } from "../../database/failures.js";
 import { identifier, quoted, raw, sql } from "../../database/sql.js";
 import { findTrigramSchema } from "../../database/trigram-extension.js";
 import { conflict } from "../../errors.js";
+import { startFollowing, stopFollowingSql } from "../../records/children/triggers.js";
 import { clearCounts, startCounts } from "../../records/counts/triggers.js";
 import type { Catalog } from "../../records/entities/catalog.js";
 import type { Entity } from "../../records/entities/entity.js";
@@ -65,11 +66,15 @@ export async function reshapeTable(db: Queryable, key: string, old: Catalog, cat
     ...(isDeferred ? [] : missing).flatMap((index) => [createIndexSql(index, trigramSchema), markIndexSql(index)]),
   ];
   if (statements.length > 0) await db.query(raw(statements.join(";\n")));
-  if (!before) await startCounts(db, entity);
+  if (!before) {
+    await startCounts(db, entity);
+    await startFollowing(db, entity);
+  }
   return { entity, catalog, outdatedIndexes: isDeferred ? outdated : undefined };
 }
 
 export async function dropTable(db: Queryable, entity: Entity): Promise<void> {
+  if (entity.isChild) await db.query(raw(stopFollowingSql(entity)));
   await db.query(raw(`drop table ${quoted(entity.table)}`));
   await clearCounts(db, entity);
 }

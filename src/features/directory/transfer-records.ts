@@ -1,5 +1,5 @@
 import { and, not, sql, uuid } from "../../database/sql.js";
-import { type Entity, hasOwnerColumn } from "../../records/entities/entity.js";
+import { type Entity, isAssignable } from "../../records/entities/entity.js";
 import { AmbitError, badInput, forbidden } from "../../errors.js";
 import { isId } from "../../records/ids.js";
 import { tableRow } from "../../records/sql/row.js";
@@ -37,7 +37,7 @@ export async function transferRecords(writer: Writer, transfer: Transfer): Promi
   await allowLongWork(writer);
   const results: Transferred[] = [];
   for (const entity of writer.viewer.catalog.entities) {
-    if (!hasOwnerColumn(entity) || entity.ownership !== "USER") continue;
+    if (!isAssignable(entity) || entity.ownership !== "USER") continue;
     const count = await transferEntity(writer, entity, { fromUserId, toUserId, organizationId });
     if (count > 0) results.push({ entity: entity.name, count });
   }

@@ -1,5 +1,5 @@
 import { and, FALSE, join, quoted, raw, type Sql, sql, TRUE } from "../../database/sql.js";
-import type { Entity } from "../../records/entities/entity.js";
+import { type Entity, type Field, parentFieldOf } from "../../records/entities/entity.js";
 import type { SharingRule } from "../../records/sharing-rules/rule.js";
 import type { AccessSql } from "../../records/sql/access-sql.js";
 import { grantColumnsOf, type Row, tableRow } from "../../records/sql/row.js";
@@ -16,6 +16,12 @@ export interface LastKnown {
  * from any enclosing alias.
  */
 export function lastKnown(entity: Entity, id: Sql, alias: string, rules: readonly SharingRule[]): LastKnown {
+  const parentField = parentFieldOf(entity);
+  if (parentField && entity.parent) {
+    // A child is judged by its last parent as that is today, so even its history closes when the parent does.
+    const { row, source } = lastKnown(entity.parent, lastParentId(entity, parentField, id), alias, rules);
+    return { row: { ...row, entity, id, parent: { row } }, source };
+  }
   const live = tableRow(entity, `${alias}_live`);
   const column = (name: string): Sql => raw(`${alias}.${name}`);
   const tested = rules.flatMap(({ entityTag, condition }) =>
@@ -43,6 +49,14 @@ export function lastKnown(entity: Entity, id: Sql, alias: string, rules: readonl
       from history d where d.record_id = ${id} and d.kind = 'DELETED'
       limit 1) ${raw(alias)}`,
   };
+}
+
+function lastParentId(entity: Entity, { column, key }: Field, id: Sql): Sql {
+  const live = tableRow(entity, "child");
+  return sql`coalesce(
+    (select ${live.column(column)} from ${live.table} where ${live.id} = ${id}),
+    (select (deletion.changes -> ${key}::text ->> 0)::uuid from history deletion
+      where deletion.record_id = ${id} and deletion.kind = 'DELETED' order by deletion.at desc limit 1))`;
 }
 
 /** Whether the reader may view the record with this id, be it live or deleted. */

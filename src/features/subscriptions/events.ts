@@ -15,14 +15,16 @@
 // REMOVED and Bob gets ADDED. Their manager, who may view both, gets UPDATED with `ownerId`. Someone who may view
 // neither gets nothing.
 
+import type { Scope } from "../../access/scope.js";
 import { and, FALSE, not, raw, type Sql, sql, TRUE, uuid } from "../../database/sql.js";
 import { fieldChanges } from "../history/changes.js";
+import { lastKnown } from "../history/last-known.js";
 import { seenEntryAbout, SUBJECT_TAG, recordOfEntry } from "../history/visibility.js";
-import type { Entity } from "../../records/entities/entity.js";
+import { type Entity, parentFieldOf } from "../../records/entities/entity.js";
 import { AmbitError } from "../../errors.js";
 import { isId } from "../../records/ids.js";
 import type { AccessSql } from "../../records/sql/access-sql.js";
-import type { GrantColumn } from "../../records/sql/row.js";
+import type { GrantColumn, Row } from "../../records/sql/row.js";
 import type { Store } from "../../records/store.js";
 import type { VisibleRecord } from "../../records/visible-record.js";
 import type { Changes, HistoryKind } from "../../records/writes/history.js";
@@ -45,8 +47,9 @@ export class RecordEvent {
 
 export const syncEvent = (entity: Entity): RecordEvent => new RecordEvent("SYNC", entity.name);
 
-interface EventRow {
+export interface EventRow {
   key: string;
+  at: string;
   kind: EventKind;
   cause: HistoryKind;
   recordId: string;
@@ -66,15 +69,36 @@ export async function readEvents(
   notices: readonly Notice[],
   onlyId: string | undefined,
 ): Promise<RecordEvent[]> {
-  const entity = store.viewer.catalog.entities.find(({ tag }) => tag === subscribed.tag);
-  if (!entity) throw new AmbitError("NOT_FOUND", `The entity ${subscribed.name} has been deleted.`, "entity");
-  const { row, source } = recordOfEntry(store.accessSql, entity);
-  if (store.accessSql.viewable(row, "few") === FALSE) return [];
-  const seen = seenEntryAbout(store.accessSql, entity);
+  const { accessSql, viewer } = store;
+  const entity = currentEntity(store, subscribed);
+  if (accessSql.viewable(recordOfEntry(accessSql, entity).row, "few") === FALSE) return [];
+  const seen = seenEntryAbout(accessSql, entity);
+  const kind = kindSql(accessSql, entity, viewer.policy.record(entity, "VIEW"), () => seen.visible);
+  const rows = await judgeEntries(store, entity, notices, onlyId, kind, seen.changes);
+  const events = await Promise.all(rows.map((found) => eventFrom(store, entity, found)));
+  return events.filter((event) => event !== null);
+}
+
+export function currentEntity({ viewer }: Store, subscribed: Entity): Entity {
+  const entity = viewer.catalog.entities.find(({ tag }) => tag === subscribed.tag);
+  if (entity) return entity;
+  throw new AmbitError("NOT_FOUND", `The entity ${subscribed.name} has been deleted.`, "entity");
+}
+
+/** The entries `h` that the notices point to and for which `kind` is not null. */
+export function judgeEntries(
+  store: Store,
+  entity: Entity,
+  notices: readonly Notice[],
+  onlyId: string | undefined,
+  kind: Sql,
+  changes: Sql,
+): Promise<EventRow[]> {
+  const { source } = recordOfEntry(store.accessSql, entity);
   const each = (part: keyof Notice): unknown[] => notices.map((notice) => notice[part]);
-  const rows = await store.db.query<EventRow>(sql`
-    select h.id as key, judged.kind, h.kind as cause, h.record_id as "recordId",
-      case judged.kind when 'UPDATED' then ${seen.changes} end as changes
+  return store.db.query<EventRow>(sql`
+    select h.id as key, h.at, judged.kind, h.kind as cause, h.record_id as "recordId",
+      case judged.kind when 'UPDATED' then ${changes} end as changes
     from unnest(${each("transactionId")}::xid8[], ${each("from")}::timestamptz[], ${each("to")}::timestamptz[])
       with ordinality notice(transaction_id, first_at, last_at, position)
     cross join lateral (
@@ -84,39 +108,58 @@ export async function readEvents(
         and ${onlyId === undefined ? TRUE : sql`h.record_id = ${uuid(isId(onlyId) ? onlyId : null)}`}
       offset 0) h
     cross join lateral ${source}
-    cross join lateral (select ${kindSql(store.accessSql, entity, seen.visible)} as kind offset 0) judged
+    cross join lateral (select ${kind} as kind offset 0) judged
     where judged.kind is not null order by notice.position, h.at, h.id`);
-  const events = await Promise.all(rows.map((found) => eventFrom(store, entity, found)));
-  return events.filter((event) => event !== null);
 }
 
 /**
  * The kind of event that the entry `h` becomes for this viewer, or null for none. The viewer cannot tell a deleted
- * record from one that became hidden, nor a new record from one that became visible.
+ * record from one that became hidden, nor a new record from one that became visible. `scope` is what the viewer may
+ * view, and `isUpdate` decides for an entry that brings nothing into view and takes nothing out.
  */
-function kindSql(accessSql: AccessSql, entity: Entity, entryIsVisible: Sql): Sql {
+export function kindSql(accessSql: AccessSql, entity: Entity, scope: Scope, isUpdate: (today: Sql) => Sql): Sql {
   const { row } = recordOfEntry(accessSql, entity);
-  const viewableAt = (moment: "beforeEntry" | "afterEntry", ownerId: string): Sql => {
-    const grantColumn = (column: GrantColumn): Sql => column[moment](row.grantColumn(column));
-    return accessSql.viewable({ ...row, ownerId: raw(ownerId), grantColumn }, "few");
-  };
-  const before = viewableAt(
-    "beforeEntry",
-    "(case h.kind when 'ASSIGNED' then (h.changes #>> '{ownerId,0}')::uuid else h.owner_id end)",
-  );
-  const after = viewableAt("afterEntry", "h.owner_id");
-  const today = accessSql.viewable(row, "few");
+  const inScope = (judged: Row): Sql => accessSql.within(scope, judged, "few");
+  const before = entity.isChild ? underParentSql(accessSql, entity, 0, inScope) : inScope(rowAt(row, "beforeEntry"));
+  const after = entity.isChild ? underParentSql(accessSql, entity, 1, inScope) : inScope(rowAt(row, "afterEntry"));
+  const today = inScope(row);
   return sql`case
     when h.kind = 'CREATED' then case when ${today} then 'ADDED' end
     when h.kind = 'DELETED' then case when ${today} then 'REMOVED' end
     when h.kind not in ('UPDATED', 'ASSIGNED', 'SHARED', 'UNSHARED', 'TRANSITIONED') then null
     when ${and(not(before), after, today)} then 'ADDED'
     when ${and(before, not(after), not(today))} then 'REMOVED'
-    when ${entryIsVisible} then 'UPDATED'
+    when ${isUpdate(today)} then 'UPDATED'
     end`;
 }
 
-async function eventFrom(store: Store, entity: Entity, row: EventRow): Promise<RecordEvent | null> {
+const OWNER_AT = {
+  beforeEntry: raw("(case h.kind when 'ASSIGNED' then (h.changes #>> '{ownerId,0}')::uuid else h.owner_id end)"),
+  afterEntry: raw("h.owner_id"),
+};
+
+/** The record's owner and grants just before or just after the entry `h`. */
+function rowAt(row: Row, moment: keyof typeof OWNER_AT): Row {
+  const grantColumn = (column: GrantColumn): Sql => column[moment](row.grantColumn(column));
+  return { ...row, ownerId: OWNER_AT[moment], grantColumn };
+}
+
+/**
+ * For an entry `h` that moves a child, whether its old (0) or new (1) parent was in scope at the time. The parent was
+ * then as it was just before its own next entry, or as it is today if there is none. For other entries this is null.
+ */
+function underParentSql({ viewer }: AccessSql, child: Entity, side: 0 | 1, inScope: (parent: Row) => Sql): Sql {
+  const field = parentFieldOf(child);
+  if (!field || !child.parent) return FALSE;
+  const { row, source } = lastKnown(child.parent, raw("moved.id"), "moved_parent", viewer.rules);
+  const next = sql`select * from history later where later.record_id = moved.id and later.at > h.at
+    and later.kind in ('UPDATED', 'ASSIGNED', 'SHARED', 'UNSHARED', 'TRANSITIONED') order by later.at limit 1`;
+  return sql`(
+    select coalesce((select (${inScope(rowAt(row, "beforeEntry"))}) is true from (${next}) h), ${inScope(row)})
+    from (select (h.changes -> ${field.key}::text ->> ${raw(String(side))})::uuid as id) moved, lateral ${source})`;
+}
+
+export async function eventFrom(store: Store, entity: Entity, row: EventRow): Promise<RecordEvent | null> {
   const { key, kind, cause, recordId, changes } = row;
   const event = Object.assign(new RecordEvent(kind, entity.name), { key, recordId });
   if (kind === "REMOVED") return event;

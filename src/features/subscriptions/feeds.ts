@@ -2,6 +2,7 @@ import type { Entity } from "../../records/entities/entity.js";
 import { RULES_NOTICE } from "../../records/sharing-rules/rule.js";
 import type { Store } from "../../records/store.js";
 import { Team } from "../directory/entities/team.js";
+import { readEventsOfParents } from "./child-events.js";
 import { readEvents, type RecordEvent, syncEvent } from "./events.js";
 import type { Notice } from "./listener.js";
 
@@ -33,7 +34,8 @@ export class Feed implements AsyncIterable<Batch> {
   ) {}
 
   add(notice: Notice): void {
-    if (this.recordId !== undefined && notice.recordId !== null && notice.recordId !== this.recordId) return;
+    const isOfOneRecord = notice.entity === this.entity.key && notice.recordId !== null;
+    if (this.recordId !== undefined && isOfOneRecord && notice.recordId !== this.recordId) return;
     if (this.backlog.push(notice) > this.feeds.maxBacklog) {
       this.end();
       this.onOverflow?.();
@@ -65,7 +67,8 @@ export class Feed implements AsyncIterable<Batch> {
         yield this.syncUnless(this.backlog.shift() === "grants" ? this.syncedGrants : undefined);
       } else if (this.backlog.length > 0) {
         const notices = this.take();
-        yield (store) => readEvents(store, this.entity, notices, this.recordId);
+        const read = notices[0]?.entity === this.entity.key ? readEvents : readEventsOfParents;
+        yield (store) => read(store, this.entity, notices, this.recordId);
       } else {
         await new Promise<void>((resolve) => (this.wake = resolve));
       }
@@ -88,6 +91,8 @@ export class Feed implements AsyncIterable<Batch> {
     let entries = 0;
     for (const next of this.backlog) {
       if (typeof next === "string" || (entries > 0 && entries + next.count > BATCH_ENTRIES)) break;
+      // Notices about a child's parents are read in batches of their own.
+      if (next.entity !== (notices[0] ?? next).entity) break;
       entries += next.count;
       notices.push(next);
     }
@@ -95,6 +100,8 @@ export class Feed implements AsyncIterable<Batch> {
     return notices;
   }
 }
+
+const followedBy = ({ entity }: Feed): string[] => (entity.parent ? [entity.key, entity.parent.key] : [entity.key]);
 
 /** All the feeds of one server. */
 export class Feeds {
@@ -105,13 +112,13 @@ export class Feeds {
 
   open(entity: Entity, recordId: string | undefined): Feed {
     const feed = new Feed(this, entity, recordId);
-    this.byEntity.set(entity.key, (this.byEntity.get(entity.key) ?? new Set<Feed>()).add(feed));
+    for (const key of followedBy(feed)) this.byEntity.set(key, (this.byEntity.get(key) ?? new Set<Feed>()).add(feed));
     if (this.isListening) feed.sync();
     return feed;
   }
 
   remove(feed: Feed): void {
-    this.byEntity.get(feed.entity.key)?.delete(feed);
+    for (const key of followedBy(feed)) this.byEntity.get(key)?.delete(feed);
   }
 
   announce(notice: Notice): void {

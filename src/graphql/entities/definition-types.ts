@@ -4,7 +4,7 @@ import { type Level, LEVELS_BY_OWNERSHIP, type Ownership } from "../../access/le
 import type { Queryable } from "../../database/database.js";
 import { sql } from "../../database/sql.js";
 import type { Catalog } from "../../records/entities/catalog.js";
-import type { Entity, FieldType } from "../../records/entities/entity.js";
+import { type Entity, type FieldType, parentFieldOf } from "../../records/entities/entity.js";
 import { indexesFor, isIndexed } from "../../records/entities/table.js";
 import { AccessLevelEnum, ActionEnum, FieldTypeEnum, OwnershipTypeEnum } from "../enums.js";
 
@@ -63,6 +63,9 @@ export class EntityDefinition {
   @Field(() => OwnershipTypeEnum, { description: "What owns its records. This never changes." })
   ownershipType!: Ownership;
 
+  @Field(() => String, { nullable: true, description: "For a child: the name of its reference to its parent." })
+  parent?: string;
+
   @Field(() => Boolean, { description: "Whether it was created at run time." })
   isCustom!: boolean;
 
@@ -92,6 +95,7 @@ export async function describeEntities(
     name: entity.name,
     description: entity.description,
     ownershipType: entity.ownership,
+    parent: parentFieldOf(entity)?.name,
     isCustom: entity.kind === "custom",
     actions: entity.actions,
     accessLevels: LEVELS_BY_OWNERSHIP[entity.ownership].filter((level) => hasSeveral || level !== "ORGANIZATION"),

@@ -92,7 +92,7 @@ export function filterType(entity: Entity | undefined, own: readonly InputSpec[]
     { name: "createdAt", type: () => FILTERS.DATETIME, description: "By the time of creation." },
     { name: "updatedAt", type: () => FILTERS.DATETIME, description: "By the time of the last change." },
     ...(hasWorkflows ? [{ name: "workflowStep", type: () => WorkflowStepFilter, description: "By step." }] : []),
-    ...(!entity || isShareable(entity) ? [SHARED_WITH_ME] : []),
+    ...(!entity || isShareable(entity.parent ?? entity) ? [SHARED_WITH_ME] : []),
     REFERENCED_BY,
   ];
   return inputType(

@@ -1,5 +1,5 @@
 import { ID, Int } from "type-graphql";
-import { type Entity, type Field, hasOwnerColumn, livesInOrganization } from "../../records/entities/entity.js";
+import { type Entity, type Field, isAssignable, livesInOrganization } from "../../records/entities/entity.js";
 import { camelCase } from "../../records/entities/graphql-names.js";
 import type { ListArgs } from "../../records/lists/listing.js";
 import type { Viewer } from "../../records/viewer/viewer.js";
@@ -116,8 +116,8 @@ function createInput({ entity, createInput: extra = [] }: EntityApi): InputSpec 
   const fields = entity.fields.filter(({ changedBy }) => changedBy !== "configure");
   const type = inputType(`Create${baseName(entity)}Input`, `A new ${baseName(entity)}.`, [
     ...fields.map((field) => inputField(field, !field.required || field.default !== undefined)),
-    ...(hasOwnerColumn(entity) ? [OWNER_INPUT] : []),
-    ...(livesInOrganization(entity) ? [ORGANIZATION_INPUT] : []),
+    ...(isAssignable(entity) ? [OWNER_INPUT] : []),
+    ...(livesInOrganization(entity) && !entity.isChild ? [ORGANIZATION_INPUT] : []),
     ...linkInputs(entity, ""),
     ...withFreeNames(entity, extra),
   ]);

@@ -3,6 +3,7 @@ import { CAPABILITIES, type Capability, type Securables, type SecuredWorkflow } 
 import { one, type Queryable } from "../../database/database.js";
 import { sql } from "../../database/sql.js";
 import { badInput } from "../../errors.js";
+import { withParents } from "../children/parents.js";
 import { isId, tagOf } from "../ids.js";
 import { type Definitions, withDefinitions } from "./custom.js";
 import type { Entity, Field, Link } from "./entity.js";
@@ -50,7 +51,7 @@ export class Catalog implements Securables {
     readonly capabilities: readonly Capability[] = CAPABILITIES,
   ) {
     this.commonFields = commonFieldsOf(declared);
-    this.entities = nameNewcomers(withDefinitions(declared, definitions, this.commonFields));
+    this.entities = withParents(nameNewcomers(withDefinitions(declared, definitions, this.commonFields)));
     if (definitions.entities.length + definitions.added.length > 0) {
       this.definitionsHash = createHash("sha256").update(JSON.stringify(definitions)).digest("hex");
     }
@@ -128,6 +129,10 @@ export class Catalog implements Securables {
     const workflow = this.workflowsOf(entity).find((candidate) => candidate.name === name);
     if (workflow) return workflow;
     throw badInput(argument, `${entity.name} has no workflow named ${JSON.stringify(name)}.`);
+  }
+
+  childrenOf({ key }: Entity): Entity[] {
+    return this.entities.filter(({ parent }) => parent?.key === key);
   }
 
   referencesTo(target: Entity): { entity: Entity; field: Field }[] {

@@ -21,6 +21,7 @@ export interface StoredEntity {
   plural: string | null;
   description: string;
   ownership: Ownership;
+  parent: string | null;
   fields: StoredField[];
   created_at: string | null;
 }
@@ -69,7 +70,7 @@ function customEntity(stored: StoredEntity, commonFields: readonly NewcomerField
   const strings = fields.filter((field) => field.type === "STRING").map((field) => field.name);
   const title = strings.includes("name") ? ["name"] : strings.slice(0, 1);
   const entity = buildEntity(
-    { ...stored, plural: stored.plural ?? pluralOf(stored.name), title },
+    { ...stored, plural: stored.plural ?? pluralOf(stored.name), parent: stored.parent ?? undefined, title },
     { kind: "custom", table: `custom_${stored.tag}`, tag: stored.tag, fields },
   );
   return withNewcomers(entity, commonFields);

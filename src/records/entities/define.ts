@@ -81,18 +81,29 @@ export function buildField(
   return { ...declaration, ...storage, name, changedBy, actions };
 }
 
+/** Whoever may view a child may view its parent, so the reference cannot be hidden. */
+const asParent = (field: Field): Field => ({
+  ...field,
+  isParent: true,
+  actions: field.actions.filter((action) => action !== "VIEW"),
+});
+
 export function buildEntity(
   declaration: Omit<EntityDeclaration, "fields">,
   parts: Pick<Entity, "kind" | "own" | "table" | "tag" | "fields"> & { links?: readonly Link[] },
 ): Entity {
   const { name, plural, description, ownership, title = ["name"], connections = {} } = declaration;
-  const { fields, links = [] } = parts;
+  const { links = [] } = parts;
+  const isChild = declaration.parent != null;
+  const fields = parts.fields.map((field) => (field.name === declaration.parent ? asParent(field) : field));
   const actions: Action[] = ["VIEW", "CREATE", "EDIT", "DELETE"];
-  if (ownership === "USER" || ownership === "BUSINESS_UNIT") actions.push("ASSIGN");
-  if (ownership !== "NONE" && parts.kind !== "directory") actions.push("SHARE");
+  if (!isChild && (ownership === "USER" || ownership === "BUSINESS_UNIT")) actions.push("ASSIGN");
+  if (!isChild && ownership !== "NONE" && parts.kind !== "directory") actions.push("SHARE");
   if (parts.own === "user") actions.push("CONFIGURE");
   return {
     ...parts,
+    fields,
+    isChild,
     name,
     key: name,
     plural,

@@ -57,6 +57,11 @@ export interface EntityDeclaration {
   /** The fields that together name a record. The last is indexed for ordering. Default: `name`. */
   title?: readonly string[];
   connections?: Record<string, ConnectionDeclaration>;
+  /**
+   * The name of a required reference. Each record is then a child of the record that it refers to: it has that record's
+   * owner, organization and shares, and is deleted with it. `ownership` must be that of the parent.
+   */
+  parent?: string;
 }
 
 export interface Field extends Omit<FieldDeclaration, "changedBy">, SecuredField {
@@ -66,6 +71,8 @@ export interface Field extends Omit<FieldDeclaration, "changedBy">, SecuredField
   /** Its name in history entries. A removed custom field's key is never used again. */
   key: string;
   notNull: boolean;
+  /** Set on a child's reference to its parent. */
+  isParent?: boolean;
   /** Set if Ambit added it after its first release. */
   newcomer?: NewcomerField;
   /** Set if it is no part of its entity's own declaration: it comes from `extend`, or from the API. */
@@ -98,12 +105,16 @@ export interface Entity extends SecuredEntity {
   fields: readonly Field[];
   links: readonly Link[];
   grantKinds: readonly GrantKind[];
+  parent?: Entity;
   title: readonly Field[];
   connections: Readonly<Record<string, ConnectionDeclaration>>;
 }
 
 export const fieldOf = (entity: Entity, name: string): Field | undefined =>
   entity.fields.find((field) => field.name === name);
+
+export const parentFieldOf = (entity: Entity): Field | undefined =>
+  entity.isChild ? entity.fields.find(({ isParent }) => isParent) : undefined;
 
 const isText = (field: Field): boolean => field.type === "STRING" || field.type === "TEXT";
 export const isNumber = (field: Field): boolean => field.type === "INTEGER" || field.type === "DECIMAL";
@@ -113,7 +124,8 @@ export const isSearched = (field: Field): boolean =>
   isText(field) && !field.newcomer && field.format !== "locale" && field.format !== "timeZone";
 
 export const livesInOrganization = (entity: Entity): boolean => entity.ownership !== "NONE";
-export const hasOwnerColumn = (entity: Entity): boolean => entity.actions.includes("ASSIGN");
+export const hasOwnerColumn = ({ ownership }: Entity): boolean => ownership === "USER" || ownership === "BUSINESS_UNIT";
+export const isAssignable = (entity: Entity): boolean => entity.actions.includes("ASSIGN");
 /** Users and business units need no owner. */
 export const mayLackOwner = ({ own }: Entity): boolean => own === "user" || own === "units";
 export const isShareable = (entity: Entity): boolean => entity.actions.includes("SHARE");

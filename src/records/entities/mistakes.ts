@@ -19,6 +19,7 @@ const ENTITY_SETTINGS: Record<keyof EntityDeclaration, true> = {
   fields: true,
   title: true,
   connections: true,
+  parent: true,
 };
 
 /** The types of field that each setting has an effect on. `checkDeclared` judges options, targets and facets. */

@@ -35,7 +35,7 @@ export interface Column {
   default?: string;
   /** Set on Ambit's own columns. The server adds missing ones at startup, so they must take null or have a default. */
   isBookkeeping?: boolean;
-  references?: { entity: Entity; onDelete: "no action" | "set null" };
+  references?: { entity: Entity; onDelete: "no action" | "set null" | "cascade" };
 }
 
 export interface Index {
@@ -56,7 +56,10 @@ export function columnsOf(entity: Entity, catalog: Catalog): Column[] {
     name,
     type: "uuid",
     notNull,
-    references: { entity: target, onDelete: target.kind === "directory" ? "no action" : "set null" },
+    references: {
+      entity: target,
+      onDelete: target.kind === "directory" ? "no action" : notNull ? "cascade" : "set null",
+    },
   });
   const columns: Column[] = [];
   if (livesInOrganization(entity)) columns.push(reference("organization_id", catalog.entity("Organization"), true));
@@ -76,10 +79,10 @@ export function columnsOf(entity: Entity, catalog: Catalog): Column[] {
   if (takesWorkflows(entity)) bookkeeping.push({ name: "steps", type: "jsonb", notNull: false });
   columns.push(...bookkeeping.map((column) => ({ ...column, isBookkeeping: true })));
   for (const field of entity.fields) {
-    const { column: name, type, notNull } = field;
+    const { column: name, type, notNull, isParent = false } = field;
     columns.push(
       type === "REFERENCE"
-        ? reference(name, catalog.targetOf(field), false)
+        ? reference(name, catalog.targetOf(field), isParent)
         : { name, type: COLUMN_TYPES[type], notNull },
     );
   }

@@ -1,5 +1,5 @@
 import { identifier, quoted, raw, type Sql, sql } from "../../database/sql.js";
-import { type Entity, hasOwnerColumn, livesInOrganization } from "../entities/entity.js";
+import { type Entity, hasOwnerColumn, livesInOrganization, parentFieldOf } from "../entities/entity.js";
 
 /** A column of a record's row that a kind of grant reads. */
 export interface GrantColumn {
@@ -21,6 +21,14 @@ export interface Row {
   organizationId: Sql;
   ownerId: Sql;
   grantColumn(column: GrantColumn): Sql;
+  /** Set on a child, whose grants are those of this row. */
+  parent?: ParentRow;
+}
+
+export interface ParentRow {
+  row: Row;
+  /** The `from` and `where` clauses that find the row, unless the statement has it already. */
+  source?: Sql;
 }
 
 /** A row of the entity's table under an alias. */
@@ -42,6 +50,12 @@ export function ownedRow(entity: Entity, { organizationId, ownerId }: Pick<Row, 
   return { entity, organizationId, ownerId, id: NO_ID, grantColumn: ({ type }) => raw(`null::${type}`) };
 }
 
+/** The parent of a child, found by its id. `alias` must differ from any enclosing alias. */
+export function parentRow(parent: Entity, id: Sql, alias: string): ParentRow {
+  const row = tableRow(parent, alias);
+  return { row, source: sql`from ${row.table} where ${row.id} = ${id}` };
+}
+
 const usualRows = new WeakMap<Entity, TableRow>();
 
 export function tableRow(entity: Entity, alias?: string): TableRow {
@@ -59,9 +73,11 @@ function aliased(entity: Entity, alias: string): TableRow {
     return known;
   };
   const organizationId = livesInOrganization(entity) ? column("organization_id") : NO_ID;
+  const parentField = parentFieldOf(entity);
   return {
     entity,
     alias,
+    parent: parentField && entity.parent && parentRow(entity.parent, column(parentField.column), `${alias}_parent`),
     column,
     organizationId,
     table: sql`${identifier(entity.table)} ${raw(alias)}`,

@@ -1,4 +1,5 @@
 import { identifier, sql, uuid, uuids } from "../../database/sql.js";
+import { followsParent } from "../children/placement.js";
 import { type Entity, hasOwnerColumn, isShareable, mayLackOwner } from "../entities/entity.js";
 import { badInput } from "../../errors.js";
 import type { VisibleRecord } from "../visible-record.js";
@@ -38,6 +39,7 @@ export async function endSharesBeforeAssign(writer: Writer, record: VisibleRecor
 /** `record` must be locked. A unit's move is checked against the current tree, so apply such moves one at a time. */
 export async function planAssign(record: VisibleRecord, ownerId: string | null): Promise<AssignPlan> {
   const { store, entity, organizationId } = record;
+  if (entity.isChild) throw badInput("id", `${followsParent(entity)} Assign that instead.`);
   if (!hasOwnerColumn(entity)) {
     throw badInput("id", `${entity.name} is not owned by a user or a business unit, so it cannot be assigned.`);
   }

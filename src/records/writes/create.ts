@@ -1,5 +1,6 @@
 import { isNothing } from "../../access/scope.js";
 import { identifier, join, raw, type Sql, sql, uuids } from "../../database/sql.js";
+import { parentOfNew } from "../children/placement.js";
 import { type Entity, type Field, hasOwnerColumn, livesInOrganization, type Value } from "../entities/entity.js";
 import { COLUMN_TYPES } from "../entities/table.js";
 import { forbidden } from "../../errors.js";
@@ -34,8 +35,12 @@ export async function planCreate(writer: Writer, entity: Entity, input: CreateIn
     throw forbidden(`Your roles do not give you Create on ${entity.name}.`);
   }
   const { ownerId, organizationId, ...fields } = input;
-  const placement = await placementOfNew(store, entity, { ownerId, organizationId });
-  checkNamedFields(store, entity, "CREATE", await checkPlacement(store, entity, "CREATE", placement), fields);
+  const parent = await parentOfNew(store, entity, input);
+  const placement = parent
+    ? { ownerId: parent.ownerId, organizationId: parent.organizationId }
+    : await placementOfNew(store, entity, { ownerId, organizationId });
+  const relationship = parent?.relationship ?? (await checkPlacement(store, entity, "CREATE", placement));
+  checkNamedFields(store, entity, "CREATE", relationship, fields);
   const id = newId(entity.tag);
   const values = await checkedValues(
     store,

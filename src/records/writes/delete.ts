@@ -1,12 +1,11 @@
 import { one } from "../../database/database.js";
 import { identifier, join, sql, uuid } from "../../database/sql.js";
+import { deleteChildren } from "../children/delete.js";
 import { type Entity, hasOwnerColumn, type Value } from "../entities/entity.js";
 import { grantColumnsOf, tableRow } from "../sql/row.js";
 import type { VisibleRecord } from "../visible-record.js";
 import { type Changes, entryAbout } from "./history.js";
-import { allowLongWork } from "./long-work.js";
-import { updateAll } from "./update-all.js";
-import { TOUCH } from "./update.js";
+import { clearReferences } from "./references.js";
 import { requireAction, requireVersion, type Writer } from "./writer.js";
 
 export async function deleteRecord(
@@ -30,20 +29,11 @@ export async function planDelete(
   return record;
 }
 
-/** Deletes the record and clears references to it, in hidden records too. `extra` is added to the history entry. */
+/** Deletes the record with its children, and clears references to them, in hidden records too. `extra` is added to the history entry. */
 export async function applyDelete(writer: Writer, record: VisibleRecord, extra: Changes = {}): Promise<void> {
   const id = uuid(record.id);
-  const references = writer.viewer.catalog.referencesTo(record.entity);
-  if (references.length > 0) await allowLongWork(writer);
-  for (const { entity, field } of references) {
-    const column = identifier(field.column);
-    await updateAll(writer, entity, {
-      set: sql`${column} = null, ${TOUCH}`,
-      where: sql`t.${column} = ${id}`,
-      kind: "UPDATED",
-      changes: { [field.key]: [record.id, null] },
-    });
-  }
+  await deleteChildren(writer, record);
+  await clearReferences(writer, record.entity, [record.id]);
   const { fields } = record.entity;
   const row = tableRow(record.entity);
   const grantColumns = grantColumnsOf(record.entity);

@@ -1,5 +1,6 @@
 import { sendWithNext } from "../../database/database.js";
 import { identifier, join, opaque, raw, sql, uuids } from "../../database/sql.js";
+import { checkMove } from "../children/placement.js";
 import type { Entity, Field, Value } from "../entities/entity.js";
 import { sameValue } from "../values.js";
 import type { VisibleRecord } from "../visible-record.js";
@@ -69,6 +70,7 @@ export async function checkUpdate(
     if (looksEmpty || sameValue(field, old, value)) values.delete(field);
     else changes[field.key] = [old, value];
   }
+  await checkMove(record, values, changes);
   return { record, values, changes };
 }
 

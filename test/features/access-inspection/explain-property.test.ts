@@ -14,7 +14,7 @@ import { inEachWorld } from "../../properties/worlds.js";
 const tally = new Tally();
 const isOf = (kind: keyof typeof REASON_CODES) => (code: string) => REASON_CODES[kind].some((known) => known === code);
 
-/** Whether it would be allowed with one more role, which holds that level for everything on the entity. */
+/** Whether it would be allowed with one more role, which holds that level for everything on the entity, and for View on its parent. */
 function allowedWith(level: AccessLevel, rights: Rights, row: Row, { action, field }: Question) {
   const world = rights.world.copy();
   const actions = [...new Set(["VIEW", action, ...(row.entity === "User" ? ["CONFIGURE"] : [])])] as (typeof action)[];
@@ -22,6 +22,8 @@ function allowedWith(level: AccessLevel, rights: Rights, row: Row, { action, fie
     { entity: row.entity, action: each, level },
     ...(field && each !== "CONFIGURE" ? [{ entity: row.entity, field, action: each, level }] : []),
   ]);
+  const parent = world.parentOf(row);
+  if (parent) permissions.push({ entity: parent.entity, action: "VIEW", level });
   // A level on a field that nobody mentions would restrict it.
   const isMentioned = (p) =>
     rights.roles.some((role) =>
@@ -47,8 +49,8 @@ describe("explainAccess and whoCanAccess agree with what each user gets", () => 
       const directory = visible.filter(({ entity }) =>
         ["User", "BusinessUnit", "Role", "Organization"].includes(entity),
       );
-      const shared = visible.filter(({ granteeIds }) => granteeIds.length > 0);
-      const ruled = visible.filter((row) => rulesMetBy(world, row).length > 0);
+      const shared = visible.filter((row) => (world.parentOf(row) ?? row).granteeIds.length > 0);
+      const ruled = visible.filter((row) => rulesMetBy(world, world.parentOf(row) ?? row).length > 0);
 
       for (const row of [visible, directory, shared, ruled].flatMap((rows) => random.sample(rows, 12))) {
         const question = randomQuestion(world, row, random);
@@ -78,7 +80,7 @@ describe("explainAccess and whoCanAccess agree with what each user gets", () => 
           ]);
           for (const code of codes) tally.add(code);
           // A share that the asker may not see does not lower the level that they are told.
-          if (!asker.can("SHARE", row) && rights.isSharedWithViewer(row)) continue;
+          if (!asker.can("SHARE", world.parentOf(row) ?? row) && rights.isSharedWithViewer(row)) continue;
           const levels = allowed ? [] : LEVELS_BY_OWNERSHIP[world.entity(row.entity).ownershipType];
           const lowest = levels.find((level) => allowedWith(level, rights, row, question));
           expect(answer.requiredLevel, told).toBe(lowest ?? null);
@@ -102,6 +104,7 @@ describe("explainAccess and whoCanAccess agree with what each user gets", () => 
       "SAME_UNIT",
       "OTHER_ORGANIZATION",
       "VIEW_NEEDED",
+      "FOLLOWS_PARENT",
     ]);
   });
 });

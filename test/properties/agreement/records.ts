@@ -69,6 +69,14 @@ export async function checkRecords({ client, rights }: Viewer, random: Random, t
       visible.some((row) => !rights.viewsForGood(row)),
     );
     tally.add(
+      "child visible through a share of its parent",
+      visible.some((row) => world.parentOf(row) && !rights.reachesByLevel("VIEW", row)),
+    );
+    tally.add(
+      "child hidden with its parent",
+      world.all(entity.name).some((row) => rights.reachesByLevel("VIEW", row) && !visible.includes(row)),
+    );
+    tally.add(
       "shares listed",
       expected.some(({ shares }) => shares.length > 0),
     );

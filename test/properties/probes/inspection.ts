@@ -30,6 +30,7 @@ function ancestry(world: World, id: string) {
 function sharesOf(world: World, id: string) {
   const row = world.row(id);
   if (!row) return undefined;
+  if (world.parentOf(row)) return sharesOf(world, world.parentOf(row).id);
   const shares = row.granteeIds.map((granteeId) => ({ granteeId, ...termsOf(row, granteeId) }));
   return [...shares, ...rulesMetBy(world, row)].map((share) => [share, world.row(share.granteeId).values.members]);
 }

@@ -22,6 +22,7 @@ export async function reasonsFor(facts: Case): Promise<Reason[]> {
   const isAllowed = unmet.length === 0 && !lacksCapability;
   const lacksView = unmet.some(({ action, field }) => action === "VIEW" && field === undefined);
   return [
+    ...parentReasons(question),
     ...((isAllowed ? levels : unmet).length > 0 ? await positionReasons(facts) : []),
     ...(isAllowed || lacksCapability ? capabilityReasons(facts, requirements) : []),
     ...(await grantReasons(facts, isAllowed ? "allowed" : lacksView ? "lacks View" : "lacks more")),
@@ -38,6 +39,12 @@ function impossibility(question: Question): Reason | undefined {
   const fixed = (text: string): Reason => ({ code: "FIELD_FIXED", message: `${entity.name}.${field?.name} ${text}.` });
   if (isSetLater(question)) return fixed("is a setting, which nobody can give at creation");
   return action === "EDIT" && field?.changedBy === "nobody" ? fixed("is fixed at creation") : undefined;
+}
+
+function parentReasons({ entity: { name, parent } }: Question): Reason[] {
+  if (!parent) return [];
+  const message = `Every ${name} has the owner and the shares of its ${parent.name}, and any action takes View on that too.`;
+  return [{ code: "FOLLOWS_PARENT", message }];
 }
 
 function capabilityReasons({ subject, username }: Case, { capability }: Requirements): Reason[] {

@@ -58,7 +58,7 @@ function relationshipOf({ db }: Store, subject: Viewer, row: Row): Promise<Relat
  */
 function disclosed(question: Question, { policy }: Viewer, relationship: Relationship): Relationship {
   const { entity, record } = question;
-  if (record.can("SHARE")) return relationship;
+  if (record.showsGrantees()) return relationship;
   // The plain View counts too, so that the holder of a share that ends is told why it gives no Share or Assign.
   const levels = requirementsOf(question, policy, relationship).levels.flatMap((needed) =>
     needed.mustLast ? [needed, { ...needed, mustLast: false }] : [needed],

@@ -34,7 +34,7 @@ function ruleNames({ question, target, subject }: Case, { countsRule }: GrantKin
 
 async function granteeInWords(facts: Case, kind: GrantKind): Promise<string> {
   const { question, target, subject, username, organizationName } = facts;
-  if (kind.isConfidential && !question.record.can("SHARE")) {
+  if (kind.isConfidential && !question.record.showsGrantees()) {
     return `${username}, in person or through a team, a unit or the organization`;
   }
   const granteeIds = target.granteeIds[kind.name] ?? [];

@@ -1,5 +1,6 @@
 import type { Level } from "../../../access/levels.js";
 import type { Relationship } from "../../../access/scope.js";
+import type { Entity } from "../../../records/entities/entity.js";
 import { GRANT_KINDS } from "../../../records/grants/index.js";
 import type { Viewer } from "../../../records/viewer/viewer.js";
 import type { NamedContext } from "../contexts.js";
@@ -28,6 +29,7 @@ export const REASON_CODES = {
     "ROLE_LIMITED_ELSEWHERE",
     "ROLE_DOES_NOT_OPEN_RECORD",
     "VIEW_NEEDED",
+    "SHARE_NEEDS_CREATE",
     "LEVEL_NEEDED",
     ...GRANT_KINDS.flatMap(({ reasonCodes }) => reasonCodes.denying),
   ],
@@ -38,6 +40,7 @@ export const REASON_CODES = {
     "SAME_ORGANIZATION",
     "OTHER_ORGANIZATION",
     "NEW_OWNER_MUST_BE_IN_REACH",
+    "FOLLOWS_PARENT",
   ],
 } as const;
 
@@ -63,8 +66,8 @@ export interface Case extends NamedContext {
   viewableRoleIds: ReadonlySet<string>;
 }
 
-export const theRecord = ({ entity, action }: Question): string =>
-  `${action === "CREATE" ? "such a new" : "this"} ${entity.name}`;
+export const theRecord = ({ entity, action }: Question, parent?: Entity): string =>
+  parent ? `this ${entity.name}'s ${parent.name}` : `${action === "CREATE" ? "such a new" : "this"} ${entity.name}`;
 
 export const capitalized = (text: string): string => text.charAt(0).toUpperCase() + text.slice(1);
 

@@ -20,6 +20,8 @@ import type { Case } from "./reasons.js";
 export type LevelRequirement = ({ action: Action; field?: undefined } | { action: FieldAction; field: string }) & {
   /** Set where a grant that ends does not meet it. */
   mustLast?: boolean;
+  /** Set where the level must be on the entity of a child's parent. */
+  parent?: Entity;
 };
 
 export interface Requirements {
@@ -38,6 +40,7 @@ export function requirementsOf(question: Question, policy: Policy, { kinds }: Re
   const capability = isSelf ? ownCapability : undefined;
 
   const levels: LevelRequirement[] = [];
+  if (entity.parent) levels.push({ action: "VIEW", parent: entity.parent });
   if (action !== "CREATE" && !own) levels.push({ action: "VIEW", mustLast: NEED_LASTING_VIEW.includes(action) });
   if (action !== "VIEW" && !capability) levels.push({ action });
   if (question.field) {
@@ -49,8 +52,12 @@ export function requirementsOf(question: Question, policy: Policy, { kinds }: Re
   return { levels, capability };
 }
 
-export function openedBy(role: CountedRole, entity: Entity, { action, field, mustLast }: LevelRequirement): Scope {
-  const scope = field === undefined ? role.opens(entity, action) : role.opensField(entity, field, action);
+export function openedBy(
+  role: CountedRole,
+  entity: Entity,
+  { action, field, mustLast, parent }: LevelRequirement,
+): Scope {
+  const scope = field === undefined ? role.opens(parent ?? entity, action) : role.opensField(entity, field, action);
   return mustLast ? lasting(scope, entity) : scope;
 }
 
@@ -67,7 +74,7 @@ export function lowestLevel(
   requirement: LevelRequirement,
 ): Level {
   const wouldDo = (level: Level): boolean => {
-    const permissions = [{ entity: entity.name, ...requirement, level }];
+    const permissions = [{ entity: (requirement.parent ?? entity).name, ...requirement, level }];
     const role = { ...blankRole(""), permissions };
     return allows(openedBy(new CountedRole(role, subject.inGlobalOrganization), entity, requirement), relationship);
   };

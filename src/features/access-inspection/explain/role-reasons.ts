@@ -9,12 +9,16 @@ import { type LevelRequirement, lowestLevel, openedBy } from "./requirements.js"
 // A role that the asker may not view is never named or counted, and its levels are not given.
 
 const inPlainWords = ({ question }: Case, requirement: LevelRequirement): string =>
-  describe({ entity: question.entity.name, ...requirement });
+  describe({ entity: (requirement.parent ?? question.entity).name, ...requirement });
 
 /** The level saved in the role, whether or not the role applies here. Undefined if it sets none for the field. */
-function heldLevel(role: RolePermissions, { question }: Case, { action, field }: LevelRequirement): Level | undefined {
+function heldLevel(
+  role: RolePermissions,
+  { question }: Case,
+  { action, field, parent }: LevelRequirement,
+): Level | undefined {
   const saved = new CountedRole(role, false);
-  const { name } = question.entity;
+  const { name } = parent ?? question.entity;
   return field === undefined ? saved.entityLevel(name, action) : saved.fieldLevel(name, field, action);
 }
 
@@ -22,7 +26,7 @@ function heldLevel(role: RolePermissions, { question }: Case, { action, field }:
 export function meetingReasons(facts: Case, requirement: LevelRequirement): Reason[] {
   const { question, subject, relationship, username, viewableRoleIds } = facts;
   const what = inPlainWords(facts, requirement);
-  const record = theRecord(question);
+  const record = theRecord(question, requirement.parent);
   const meeting = subject.policy.roles.filter(
     (role) => viewableRoleIds.has(role.grants.id) && allows(openedBy(role, question.entity, requirement), relationship),
   );
@@ -68,7 +72,7 @@ async function shortfall(facts: Case, requirement: LevelRequirement, role: RoleP
   const holds = `has ${what} at ${inWords(level)} level`;
   return subject.inGlobalOrganization
     ? reason("LEVEL_NOT_GLOBAL", `${holds}, which counts as None in the global organization`)
-    : reason("LEVEL_TOO_LOW", `${holds}, which does not reach ${theRecord(question)}`);
+    : reason("LEVEL_TOO_LOW", `${holds}, which does not reach ${theRecord(question, requirement.parent)}`);
 }
 
 export function levelNeeded(facts: Case, requirement: LevelRequirement): Reason & { level: Level } {

@@ -26,10 +26,11 @@ type ScopedRoleSet = RoleSet & { scope: Scope };
 /** The `from` and `where` clauses that select the contexts which have the access. */
 export async function listSql(store: Store, all: readonly RoleSet[], question: Question): Promise<Sql> {
   const target = await targetOf(store, question);
-  // A policy is quicker to build from the one entity's permissions.
+  // A policy is quicker to build from the permissions of the one entity, and of its parent.
+  const names = [question.entity.name, question.entity.parent?.name];
   const trimmed = new Map(
     [...new Set(all.flatMap(({ roles }) => roles))].map((role) => {
-      const permissions = role.permissions.filter(({ entity }) => entity === question.entity.name);
+      const permissions = role.permissions.filter(({ entity }) => names.includes(entity));
       return [role, { ...role, permissions, workflowPermissions: [] }];
     }),
   );

@@ -1,3 +1,4 @@
+import { followsParent } from "../../../records/children/placement.js";
 import { type Entity, type Field, livesInOrganization } from "../../../records/entities/entity.js";
 import { AmbitError, badInput } from "../../../errors.js";
 import type { Store } from "../../../records/store.js";
@@ -115,6 +116,11 @@ export class RowReader {
       const named = await names.list(store.viewer.catalog.targetOf(link), text ?? "", listed, places, inputName);
       const ids = [...new Set([...named, ...current.flatMap((entry) => (listed.includes(entry) ? [] : entry.id))])];
       return record && ids.length === current.length && current.every(({ id }) => ids.includes(id)) ? undefined : ids;
+    }
+    if (this.entity.isChild) {
+      // A file from elsewhere may name an owner for each new child, which is of no use here.
+      if (!record) return undefined;
+      throw badInput("ownerId", `${followsParent(this.entity)} Leave the cell as it is, or the column out.`);
     }
     const ownerId = text && (await names.owner(text, record ? "ASSIGN" : "CREATE", organizationId ?? ""));
     return ownerId === record?.ownerId ? undefined : ownerId;
