@@ -4,6 +4,7 @@ import type { Seeding } from "../first-start.js";
 import { LEAD_QUALIFICATION } from "../workflows.js";
 import { PEOPLE } from "./cast.js";
 import { seedDirectory } from "./directory.js";
+import { seedNotes } from "./notes.js";
 import { seedRecords } from "./records.js";
 
 export const DEMO_PASSWORD = "ambit-demo";
@@ -24,6 +25,7 @@ export async function seedDemo(seeding: Seeding): Promise<void> {
       await updateUser(writer, ids.of(username), { organizationIds: places.map((place) => ids.of(place)) });
     }
   });
+  await seedNotes(seeding, ids);
 }
 
 export function describeLogins(): string {
