@@ -1,6 +1,7 @@
+import { capabilityName } from "./capabilities.js";
 import { describe } from "./held-permissions.js";
 import { inWords, type Level } from "./levels.js";
-import type { Capability, Securables, SecuredEntity } from "./permissions.js";
+import { CAPABILITIES, type Capability, type Securables, type SecuredEntity } from "./permissions.js";
 import type { Policy } from "./policy.js";
 import { allows, isNothing, OWN, type Relationship, type Scope } from "./scope.js";
 
@@ -24,13 +25,15 @@ export type OwnRecords = (entity: SecuredEntity) => Relationship[];
 export function lackForViewingAs(
   caller: Policy,
   user: Policy,
-  { entities, workflows }: Securables,
+  { entities, workflows, capabilities = CAPABILITIES }: Securables,
   ownRecords: OwnRecords,
 ): string | undefined {
   if (!caller.has("VIEW_AS")) return "the capability VIEW_AS";
   if (caller.isAdministrator) return undefined;
-  const capability = user.capabilities.find((name) => !NOT_FOR_READING.includes(name) && !caller.has(name));
-  if (capability) return `the capability ${capability}`;
+  const capability = capabilities.find(
+    (name) => user.has(name) && !NOT_FOR_READING.includes(name) && !caller.has(name),
+  );
+  if (capability) return `the capability ${capabilityName(capability)}`;
   for (const entity of entities) {
     const views: [Parameters<typeof describe>[0], (policy: Policy) => Scope][] = [
       [{ entity: entity.name, action: "VIEW" }, (policy) => policy.record(entity, "VIEW")],

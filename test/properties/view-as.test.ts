@@ -19,6 +19,7 @@ const READING: Capability[] = [
   "MANAGE_API_KEYS",
   "INSPECT_ACCESS",
   "VIEW_AUDIT",
+  "MANAGE_SHARING_RULES",
 ];
 
 /** Every record, field and workflow step that the model lets the user read, and their capabilities that read. */
