@@ -34,6 +34,7 @@ const FEATURES = {
   "entity-manager": ["crm", "sharing", "directory", "workflows"],
   hooks: ["entity-manager"],
   resolvers: ["entity-manager"],
+  "lead-conversion": ["entity-manager", "resolvers"],
 };
 
 /** For each folder in `parent`, the rule that it imports no other folder there than those that `uses` names. */

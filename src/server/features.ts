@@ -8,6 +8,7 @@ import type { Feature } from "../graphql/feature.js";
 import { history } from "../features/history/index.js";
 import { identity } from "../features/auth/logins/index.js";
 import { inspection } from "../features/access-inspection/index.js";
+import { leadConversion } from "../features/lead-conversion/index.js";
 import { live } from "../features/subscriptions/index.js";
 import type { Entity } from "../records/entities/entity.js";
 import { type NewcomerField, withNewcomers } from "../records/entities/newcomers.js";
@@ -60,6 +61,7 @@ export function createFeatures(records: Records, config: Config): { features: Fe
       sharingRules,
       custom,
       roleFiles,
+      leadConversion,
       ...configured,
     ],
   };

@@ -1,10 +1,12 @@
-import { describe, it } from "vitest";
+import { describe, it, onTestFinished } from "vitest";
 import { makeChange } from "../model/changes.js";
 import { RandomChanges } from "../model/random-changes.js";
 import { randomRule, saveRule } from "../model/random-rules.js";
 import { randomViewers, randomWorld, type Viewer } from "../model/random-world.js";
 import { Rights } from "../model/rights.js";
 import { Client } from "../support/client.js";
+import { entityManagersOf } from "../support/entity-managers.js";
+import { checkEntityReads, checkEntityWrites } from "./agreement/entity-manager.js";
 import { checkLists } from "./agreement/lists.js";
 import { checkRecords } from "./agreement/records.js";
 import { checkGranteeChoices, checkOwnerChoices, checkViewerGrants } from "./agreement/viewer.js";
@@ -19,6 +21,8 @@ describe("the server agrees with the naive model", () => {
     const urls = await startShapes(server);
     const world = await randomWorld(server, random);
     const viewers = await randomViewers(server, world, random, 4);
+    const managers = entityManagersOf(server);
+    onTestFinished(() => managers.close());
     const onEveryShape = ({ rights, client }: Viewer) =>
       urls.map((url) => ({ rights, client: new Client(url, client.token) }));
 
@@ -29,6 +33,7 @@ describe("the server agrees with the naive model", () => {
       await checkOwnerChoices(random.pick(shapes), random, tally);
       await checkGranteeChoices(random.pick(shapes), random, tally);
       for (const shape of shapes) await checkLists(shape, random, tally, 5);
+      await checkEntityReads(managers, viewer.rights, random);
     }
 
     for (const viewer of viewers) await checkReads(viewer);
@@ -45,6 +50,7 @@ describe("the server agrees with the naive model", () => {
       await saveRule(server.admin, world, { ...rule, granteeId: viewer.rights.userId });
       await checkReads(viewer);
       for (const shape of onEveryShape(viewer)) await checkWrites(shape, random, tally, 10);
+      await checkEntityWrites(managers, viewer.rights, random, tally);
     }
     // Every allowed write was stored, and no refused one.
     await checkRecords(
@@ -83,6 +89,8 @@ describe("the server agrees with the naive model", () => {
       "BAD_USER_INPUT",
       "CONFLICT",
       "field refused",
+      "EntityManager's write allowed",
+      "EntityManager's write refused",
     ]);
   });
 });

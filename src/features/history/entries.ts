@@ -58,6 +58,7 @@ export const OPEN_DETAILS = [
   "apiKeyName",
   "issuer",
   "subject",
+  "elevation",
 ] as const;
 
 const NEWEST_FIRST: SortKey[] = [

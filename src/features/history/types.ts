@@ -57,6 +57,7 @@ const DETAILS: Record<(typeof OPEN_DETAILS)[number], string> = {
   apiKeyName: "For an API key: its name.",
   issuer: "For a linked identity, or a refused one that is not linked: who issued it.",
   subject: "For a linked identity, or a refused one that is not linked: what its issuer calls the user.",
+  elevation: "For a change that the server's own code made with more rights than the actor has: the name that it gave.",
 };
 
 const DETAIL_TYPES: Record<string, object> = { actions: [ActionEnum], expiresAt: DateTimeScalar };

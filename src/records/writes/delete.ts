@@ -26,6 +26,7 @@ export async function planDelete(
   const record = await writer.store.lock(id, entity, "update");
   requireAction(record, "DELETE");
   requireVersion(record, expectedVersion);
+  await writer.store.settings.hooks?.beforeDelete(record);
   return record;
 }
 
