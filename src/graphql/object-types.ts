@@ -3,7 +3,7 @@ import type { Context } from "./context.js";
 
 /** Without those of introspection, which all schemas in a process share. */
 export function objectTypesOf(schema: GraphQLSchema): GraphQLObjectType<unknown, Context>[] {
-  return Object.values(schema.getTypeMap())
-    .filter(isObjectType)
-    .filter((type) => !isIntrospectionType(type));
+  return Object.values(schema.getTypeMap()).filter(
+    (type): type is GraphQLObjectType<unknown, Context> => isObjectType(type) && !isIntrospectionType(type),
+  );
 }

@@ -5,12 +5,12 @@ import { mistakesIn } from "../../src/records/entities/mistakes.js";
 import { BUILT_IN_ENTITIES } from "../../src/server/features.js";
 import { migrationSql, startServer } from "../../src/index.js";
 import { start } from "../../src/server/start.js";
-import { Client } from "../support/client.js";
+import { Client, type Untyped } from "../support/client.js";
 import { createDatabase, query } from "../support/database.js";
 import { PASSWORD } from "../support/fixtures.js";
 
 const field = (type, rest = {}) => ({ type, description: "", ...rest });
-const ticket = ({ fields = {}, ...rest }): any => ({
+const ticket = ({ fields = {}, ...rest }): Untyped => ({
   name: "Ticket",
   plural: "tickets",
   description: "",

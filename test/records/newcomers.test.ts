@@ -86,12 +86,12 @@ function installation() {
 }
 
 const create = async (client: Client, mutation: string) =>
-  (await client.run<any, object>(`mutation { it: ${mutation} { id } }`)).it.id;
+  (await client.run(`mutation { it: ${mutation} { id } }`)).it.id;
 const permissionsOf = async (client: Client, roleId: string) =>
-  (await client.run<any, object>(`{ role(id: "${roleId}") { permissions { entity field } } }`)).role.permissions;
+  (await client.run(`{ role(id: "${roleId}") { permissions { entity field } } }`)).role.permissions;
 const historyOf = async (client: Client, entity: string) =>
   (
-    await client.run<any, object>(
+    await client.run(
       `{ history(filter: { entity: "${entity}", kinds: [CREATED] }) { nodes { entity recordId changes { field newValue } } } }`,
     )
   ).history.nodes;
@@ -175,13 +175,13 @@ describe("beside declared entities", () => {
 describe("beside custom entities", () => {
   const site = installation();
   const define = (name: string, fields: string) =>
-    site.admin.run<any, object>(`mutation {
+    site.admin.run(`mutation {
       createEntity(input: { name: "${name}", ownershipType: USER, fields: [${fields}] }) { entity { name fields { name target } } }
     }`);
   const valuesOf = async (client: Client, entity: string) =>
-    (
-      await client.run<any, object>(`{ customRecords(entity: "${entity}") { nodes { values } } }`)
-    ).customRecords.nodes.map(({ values }) => values);
+    (await client.run(`{ customRecords(entity: "${entity}") { nodes { values } } }`)).customRecords.nodes.map(
+      ({ values }) => values,
+    );
 
   it("leaves one that was there first its name, data and roles", async () => {
     await define("Squad", `{ name: "externalId", type: INTEGER }`);
@@ -224,7 +224,7 @@ describe("beside custom entities", () => {
       { entity: "AmbitSquad" },
     ]);
     expect(await historyOf(admin, "Squad")).toMatchObject([{ entity: "Squad", recordId: theirs }]);
-    const { workflows, entities } = await admin.run<any, object>(
+    const { workflows, entities } = await admin.run(
       `{ workflows { name entity } entities { name fields { target } } }`,
     );
     expect(workflows).toContainEqual({ name: "forming", entity: "AmbitSquad" });

@@ -9,7 +9,7 @@ export type Operation<Result = Untyped, Variables = object> = TypedDocumentNode<
 
 /** The answer to an operation that was given as text. */
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- No type is generated for text, so its shape is unknown.
-type Untyped = any;
+export type Untyped = any;
 
 export interface Failure {
   code: string;

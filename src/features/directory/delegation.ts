@@ -94,7 +94,7 @@ export async function requireMayAdmit(
  * lock the user out.
  */
 export async function requireNotOutranked(caller: Caller, userId: string, field?: string): Promise<void> {
-  const { db, viewer } = caller;
+  const { viewer } = caller;
   if (viewer.policy.isAdministrator || (userId === viewer.userId && !viewer.isConfined)) return;
   const memberships = sql`select organization_id from memberships where user_id = ${uuid(userId)}`;
   // A user with no memberships may be admitted again later, so we compare in the organization of their user record.

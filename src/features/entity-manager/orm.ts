@@ -41,5 +41,5 @@ function discover(catalog: Catalog, plain: OrmSettings["entities"]): MikroORM {
     if (virtual || embeddable || schemas.some(({ name }) => name === className)) continue;
     if (isAmbitTable(tableName, catalog)) throw new Error(`${className} cannot map ${tableName}, a table of Ambit's.`);
   }
-  return orm as MikroORM;
+  return orm;
 }

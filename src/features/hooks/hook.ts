@@ -1,10 +1,10 @@
-import type { Collection } from "@mikro-orm/core";
 import { type BaseRecord, type EntityClass, isEntityClass } from "../../records/entities/entity-class.js";
 import { type Elevation, elevationName } from "../entity-manager/elevation.js";
 import type { EntityManager } from "../entity-manager/index.js";
 
+/** Leaves out the collections, which are the only properties that have `loadItems`. */
 type FieldNames<Instance> = {
-  [Name in keyof Instance]: Instance[Name] extends Collection<infer _Item, infer _Owner> ? never : Name;
+  [Name in keyof Instance]: Instance[Name] extends { loadItems: unknown } ? never : Name;
 }[Exclude<keyof Instance, keyof BaseRecord | "owner" | "ownerName" | PlacementNames | symbol>];
 
 type PlacementNames = "ownerId" | "organizationId" | "steps";

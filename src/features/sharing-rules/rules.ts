@@ -100,7 +100,7 @@ export async function planChange(store: Store, before: SharingRule, change: Rule
     ...before,
     name,
     // An object that is written in a query's text has no prototype, and would compare as different from the stored one.
-    filter: structuredClone(filter) as Filter,
+    filter: structuredClone(filter),
     condition,
     problem: undefined,
     granteeId,
