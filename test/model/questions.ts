@@ -37,7 +37,7 @@ const OPERATORS: Record<Field["type"], Operator[]> = {
 };
 
 export const isSearched = ({ name, type }: Field) =>
-  ["STRING", "TEXT"].includes(type) && !["locale", "timeZone"].includes(name);
+  ["STRING", "TEXT"].includes(type) && !["locale", "timeZone", "externalId"].includes(name);
 
 /** Generates random list queries. If it is given secrets, it mostly filters, searches and sorts by those. */
 export class RandomQuestions {

@@ -36,8 +36,12 @@ export function possibleValues(world: World, field: Field, organizationId?: stri
 }
 
 export function randomValues(world: World, random: Random, fields: Field[], organizationId?: string | null): Values {
-  const valueOf = (field: Field) =>
-    field.required || random.chance(0.8) ? (random.pick(possibleValues(world, field, organizationId)) ?? null) : null;
+  // An external id must be unique, so it is drawn from so many values that none comes twice.
+  const anyValue = (field: Field) =>
+    field.name === "externalId"
+      ? `X${random.between(1e8, 1e9 - 1)}`
+      : (random.pick(possibleValues(world, field, organizationId)) ?? null);
+  const valueOf = (field: Field) => (field.required || random.chance(0.8) ? anyValue(field) : null);
   return Object.fromEntries(fields.map((field) => [field.name, valueOf(field)]));
 }
 

@@ -14,6 +14,7 @@ export type Untyped = any;
 export interface Failure {
   code: string;
   field?: string;
+  index?: number;
   committed?: { path: string[]; mutation: string; ids: string[] }[];
   message: string;
 }

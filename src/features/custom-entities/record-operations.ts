@@ -1,28 +1,27 @@
 import type { Context } from "../../graphql/context.js";
 import { type InputSpec, inputType, type OperationSpec } from "../../graphql/declare.js";
+import { ORGANIZATION_INPUT, OWNER_INPUT } from "../../graphql/entities/inputs.js";
 import { listArgs } from "../../graphql/entities/lists.js";
-import {
-  ID_ARG,
-  ORGANIZATION_INPUT,
-  OWNER_INPUT,
-  type RecordArgs,
-  VERSION_ARG,
-} from "../../graphql/entities/operations.js";
+import { ID_ARG, type RecordArgs, VERSION_ARG } from "../../graphql/entities/operations.js";
 import { DeletePayload } from "../../graphql/entities/record-interface.js";
 import { CUSTOM_RECORD, typesOf } from "../../graphql/entities/registry.js";
 import { JsonScalar } from "../../graphql/scalars.js";
-import { type Entity, fieldOf } from "../../records/entities/entity.js";
-import { AmbitError, badInput, notFound } from "../../errors.js";
+import type { Entity } from "../../records/entities/entity.js";
+import { badInput, notFound } from "../../errors.js";
 import type { ListArgs } from "../../records/lists/listing.js";
 import { createRecord } from "../../records/writes/create.js";
 import { deleteRecord } from "../../records/writes/delete.js";
-import type { FieldInput } from "../../records/writes/field-input.js";
 import type { Placement } from "../../records/writes/placement.js";
 import { updateRecord } from "../../records/writes/update.js";
+import { inputFromValues, withValueNames } from "../../records/writes/values-input.js";
 import { type CustomRecordFilter, plainFilter } from "./record-types.js";
 
-const ENTITY_ARG: InputSpec = { name: "entity", type: () => String, description: "The custom entity's name." };
-const VALUES: InputSpec = { name: "values", type: () => JsonScalar, description: "An object of values by field name." };
+export const ENTITY_ARG: InputSpec = { name: "entity", type: () => String, description: "The custom entity's name." };
+export const VALUES: InputSpec = {
+  name: "values",
+  type: () => JsonScalar,
+  description: "An object of values by field name.",
+};
 
 const CreateInput = inputType("CreateCustomRecordInput", "A new record of a custom entity.", [
   ENTITY_ARG,
@@ -30,11 +29,13 @@ const CreateInput = inputType("CreateCustomRecordInput", "A new record of a cust
   OWNER_INPUT,
   ORGANIZATION_INPUT,
 ]);
-const UpdateInput = inputType("UpdateCustomRecordInput", "A field left out stays as it is; null clears it.", [VALUES]);
+export const UpdateInput = inputType("UpdateCustomRecordInput", "A field left out stays as it is; null clears it.", [
+  VALUES,
+]);
 
 type CustomInput = Partial<Placement> & { entity: string; values: unknown };
 
-function named({ viewer }: Context, name: string): Entity {
+export function named({ viewer }: Context, name: string): Entity {
   const entity = viewer.catalog.entity(name);
   if (entity.kind !== "custom") throw badInput("entity", `${name} is built in, and has operations of its own.`);
   return entity;
@@ -44,30 +45,6 @@ function entityOf({ viewer }: Context, id: string): Entity {
   const entity = viewer.catalog.entityOf(id);
   if (entity?.kind !== "custom") throw notFound("custom record", "id");
   return entity;
-}
-
-/** In `values`, and in the errors about them, a reference goes by its name. The writer calls it `<name>Id`. */
-async function withValues<T>(entity: Entity, values: unknown, write: (input: FieldInput) => Promise<T>): Promise<T> {
-  const entries = Object.entries(checkedObject(values));
-  try {
-    return await write(
-      Object.fromEntries(entries.map(([name, value]) => [fieldOf(entity, name)?.inputName ?? name, value])),
-    );
-  } catch (error) {
-    if (!(error instanceof AmbitError)) throw error;
-    const references = entity.fields.filter(({ type }) => type === "REFERENCE");
-    const plain = (word: string): string => references.find(({ inputName }) => inputName === word)?.name ?? word;
-    throw new AmbitError(error.code, error.message.replace(/\w+/g, plain), error.field && plain(error.field));
-  }
-}
-
-function checkedObject(values: unknown): FieldInput {
-  if (typeof values !== "object" || values === null || Array.isArray(values)) {
-    throw badInput("values", "values must be an object of values by field name.");
-  }
-  const misplaced = ["ownerId", "organizationId"].find((name) => name in values);
-  if (misplaced) throw badInput(misplaced, `${misplaced} is not a field, so it does not belong in values.`);
-  return values as FieldInput;
 }
 
 const rule = "signed in";
@@ -108,7 +85,9 @@ export const customRecordOperations: OperationSpec[] = [
     resolve: (context, { input: { entity: name, values, ...placement } }: RecordArgs<CustomInput>) => {
       const entity = named(context, name);
       return context.change(entity, (writer) =>
-        withValues(entity, values, (input) => createRecord(writer, entity, { ...input, ...placement })),
+        withValueNames(entity, () =>
+          createRecord(writer, entity, { ...inputFromValues(entity, values), ...placement }),
+        ),
       );
     },
   },
@@ -122,8 +101,8 @@ export const customRecordOperations: OperationSpec[] = [
     resolve: (context, { id, input, expectedVersion }: RecordArgs<CustomInput>) =>
       context.changeRecord(id, async (writer) => {
         const entity = entityOf(context, id);
-        await withValues(entity, input.values, (fields) =>
-          updateRecord(writer, entity, id, fields, { expectedVersion }),
+        await withValueNames(entity, () =>
+          updateRecord(writer, entity, id, inputFromValues(entity, input.values), { expectedVersion }),
         );
       }),
   },

@@ -120,17 +120,21 @@ export type RecordOf<Definition extends EntityDefinition> = BaseRecord &
 
 type BuiltIn<Entity> = Entity extends Declared<infer Declaration> ? RecordOf<Declaration> : never;
 
+interface WithExternalId {
+  externalId: string | null;
+}
+
 // These are interfaces so that adopters can add the fields that they put on a built-in entity.
 /* eslint-disable @typescript-eslint/no-empty-object-type */
-export interface Account extends BuiltIn<typeof account> {}
+export interface Account extends BuiltIn<typeof account>, WithExternalId {}
 export interface BusinessUnit extends BuiltIn<typeof businessUnit> {}
-export interface Campaign extends BuiltIn<typeof campaign> {}
-export interface Contact extends BuiltIn<typeof contact> {}
-export interface Industry extends BuiltIn<typeof industry> {}
-export interface Lead extends BuiltIn<typeof lead> {}
-export interface Opportunity extends BuiltIn<typeof opportunity> {}
+export interface Campaign extends BuiltIn<typeof campaign>, WithExternalId {}
+export interface Contact extends BuiltIn<typeof contact>, WithExternalId {}
+export interface Industry extends BuiltIn<typeof industry>, WithExternalId {}
+export interface Lead extends BuiltIn<typeof lead>, WithExternalId {}
+export interface Opportunity extends BuiltIn<typeof opportunity>, WithExternalId {}
 export interface Organization extends BuiltIn<typeof organization> {}
-export interface Product extends BuiltIn<typeof product> {}
+export interface Product extends BuiltIn<typeof product>, WithExternalId {}
 export interface Role extends BuiltIn<typeof role> {}
 export interface Team extends BuiltIn<typeof team> {}
 export interface User extends BuiltIn<typeof user> {}

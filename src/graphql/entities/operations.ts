@@ -1,5 +1,5 @@
 import { ID, Int } from "type-graphql";
-import { type Entity, type Field, isAssignable, livesInOrganization } from "../../records/entities/entity.js";
+import type { Entity } from "../../records/entities/entity.js";
 import { camelCase } from "../../records/entities/graphql-names.js";
 import type { ListArgs } from "../../records/lists/listing.js";
 import type { Viewer } from "../../records/viewer/viewer.js";
@@ -7,13 +7,13 @@ import { type CreateInput, createRecord } from "../../records/writes/create.js";
 import { deleteRecord } from "../../records/writes/delete.js";
 import type { FieldInput } from "../../records/writes/field-input.js";
 import { updateRecord } from "../../records/writes/update.js";
-import { type InputSpec, inputType, type OperationSpec } from "../declare.js";
+import type { InputSpec, OperationSpec } from "../declare.js";
 import type { EntityApi } from "../feature.js";
-import { withFreeNames, SCALARS } from "./filters.js";
+import { createInput, updateInput } from "./inputs.js";
 import { listArgs } from "./lists.js";
 import { DeletePayload } from "./record-interface.js";
-import { describeField } from "./record-type.js";
 import { baseName, typesOf } from "./registry.js";
+import { upsertOperations } from "./upsert-operation.js";
 
 export const ID_ARG: InputSpec = { name: "id", type: () => ID, description: "The record's id." };
 
@@ -24,28 +24,13 @@ export const VERSION_ARG: InputSpec = {
   description: "Gives CONFLICT unless the record is still at this version.",
 };
 
-export const OWNER_INPUT: InputSpec = {
-  name: "ownerId",
-  type: () => ID,
-  nullable: true,
-  description:
-    "The owner. Default: the viewer, or the viewer's only unit in that organization. Users and units have no default.",
-};
-
-export const ORGANIZATION_INPUT: InputSpec = {
-  name: "organizationId",
-  type: () => ID,
-  nullable: true,
-  description: "The organization that it will live in. Default: the viewer's, unless that is the global one.",
-};
-
 export interface RecordArgs<Input = never> {
   id: string;
   input: Input;
   expectedVersion?: number | null;
 }
 
-/** Lookup, list, create, update and delete. */
+/** Lookup, list, create, update, delete and upsert, and the writes of many records. */
 export function entityOperations(api: EntityApi): OperationSpec[] {
   const { entity } = api;
   const name = baseName(entity);
@@ -60,6 +45,7 @@ export function entityOperations(api: EntityApi): OperationSpec[] {
     remove = (writer, id, expectedVersion) => deleteRecord(writer, current(writer), id, expectedVersion),
   } = api;
   const rule = "signed in";
+  const inputs = { create: createInput(api), update: updateInput(api) };
   return [
     {
       kind: "query",
@@ -85,7 +71,7 @@ export function entityOperations(api: EntityApi): OperationSpec[] {
       rule,
       name: `create${name}`,
       type: () => payload,
-      args: [createInput(api)],
+      args: [inputs.create],
       description: `Creates one ${name}. Takes Create.`,
       resolve: (context, { input }: RecordArgs) => context.change(entity, (writer) => create(writer, input)),
     },
@@ -94,7 +80,7 @@ export function entityOperations(api: EntityApi): OperationSpec[] {
       rule,
       name: `update${name}`,
       type: () => payload,
-      args: [ID_ARG, updateInput(api), VERSION_ARG],
+      args: [ID_ARG, inputs.update, VERSION_ARG],
       description: `Changes one ${name}. Takes Edit on it, and on each field that the input names.`,
       resolve: (context, { id, input, expectedVersion }: RecordArgs) =>
         context.changeRecord(id, (writer) => update(writer, id, input, expectedVersion)),
@@ -109,40 +95,6 @@ export function entityOperations(api: EntityApi): OperationSpec[] {
       resolve: (context, { id, expectedVersion }: RecordArgs) =>
         context.changeRecord(id, (writer) => remove(writer, id, expectedVersion)),
     },
+    ...upsertOperations(entity),
   ];
-}
-
-function createInput({ entity, createInput: extra = [] }: EntityApi): InputSpec {
-  const fields = entity.fields.filter(({ changedBy }) => changedBy !== "configure");
-  const type = inputType(`Create${baseName(entity)}Input`, `A new ${baseName(entity)}.`, [
-    ...fields.map((field) => inputField(field, !field.required || field.default !== undefined)),
-    ...(isAssignable(entity) ? [OWNER_INPUT] : []),
-    ...(livesInOrganization(entity) && !entity.isChild ? [ORGANIZATION_INPUT] : []),
-    ...linkInputs(entity, ""),
-    ...withFreeNames(entity, extra),
-  ]);
-  return { name: "input", type: () => type, description: "The new record." };
-}
-
-function updateInput({ entity, updateInput: extra = [] }: EntityApi): InputSpec {
-  const fields = entity.fields.filter(({ actions }) => actions.includes("EDIT"));
-  const type = inputType(`Update${baseName(entity)}Input`, "A field left out stays as it is; null clears it.", [
-    ...fields.map((field) => inputField(field, true)),
-    ...linkInputs(entity, " Replaces the entries that the viewer can see, and keeps the others."),
-    ...withFreeNames(entity, extra),
-  ]);
-  return { name: "input", type: () => type, description: "What to change." };
-}
-
-function inputField(field: Field, nullable: boolean): InputSpec {
-  return { name: field.inputName, type: () => SCALARS[field.type], description: describeField(field), nullable };
-}
-
-function linkInputs({ links }: Entity, note: string): InputSpec[] {
-  return links.map((link) => ({
-    name: link.inputName,
-    type: () => [ID],
-    nullable: true,
-    description: link.description + note,
-  }));
 }

@@ -9,7 +9,8 @@ import type { Context, Payload } from "../context.js";
 import { enumType } from "../declare.js";
 import { SignedIn } from "../guards.js";
 import { describeEntities, EntityDefinition } from "./definition-types.js";
-import { ID_ARG, ORGANIZATION_INPUT, VERSION_ARG } from "./operations.js";
+import { ORGANIZATION_INPUT } from "./inputs.js";
+import { ID_ARG, VERSION_ARG } from "./operations.js";
 import { NodeInterface, RecordPayload } from "./record-interface.js";
 
 @ObjectType("OwnerChoice", { description: "A user or business unit that the viewer may choose as an owner." })

@@ -50,11 +50,16 @@ export function nameNewcomers(entities: readonly Entity[]): Entity[] {
 }
 
 /** A new field for entities that adopters can put fields on. Records that are older have no value in it. */
-export interface NewcomerField extends Pick<FieldDeclaration, "description" | "options" | "format" | "min" | "max"> {
+export interface NewcomerField extends Pick<
+  FieldDeclaration,
+  "description" | "options" | "format" | "min" | "max" | "unique"
+> {
   name: string;
   type: Exclude<FieldDeclaration["type"], "REFERENCE">;
   /** Whether every CRM and custom entity has it, and not only those that it is given to. */
   isCommon?: boolean;
+  /** For a unique field: whether values that differ only in letter case count as different. */
+  isCaseSensitive?: boolean;
 }
 
 /** Returns the entity with the given fields added, except those that it has already. */
@@ -64,7 +69,9 @@ export function withNewcomers(entity: Entity, newcomers: readonly NewcomerField[
     .map((newcomer): Field => {
       const name = nameOn(entity, newcomer.name);
       const storage = { column: identifierFor(newcomer.name), inputName: name, key: keyFor(newcomer.name) };
-      return { ...buildField(name, newcomer, { ...storage, notNull: false }), newcomer };
+      // Records that live in no organization can only be unique in the whole installation.
+      const unique = newcomer.unique && (entity.ownership === "NONE" || newcomer.unique);
+      return { ...buildField(name, { ...newcomer, unique }, { ...storage, notNull: false }), newcomer };
     });
   if (added.length === 0) return entity;
   return { ...entity, fields: [...entity.fields, ...added], securedFields: [...entity.securedFields, ...added] };

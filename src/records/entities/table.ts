@@ -186,7 +186,11 @@ export function indexesOf(entity: Entity): Index[] {
         add(`${field.column}_${title}`, `(${column}, ${quoted(title)}, id)${placement} ${present}`);
       }
     }
-    if (field.unique) {
+    if (field.unique && field.newcomer?.isCaseSensitive) {
+      // With the value first, this index also serves a filter by it at any level.
+      const within = field.unique === "organization" ? ", organization_id" : "";
+      add(`unique_${field.column}`, `(${column}${within}) where ${column} is not null`, true);
+    } else if (field.unique) {
       const within = field.unique === "organization" ? "organization_id, " : "";
       add(`unique_${field.column}`, `(${within}lower(${column}))`, true);
     }

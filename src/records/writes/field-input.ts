@@ -1,9 +1,10 @@
 import { allows, type Relationship } from "../../access/scope.js";
-import { identifier, sql, TRUE, uuid, uuids } from "../../database/sql.js";
+import { sql, uuid, uuids } from "../../database/sql.js";
 import type { Entity, Field, Link, Value } from "../entities/entity.js";
-import { type AmbitError, badInput, conflict, forbidden } from "../../errors.js";
+import { badInput, forbidden } from "../../errors.js";
 import type { Store } from "../store.js";
 import { parseField } from "../values.js";
+import { holderOf, valueTaken } from "./unique.js";
 
 /** Values by input name. A field that is left out, or undefined, is not named. */
 export type FieldInput = Readonly<Record<string, unknown>>;
@@ -75,22 +76,6 @@ function isMember(store: Store, userId: string, organizationId: string | null): 
 }
 
 async function checkUnique(store: Store, record: Destination, field: Field, value: string): Promise<void> {
-  const { entity, id } = record;
-  const organizationId = field.unique === "organization" ? record.organizationId : null;
-  const here = organizationId === null ? TRUE : sql`t.organization_id = ${uuid(organizationId)}`;
-  const holderId = await store.batched(field, `holder in ${organizationId}`, value, async (values) => {
-    const holders = await store.db.query<{ id: string | null }>(
-      sql`select (
-          select t.id from ${identifier(entity.table)} t
-          where ${here} and lower(t.${identifier(field.column)}) = lower(given.value))
-        from unnest(${values}::text[]) with ordinality given(value, position) order by given.position`,
-    );
-    return holders.map((holder) => holder.id);
-  });
-  if (holderId !== null && holderId !== id) throw valueTaken(field);
-}
-
-export function valueTaken({ name, inputName, unique }: Field): AmbitError {
-  const where = unique === "organization" ? " in this organization" : "";
-  return conflict(`That ${name} is taken${where}. Choose another.`, inputName);
+  const holderId = await holderOf(store, record, field, value);
+  if (holderId !== null && holderId !== record.id) throw valueTaken(field);
 }

@@ -71,7 +71,9 @@ describe.each(RELEASES)("a company that release $version stored", (entry) => {
   });
 
   it("is served to the release's command line, which applies the release's roles file", async () => {
-    expect(await printed()).toEqual(printedBefore);
+    // An export has gained a last column, which is empty here.
+    const { csv: exported, ...rest } = await printed();
+    expect({ ...rest, csv: exported.replace(/,(externalId)?\r\n/g, "\r\n") }).toEqual(printedBefore);
     const [roles, csv] = [join(folder, "roles.yaml"), join(folder, "accounts.csv")];
     await writeFile(roles, printedBefore.roles);
     for (const build of [release, TODAY]) {

@@ -18,12 +18,19 @@ type MayHide = (record: VisibleRecord) => boolean;
 
 /** The text of an export. `store` must be on a transaction, which has to last until the text has been read. */
 export async function exportCsv(store: Store, entity: Entity, selection: Selection): Promise<AsyncGenerator<string>> {
-  const columns = columnsOf(entity).filter(({ kind }) => kind !== "hiddenCells");
+  const all = columnsOf(entity).filter(({ kind }) => kind !== "hiddenCells");
+  // Fields that Ambit gained after its first release follow the timestamps, so that the older columns keep their places.
+  const later = all.filter((column) => "field" in column && column.field.newcomer);
+  const columns = [...all.filter((column) => !later.includes(column)), ...later];
+  const withTimes = <Item>(items: Item[], ...times: Item[]): Item[] =>
+    items.toSpliced(columns.length - later.length, 0, ...times);
   const hiding = columns.map((column) => hidingIn(store.viewer, entity, column));
   const headers: CsvExportColumn[] = [
-    ...columns.map(({ name, type }) => ({ header: name, type })),
-    { header: "createdAt", type: "DATETIME" },
-    { header: "updatedAt", type: "DATETIME" },
+    ...withTimes<CsvExportColumn>(
+      columns.map(({ name, type }) => ({ header: name, type })),
+      { header: "createdAt", type: "DATETIME" },
+      { header: "updatedAt", type: "DATETIME" },
+    ),
     ...(hiding.some(Boolean) ? [{ header: HIDDEN_CELLS_HEADER, type: "STRING" as const }] : []),
   ];
   const cellsOf = async (record: VisibleRecord): Promise<Cell[]> => {
@@ -37,7 +44,7 @@ export async function exportCsv(store: Store, entity: Entity, selection: Selecti
         shown.map(({ id }) => id),
       );
     }
-    return [...cells, record.createdAt, record.updatedAt, writeHiddenCells(hiddenCells)];
+    return [...withTimes(cells, record.createdAt, record.updatedAt), writeHiddenCells(hiddenCells)];
   };
   const batches = await scan(store, entity, selection);
   async function* rows(): AsyncGenerator<Cell[][]> {

@@ -1,6 +1,6 @@
 import { applyAssigns, type AssignPlan, planAssign } from "../../../records/writes/assign.js";
 import { applyCreates, type CreatePlan, planCreate } from "../../../records/writes/create.js";
-import { valueTaken } from "../../../records/writes/field-input.js";
+import { UniqueValues } from "../../../records/writes/unique.js";
 import { applyUpdates, changesAnything, planUpdate, type UpdatePlan } from "../../../records/writes/update.js";
 import type { Job } from "./job.js";
 import type { RowInput } from "./row-reader.js";
@@ -51,18 +51,10 @@ async function planRow({ writer, entity }: Job, input: RowInput): Promise<RowPla
  * Refuses rows that repeat a unique value within the batch. Planning a row compares it only with stored records, so it
  * misses these.
  */
-function withoutClashes({ entity, problems }: Job, plans: RowPlan[]): RowPlan[] {
-  const unique = entity.fields.filter((field) => field.unique);
-  const taken = new Set<string>();
+function withoutClashes({ problems }: Job, plans: RowPlan[]): RowPlan[] {
+  const unique = new UniqueValues();
   return plans.filter(({ row, create, update }) => {
-    for (const field of unique) {
-      const value = (create ?? update)?.values.get(field);
-      if (typeof value !== "string") continue;
-      const within = field.unique === "organization" ? (create ?? update?.record)?.organizationId : "";
-      const key = `${field.name} ${within} ${value.toLowerCase()}`;
-      if (taken.has(key)) return problems.note(row, valueTaken(field));
-      taken.add(key);
-    }
-    return true;
+    const clash = unique.claim((create ?? update?.record)?.organizationId ?? null, (create ?? update)?.values ?? []);
+    return clash ? problems.note(row, clash) : true;
   });
 }
