@@ -15,14 +15,14 @@ export function normalizeHeader(header: string): string {
 export function matchHeaders<Field extends CsvField>(
   headers: string[],
   row: number,
-  fieldFor: (header: string) => Field | undefined,
+  fields: readonly (Field | undefined)[],
 ): { columns: CsvColumn<Field>[]; ignoredHeaders: string[] } {
   const columns = new Map<string, CsvColumn<Field>>();
   const ignoredHeaders: string[] = [];
   const errors: CsvProblem[] = [];
   for (const [index, header] of headers.entries()) {
     if (header === "") continue;
-    const field = fieldFor(header);
+    const field = fields[index];
     const earlier = field && columns.get(field.name);
     if (!field) ignoredHeaders.push(header);
     else if (!earlier) columns.set(field.name, { header, index, field });

@@ -9,6 +9,6 @@
 export { CsvInputError, type CsvProblem } from "./errors.js";
 export { ID_HEADER, normalizeHeader } from "./headers.js";
 export { CSV_OPTION_NAMES, parseCsvOptions, type CsvOptions } from "./options.js";
-export { openCsv, type CsvBatch, type CsvFile, type CsvReadSettings, type CsvRow } from "./read.js";
+export { findHeaders, openCsv, type CsvBatch, type CsvFile, type CsvReadSettings, type CsvRow } from "./read.js";
 export type { Cell, CsvColumn, CsvField } from "./types.js";
 export { writeCsv, type CsvExportColumn } from "./write.js";

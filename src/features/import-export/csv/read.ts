@@ -15,6 +15,8 @@ export interface CsvReadSettings<Field extends CsvField> {
    * also calls it with titles and cells of the first rows, so it must not throw or have side effects.
    */
   fieldFor: (header: string) => Field | undefined;
+  /** The fields for the whole header row, where they depend on each other. Default: `fieldFor` of each header. */
+  fieldsFor?: (headers: readonly string[]) => (Field | undefined)[];
   /** IANA name of the zone for date-times that have no offset. */
   timeZone: string;
   /** From `parseCsvOptions`. */
@@ -43,6 +45,8 @@ export interface CsvFile<Field extends CsvField = CsvField> {
   columns: CsvColumn<Field>[];
   /** The other headers, and "(column 3)" for a column that has values but no header. */
   ignoredHeaders: string[];
+  /** The whole header row. */
+  headers: string[];
   headerRow: number;
   /** Rows below the header that are not empty, faulty ones included. May be 0. */
   rowCount: number;
@@ -75,7 +79,8 @@ export async function openCsv<Field extends CsvField>(
     options.delimiter,
     (header) => fieldFor(header) !== undefined,
   );
-  const { columns, ignoredHeaders } = matchHeaders(layout.headers, layout.headerRow, fieldFor);
+  const fields = settings.fieldsFor?.(layout.headers) ?? layout.headers.map((header) => fieldFor(header));
+  const { columns, ignoredHeaders } = matchHeaders(layout.headers, layout.headerRow, fields);
   const isExport = normalizeHeader(layout.headers[0] ?? "") === normalizeHeader(ID_HEADER);
   const readColumns = columns.map((column) => ({
     ...column,
@@ -93,10 +98,21 @@ export async function openCsv<Field extends CsvField>(
   return {
     columns,
     ignoredHeaders: [...ignoredHeaders, ...shape.unnamedColumns()],
+    headers: layout.headers,
     headerRow: layout.headerRow,
     rowCount: shape.rowCount,
     batches: () => readBatches(records(), readColumns, shape, batchSize),
   };
+}
+
+/** The header row alone. Throws CsvInputError if there is none. */
+export async function findHeaders(
+  path: string,
+  options: CsvOptions,
+  isKnown: (header: string) => boolean,
+): Promise<string[]> {
+  const encoding = await detectEncoding(path, options.encoding);
+  return (await findLayout(readText(path, encoding), options.delimiter, isKnown)).headers;
 }
 
 async function detectFormats(

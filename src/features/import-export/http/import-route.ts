@@ -3,17 +3,10 @@ import { PassThrough } from "node:stream";
 import { INTERNAL_ERROR } from "../../../graphql/errors.js";
 import { publicError } from "../../../database/public-error.js";
 import { transferredEntity } from "../columns.js";
-import { CsvInputError } from "../csv/index.js";
-import { importFile, type ImportRequest } from "../import/import-file.js";
-import { IMPORT_OPTION_NAMES, MAP_PREFIX, readImportOptions } from "../import/options.js";
-import { ImportRefused } from "../import/problems.js";
-import {
-  type FileErrors,
-  type ImportEvent,
-  type ImportProgress,
-  type ImportResult,
-  PROGRESS_TYPE,
-} from "../import/result.js";
+import { FileRefused, importFile, type ImportRequest } from "../import/import-file.js";
+import { MAP_PREFIX } from "../import/mapping.js";
+import { IMPORT_OPTION_NAMES, readImportOptions } from "../import/options.js";
+import { type ImportEvent, type ImportProgress, type ImportResult, PROGRESS_TYPE } from "../import/result.js";
 import { authorize, readQuery, type Service, whileConnected } from "./service.js";
 import { checkUpload, discardUpload, withUpload } from "./upload.js";
 
@@ -29,7 +22,7 @@ export function addImportRoute(app: FastifyInstance, service: Service): void {
     } catch (error) {
       discardUpload(request.raw);
       if (events?.hasStarted) events.end(lastEvent(error, request));
-      else if (error instanceof CsvInputError) return reply.code(422).send(fileErrors(error));
+      else if (error instanceof FileRefused) return reply.code(422).send(error.answer);
       else throw error;
     }
     return reply;
@@ -56,13 +49,9 @@ async function receive(
   );
 }
 
-function fileErrors(error: CsvInputError): FileErrors {
-  return { errors: error.errors, total: error instanceof ImportRefused ? error.total : error.errors.length };
-}
-
 /** The error as a last event, for when the response has already started. It has the form of the usual error body. */
 function lastEvent(error: unknown, request: Upload): ImportEvent {
-  if (error instanceof CsvInputError) return fileErrors(error);
+  if (error instanceof FileRefused) return error.answer;
   const known = publicError(error);
   if (known) return { errors: [{ message: known.message, extensions: { code: known.code } }] };
   request.log.error({ err: error }, "import failed");

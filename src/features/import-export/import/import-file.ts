@@ -1,16 +1,15 @@
 import { settingsOf } from "../../auth/logins/user-settings.js";
 import type { Entity } from "../../../records/entities/entity.js";
-import { badInput } from "../../../errors.js";
 import type { Records } from "../../../records/records.js";
 import type { Viewer } from "../../../records/viewer/viewer.js";
 import { writeHistory } from "../../../records/writes/history.js";
 import type { Column } from "../columns.js";
-import { type CsvFile, normalizeHeader, openCsv } from "../csv/index.js";
+import { type CsvFile, CsvInputError, findHeaders, openCsv } from "../csv/index.js";
 import { importRows } from "./import-rows.js";
 import type { Job } from "./job.js";
-import { type ImportOptions, MAP_PREFIX } from "./options.js";
+import type { ImportOptions } from "./options.js";
 import { ImportRefused, Problems } from "./problems.js";
-import type { ImportProgress, ImportResult } from "./result.js";
+import type { Advice, FileErrors, ImportProgress, ImportResult, Suggestion } from "./result.js";
 
 export interface ImportRequest {
   viewer: Viewer;
@@ -28,14 +27,59 @@ class DryRunEnded extends Error {
   }
 }
 
-/** Imports the whole file in one transaction. Throws CsvInputError for faults in the file, and then stores nothing. */
+/** A fault in the file, with the answer that reports it. */
+export class FileRefused extends Error {
+  constructor(readonly answer: FileErrors) {
+    super();
+  }
+}
+
+/** Imports the whole file in one transaction. Throws FileRefused for faults in the file, and then stores nothing. */
 export async function importFile(records: Records, request: ImportRequest, path: string): Promise<ImportResult> {
-  const { viewer, entity, options, signal, onProgress } = request;
+  const { viewer, options } = request;
+  const { mapping } = options;
   const { timeZone } = await settingsOf(records.open(viewer));
-  const file = await openCsv(path, { timeZone, fieldFor: options.columnFor, options: options.csv });
-  checkMappedHeaders(file, options);
+  let file: CsvFile<Column> | undefined;
+  try {
+    file = await openCsv(path, {
+      timeZone,
+      options: options.csv,
+      fieldFor: (header) => mapping.candidateFor(header),
+      fieldsFor: (headers) => mapping.columnsFor(headers),
+    });
+    const { columns, headers, ignoredHeaders } = file;
+    mapping.checkHeaders([...columns.map(({ header }) => header), ...ignoredHeaders]);
+    const counts = await storeFile(records, request, file);
+    // A column that has been read without an error needs no other field.
+    const open = mapping.suggestions(headers).filter(({ column }) => options.auto || ignoredHeaders.includes(column));
+    return { ...counts, ignoredColumns: ignoredHeaders, ...adviceOf(options, open) };
+  } catch (error) {
+    if (!(error instanceof CsvInputError)) throw error;
+    const total = error instanceof ImportRefused ? error.total : error.errors.length;
+    const headers = file?.headers ?? (await likelyHeaders(path, options));
+    throw new FileRefused({ errors: error.errors, total, ...adviceOf(options, mapping.suggestions(headers)) });
+  }
+}
+
+function adviceOf({ auto }: ImportOptions, suggestions: Suggestion[]): Advice {
+  if (suggestions.length === 0) return {};
+  return auto ? { autoMapped: suggestions } : { suggestions };
+}
+
+/** The headers of a file that could not be opened, perhaps because none of them is the name of a field. */
+async function likelyHeaders(path: string, { csv, mapping }: ImportOptions): Promise<string[]> {
+  try {
+    return await findHeaders(path, csv, (header) => mapping.candidateFor(header, true) !== undefined);
+  } catch (error) {
+    if (error instanceof CsvInputError) return [];
+    throw error;
+  }
+}
+
+async function storeFile(records: Records, request: ImportRequest, file: CsvFile<Column>): Promise<Job["counts"]> {
+  const { viewer, entity, options, signal, onProgress } = request;
   const idIndex = file.columns.findIndex(({ field }) => field.kind === "id");
-  const counts = await records
+  return records
     .change(viewer, entity, async (writer) => {
       const job: Job = {
         writer,
@@ -62,18 +106,4 @@ export async function importFile(records: Records, request: ImportRequest, path:
       }
       throw error;
     });
-  return { ...counts, ignoredColumns: file.ignoredHeaders };
-}
-
-/**
- * Refuses a mapping for a header that the file lacks. Otherwise a misspelt mapping would silently leave a column out,
- * or import one that was meant to be skipped.
- */
-function checkMappedHeaders(file: CsvFile<Column>, { mappedHeaders }: ImportOptions): void {
-  const headers = [...file.columns.map(({ header }) => header), ...file.ignoredHeaders];
-  const present = new Set(headers.map(normalizeHeader));
-  const absent = mappedHeaders.find((header) => !present.has(normalizeHeader(header)));
-  if (absent === undefined) return;
-  const message = `The file has no column ${JSON.stringify(absent)} to map. Its columns are: ${headers.join(", ")}.`;
-  throw badInput(MAP_PREFIX + absent, message);
 }

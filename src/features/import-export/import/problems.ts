@@ -3,7 +3,7 @@ import { AmbitError } from "../../../errors.js";
 import type { Column } from "../columns.js";
 import { quoted } from "../csv/errors.js";
 import { type CsvFile, CsvInputError, type CsvProblem } from "../csv/index.js";
-import { MAP_PREFIX } from "./options.js";
+import { MAP_PREFIX } from "./mapping.js";
 import { UnknownValue, UnknownValues } from "./unknown-values.js";
 
 const MAX_LISTED = 1000;

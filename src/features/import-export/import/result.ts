@@ -1,13 +1,28 @@
 import type { CsvProblem } from "../csv/index.js";
 
-export interface ImportResult {
+/** The option `map.<column>=<field>` takes it. */
+export interface Suggestion {
+  /** The header as the file spells it. */
+  column: string;
+  field: string;
+}
+
+/** Part of every answer about a file. An empty list is left out. */
+export interface Advice {
+  /** What `auto=true` would take. */
+  suggestions?: Suggestion[];
+  /** What `auto=true` has taken. */
+  autoMapped?: Suggestion[];
+}
+
+export interface ImportResult extends Advice {
   created: number;
   /** The number of records that changed. A row that equals its record is not counted. */
   updated: number;
   ignoredColumns: string[];
 }
 
-export interface FileErrors {
+export interface FileErrors extends Advice {
   /** The errors of the earliest rows. There may be fewer than `total`. */
   errors: CsvProblem[];
   total: number;

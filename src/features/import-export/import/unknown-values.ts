@@ -3,7 +3,7 @@ import type { Entity } from "../../../records/entities/entity.js";
 import { AmbitError, type ErrorCode } from "../../../errors.js";
 import { quoted } from "../csv/errors.js";
 import type { CsvProblem } from "../csv/index.js";
-import { MAP_PREFIX } from "./options.js";
+import { MAP_PREFIX } from "./mapping.js";
 
 /** Limits the memory used. Beyond this many distinct values, each row with a new value gets an error of its own. */
 const MAX_VALUES = 10_000;
