@@ -16,7 +16,11 @@ const column = async (entity: string, name: string) =>
 describe("a required field without a column", () => {
   it("is one error, with the headers and the option", async () => {
     const message = /^No column stands for name.* "Deal Name", "Amount"\. .*map\.<header>=name/;
-    expect(await send("02-unmapped-name.Opportunity")).toEqual(refused([1, null, message]));
+    expect(await send("02-unmapped-name.Opportunity")).toEqual({
+      ...refused([1, null, message]),
+      suggestions: [{ column: "Deal Name", field: "name" }],
+    });
+    expect(await send("02-unmapped-name.Opportunity", { auto: "true" })).toMatchObject(stored(2));
     expect(await send("02-unmapped-name.Opportunity", { "map.Deal Name": "name" })).toMatchObject(stored(2));
   });
 
