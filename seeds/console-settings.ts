@@ -5,6 +5,17 @@ import { DEMO_PASSWORD } from "./demo/index.js";
 export interface ConsoleSettings {
   /** The people whom one click logs in. Empty outside the demo. */
   demoLogins: { username: string; password: string; fullName: string; role: string; sees: string }[];
+  hasSignOn: boolean;
+  /** Only on the sign-on page, and only if the provider answers. */
+  provider?: SignOnProvider;
+}
+
+export interface SignOnProvider {
+  issuer: string;
+  clientId: string;
+  scope: string;
+  authorizationUrl: string;
+  tokenUrl: string;
 }
 
 /** The administrator is left out if they were given a password of their own. */

@@ -34,6 +34,7 @@ async function serve({ demo = false }: { demo?: boolean }): Promise<void> {
   try {
     const server = await start({ demo, signal });
     console.log(`Ambit is ready. GraphiQL: ${server.url}/  API: ${server.url}/graphql`);
+    if (process.env.AMBIT_CONSOLE !== "off") console.log(`Console: ${server.url}/console/`);
     if (demo) console.log(describeLogins());
     if (!signal.aborted) await once(signal, "abort");
     await server.stop();

@@ -21,7 +21,7 @@ declare module "fastify" {
 export const REQUEST_ID_HEADER = "x-request-id";
 
 /** These routes are requested so often that their successes are logged only at debug level. */
-const QUIET_ROUTES = /^\/(health$|metrics$|graphiql\/)/;
+const QUIET_ROUTES = /^\/(health$|metrics$|graphiql\/|console\/assets\/)/;
 /** The connection closed before the answer was complete. nginx uses the same number. */
 const UNFINISHED = 499;
 

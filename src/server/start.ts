@@ -1,5 +1,4 @@
 import type { FastifyInstance } from "fastify";
-import { demoLogins } from "../../seeds/console-settings.js";
 import { demoTabs, PLAIN_TABS } from "../../seeds/graphiql-tabs.js";
 import { type DeclaredCapabilities, offeredCapabilities } from "../access/capabilities.js";
 import { Database, type DatabaseOptions } from "../database/database.js";
@@ -159,10 +158,9 @@ export async function assemble(
   signal?.throwIfAborted();
   const password = await seed(postgres.directUrl, records, config, demo);
   if (password !== undefined) onGeneratedPassword(password);
-  await registerGraphiql(app, { tabs: demo ? await demoTabs(database) : PLAIN_TABS });
-  if (config.AMBIT_CONSOLE === "on") {
-    await registerConsole(app, { demoLogins: demo ? demoLogins(config.AMBIT_ADMIN_PASSWORD === undefined) : [] });
-  }
+  const hasConsole = config.AMBIT_CONSOLE === "on";
+  await registerGraphiql(app, { tabs: demo ? await demoTabs(database) : PLAIN_TABS, hasConsole });
+  if (hasConsole) await registerConsole(app, config, demo);
 
   signal?.throwIfAborted();
   return app;

@@ -65,7 +65,7 @@ it("answers UNAUTHENTICATED to every operation without a token, but for logging 
       if (errors[0]?.code !== "UNAUTHENTICATED" || !errors[0].message.startsWith("Log in first")) open.push(name);
     }
   }
-  expect(open.filter((name) => !name.startsWith("login"))).toEqual([]);
+  expect(open.filter((name) => !name.startsWith("login"))).toEqual(["setPasswordWithLink"]);
   expect(open).toContain("login");
 });
 

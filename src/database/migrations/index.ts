@@ -12,6 +12,7 @@ import { Teams } from "./0011-teams.js";
 import { SharingRules } from "./0012-sharing-rules.js";
 import { ViewAsAndChildren } from "./0013-view-as-and-children.js";
 import { TypeAhead } from "./0015-type-ahead.js";
+import { PasswordLinks } from "./0016-password-links.js";
 
 /** A released migration is never edited or renamed. Add to the end. */
 export const MIGRATIONS: readonly NamedMigration[] = [
@@ -28,4 +29,5 @@ export const MIGRATIONS: readonly NamedMigration[] = [
   { name: "ambit-0012-sharing-rules", class: SharingRules },
   { name: "ambit-0013-view-as-and-children", class: ViewAsAndChildren },
   { name: "ambit-0015-type-ahead", class: TypeAhead },
+  { name: "ambit-0016-password-links", class: PasswordLinks },
 ];

@@ -19,6 +19,7 @@ const HistoryKindEnum = enumType<HistoryKind>("HistoryKind", "What a history ent
   UNSHARED: "A share was ended. One that expires leaves no entry.",
   TRANSITIONED: "A record moved to another step of a workflow.",
   PASSWORD_CHANGED: "A user's password was set.",
+  PASSWORD_LINK_CREATED: "A link was handed out with which a user can set a password.",
   DEFINITION_CHANGED: "A custom entity or a workflow was created, changed or deleted.",
   SHARING_RULE_CHANGED: "A sharing rule was created, changed or deleted. One that expires leaves no entry.",
   API_KEY_CREATED: "An API key was issued for a user.",

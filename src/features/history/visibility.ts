@@ -101,6 +101,7 @@ export function seenEntryAbout(accessSql: AccessSql, entity: Entity): SeenEntry 
     UNSHARED: shares,
     TRANSITIONED: steps,
     PASSWORD_CHANGED: TRUE,
+    PASSWORD_LINK_CREATED: TRUE,
     DEFINITION_CHANGED: FALSE,
     SHARING_RULE_CHANGED: FALSE,
     API_KEY_CREATED: keys,

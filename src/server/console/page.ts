@@ -7,14 +7,14 @@ export interface Bundle {
 
 /**
  * Scripts, styles and requests stay on this server. The component library writes its theme into a style element, which
- * the nonce allows.
+ * the nonce allows. Only the sign-on page may also call the identity provider.
  */
-export function contentSecurityPolicy(nonce: string, otherOrigins: readonly string[] = []): string {
+export function contentSecurityPolicy(nonce: string, { provider }: ConsoleSettings): string {
   return [
     "default-src 'none'",
     "script-src 'self'",
     `style-src 'self' 'nonce-${nonce}'`,
-    ["connect-src 'self'", ...otherOrigins].join(" "),
+    provider ? `connect-src 'self' ${new URL(provider.tokenUrl).origin}` : "connect-src 'self'",
     "img-src 'self' data:",
     "base-uri 'self'",
     "form-action 'none'",

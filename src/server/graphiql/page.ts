@@ -14,8 +14,14 @@ export const contentSecurityPolicy = [
   "frame-ancestors 'none'",
 ].join("; ");
 
+export interface PageOptions {
+  tabs: GraphiqlTab[];
+  /** Whether to link to the console. */
+  hasConsole?: boolean;
+}
+
 /** Addresses are relative, so that the page also works behind a proxy that adds a prefix. */
-export function renderPage(tabs: GraphiqlTab[]): string {
+export function renderPage({ tabs, hasConsole = false }: PageOptions): string {
   const data = JSON.stringify(tabs).replaceAll("<", "\\u003c");
   return `<!doctype html>
 <html lang="en">
@@ -29,7 +35,7 @@ export function renderPage(tabs: GraphiqlTab[]): string {
     <script type="module" src="graphiql/main.js"></script>
   </head>
   <body>
-    <div id="graphiql"></div>
+    <div id="graphiql" data-has-console="${hasConsole}"></div>
     <noscript>GraphiQL needs JavaScript. The API is at /graphql.</noscript>
   </body>
 </html>

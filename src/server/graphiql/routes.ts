@@ -3,14 +3,13 @@ import type { FastifyInstance } from "fastify";
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
-import type { GraphiqlTab } from "../../../seeds/graphiql-tabs.js";
-import { contentSecurityPolicy, renderPage } from "./page.js";
+import { contentSecurityPolicy, type PageOptions, renderPage } from "./page.js";
 
 const fromSource = import.meta.url.endsWith(".ts");
 const bundle = fileURLToPath(new URL(fromSource ? "../../../dist/graphiql" : "../../../graphiql", import.meta.url));
 
 /** Serves GraphiQL at `/`, opening with the given tabs, and its files below `/graphiql/`. */
-export async function registerGraphiql(app: FastifyInstance, options: { tabs: GraphiqlTab[] }): Promise<void> {
+export async function registerGraphiql(app: FastifyInstance, options: PageOptions): Promise<void> {
   await app.register(async (scope) => {
     scope.addHook("onRequest", (_request, reply, done) => {
       reply.headers({
@@ -24,7 +23,7 @@ export async function registerGraphiql(app: FastifyInstance, options: { tabs: Gr
       scope.get("/", (_request, reply) => reply.code(503).send("GraphiQL is not built: run `npm run build`.\n"));
       return;
     }
-    const page = renderPage(options.tabs);
+    const page = renderPage(options);
     scope.get("/", (_request, reply) =>
       reply.type("text/html; charset=utf-8").header("cache-control", "no-cache").send(page),
     );

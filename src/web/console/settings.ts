@@ -1,6 +1,17 @@
 /** What the server writes into the page. */
 export interface Settings {
   demoLogins: { username: string; password: string; fullName: string; role: string; sees: string }[];
+  hasSignOn: boolean;
+  /** Only on the sign-on page, and only if the provider answers. */
+  provider?: SignOnProvider;
+}
+
+export interface SignOnProvider {
+  issuer: string;
+  clientId: string;
+  scope: string;
+  authorizationUrl: string;
+  tokenUrl: string;
 }
 
 const element = document.getElementById("settings") as HTMLScriptElement;

@@ -29,6 +29,7 @@ function TokenStatus(): ReactElement {
   );
 }
 
+const root = document.getElementById("graphiql")!;
 const tabs = tabProps(document.getElementById("default-tabs")!.textContent);
 
 function Page(): ReactElement {
@@ -39,9 +40,14 @@ function Page(): ReactElement {
     <GraphiQL fetcher={fetcherForToken} {...tabs}>
       <GraphiQL.Logo>
         <TokenStatus />
+        {root.dataset.hasConsole === "true" && (
+          <a className="console-link" href="console/">
+            Console
+          </a>
+        )}
       </GraphiQL.Logo>
     </GraphiQL>
   );
 }
 
-createRoot(document.getElementById("graphiql")!).render(<Page />);
+createRoot(root).render(<Page />);

@@ -22,17 +22,29 @@ export async function startProvider() {
   const url = `http://127.0.0.1:${(http.address() as AddressInfo).port}`;
   const callback = `${url}/callback`;
 
+  const publicClients = [];
+
   const self = {
     url,
     key: undefined as Awaited<ReturnType<typeof newKey>>,
     /** Answers in place of the provider while it is set. */
     fault: undefined as RequestListener | undefined,
 
+    /** Registers a client without a secret, as the console is. The provider then insists on PKCE. */
+    addPublicClient(clientId: string, redirectUri: string) {
+      publicClients.push({ client_id: clientId, redirect_uris: [redirectUri], token_endpoint_auth_method: "none" });
+      return self.rotate();
+    },
+
+    /** Who logs in where there is no `login_hint`. Without one, the login is declined. */
+    visitor: undefined as string | undefined,
+
     /** Signs with a new key, and withdraws the old one. */
     async rotate() {
       self.key = await newKey();
       const provider = new Provider(url, {
-        clients: [{ client_id: CLIENT_ID, client_secret: CLIENT_SECRET, redirect_uris: [callback] }],
+        clients: [{ client_id: CLIENT_ID, client_secret: CLIENT_SECRET, redirect_uris: [callback] }, ...publicClients],
+        clientBasedCORS: (_, origin, client) => client.redirectUris.some((uri) => new URL(uri).origin === origin),
         jwks: { keys: [self.key.jwk] },
         cookies: { keys: ["a key for tests"] },
         features: { devInteractions: { enabled: false } },
@@ -42,8 +54,10 @@ export async function startProvider() {
       const standard = provider.callback();
       handle = async (request, response) => {
         if (!request.url.startsWith("/interaction/")) return standard(request, response);
-        const accountId = (await provider.interactionDetails(request, response)).params.login_hint;
-        const grant = new provider.Grant({ accountId, clientId: CLIENT_ID });
+        const { params } = await provider.interactionDetails(request, response);
+        const accountId = params.login_hint ?? self.visitor;
+        if (!accountId) return provider.interactionFinished(request, response, { error: "access_denied" });
+        const grant = new provider.Grant({ accountId, clientId: params.client_id });
         grant.addOIDCScope("openid");
         await provider.interactionFinished(request, response, {
           login: { accountId },

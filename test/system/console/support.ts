@@ -70,3 +70,13 @@ export async function checkScreen(page: Page, name: string) {
   );
   expect.soft(found, name).toEqual([]);
 }
+
+/** Checks the screen in the light theme and in the dark one. The page must still be following the system's theme. */
+export async function checkThemes(page: Page, name: string) {
+  await checkScreen(page, name);
+  for (const colorScheme of ["dark", "light"] as const) {
+    await page.emulateMedia({ colorScheme });
+    await page.locator(`html[data-mantine-color-scheme=${colorScheme}]`).waitFor();
+    if (colorScheme === "dark") await checkScreen(page, `${name}-dark`);
+  }
+}

@@ -23,6 +23,7 @@ export const identityVariables = z.object({
   AMBIT_LOGIN_SECONDS: wholeNumber(12 * 60 * 60),
   AMBIT_MAX_WRONG_PASSWORDS: wholeNumber(10, 1, 1_000_000),
   AMBIT_WRONG_PASSWORD_SECONDS: wholeNumber(15 * 60),
+  AMBIT_PASSWORD_LINK_SECONDS: wholeNumber(24 * 60 * 60),
   AMBIT_API_KEY_MAX_DAYS: wholeNumber(365, 1, 36_500),
   AMBIT_OIDC_ISSUER: z
     .string()

@@ -5,14 +5,16 @@ import { repeatWhileServing } from "../../background.js";
 
 const INTERVAL_MS = 10 * 60 * 1000;
 
-/** Deletes expired logins, view-as tokens and password failure counts at intervals. This only frees space: they are already ignored. */
+/** Deletes expired credentials and password failure counts. This only frees space: they are already ignored. */
 export function pruneExpiredWhileServing(app: FastifyInstance, db: Queryable): void {
   repeatWhileServing(app, "pruning expired logins", INTERVAL_MS, () => pruneExpired(db));
 }
 
 /** Deleting a login also deletes its tokens. `skip locked` lets several servers prune at once. */
 async function pruneExpired(db: Queryable): Promise<void> {
-  for (const table of ["logins", "ambit__view_as_tokens", "password_failures"].map(identifier)) {
+  for (const table of ["logins", "ambit__view_as_tokens", "ambit__password_links", "password_failures"].map(
+    identifier,
+  )) {
     await db.query(sql`
       delete from ${table} where ctid = any(array(
         select ctid from ${table} where expires_at <= now() for update skip locked))`);

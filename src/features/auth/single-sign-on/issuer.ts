@@ -1,13 +1,9 @@
 import { createRemoteJWKSet, errors, type JWTVerifyGetKey, jwtVerify } from "jose";
-import { z } from "zod";
 import { isTrustedUrl } from "../logins/addresses.js";
 import type { IdentityConfig } from "../logins/config.js";
 import { AmbitError } from "../../../errors.js";
+import { discover, PROVIDER_TIMEOUT_MS } from "./discovery.js";
 import { CLOCK_TOLERANCE_SECONDS, checkIdToken, type IdTokenCheck } from "./id-token.js";
-
-const TIMEOUT_MS = 5000;
-
-const Discovery = z.object({ issuer: z.string(), jwks_uri: z.string() });
 
 /** The configured OpenID Connect provider. Nothing is fetched until a token needs it. */
 export class Issuer {
@@ -45,7 +41,7 @@ export class Issuer {
 
   private readonly keyFor: JWTVerifyGetKey = async (header, token) => {
     try {
-      const keys = await (this.keys ??= this.discover());
+      const keys = await (this.keys ??= this.findKeys());
       return await keys(header, token);
     } catch (error) {
       if (error instanceof errors.JWKSNoMatchingKey || error instanceof errors.JWKSMultipleMatchingKeys) throw error;
@@ -56,16 +52,11 @@ export class Issuer {
     }
   };
 
-  private async discover(): Promise<JWTVerifyGetKey> {
-    const location = `${this.url.replace(/\/$/, "")}/.well-known/openid-configuration`;
-    const response = await fetch(location, { redirect: "error", signal: AbortSignal.timeout(TIMEOUT_MS) });
-    const body = await response.text();
-    if (!response.ok) throw new Error(`${location} answered ${response.status}.`);
-    const { issuer, jwks_uri: keysUrl } = Discovery.parse(JSON.parse(body));
-    if (issuer !== this.url) throw new Error(`AMBIT_OIDC_ISSUER must be exactly what the provider says: ${issuer}`);
+  private async findKeys(): Promise<JWTVerifyGetKey> {
+    const { jwks_uri: keysUrl } = await discover(this.url);
     if (!isTrustedUrl(keysUrl)) throw new Error(`The provider's keys must be served over https, not at ${keysUrl}`);
     return createRemoteJWKSet(new URL(keysUrl), {
-      timeoutDuration: TIMEOUT_MS,
+      timeoutDuration: PROVIDER_TIMEOUT_MS,
       cooldownDuration: this.config.AMBIT_OIDC_KEY_COOLDOWN_SECONDS * 1000,
     });
   }

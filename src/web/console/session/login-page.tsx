@@ -4,6 +4,7 @@ import {
   Button,
   Card,
   Center,
+  Divider,
   NavLink,
   PasswordInput,
   SimpleGrid,
@@ -14,7 +15,9 @@ import {
 } from "@mantine/core";
 import { isNotEmpty, useForm } from "@mantine/form";
 import { useDocumentTitle } from "@mantine/hooks";
+import { KeyRound } from "lucide-react";
 import type { ReactElement } from "react";
+import { useLocation } from "react-router";
 import { useApiMutation } from "../api/hooks.js";
 import { setToken } from "../api/token.js";
 import { LogInDocument, type LogInMutationVariables } from "../generated/graphql.js";
@@ -43,12 +46,27 @@ export function LoginPage(): ReactElement {
               <Button type="submit" loading={logIn.isPending} mt="xs">
                 Log in
               </Button>
+              {settings.hasSignOn && <SignOnButton />}
             </Stack>
           </Card>
           {isDemo && <DemoLogins onChoose={logIn.mutate} />}
         </SimpleGrid>
       </Stack>
     </Center>
+  );
+}
+
+/** The sign-on page has a content security policy of its own, so the browser must load it anew. */
+function SignOnButton(): ReactElement {
+  const { pathname, search } = useLocation();
+  const href = `sign-on?${new URLSearchParams({ next: pathname + search })}`;
+  return (
+    <>
+      <Divider label="or" />
+      <Button component="a" href={href} variant="default" leftSection={<KeyRound size={16} aria-hidden />}>
+        Log in with single sign-on
+      </Button>
+    </>
   );
 }
 
