@@ -10,6 +10,9 @@ export type ErrorCode =
 
 /** An error whose message is meant for the caller. Any other error is logged, and the caller learns nothing of it. */
 export class AmbitError extends Error {
+  /** The record that it is about, by which a write of many records finds the item. It is never sent. */
+  recordId?: string;
+
   constructor(
     readonly code: ErrorCode,
     message: string,
@@ -26,6 +29,12 @@ export class AmbitError extends Error {
     const field = this.field === undefined || this.field === "id" ? list : this.field;
     return new AmbitError(this.code, `${list}[${index}]: ${this.message}`, field, index);
   }
+}
+
+/** Notes in an error which record it is about. */
+export function about<Failure>(recordId: string, error: Failure): Failure {
+  if (error instanceof AmbitError) error.recordId = recordId;
+  return error;
 }
 
 export const badInput = (field: string, message: string): AmbitError =>

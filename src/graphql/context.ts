@@ -148,6 +148,13 @@ export class Context {
     return this.change(this.viewer.catalog.entityOf(id), (writer) => work(writer).then(() => id));
   }
 
+  /** Like `change`, for any number of CRM and custom records. */
+  async changeMany(work: Work<string[]>): Promise<{ ids: string[] }> {
+    const ids = await this.records.write(this.viewer, work);
+    this.commits.confirm(ids);
+    return { ids };
+  }
+
   /** Makes all that `work` reads and writes through this context one transaction. It runs again after a deadlock. */
   async atomically<T>(work: () => Promise<T>): Promise<T> {
     await this.signIn();

@@ -13,6 +13,7 @@ import { VisibleRecord } from "../records/visible-record.js";
 import { trackCommits } from "./commits.js";
 import type { Context } from "./context.js";
 import { resolverFor } from "./declare.js";
+import { bulkOperations } from "./entities/bulk-operations.js";
 import { holdsRecords } from "./entities/holds-records.js";
 import { entityOperations } from "./entities/operations.js";
 import { RECORD_INTERFACES } from "./entities/record-interface.js";
@@ -59,6 +60,7 @@ function build(
   const resolvers = [
     ...derived,
     resolverFor("SearchResolver", [SEARCH]),
+    resolverFor("BulkResolver", bulkOperations),
     ...features.flatMap((feature) => feature.resolvers ?? []),
   ];
   const recordResolver = new RecordResolver();

@@ -1,4 +1,5 @@
 import { type Queryable, whenCommitted } from "../../database/database.js";
+import { about } from "../../errors.js";
 import type { Entity } from "../../records/entities/entity.js";
 import { Store } from "../../records/store.js";
 import type { VisibleRecord } from "../../records/visible-record.js";
@@ -113,8 +114,12 @@ export class Hooks implements WriteHooks {
       if (longer.length > MAX_DEPTH) throw new Error(`Hooks keep setting each other off: ${longer.join(", ")}.`);
       const elevation = hook.elevation === undefined ? change.writer.elevation : elevationName(hook.elevation);
       store.forget();
-      await Writer.run(store, (writer) => callHook(hook, change.entity, facts, store, writer), elevation);
-      if (pending.inTransaction.length > 0) await this.runInTransaction(pending, longer);
+      try {
+        await Writer.run(store, (writer) => callHook(hook, change.entity, facts, store, writer), elevation);
+        if (pending.inTransaction.length > 0) await this.runInTransaction(pending, longer);
+      } catch (error) {
+        throw about(change.id, error);
+      }
     }
   }
 

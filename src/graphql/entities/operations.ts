@@ -9,6 +9,7 @@ import type { FieldInput } from "../../records/writes/field-input.js";
 import { updateRecord } from "../../records/writes/update.js";
 import type { InputSpec, OperationSpec } from "../declare.js";
 import type { EntityApi } from "../feature.js";
+import { bulkOperationsOf } from "./bulk-operations.js";
 import { createInput, updateInput } from "./inputs.js";
 import { listArgs } from "./lists.js";
 import { DeletePayload } from "./record-interface.js";
@@ -96,5 +97,6 @@ export function entityOperations(api: EntityApi): OperationSpec[] {
         context.changeRecord(id, (writer) => remove(writer, id, expectedVersion)),
     },
     ...upsertOperations(entity),
+    ...bulkOperationsOf(entity, inputs),
   ];
 }

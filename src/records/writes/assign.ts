@@ -25,15 +25,16 @@ export async function assignRecord(
   const record = await writer.store.lock(id);
   const plan = await planAssign(record, ownerId);
   requireVersion(record, expectedVersion);
-  if (!keepShares) await endSharesBeforeAssign(writer, record);
+  if (!keepShares) {
+    requireShareToEndShares(record);
+    await dropAllShares(writer, record.entity, [record]);
+  }
   await applyAssigns(writer, record.entity, [plan]);
 }
 
 /** Ending shares takes Share, here as anywhere. It is asked for even if there are none, since that may be hidden. */
-export async function endSharesBeforeAssign(writer: Writer, record: VisibleRecord): Promise<void> {
-  if (!isShareable(record.entity)) return;
-  requireAction(record, "SHARE", "keepShares");
-  await dropAllShares(writer, record);
+export function requireShareToEndShares(record: VisibleRecord): void {
+  if (isShareable(record.entity)) requireAction(record, "SHARE", "keepShares");
 }
 
 /** `record` must be locked. A unit's move is checked against the current tree, so apply such moves one at a time. */

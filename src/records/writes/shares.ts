@@ -1,4 +1,4 @@
-import { and, jsonb, raw, type Sql, sql, TRUE, uuid, uuids } from "../../database/sql.js";
+import { and, identifier, jsonb, raw, type Sql, sql, TRUE, uuid, uuids } from "../../database/sql.js";
 import { type Entity, isShareable } from "../entities/entity.js";
 import { share, type ShareTerms } from "../grants/share.js";
 import { groupedBy } from "../lists/grouped.js";
@@ -7,6 +7,7 @@ import { dropRulesOf } from "../sharing-rules/storage.js";
 import { partyNameSql } from "../sql/names.js";
 import { tableRow } from "../sql/row.js";
 import type { VisibleRecord } from "../visible-record.js";
+import { entryAbout } from "./history.js";
 import { updateAll } from "./update-all.js";
 import type { Writer } from "./writer.js";
 
@@ -72,8 +73,18 @@ export function dropShare(writer: Writer, record: VisibleRecord, granteeId: stri
   return dropShares(writer, record.entity, granteeId, sql`t.id = ${uuid(record.id)}`);
 }
 
-export async function dropAllShares(writer: Writer, record: VisibleRecord): Promise<void> {
-  for (const { granteeId } of await sharesInForce(record)) await dropShare(writer, record, granteeId);
+/** The records must be locked. Shares that have ended are cleared away too, without a history entry. */
+export async function dropAllShares(writer: Writer, entity: Entity, records: readonly VisibleRecord[]): Promise<void> {
+  if (!isShareable(entity)) return;
+  const shares = await Promise.all(records.map(sharesInForce));
+  await writer.db.query(sql`
+    update ${identifier(entity.table)} set shared_with = null, ambit__share_terms = null
+    where id = any(${uuids(records.map(({ id }) => id))}) and shared_with is not null`);
+  for (const [index, record] of records.entries()) {
+    for (const { granteeId } of shares[index] ?? []) {
+      writer.changed(entryAbout(record, "UNSHARED", { details: { granteeId } }));
+    }
+  }
 }
 
 /** Ends every share and sharing rule with a user, unit or team that is being deleted. */
