@@ -39,6 +39,7 @@ export async function seedRecords(writer: Writer, ids: Ids): Promise<void> {
     await seedCustomers(em, ids, nextPhone);
     await seedLeads(em, ids, nextPhone);
     await seedShares(em, ids);
+    for (const { id, name } of await em.find(Account, {})) ids.set(name!, id);
   });
 }
 
