@@ -8,8 +8,8 @@ export const Account = defineEntity({
   fields: {
     name: { type: "STRING", required: true, description: "The company's name." },
     website: { type: "STRING", description: "Its web address." },
-    phone: { type: "STRING", description: "Its main phone number." },
-    annualRevenue: { type: "DECIMAL", description: "Its revenue in a year." },
+    phone: { type: "STRING", indexed: true, description: "Its main phone number." },
+    annualRevenue: { type: "DECIMAL", indexed: true, description: "Its revenue in a year." },
     employees: { type: "INTEGER", min: 0, description: "How many people work there." },
     description: { type: "TEXT", description: "Notes on the account." },
     industry: { type: "REFERENCE", target: "Industry", facet: true, description: "Its line of business." },

@@ -9,8 +9,8 @@ export const Contact = defineEntity({
   fields: {
     firstName: { type: "STRING", description: "The given name." },
     lastName: { type: "STRING", required: true, description: "The family name." },
-    email: { type: "STRING", format: "email", description: "The email address." },
-    phone: { type: "STRING", description: "The phone number." },
+    email: { type: "STRING", format: "email", indexed: true, description: "The email address." },
+    phone: { type: "STRING", indexed: true, description: "The phone number." },
     jobTitle: { type: "STRING", description: "The position at the company." },
     birthday: { type: "DATE", description: "The day of birth." },
     doNotContact: { type: "BOOLEAN", description: "Whether the person has asked to be left alone." },

@@ -8,8 +8,8 @@ export const Lead = defineEntity({
   fields: {
     name: { type: "STRING", required: true, description: "Who or what the lead is about." },
     company: { type: "STRING", description: "The company's name, as the lead gave it." },
-    email: { type: "STRING", format: "email", description: "The email address." },
-    phone: { type: "STRING", description: "The phone number." },
+    email: { type: "STRING", format: "email", indexed: true, description: "The email address." },
+    phone: { type: "STRING", indexed: true, description: "The phone number." },
     source: { type: "STRING", description: "Where the lead came from." },
     estimatedValue: { type: "DECIMAL", description: "What a deal might be worth." },
     description: { type: "TEXT", description: "Notes on the lead." },

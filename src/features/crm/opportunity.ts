@@ -7,9 +7,9 @@ export const Opportunity = defineEntity({
   ownership: "USER",
   fields: {
     name: { type: "STRING", required: true, description: "What the deal is about." },
-    amount: { type: "DECIMAL", description: "What it is worth." },
+    amount: { type: "DECIMAL", indexed: true, description: "What it is worth." },
     probability: { type: "INTEGER", min: 0, max: 100, description: "The chance of winning it, in percent." },
-    closeDate: { type: "DATE", description: "When it closes, or is expected to." },
+    closeDate: { type: "DATE", indexed: true, description: "When it closes, or is expected to." },
     description: { type: "TEXT", description: "Notes on the deal." },
     account: { type: "REFERENCE", target: "Account", description: "The customer." },
     contact: { type: "REFERENCE", target: "Contact", description: "The person to talk to." },

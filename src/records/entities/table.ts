@@ -103,7 +103,8 @@ export function addColumnSql({ table }: Entity, { name, type, notNull, default: 
 /** The columns that a list can be ordered by, at any reach, without sorting. */
 export function indexedOrders(entity: Entity): string[] {
   const fields = entity.fields.filter((field) => isOrderable(field) && isIndexed(entity, field));
-  return ["created_at", ...fields.map((field) => field.column)];
+  const timestamps = entity.kind === "directory" ? ["created_at"] : ["created_at", "updated_at"];
+  return [...timestamps, ...fields.map((field) => field.column)];
 }
 
 export const isIndexed = ({ title }: Entity, field: Field): boolean =>
@@ -173,11 +174,13 @@ export function indexesOf(entity: Entity): Index[] {
     if (field.type === "REFERENCE") {
       add(field.column, `(${column}, created_at, id)${placement} where ${column} is not null`);
     }
-    if (field.indexed && field.type === "STRING") {
-      // For `startsWith`, which compares folded texts.
-      const folded = `ambit_fold_case(${column}) text_pattern_ops`;
-      add(`prefix_${field.column}`, `(${folded}${livesInOrganization(entity) ? ", organization_id" : ""})`);
-      if (hasOwnerColumn(entity)) add(`owner_prefix_${field.column}`, `(owner_id, organization_id, ${folded})`);
+    if (field.type === "STRING" && isIndexed(entity, field)) {
+      // For `startsWith` and `eqIgnoreCase`, which compare folded texts. With the placement as key columns, a scan skips
+      // records out of reach without reading their rows.
+      const keys = [`ambit_fold_case(${column}) text_pattern_ops`];
+      if (livesInOrganization(entity)) keys.push("organization_id");
+      if (hasOwnerColumn(entity)) keys.push("owner_id");
+      add(`prefix_${field.column}`, `(${keys.join(", ")})`);
     }
     if (field.facet) {
       const present = `where ${column} is not null`;
@@ -197,6 +200,9 @@ export function indexesOf(entity: Entity): Index[] {
   }
   if (isShareable(entity))
     add("shared", "using gin (shared_with) with (fastupdate = off) where shared_with is not null");
+  // One index serves all workflows. A record that no transition has moved is at the first step, and has no entry.
+  if (takesWorkflows(entity))
+    add("steps", "using gin (steps jsonb_path_ops) with (fastupdate = off) where steps is not null");
   const text = searchText(entity);
   const searched = [text, searchDigits(entity)].flatMap((part) => (part ? `${part} gin_trgm_ops` : []));
   if (text) add("search", `using gin (${searched.join(", ")})`);

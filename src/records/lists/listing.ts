@@ -1,9 +1,11 @@
 import { and, type Sql, sql, TRUE } from "../../database/sql.js";
 import type { Entity } from "../entities/entity.js";
+import { indexRuns } from "../paging/index-runs.js";
 import { type Fetched, isIndexedOrder, type PageRequest, rowsSql } from "../paging/page-request.js";
 import { fetchPage } from "../paging/page-shapes.js";
 import { type Connection, type KeyedRow, type OffsetPageArgs, once, type Page, Window } from "../paging/window.js";
 import { filterSql } from "../sql/filter.js";
+import { type IndexUse, indexUseOf } from "../sql/index-use.js";
 import { reversed, type SortKey } from "../sql/keyset.js";
 import { type OrderBy, sortKeys } from "../sql/order.js";
 import { CURSOR, MORE, projection, type RecordRow } from "../sql/projection.js";
@@ -34,6 +36,9 @@ export interface RecordConnection extends Connection<VisibleRecord> {
 export class Listing {
   private readonly source: ListSource;
   private readonly isSearch: boolean;
+  private readonly indexUse: IndexUse;
+  /** The filter, unless there is a search too. */
+  private readonly soleFilter: unknown;
   private readonly keys: readonly SortKey[];
   /** The row with the tables that its keys read. */
   private readonly sortedRow: TableRow;
@@ -47,6 +52,8 @@ export class Listing {
     const search = searchSql(accessSql, row, args.search);
     this.source = new ListSource(store, row, and(filter, search), parent);
     this.isSearch = search !== TRUE;
+    this.indexUse = indexUseOf(entity, args.filter, args.search);
+    this.soleFilter = this.isSearch ? undefined : args.filter;
     this.keys = sortKeys(accessSql, row, args.orderBy);
     this.sortedRow = withJoins(row, this.keys);
     this.window = new Window(entity.key, this.keys, args, limits, store.wanted?.has(MORE));
@@ -68,11 +75,27 @@ export class Listing {
       ? await this.source.read<PageRow>("page", parentId, (where) =>
           rowsSql(this.request(), where, row.column(parent.column)),
         )
-      : (await (this.fetching = fetchPage(store.db, store.accessSql, this.request(), store.tuning))).rows;
+      : (await (this.fetching = this.fetch())).rows;
     const pageOf = <Node>(toNode: (found: PageRow) => Node): Page<Node> =>
       this.window.page(rows, toNode, (condition, side) => this.anyWhere(condition, side, parentId));
     if (this.window.offset > 0) return this.withRecords(pageOf(({ id }) => id));
     return pageOf((found) => new VisibleRecord(store, row.entity, found));
+  }
+
+  private async fetch(): Promise<Fetched<PageRow>> {
+    const { db, accessSql, tuning } = this.source.store;
+    const request = this.request();
+    const runs = indexRuns(accessSql, request, this.window, this.soleFilter);
+    if (runs[0] === request) return fetchPage(db, accessSql, request, tuning);
+    // Each run is a statement of its own, so a record whose value changes in between could be in both.
+    const found = new Map<string, PageRow>();
+    for (const run of runs) {
+      if (found.size >= request.limit) break;
+      for (const row of (await fetchPage<PageRow>(db, accessSql, run, tuning)).rows) {
+        if (!found.has(row.id)) found.set(row.id, row);
+      }
+    }
+    return { rows: [...found.values()].slice(0, request.limit) };
   }
 
   /** Loads the records of a page of ids. One that was deleted or hidden since the ids were read is left out. */
@@ -86,14 +109,16 @@ export class Listing {
 
   private request(): PageRequest {
     const { store, narrowing } = this.source;
-    const { isSearch, window, sortedRow: row } = this;
+    const { isSearch, indexUse, window, sortedRow: row } = this;
     return {
       row,
+      scope: store.viewer.policy.record(row.entity, "VIEW"),
       // The rows that an offset skips are fetched too, so only ids are selected then.
       select: window.offset > 0 ? row.id : projection(store.accessSql, row, store.wanted),
       withKeys: store.wanted?.has(CURSOR) ?? true,
       narrowing,
       isSearch,
+      indexUse,
       bounds: window.condition,
       keys: window.fetchKeys,
       limit: window.fetchLimit,
@@ -103,15 +128,14 @@ export class Listing {
   /** Whether a row lies outside the window on that side. It is enough to test the list's first or last row. */
   private async anyWhere(isOutside: Sql, side: "start" | "end", parentId: string): Promise<boolean> {
     const { store, narrowing, parent } = this.source;
-    const row = this.sortedRow;
     const keys = side === "start" ? this.keys : reversed(this.keys);
     const select = sql`${isOutside} as outside`;
-    const outermost = { row, select, withKeys: false, narrowing, bounds: TRUE, keys, limit: 1 };
+    const outermost = { ...this.request(), select, withKeys: false, bounds: TRUE, keys, limit: 1 };
     if (!parent && narrowing === TRUE && isIndexedOrder(outermost)) {
       const { rows } = await fetchPage<{ outside: boolean }>(store.db, store.accessSql, outermost, store.tuning);
       return rows[0]?.outside ?? false;
     }
-    const probe = (where: Sql): Sql => sql`select from ${row.table} where ${and(where, isOutside)} limit 1`;
+    const probe = (where: Sql): Sql => sql`select from ${outermost.row.table} where ${and(where, isOutside)} limit 1`;
     return (await this.source.read(side, parentId, probe)).length > 0;
   }
 

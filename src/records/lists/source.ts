@@ -26,7 +26,9 @@ export class ListSource {
   /** The rows of `statement` for one parent. Each statement needs a `purpose` of its own. */
   read<Row>(purpose: string, parentId: string, statement: Statement): Promise<Row[]> {
     return this.store.batched(this, purpose, parentId, (parentIds) =>
-      this.parent ? this.underEach<Row>(this.parent, parentIds, statement) : this.whole<Row>(statement),
+      this.parent
+        ? this.underEach<Row>(this.parent, parentIds, statement, purpose !== "page")
+        : this.whole<Row>(statement),
     );
   }
 
@@ -35,7 +37,12 @@ export class ListSource {
     return [await this.store.db.query<Row>(statement(or(...parts), parts), { isHeavy: true })];
   }
 
-  private async underEach<Row>(parent: ParentColumn, ids: readonly string[], statement: Statement): Promise<Row[][]> {
+  private async underEach<Row>(
+    parent: ParentColumn,
+    ids: readonly string[],
+    statement: Statement,
+    readsAll: boolean,
+  ): Promise<Row[][]> {
     const { store, row, narrowing } = this;
     const where = and(
       leading(row.column(parent.column), raw("parent.id")),
@@ -48,7 +55,8 @@ export class ListSource {
       sql`select parent.number::int as parent, found.*
         from unnest(${opaque(uuids(ids))}) with ordinality parent(id, number),
           lateral (${statement(where, [where])}) found`,
-      { prepare: narrowing === TRUE },
+      // A few owners, or a few values of a facet, can have most of the table under them.
+      { prepare: narrowing === TRUE, isHeavy: readsAll && (!parent.field || parent.field.facet) },
     );
     const groups = ids.map((): Row[] => []);
     for (const found of rows) groups[found.parent - 1]?.push(found);

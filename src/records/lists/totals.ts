@@ -1,4 +1,7 @@
-import { EMPTY, join, raw, type Sql, sql } from "../../database/sql.js";
+import { one } from "../../database/database.js";
+import { EMPTY, join, raw, type Sql, sql, TRUE } from "../../database/sql.js";
+import { ownerCountsSql } from "../counts/owner-counts.js";
+import { hasStoredCounts } from "../counts/triggers.js";
 import { type Entity, type Field, fieldOf, isNumber } from "../entities/entity.js";
 import { badInput } from "../../errors.js";
 import { masked } from "../sql/access-sql.js";
@@ -7,7 +10,17 @@ import type { ListSource } from "./source.js";
 export type Aggregate = Record<"sum" | "min" | "max" | "avg", string | null>;
 
 export async function countOf(source: ListSource, parentId: string): Promise<number> {
-  return (await total<{ count: number }>(source, "count", parentId, sql`count(*)::int`)).count;
+  const isWhole = !source.parent && source.narrowing === TRUE && hasStoredCounts(source.row.entity);
+  const counting = isWhole
+    ? source.store.batched(source, "stored count", parentId, async () => [await storedCount(source)])
+    : total<{ count: number }>(source, "count", parentId, sql`count(*)::int`);
+  return (await counting).count;
+}
+
+/** What sharing rules open is counted record by record, and may be most of the table. */
+function storedCount({ store: { db, accessSql, viewer }, row }: ListSource): Promise<{ count: number }> {
+  const statement = sql`select coalesce(sum(records), 0)::int as count from (${ownerCountsSql(accessSql, row)}) counts`;
+  return one(db.query(statement, { isHeavy: viewer.rules.some(({ entityTag }) => entityTag === row.entity.tag) }));
 }
 
 export const TOTALS: Record<keyof Aggregate, (value: Sql) => Sql> = {

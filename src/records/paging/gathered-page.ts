@@ -20,7 +20,7 @@ export async function gatherPage<Row>(
   const { row, select, narrowing, bounds } = request;
   // PostgreSQL reads only the columns that the outermost select needs.
   const parts = accessSql
-    .viewableParts(row, and(narrowing, bounds))
+    .partsWithin(request.scope, row, and(narrowing, bounds))
     .map((where) => sql`select * from ${row.table} where ${where}`);
   const matches = among(request, sql`select * from (${join(parts, " union all ")}) parts limit ${literal(most + 1)}`);
   const first = rowsSql({ ...matches, select: sql`*, count(*) over ()::int as ${MATCHES}`, withKeys: false }, TRUE);

@@ -1,16 +1,21 @@
+import type { Scope } from "../../access/scope.js";
 import { and, EMPTY, join, raw, type Sql, sql, TRUE } from "../../database/sql.js";
 import { indexedOrders } from "../entities/table.js";
+import type { IndexUse } from "../sql/index-use.js";
 import { byKeys, selectKeys, type SortKey } from "../sql/keyset.js";
 import type { TableRow } from "../sql/row.js";
 
 export interface PageRequest {
   row: TableRow;
+  /** The records that the viewer may view, or a part of them. */
+  scope: Scope;
   select: Sql;
   /** Whether to select the keys too, as `selectKeys` does. */
   withKeys: boolean;
   /** The condition that the filter and the search make together. */
   narrowing: Sql;
   isSearch?: boolean;
+  indexUse?: IndexUse;
   /** The condition that a row lies between the `after` and `before` cursors. */
   bounds: Sql;
   keys: readonly SortKey[];

@@ -68,20 +68,21 @@ const MAX_COUNTED_OWNERS = 64;
  * sampled, and that of a division of 1,000 is walked.
  */
 export async function fetchPage<Row>(
-  db: Queryable,
+  database: Queryable,
   accessSql: AccessSql,
   request: PageRequest,
   tuning: Tuning,
 ): Promise<Fetched<Row>> {
-  const { row, narrowing, isSearch, limit } = request;
+  const { row, scope, narrowing, isSearch, limit } = request;
+  const level = levelOf(scope);
+  const isByOwner = hasOwnerColumn(row.entity) && !atLeast(level, "ORGANIZATION");
+  const owners = (isByOwner ? listedOwners(level, row, accessSql.parameters)?.size : undefined) ?? Infinity;
+  const isHeavy = owners > MAX_COUNTED_OWNERS && !row.entity.own && mayReadAll(request);
+  const db: Queryable = { query: (statement, options) => database.query(statement, { ...options, isHeavy }) };
   const run = async (statement: Sql, prepare = false): Promise<Fetched<Row>> => ({
     rows: await db.query(statement, { prepare }),
   });
-  const scope = accessSql.viewer.policy.record(row.entity, "VIEW");
-  const level = levelOf(scope);
   if (!isIndexedOrder(request) || row.entity.own || level === "NONE") return run(planned(accessSql, request));
-  const isByOwner = hasOwnerColumn(row.entity) && !atLeast(level, "ORGANIZATION");
-  const owners = (isByOwner ? listedOwners(level, row, accessSql.parameters)?.size : undefined) ?? Infinity;
 
   if (narrowing !== TRUE) {
     const mayBeFew = isSearch || owners < Infinity;
@@ -94,7 +95,7 @@ export async function fetchPage<Row>(
   if (!isByOwner) {
     // At Organization and Global, the page is a stretch of one index.
     return run(
-      rowsSql(request, accessSql.viewable(row, "walk"), level === "GLOBAL" ? undefined : row.organizationId),
+      rowsSql(request, accessSql.within(scope, row, "walk"), level === "GLOBAL" ? undefined : row.organizationId),
       true,
     );
   }
@@ -103,6 +104,12 @@ export async function fetchPage<Row>(
     if (nearby.rows.length === limit) return nearby;
   }
   return { rows: await pageByOwner<Row>(db, accessSql, request, tuning, owners) };
+}
+
+/** Whether no index is likely to spare the request from reading every record in reach. */
+function mayReadAll(request: PageRequest): boolean {
+  if (request.indexUse === "lookup") return false;
+  return !isIndexedOrder(request) || (request.narrowing !== TRUE && request.indexUse !== "range");
 }
 
 /**
@@ -117,8 +124,7 @@ async function pageByOwner<Row>(
   tuning: Tuning,
   owners: number,
 ): Promise<Row[]> {
-  const { row, bounds, limit } = request;
-  const scope = accessSql.viewer.policy.record(row.entity, "VIEW");
+  const { scope, bounds, limit } = request;
   const run = (statement: Sql): Promise<(Row & { hasManyGrants?: boolean })[]> =>
     db.query(statement, { prepare: true });
   const gathering = (mostGranted?: number): Sql => {
@@ -142,8 +148,13 @@ async function pageByOwner<Row>(
   return run(gathering());
 }
 
-async function ownsAtMost(db: Queryable, accessSql: AccessSql, { row }: PageRequest, most: number): Promise<boolean> {
-  const owned = levelSql(levelOf(accessSql.viewer.policy.record(row.entity, "VIEW")), row, accessSql.parameters, "few");
+async function ownsAtMost(
+  db: Queryable,
+  accessSql: AccessSql,
+  { row, scope }: PageRequest,
+  most: number,
+): Promise<boolean> {
+  const owned = levelSql(levelOf(scope), row, accessSql.parameters, "few");
   const beyond = sql`select from ${row.table} where ${owned} order by ${row.ownerId} offset ${literal(most)} limit 1`;
   return (await db.query(beyond, { prepare: true })).length === 0;
 }
@@ -153,13 +164,13 @@ function viewableAmongNext(accessSql: AccessSql, request: PageRequest, count: nu
   const { row } = request;
   const all = { ...request, select: raw("*"), withKeys: false, limit: count };
   const next = rowsSql(all, levelSql("ORGANIZATION", row, accessSql.parameters, "walk"), row.organizationId);
-  return rowsSql(among(request, next), rowByRow(accessSql.viewable(row, "walk")), row.organizationId);
+  return rowsSql(among(request, next), rowByRow(accessSql.within(request.scope, row, "walk")), row.organizationId);
 }
 
 /** Leaves the plan to PostgreSQL. */
 function planned(accessSql: AccessSql, request: PageRequest): Sql {
   const { row, narrowing, bounds, keys, limit } = request;
-  const parts = accessSql.viewableParts(row, and(narrowing, bounds));
+  const parts = accessSql.partsWithin(request.scope, row, and(narrowing, bounds));
   if (parts.length === 1) return rowsSql({ ...request, bounds: TRUE }, and(...parts));
   const first = firstSql(keys, limit);
   const each = parts.map((where) => sql`(select ${selectKeys(keys)} from ${row.table} where ${where} ${first})`);

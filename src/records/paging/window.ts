@@ -46,6 +46,9 @@ export class Window {
   readonly offset: number;
   /** The rows between the cursors. */
   readonly condition: Sql;
+  /** The positions of those cursors, in the order to fetch in. */
+  readonly start?: readonly Value[];
+  readonly end?: readonly Value[];
   private readonly size: number;
   private readonly backward: boolean;
   private readonly afterStart?: Sql;
@@ -72,8 +75,11 @@ export class Window {
     this.offset = checkedOffset(offset ?? 0, this.backward, limits);
     this.fetchLimit = Math.max(1, this.offset + this.size + Number(needsHasMore));
     this.fetchKeys = this.backward ? reversed(keys) : keys;
-    if (after != null) this.afterStart = afterSql(keys, decodeCursor(list, keys, after, "after"));
-    if (before != null) this.beforeEnd = afterSql(reversed(keys), decodeCursor(list, keys, before, "before"));
+    const from = after == null ? undefined : decodeCursor(list, keys, after, "after");
+    const to = before == null ? undefined : decodeCursor(list, keys, before, "before");
+    [this.start, this.end] = this.backward ? [to, from] : [from, to];
+    if (from) this.afterStart = afterSql(keys, from);
+    if (to) this.beforeEnd = afterSql(reversed(keys), to);
     this.condition = and(this.afterStart ?? TRUE, this.beforeEnd ?? TRUE);
   }
 

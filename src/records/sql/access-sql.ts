@@ -40,7 +40,11 @@ export class AccessSql {
 
   /** The viewable rows that meet `also`, split into conditions that indexes can serve. No row meets two of them. */
   viewableParts(row: Row, also: Sql): Sql[] {
-    return scopeParts(this.viewer.policy.record(row.entity, "VIEW"), row, this.parameters, also);
+    return this.partsWithin(this.viewer.policy.record(row.entity, "VIEW"), row, also);
+  }
+
+  partsWithin(scope: Scope, row: Row, also: Sql): Sql[] {
+    return scopeParts(scope, row, this.parameters, also);
   }
 
   /** Like `within`, for a row already known to be viewable: most scopes then need no test. */

@@ -1,5 +1,5 @@
 import { union, upTo } from "../../access/scope.js";
-import { and, identifier, not, or, type Sql, sql, TRUE } from "../../database/sql.js";
+import { and, identifier, jsonb, not, or, type Sql, sql, TRUE } from "../../database/sql.js";
 import type { Workflow } from "../entities/catalog.js";
 import { fieldOf, type FieldType, type Link } from "../entities/entity.js";
 import { nameOn } from "../entities/newcomers.js";
@@ -15,6 +15,14 @@ import { type TableRow, tableRow } from "./row.js";
 /** The workflow step that a row is at. This does not check whether the viewer may see the workflow. */
 export function stepSql(row: TableRow, workflow: Workflow): Sql {
   return sql`coalesce(${row.column("steps")} ->> ${workflow.id}::text, ${workflow.steps[0]}::text)`;
+}
+
+/** The same as comparing `stepSql`, in a form that the index on `steps` serves and that PostgreSQL can estimate. */
+function isAtStepSql(row: TableRow, workflow: Workflow, step: string): Sql {
+  const steps = row.column("steps");
+  const isNamed = sql`${steps} @> ${jsonb({ [workflow.id]: step })}`;
+  if (step !== workflow.steps[0]) return isNamed;
+  return or(sql`${steps} is null`, sql`not (${steps} ? ${workflow.id}::text)`, isNamed);
 }
 
 /** A filter in the shape of the API's, on viewable rows. It is checked here, so it may come from any source. */
@@ -113,7 +121,7 @@ class FilterCompiler {
     const unknown = steps.find((step) => !workflow.steps.includes(step));
     if (unknown !== undefined) throw badInput(key, `${workflow.name} has no step ${JSON.stringify(unknown)}.`);
     const visible = this.accessSql.alsoWithin(policy.workflow(row.entity, workflow.name, "VIEW"), row, "scan");
-    return and(sql`${stepSql(row, workflow)} = any(${steps}::text[])`, visible);
+    return and(or(...[...new Set(steps)].map((step) => isAtStepSql(row, workflow, step))), visible);
   }
 
   private list(value: unknown, name: string): unknown[] {

@@ -1,0 +1,46 @@
+import type { Entity, Field } from "../entities/entity.js";
+import { isIndexed } from "../entities/table.js";
+import { TIMESTAMPS } from "./order.js";
+
+/**
+ * What indexes can do for a filter or a search. A `lookup` finds a few records, such as those with one email address.
+ * A `range` finds any number without reading the others. With `none`, every record in reach may have to be read.
+ * This is a guess from the form of the request. It changes how a statement runs, and never its answer.
+ */
+export type IndexUse = "lookup" | "range" | "none";
+
+const BEST_FIRST: readonly IndexUse[] = ["lookup", "range", "none"];
+const EXACT_OPERATORS = ["eq", "in", "eqIgnoreCase"];
+const RANGE_OPERATORS = ["gt", "gte", "lt", "lte", "startsWith"];
+/** A trigram index needs three letters or digits in a row. */
+const TRIGRAM = /[\p{L}\p{N}]{3}/u;
+
+/** The parts of a filter, or the operators of one part, without those that are left unset. */
+export const givenEntries = (value: unknown): [string, unknown][] =>
+  typeof value === "object" && value !== null ? Object.entries(value).filter(([, entry]) => entry != null) : [];
+
+const bestOf = (uses: IndexUse[]): IndexUse => BEST_FIRST.find((use) => uses.includes(use)) ?? "none";
+const worstOf = (uses: IndexUse[]): IndexUse => BEST_FIRST.findLast((use) => uses.includes(use)) ?? "none";
+
+/** The filter must have been checked. */
+export function indexUseOf(entity: Entity, filter: unknown, search?: string | null): IndexUse {
+  const uses = givenEntries(filter).map(([key, part]) => useOfPart(entity, key, part));
+  return bestOf([...uses, TRIGRAM.test(search ?? "") ? "range" : "none"]);
+}
+
+function useOfPart(entity: Entity, key: string, part: unknown): IndexUse {
+  if (key === "and" || key === "or") {
+    return (key === "and" ? bestOf : worstOf)((part as unknown[]).map((item) => indexUseOf(entity, item)));
+  }
+  if (key === "workflowStep") return "range";
+  const field = entity.fields.find(({ inputName }) => inputName === key);
+  if (!(field ? isIndexed(entity, field) || field.facet : key === "id" || key === "ownerId" || TIMESTAMPS.has(key))) {
+    return "none";
+  }
+  const operators = givenEntries(part).map(([operator]) => operator);
+  if (operators.some((operator) => EXACT_OPERATORS.includes(operator))) return hasFewValues(field) ? "range" : "lookup";
+  return operators.some((operator) => RANGE_OPERATORS.includes(operator)) ? "range" : "none";
+}
+
+const hasFewValues = (field?: Field): boolean =>
+  field?.facet === true || field?.type === "SELECT" || field?.type === "BOOLEAN";
