@@ -1,6 +1,13 @@
-import { countsIn, type RolePermissions, type Securables } from "./permissions.js";
+import {
+  countsIn,
+  type FieldAction,
+  type RolePermissions,
+  type Securables,
+  type SecuredEntity,
+} from "./permissions.js";
 import { firstExcess } from "./held-permissions.js";
 import { Policy } from "./policy.js";
+import type { Scope } from "./scope.js";
 
 export interface Place {
   id: string;
@@ -44,15 +51,20 @@ export function excessAnywhere(
 
 /** Whether becoming a grantee could open any record or field that the policy's levels do not already reach. */
 export function gainsByGrants(policy: Policy, { entities }: Securables): boolean {
-  const scopes = entities
-    .filter(({ own }) => !own)
-    .flatMap((entity) =>
-      (["VIEW", "CREATE", "EDIT"] as const).flatMap((action) => [
-        policy.record(entity, action),
-        ...entity.securedFields.map((field) => policy.field(entity, field, action)),
-      ]),
-    );
+  const scopes = entities.filter(({ own }) => !own).flatMap((entity) => shareableScopes(policy, entity));
   return scopes.flat().some(({ kinds }) => kinds.length > 0);
+}
+
+/** The scopes of an entity's records and fields that a share or a rule can add to. */
+export function shareableScopes(
+  policy: Policy,
+  entity: SecuredEntity,
+  actions: readonly FieldAction[] = ["VIEW", "CREATE", "EDIT"],
+): Scope[] {
+  return actions.flatMap((action) => [
+    policy.record(entity, action),
+    ...entity.securedFields.map((field) => policy.field(entity, field, action)),
+  ]);
 }
 
 export function policyIn(

@@ -2,8 +2,9 @@ import { isDeepStrictEqual } from "node:util";
 import { PAST } from "../support/shares.js";
 import { type Change, type Create, newRow, type Share, termsAfter } from "./changes.js";
 import { inputName } from "./names.js";
-import { Rights } from "./rights.js";
-import { actionsOf, type Field, isDirectory, linked, type Row, termsOf, type Values, World } from "./world.js";
+import { gainsByOwnShare, gainsByShares } from "./own-gains.js";
+import type { Rights } from "./rights.js";
+import { actionsOf, type Field, isDirectory, linked, type Row, termsOf, type Values } from "./world.js";
 
 export interface Refusal {
   code: "FORBIDDEN" | "NOT_FOUND" | "BAD_USER_INPUT" | "CONFLICT";
@@ -58,18 +59,20 @@ export function refusals(rights: Rights, change: Change): Refusal[] {
   }
 }
 
-/** Moving a child takes Edit under its new parent too. */
+/** Moving a child takes Edit under its new parent too, and must not turn an access that ends into a lasting one. */
 function refusalsToMove(rights: Rights, row: Row, values: Values): Refusal[] {
   const { world } = rights;
   if (!world.parentOf(row)) return [];
-  return unless(rights.can("EDIT", world.underParent({ ...row, values: { ...row.values, ...values } })), "FORBIDDEN");
+  const moved = world.underParent({ ...row, values: { ...row.values, ...values } });
+  return unless(rights.can("EDIT", moved) && (rights.viewsForGood(row) || !rights.viewsForGood(moved)), "FORBIDDEN");
 }
 
 function refusalsOfTerms(rights: Rights, row: Row, change: Share): Refusal[] {
   if (change.expiresAt === PAST) return [{ code: "BAD_USER_INPUT", field: "expiresAt" }];
   const terms = termsAfter(row, change);
-  const changesNothing = isDeepStrictEqual(terms, termsOf(row, change.granteeId));
-  return unless(!terms.allowsEdit || changesNothing || rights.reachesByLevel("EDIT", row), "FORBIDDEN");
+  if (row.granteeIds.includes(change.granteeId) && isDeepStrictEqual(terms, termsOf(row, change.granteeId))) return [];
+  const holdsEdit = !terms.allowsEdit || rights.reachesByLevel("EDIT", row);
+  return unless(holdsEdit && !gainsByOwnShare(rights, row, change.granteeId, terms.allowsEdit), "FORBIDDEN");
 }
 
 function isInUse({ world }: Rights, row: Row) {
@@ -146,45 +149,6 @@ function refusalsOfMembers(rights: Rights, team: Row, wanted: string[]) {
     rights.roles.some(({ isAdministrator }) => isAdministrator) ||
     (team.organizationId === rights.organizationId && !gainsByShares(rights));
   return [...unless(belong, "BAD_USER_INPUT"), ...unless(!joins || mayJoin(), "FORBIDDEN")];
-}
-
-/** Whether a share of a stranger's record would open anything of it or its children that the viewer's levels do not. */
-function gainsByShares(rights: Rights) {
-  const { world, userId, organizationId } = rights;
-  return world.entities
-    .filter((entity) => actionsOf(entity).includes("SHARE"))
-    .some(({ name }) => {
-      const plain = newRow(world, { kind: "create", entity: name, values: {}, organizationId, ownerId: "stranger" });
-      const shared = {
-        ...plain,
-        granteeIds: [userId],
-        shareTerms: { [userId]: { allowsEdit: true, expiresAt: null } },
-      };
-      const opened = (row: Row) => {
-        const there = new Rights(
-          Object.assign(new World(), world, { rows: new Map(world.rows) }),
-          userId,
-          organizationId,
-        );
-        there.world.rows.set("record", { ...row, id: "record" });
-        const children = world.entities
-          .filter((child) => child.parent && world.field(child.name, child.parent).target === name)
-          .map((child) =>
-            newRow(there.world, { kind: "create", entity: child.name, values: { [child.parent]: "record" } }),
-          );
-        return [row, ...children].map((each) => [
-          (["VIEW", "CREATE", "EDIT"] as const).map((action) => there.can(action, each)),
-          world
-            .entity(each.entity)
-            .fields.map((field) => [
-              there.canOnField("VIEW", each, field),
-              there.canOnField("CREATE", each, field),
-              there.canChange(each, field),
-            ]),
-        ]);
-      };
-      return !isDeepStrictEqual(opened(plain), opened(shared));
-    });
 }
 
 function withDefaults(rights: Rights, change: Create): Create {

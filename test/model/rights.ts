@@ -107,7 +107,9 @@ export class Rights {
   }
 
   /** Whether the viewer will still view the record once every share that has an end has ended. */
-  viewsForGood(row: Row) {
+  viewsForGood(row: Row): boolean {
+    const parent = this.world.parentOf(row);
+    if (parent && !this.viewsForGood(parent)) return false;
     const isLasting = this.sharesOf(row).some(({ expiresAt }) => expiresAt === null);
     return this.isAlwaysVisible(row) || (isLasting ? this.can("VIEW", row) : this.reachesByLevel("VIEW", row));
   }

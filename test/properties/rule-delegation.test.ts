@@ -84,6 +84,13 @@ function excess(author: Rights, rule: NewRule) {
     for (const place of linked(user, "organizations")) {
       const [was, is] = [world, after].map((each) => new Rights(each, user.id, place));
       const fields = user.id === author.userId ? world.entity(rule.entity).fields.map(({ name }) => name) : [];
+      const children = user.id === author.userId ? rows.flatMap(({ id }) => world.childrenOf(id)) : [];
+      for (const child of children) {
+        const gained = (["VIEW", "CREATE", "EDIT"] as const).filter(
+          (each) => is.can(each, child) && !was.can(each, child),
+        );
+        found.push(...gained.map((action) => `the author gains ${action} on a ${child.entity}`));
+      }
       for (const row of rows) {
         for (const action of ["VIEW", "EDIT"] as const) {
           const gains = (field?: string) =>

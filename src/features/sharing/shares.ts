@@ -11,6 +11,7 @@ import { parseTyped } from "../../records/values.js";
 import type { VisibleRecord } from "../../records/visible-record.js";
 import { dropShare, type Share, sharesInForce, storeShare } from "../../records/writes/shares.js";
 import { requireAction, type Writer } from "../../records/writes/writer.js";
+import { requireNoGainByShare } from "./own-gain.js";
 
 const MAX_SHARES = 1000;
 
@@ -42,6 +43,7 @@ export async function shareRecord(
     options.expiresAt === undefined ? (old?.expiresAt ?? null) : await checkedEnd(writer.db, options.expiresAt);
   if (old?.allowsEdit === allowsEdit && old.expiresAt === expiresAt) return;
   if (allowsEdit) requireEditByLevel(record);
+  await requireNoGainByShare(record, granteeId, allowsEdit);
   if (!old && shares.length >= MAX_SHARES) {
     throw limitExceeded(`A record can have at most ${MAX_SHARES} shares. Share it with a team instead.`, "granteeId");
   }

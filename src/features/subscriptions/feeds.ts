@@ -14,7 +14,7 @@ export type Batch = (store: Store) => Promise<RecordEvent[]>;
 
 const BATCH_ENTRIES = 250;
 
-/** A change to a user can put them in a unit that a rule names. */
+/** A change to a user can put them in a unit, or take them out of one. */
 const CHANGES_GRANTS: readonly unknown[] = [Team.key, RULES_NOTICE, "User"];
 
 /** The backlog of one subscription. It holds notices rather than events, so even a large import takes little memory. */
@@ -22,7 +22,7 @@ export class Feed implements AsyncIterable<Batch> {
   /** Called once the backlog passes its bound. The feed has then ended. */
   onOverflow?: () => void;
   private backlog: (Notice | "sync" | "grants")[] = [];
-  /** The subscriber's teams and sharing rules at the time of the last SYNC. */
+  /** The subscriber's teams, units and sharing rules at the time of the last SYNC. */
   private syncedGrants?: string;
   private isOpen = true;
   private wake?: () => void;
@@ -48,7 +48,7 @@ export class Feed implements AsyncIterable<Batch> {
     this.wake?.();
   }
 
-  /** Makes the feed send SYNC if the subscriber turns out to have other teams or sharing rules than before. */
+  /** Makes the feed send SYNC if the subscriber turns out to have other teams, units or sharing rules than before. */
   checkGrants(): void {
     if (!this.backlog.includes("grants")) this.backlog.push("grants");
     this.wake?.();
@@ -76,12 +76,13 @@ export class Feed implements AsyncIterable<Batch> {
   }
 
   /**
-   * A team or a rule can open any number of records, so a change of them gives one SYNC rather than an event for each. That also
-   * cannot name a record that was shared with the team only after the subscriber had left it.
+   * A team, a unit or a rule can open any number of records, so a change of them gives one SYNC rather than an event for
+   * each. That also cannot name a record that was shared with the team only after the subscriber had left it.
    */
   private syncUnless(unchangedGrants: string | undefined): Batch {
     return ({ viewer }) => {
-      this.syncedGrants = [...viewer.teamIds, ...viewer.rules.map(({ id, version }) => `${id}:${version}`)].join();
+      const rules = viewer.rules.map(({ id, version }) => `${id}:${version}`);
+      this.syncedGrants = [...viewer.teamIds, ...viewer.unitIds, ...rules].sort().join();
       return Promise.resolve(this.syncedGrants === unchangedGrants ? [] : [syncEvent(this.entity)]);
     };
   }

@@ -1,4 +1,5 @@
 import { inWords } from "../../access/levels.js";
+import { lasting } from "../../access/scope.js";
 import { badInput, forbidden } from "../../errors.js";
 import { type Entity, type Field, hasOwnerColumn, parentFieldOf, type Value } from "../entities/entity.js";
 import type { Store } from "../store.js";
@@ -31,8 +32,14 @@ export async function checkMove(child: VisibleRecord, values: Map<Field, Value>,
   const { store, entity } = child;
   const field = parentFieldOf(entity);
   if (!field || !values.has(field)) return;
-  const { ownerId } = await lockParent(store, entity, field, values.get(field) ?? null, "EDIT");
-  if (hasOwnerColumn(entity) && ownerId !== child.ownerId) changes.ownerId = [child.ownerId, ownerId];
+  const parent = await lockParent(store, entity, field, values.get(field) ?? null, "EDIT");
+  // As with Assign, someone whose share ends could otherwise keep the child, by moving it to a parent of their own.
+  const viewedForGood = lasting(store.viewer.policy.record(entity, "VIEW"), entity);
+  if (!child.isWithin(viewedForGood) && parent.isWithin(viewedForGood)) {
+    const message = `Your access to this ${entity.name} ends, so you cannot move it to where you would keep it.`;
+    throw forbidden(message, field.inputName);
+  }
+  if (hasOwnerColumn(entity) && parent.ownerId !== child.ownerId) changes.ownerId = [child.ownerId, parent.ownerId];
 }
 
 export const followsParent = ({ name, parent }: Entity): string =>

@@ -51,6 +51,25 @@ it("runs GraphiQL's tabs from left to right, as they stand", async () => {
   });
 });
 
+it("has a deal team, a share that ends, a rule, and notes that are as private as their accounts", async () => {
+  const { viewer } = await grace.run("{ viewer { organizations { id name } } }");
+  const second = viewer.organizations.find(({ name }) => name === "Second").id;
+  const mark = await new Client(server.url).login("mark", DEMO_PASSWORD, second);
+  const { opportunities, leads, accounts, notes } = await mark.run(`{
+    opportunities(filter: { sharedWithMe: true }, orderBy: { field: NAME }) { nodes { name access { actions } } }
+    leads(filter: { sharedWithMe: true }) { nodes { name } }
+    accounts { nodes { name } }
+    notes { nodes { account { name } } }
+  }`);
+  expect(opportunities.nodes).toEqual([
+    { name: "Clinic onboarding", access: { actions: ["VIEW", "EDIT"] } },
+    { name: "Support renewal", access: { actions: ["VIEW"] } },
+  ]);
+  expect(leads.nodes).toEqual([{ name: "Mona Said" }]);
+  expect(accounts.nodes).toEqual([{ name: "Juniper Analytics" }]);
+  expect(notes.nodes.map(({ account }) => account)).toEqual(accounts.nodes);
+});
+
 describe("docs/explaining-access.md", () => {
   it.each(blocks("console").map(([, text]) => text.trim().split("\n")))("%s", async (command, ...output) => {
     const args = command.replace(/\$([A-Z]+)/g, (_, name: string) => ids[name.toLowerCase()]).split(" ");

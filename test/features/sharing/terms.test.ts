@@ -141,6 +141,29 @@ it("lets nobody pass on or prolong an Edit that they have only by a share", asyn
   await share(id, granteeId, {}, ann);
 });
 
+it("lets nobody lift their own restriction on a field by sharing with themselves for editing", async () => {
+  const roleIds = [await server.make.role(["Account EDIT USER"])];
+  const ann = await server.make.person(["Account VIEW,EDIT,SHARE ORGANIZATION", "Account.phone EDIT NONE"], {
+    roleIds,
+  });
+  const id = await server.make.record("Account");
+  expect(await ann.fail(op.ShareOnTermsDocument, { id, granteeId: ann.id, actions: EDIT })).toMatchObject({
+    code: "FORBIDDEN",
+    field: "granteeId",
+  });
+  await share(id, await server.make.user(), { actions: EDIT }, ann);
+  await share(await server.make.record("Account", { ownerId: ann.id }), ann.id, { actions: EDIT }, ann);
+});
+
+it("tells a subscriber to load anew on joining and on leaving a unit, which may be a grantee", async () => {
+  const [ann, unitId] = [await server.make.person(["Account VIEW USER"]), await server.make.unit()];
+  const watch = await connect(ann).watch("Account");
+  for (const businessUnitIds of [[unitId], []]) {
+    await server.admin.run(op.UpdateUserDocument, { id: ann.id, input: { businessUnitIds } });
+    expect(await watch.brief()).toEqual([["SYNC", null]]);
+  }
+});
+
 it("keeps shares through a change of owner, unless keepShares is false, which takes Share", async () => {
   const ann = await server.make.person(["Account VIEW USER"]);
   const assigner = await server.make.person(["Account VIEW,ASSIGN ORGANIZATION"]);
