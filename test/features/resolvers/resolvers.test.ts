@@ -165,7 +165,10 @@ describe("a guard", () => {
   it("runs before any middleware", async () => {
     ran = [];
     expect(await server.anonymous.fail("{ hello }")).toMatchObject({ code: "UNAUTHENTICATED" });
-    expect(await ann.fail("{ hello }")).toMatchObject({ code: "FORBIDDEN", message: expect.stringContaining("Create on any Contact") });
+    expect(await ann.fail("{ hello }")).toMatchObject({
+      code: "FORBIDDEN",
+      message: expect.stringContaining("Create on any Contact"),
+    });
     expect(ran).toEqual([]);
     expect(await server.admin.run("{ hello }")).toEqual({ hello: "Hello, admin" });
   });
@@ -250,6 +253,16 @@ describe("a record in a result", () => {
   });
 });
 
+it("keeps a computed field's name, and its guards, when a field of that name is added at run time", async () => {
+  await server.admin.run(`mutation {
+    addEntityField(entity: "Account", input: { name: "card", type: INTEGER }) { entity { name } }
+  }`);
+  await server.admin.run(`mutation { updateAccount(id: "${others}", input: { card: 4 }) { id } }`);
+  expect(await ann.run(`{ account(id: "${others}") { card ambitCard isLarge } }`)).toEqual({
+    account: { card: "Others null", ambitCard: 4, isLarge: null },
+  });
+});
+
 describe("a mutation", () => {
   it("is flushed and committed, and answers with masked records", async () => {
     const { open } = await ann.run('mutation { open(name: "Opened") { id ownerId } }');
@@ -257,6 +270,22 @@ describe("a mutation", () => {
     const { rename } = await ann.run(RENAME, { input: { ids: [open.id], name: "Renamed" } });
     expect(rename).toEqual([{ account: { name: "Renamed", phone: null, card: "Renamed null" } }]);
     expect(await nameOf(open.id)).toBe("Renamed");
+  });
+
+  it("joins the transaction of an @atomic operation", async () => {
+    const both = (name: string) => `mutation @atomic {
+      open(name: "Together") { name }
+      rename(input: { ids: ["${own}"], name: "${name}" }) { account { name } }
+    }`;
+    const count = async () => (await ann.run('{ accounts(search: "Together") { totalCount } }')).accounts.totalCount;
+    expect(await ann.fail(both("Refused"))).toEqual({
+      code: "BAD_USER_INPUT",
+      message: "Choose another.",
+      field: "name",
+    });
+    expect(await count()).toBe(0);
+    expect(await ann.run(both("Own"))).toEqual({ open: { name: "Together" }, rename: [{ account: { name: "Own" } }] });
+    expect(await count()).toBe(1);
   });
 
   it.each([
