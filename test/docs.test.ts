@@ -41,6 +41,11 @@ it("shows only operations that the schema accepts", () => {
   ).toEqual([]);
 });
 
+it("shows the help desk's code in the README as it is", () => {
+  const [shown] = matches("README.md", /```ts\n([^`]*)\n}\n```/g);
+  expect(readFileSync("docs/examples/help-desk/src/resolvers.ts", "utf8")).toContain(shown.replace(/ \/\/.*/g, ""));
+});
+
 it("links only to files and headings that exist", () => {
   const broken = links.filter(
     ({ target, anchor }) => !existsSync(target) || (anchor && !anchorsOf(target).includes(anchor)),

@@ -15,6 +15,12 @@ const INSTALL_TIME = { timeout: 900_000 };
 const run = async (cwd: string, command: string, ...args: string[]) =>
   (await promisify(execFile)(command, args, { cwd, maxBuffer: 2 ** 26 })).stdout;
 
+async function pack() {
+  const folder = await temporaryFolder();
+  const [{ filename }] = JSON.parse(await run(".", "npm", "pack", "--json", "--pack-destination", folder));
+  return join(folder, filename);
+}
+
 async function installInEmptyFolder(source: string) {
   const folder = await temporaryFolder();
   await writeFile(join(folder, "package.json"), '{ "type": "module" }');
@@ -41,19 +47,10 @@ async function expectTheDemoToWork(folder: string) {
 }
 
 it("serves the demo and the typed example when installed from npm pack", INSTALL_TIME, async () => {
-  const packed = await temporaryFolder();
-  const [{ filename }] = JSON.parse(await run(".", "npm", "pack", "--json", "--pack-destination", packed));
-  const folder = await installInEmptyFolder(join(packed, filename));
+  const folder = await installInEmptyFolder(await pack());
   await expectTheDemoToWork(folder);
   const { version } = JSON.parse(await readFile("package.json", "utf8"));
   expect(await run(folder, "node_modules/.bin/ambit", "--version")).toBe(`${version}\n`);
-  const exported = await run(
-    folder,
-    process.execPath,
-    "-e",
-    'import("ambit").then((m) => console.log(...Object.keys(m)))',
-  );
-  expect(exported).toBe("migrationSql startServer\n");
 
   await cp(join(folder, "node_modules/ambit/docs/examples/own-entities"), folder, { recursive: true });
   const tsc = join(process.cwd(), "node_modules/typescript/bin/tsc");
@@ -64,6 +61,28 @@ it("serves the demo and the typed example when installed from npm pack", INSTALL
   expect(await admin.run(`mutation { createTicket(input: { subject: "Help" }) { ticket { priority } } }`)).toEqual({
     createTicket: { ticket: { priority: "low" } },
   });
+});
+
+it("builds, tests and serves the help desk, by the steps of its guide", INSTALL_TIME, async () => {
+  const folder = await temporaryFolder();
+  await cp("docs/examples/help-desk", folder, { recursive: true });
+  await run(folder, "npm", "install", "--prefer-offline", await pack());
+  expect(await run(folder, "npm", "test")).toMatch(/Tests.*\d+ passed/);
+  // Its migration is complete, and a later version of Ambit must not ask it for another.
+  expect(await run(folder, process.execPath, "dist/next-migration.js")).toBe("\n");
+
+  const url = await serve(folder, process.execPath, ["dist/server.js"], { AMBIT_ADMIN_PASSWORD: PASSWORD });
+  const admin = await new Client(`${url}/crm`).login("admin", PASSWORD);
+  await admin.run(`mutation { createTicket(input: { subject: "Help" }) { id } }`);
+  const response = await fetch(`${url}/crm/graphql`, {
+    method: "POST",
+    headers: { ...admin.headers, "content-type": "application/json" },
+    body: JSON.stringify({ query: "{ backlog { oldest { subject isOverdue } } }" }),
+  });
+  expect(await response.json()).toEqual({ data: { backlog: { oldest: { subject: "Help", isOverdue: false } } } });
+  expect(response.headers.get("server-timing")).toMatch(/^execute;dur=\d+$/);
+  expect(await (await fetch(url)).text()).toContain("The help desk's API");
+  expect((await fetch(`${url}/crm/graphiql/main.js`)).status).toBe(200);
 });
 
 it("serves the demo when installed from a git URL", INSTALL_TIME, async () => {

@@ -2,7 +2,6 @@ import { type Queryable, whenCommitted } from "../../database/database.js";
 import { about } from "../../errors.js";
 import type { Entity } from "../../records/entities/entity.js";
 import { Store } from "../../records/store.js";
-import type { VisibleRecord } from "../../records/visible-record.js";
 import type { CreatePlan } from "../../records/writes/create.js";
 import type { HistoryEntry } from "../../records/writes/history.js";
 import type { WriteHooks } from "../../records/writes/hooks.js";
@@ -25,8 +24,12 @@ const BATCH_SIZE = 500;
 class Pending {
   readonly inTransaction: Change[] = [];
   readonly afterCommit: Change[] = [];
-  readonly lastValues = new Map<string, Change["lastValues"]>();
+  readonly lastValues = new Map<string, Map<Hook, PlainValues | null>>();
   isRunning = false;
+
+  keepLastValues(id: string, hook: Hook, values: PlainValues | null): void {
+    this.lastValues.set(id, new Map(this.lastValues.get(id)).set(hook, values));
+  }
 }
 
 interface Call {
@@ -53,16 +56,20 @@ export class Hooks implements WriteHooks {
     return beforeUpdate(this.of(plan.record.entity, "beforeSave"), plan, action);
   }
 
-  async beforeDelete({ id, entity, store: own }: VisibleRecord): Promise<void> {
-    const lastValues = new Map<Hook, PlainValues | null>();
+  async beforeDelete(own: Store, entity: Entity, ids: readonly string[]): Promise<void> {
     for (const hook of this.of(entity, "beforeDelete", "afterDelete", "afterCommit")) {
       const store = await storeFor(hook, own);
-      const record = await store.find(id);
-      const values = record && (await valuesOf(record));
-      if (hook.stage === "beforeDelete") await callHook(hook, entity, { id, values }, store);
-      else lastValues.set(hook, values);
+      const records = await Promise.all(
+        ids.map(async (id) => {
+          const record = await store.find(id);
+          return { id, values: record && (await valuesOf(record)) };
+        }),
+      );
+      for (const { id, values } of records) {
+        if (hook.stage === "beforeDelete") await callHook(hook, entity, { id, values }, store);
+        else this.pendingIn(own.db).keepLastValues(id, hook, values);
+      }
     }
-    if (lastValues.size > 0) this.pendingIn(own.db).lastValues.set(id, lastValues);
   }
 
   watches(entity: Entity): boolean {

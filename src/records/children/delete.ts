@@ -32,6 +32,7 @@ export async function deleteChildren(writer: Writer, parent: VisibleRecord): Pro
 }
 
 async function deleteBatch(writer: Writer, parent: VisibleRecord, entity: Entity, ids: string[]): Promise<void> {
+  await writer.store.settings.hooks?.beforeDelete(writer.store, entity, ids);
   await clearReferences(writer, entity, ids);
   const deleted = await writer.db.query<{ id: string } & Record<string, Value>>(sql`
     delete from ${identifier(entity.table)} where id = any(${uuids(ids)})
@@ -42,5 +43,6 @@ async function deleteBatch(writer: Writer, parent: VisibleRecord, entity: Entity
     for (const { key, column } of entity.fields) if (last[column] !== null) changes[key] = [last[column], null];
     writer.changed({ kind: "DELETED", entity: entity.key, recordId: last.id, organizationId, ownerId, changes });
   }
-  await writer.flush();
+  // The later hooks wait until the parent is gone. One that added a child now would keep the deletion going for ever.
+  await writer.writeEntries();
 }

@@ -26,7 +26,7 @@ export async function planDelete(
   const record = await writer.store.lock(id, entity, "update");
   requireAction(record, "DELETE");
   requireVersion(record, expectedVersion);
-  await writer.store.settings.hooks?.beforeDelete(record);
+  await writer.store.settings.hooks?.beforeDelete(writer.store, record.entity, [record.id]);
   return record;
 }
 

@@ -1,5 +1,5 @@
 import type { Entity } from "../entities/entity.js";
-import type { VisibleRecord } from "../visible-record.js";
+import type { Store } from "../store.js";
 import type { CreatePlan } from "./create.js";
 import type { HistoryEntry } from "./history.js";
 import type { UpdateOptions, UpdatePlan } from "./update.js";
@@ -10,7 +10,8 @@ export interface WriteHooks {
   /** These two may change the plan, or refuse it by throwing. They write nothing, so a plan can still be dropped. */
   beforeCreate(writer: Writer, entity: Entity, plan: CreatePlan): Promise<void>;
   beforeUpdate(plan: UpdatePlan, action: UpdateOptions["action"]): Promise<void>;
-  beforeDelete(record: VisibleRecord): Promise<void>;
+  /** The records are locked. Those that go with their parent may be hidden from the store. */
+  beforeDelete(store: Store, entity: Entity, ids: readonly string[]): Promise<void>;
   /** Whether any hook runs after a change to the entity's records. */
   watches(entity: Entity): boolean;
   /** Is told of each change that has been made. */

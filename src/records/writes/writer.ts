@@ -41,8 +41,13 @@ export class Writer {
 
   /** Writes the entries noted so far, and runs their hooks. A long transaction calls this as it goes. */
   async flush(): Promise<void> {
-    await writeHistory(this.db, this.viewer, this.takeEntries());
+    await this.writeEntries();
     await this.store.settings.hooks?.afterChanges(this);
+  }
+
+  /** Like `flush`, but the hooks are left for later. */
+  writeEntries(): Promise<void> {
+    return writeHistory(this.db, this.viewer, this.takeEntries());
   }
 
   /** Like `flush`, but the entries travel with the next statement. */

@@ -1,0 +1,4 @@
+import { migrationSql } from "ambit";
+import { helpDesk } from "./help-desk.js";
+
+console.log(await migrationSql(helpDesk));
