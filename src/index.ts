@@ -39,6 +39,11 @@ export {
 export type { EntityManager } from "./features/entity-manager/index.js";
 export { afterCommit, afterDelete, afterSave, beforeDelete, beforeSave } from "./features/hooks/hook.js";
 export { extend } from "./features/entity-manager/extend.js";
+export { DateScalar, DateTimeScalar, DecimalScalar, JsonScalar } from "./graphql/scalars.js";
+// TypeScript needs these names to write a declaration file for what `defineEntity` and `extend` give.
+export type { BaseRecord } from "./records/entities/entity-class.js";
+export type { RecordOf } from "./features/entity-manager/entities.js";
+export type { ExtendedRecord } from "./features/entity-manager/extend.js";
 export { AmbitError } from "./errors.js";
 export type { Context } from "./features/resolvers/context.js";
 export { Can, Public, Requires, SignedIn } from "./features/resolvers/guards.js";

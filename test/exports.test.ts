@@ -6,10 +6,10 @@ import { expect, it } from "vitest";
 const EXPORTS = {
   ".": {
     values: `startServer mountServer migrationSql defineEntity extend AmbitError Public SignedIn Requires Can
-      beforeSave afterSave beforeDelete afterDelete afterCommit
+      beforeSave afterSave beforeDelete afterDelete afterCommit DateScalar DateTimeScalar DecimalScalar JsonScalar
       Account Campaign Contact Industry Lead Opportunity Product BusinessUnit Organization Role Team User`,
     types: `ServerOptions Extensions SqlMigration Server Mount EntityDeclaration EntityClass Entities
-      Context EntityManager Hook`,
+      Context EntityManager Hook BaseRecord RecordOf ExtendedRecord`,
   },
   "./testing": { values: "startTestServer", types: "TestServer TestClient" },
   "./client": {

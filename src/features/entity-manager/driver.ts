@@ -5,6 +5,7 @@ import {
   type DriverMethodOptions,
   type EntityData,
   type EntityDictionary,
+  type EntityMetadata,
   type EventSubscriber,
   type FilterQuery,
   type FindOptions,
@@ -14,6 +15,7 @@ import {
   type NativeInsertUpdateManyOptions,
   type NativeInsertUpdateOptions,
   type ObjectQuery,
+  type OrderDefinition,
   type PopulatePath,
   type QueryResult,
   ReferenceKind,
@@ -177,6 +179,15 @@ export class GuardedDriver extends AbstractSqlDriver<GuardedConnection> {
     return super.syncCollections(plain, options);
   }
 
+  protected override processCursorOptions<T extends object, P extends string>(
+    meta: EntityMetadata<T>,
+    options: FindOptions<T, P>,
+    orderBy: OrderDefinition<T>,
+  ): { orderBy: OrderDefinition<T>[]; where: FilterQuery<T> } {
+    refuseMomentsIn(orderBy, meta as EntityMetadata);
+    return super.processCursorOptions(meta, options, orderBy);
+  }
+
   /** Ambit knows a refusal and a deadlock by the class of the error, which MikroORM would replace with its own. */
   protected override rethrow<T>(promise: Promise<T>): Promise<T> {
     return promise;
@@ -234,4 +245,16 @@ export class GuardedDriver extends AbstractSqlDriver<GuardedConnection> {
 function refuseUnlessWaiting(lockMode: LockMode | undefined): void {
   if (lockMode === LockMode.PESSIMISTIC_WRITE || lockMode === LockMode.PESSIMISTIC_READ) return;
   throw new Error("A record can be locked with PESSIMISTIC_WRITE or PESSIMISTIC_READ only.");
+}
+
+/** A record's moments have microseconds and a cursor has not, so each page would begin with the last row of the one before. */
+function refuseMomentsIn(orderBy: unknown, meta: EntityMetadata): void {
+  for (const [name, nested] of [orderBy].flat().flatMap((keys) => Object.entries(keys as object))) {
+    const property = meta.properties[name];
+    if (property?.targetMeta && typeof nested === "object") refuseMomentsIn(nested, property.targetMeta);
+    if (property?.runtimeType !== "Date" || entityKeyOf(meta.prototype) === undefined) continue;
+    throw new Error(
+      `A cursor cannot hold the microseconds of ${name}. Order by other fields, or use limit and offset.`,
+    );
+  }
 }

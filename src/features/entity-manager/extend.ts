@@ -12,6 +12,9 @@ type AddedFields<Definition> = Definition extends { fields: infer Fields extends
   ? FieldsOf<Fields>
   : unknown;
 
+/** A built-in entity's record with what `extend` has added to it. */
+export type ExtendedRecord<Instance, Definition> = Instance & AddedFields<Definition> & ConnectionsOf<Definition>;
+
 const extensionsByClass = new WeakMap<object, readonly EntityExtension[]>();
 
 /**
@@ -21,11 +24,11 @@ const extensionsByClass = new WeakMap<object, readonly EntityExtension[]>();
 export function extend<Instance extends BaseRecord, const Definition extends ExtensionDefinition>(
   entity: EntityClass<Instance>,
   definition: Definition,
-): EntityClass<Instance & AddedFields<Definition> & ConnectionsOf<Definition>> {
+): EntityClass<ExtendedRecord<Instance, Definition>> {
   const { fields = {}, connections, ...rest } = definition;
   const [unknown] = Object.keys(rest);
   if (unknown !== undefined) throw new Error(`extend(${entity.key}) takes fields and connections, but no ${unknown}.`);
-  const extended = entityClass<Instance & AddedFields<Definition> & ConnectionsOf<Definition>>(entity.key);
+  const extended = entityClass<ExtendedRecord<Instance, Definition>>(entity.key);
   const extension = { entity: entity.key, fields: fieldDeclarations(fields), connections };
   extensionsByClass.set(extended, [...(extensionsByClass.get(entity) ?? []), extension]);
   return extended;

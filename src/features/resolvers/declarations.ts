@@ -1,5 +1,6 @@
 import { GraphQLScalarType } from "graphql";
 import type { Metadata } from "../../graphql/metadata.js";
+import { DateScalar, DateTimeScalar, DecimalScalar, JsonScalar } from "../../graphql/scalars.js";
 import { keyOfTypeClass } from "../../records/entities/entity-class.js";
 
 type TypeEntry = Metadata["objectTypes" | "inputTypes" | "interfaceTypes" | "enums" | "unions"][number];
@@ -37,6 +38,7 @@ export function declarationsOf(
       return;
     }
     refuseOtherCopy(type);
+    refuseTakenScalar(type);
     if (typeof type === "function") return visitClass(type);
     for (const entry of metadata.enums) if (entry.enumObj === type) types.add(entry);
     const union = metadata.unions.find(({ symbol }) => symbol === type);
@@ -94,6 +96,16 @@ function refuseOtherCopy(type: unknown): void {
     return;
   throw new Error(
     "Your resolvers and Ambit use different copies of the package graphql. " +
-      "Install the versions that Ambit depends on, until `npm ls graphql type-graphql` shows one of each.",
+      "Install the versions that Ambit depends on, until `npm ls graphql type-graphql` shows one of each. " +
+      "Under Vitest, also give graphql the alias that docs/extending.md describes.",
   );
+}
+
+/** graphql-js would only say that two types have the same name. */
+function refuseTakenScalar(type: unknown): void {
+  if (!(type instanceof GraphQLScalarType)) return;
+  for (const [exported, scalar] of Object.entries({ DateScalar, DateTimeScalar, DecimalScalar, JsonScalar })) {
+    if (type === scalar || type.name !== scalar.name) continue;
+    throw new Error(`The schema has a scalar ${type.name} already. Import ${exported} from ambit in place of yours.`);
+  }
 }

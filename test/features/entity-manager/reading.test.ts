@@ -94,6 +94,20 @@ describe("reading with the EntityManager", () => {
     ]);
   });
 
+  it("pages by a cursor, but not by a moment, which a cursor would round", async () => {
+    await ann.read(async (em) => {
+      const options = { first: 1, orderBy: { name: "asc", id: "asc" } } as const;
+      const first = await em.findByCursor(Account, {}, options);
+      const second = await em.findByCursor(Account, {}, { ...options, after: first });
+      expect([names(first.items), names(second.items), second.hasNextPage]).toEqual([["Own"], ["Shared"], false]);
+    });
+    for (const orderBy of [{ createdAt: "asc" }, [{ id: "asc" }, { account: { updatedAt: "desc" } }]] as never[]) {
+      await expect(ann.read((em) => em.findByCursor(Contact, {}, { first: 1, orderBy }))).rejects.toThrow(
+        "microseconds",
+      );
+    }
+  });
+
   it("shows a step only where its workflow may be viewed", async () => {
     const atNew = { steps: { lead_qualification: "new" } };
     expect(await ann.read((em) => em.find(Lead, {}))).toMatchObject([{ steps: {} }]);

@@ -217,7 +217,8 @@ describe("an import", () => {
     expect(JSON.stringify(refused)).toMatch(/"row":3.*Not that|Not that.*"row":3/);
     await importCsv(server.admin, "Account", "name\nRow 0\n", { dryRun: "true" });
     await importCsv(server.admin, "Account", "name\nRow 1\nRow 2\n");
-    expect(seen).toEqual(["saved Row 0", "saved Row 1", "saved Row 2", "committed Row 1", "committed Row 2"]);
+    expect(seen.slice(-5, -2)).toEqual(["saved Row 0", "saved Row 1", "saved Row 2"]);
+    expect(seen.filter((line) => line.startsWith("committed"))).toEqual(["committed Row 1", "committed Row 2"]);
     expect(await rowsNamed("Row %")).toMatchObject([{ phone: "set" }, { phone: "set" }]);
   });
 

@@ -41,6 +41,7 @@ beforeAll(async () => {
 });
 
 const mutate = (field: string, directive = "") => server.admin.send(`mutation ${directive} { ${field} { id } }`);
+const many = (field: string) => server.admin.send(`mutation { ${field} { __typename } }`);
 const withEm = (given: typeof work, elevated = false) => {
   work = given;
   return server.admin.send(`mutation { work(elevated: ${elevated}) }`);
@@ -86,6 +87,18 @@ const WAYS: Record<string, Way> = {
     (id, name) => mutate(`updateCustomRecord(id: "${id}", input: { values: { name: "${name}" } })`),
   ],
   deleteCustomRecord: ["Asset", DELETED, (id) => mutate(`deleteCustomRecord(id: "${id}")`)],
+  createAccounts: ["Account", SAVED, (_, name) => many(`createAccounts(inputs: [{ name: "${name}" }])`)],
+  updateAccounts: ["Account", SAVED, (id, name) => many(`updateAccounts(ids: ["${id}"], input: { name: "${name}" })`)],
+  createCustomRecords: [
+    "Asset",
+    SAVED,
+    (_, name) => many(`createCustomRecords(entity: "Asset", inputs: [{ values: { name: "${name}" } }])`),
+  ],
+  updateCustomRecords: [
+    "Asset",
+    SAVED,
+    (id, name) => many(`updateCustomRecords(entity: "Asset", ids: ["${id}"], input: { values: { name: "${name}" } })`),
+  ],
   cloneRole: ["Role", SAVED, (id, name) => mutate(`cloneRole(id: "${id}", name: "${name}")`)],
   "@atomic": ["Account", SAVED, (_, name) => mutate(`createAccount(input: { name: "${name}" })`, "@atomic")],
   "em.create": ["Account", SAVED, (_, name) => withEm((em) => em.create(Account, { name }))],

@@ -18,7 +18,19 @@ import {
   UseMiddleware,
 } from "type-graphql";
 import { beforeAll, describe, expect, it } from "vitest";
-import { Account, AmbitError, Can, Contact, type Context, Public, Requires, SignedIn } from "../../../src/index.js";
+import {
+  Account,
+  AmbitError,
+  Can,
+  Contact,
+  type Context,
+  DateTimeScalar,
+  DecimalScalar,
+  JsonScalar,
+  Public,
+  Requires,
+  SignedIn,
+} from "../../../src/index.js";
 import { HistoryDocument } from "../../generated/graphql.js";
 import type { Client } from "../../support/client.js";
 import { useServer } from "../../support/server.js";
@@ -67,6 +79,22 @@ class AccountResolver {
   @FieldResolver(() => Boolean, { nullable: true })
   isLarge(@Root() account: Account) {
     return account.employees > 100;
+  }
+
+  @FieldResolver(() => [Contact.type])
+  people(@Root() account: Account) {
+    return account.contacts.loadItems({ dataloader: true });
+  }
+
+  @Public()
+  @Query(() => JsonScalar)
+  echo(@Arg("amount", () => DecimalScalar) amount: string, @Arg("at", () => DateTimeScalar) at: string) {
+    return { amount, at };
+  }
+
+  @FieldResolver(() => DateTimeScalar)
+  since(@Root() account: Account) {
+    return account.createdAt;
   }
 
   @Public()
@@ -214,14 +242,24 @@ describe("a computed field", () => {
   });
 
   it("sends no more statements for a longer page", async () => {
+    for (const accountId of [own, others, hidden]) await server.make.record("Contact", { accountId });
     const statementsFor = async (first: number) => {
       const before = server.statements.length;
-      await server.admin.run(`{ accounts(first: ${first}) { nodes { card isLarge } } }`);
+      await server.admin.run(`{ accounts(first: ${first}) { nodes { card isLarge people { lastName } } } }`);
       return server.statements.length - before;
     };
     await statementsFor(1);
     expect(await statementsFor(3)).toBe(await statementsFor(1));
   });
+});
+
+it("lets a resolver use the scalars that the records have", async () => {
+  const at = "2030-01-31T09:30:00Z";
+  const { echo, account } = await ann.run(
+    `{ echo(amount: 1.10, at: "${at}") account(id: "${own}") { since createdAt } }`,
+  );
+  expect(echo).toEqual({ amount: "1.10", at });
+  expect(account.since).toBe(new Date(account.createdAt).toISOString());
 });
 
 describe("a record in a result", () => {

@@ -1,4 +1,4 @@
-import type { GraphQLObjectType } from "graphql";
+import { type GraphQLObjectType, GraphQLScalarType } from "graphql";
 import {
   Arg,
   Authorized,
@@ -52,6 +52,7 @@ it.each<[RegExp, string, ...MethodDecorator[]]>([
   [/has no action CONFIGURE/, "set", query, Can("CONFIGURE", Account)],
   [/not among the server's entities/, "view", query, Can("VIEW", Unlisted)],
   [/Unlisted is not listed/, "view", Query(() => Unlisted.type), SignedIn()],
+  [/Import JsonScalar/, "view", Query(() => new GraphQLScalarType({ name: "JSON" })), SignedIn()],
   [/uses @Authorized/, "view", query, SignedIn(), Authorized()],
   [/has a @Subscription/, "watch", Subscription(() => Int, { topics: "x" }), SignedIn()],
   [/Query.accounts, but that name is taken/, "accounts", query, SignedIn()],
