@@ -1,7 +1,8 @@
 import { ID, Int } from "type-graphql";
 import { connectionType } from "../../graphql/connections.js";
-import { objectType, type OutputSpec } from "../../graphql/declare.js";
+import { enumType, objectType, type OutputSpec } from "../../graphql/declare.js";
 import { AccessLevelEnum, ActionEnum } from "../../graphql/enums.js";
+import type { Cause, CauseKind, Reason } from "./explain/reasons.js";
 
 const CONTEXT_FIELDS: OutputSpec[] = [
   { name: "userId", type: () => ID, description: "The user's id." },
@@ -10,7 +11,22 @@ const CONTEXT_FIELDS: OutputSpec[] = [
   { name: "organizationName", type: () => String, description: "That organization's name." },
 ];
 
-const AccessReason = objectType("AccessReason", "One fact behind a decision.", [
+const AccessCauseKindEnum = enumType<CauseKind>("AccessCauseKind", "What a reason can rest on.", {
+  ROLE: "A role of the user.",
+  USER: "The record's owner.",
+  TEAM: "A team that the record is shared with.",
+  BUSINESS_UNIT: "A unit that owns the record, leads to its owner, or that it is shared with.",
+  ORGANIZATION: "The other organization that the record is in.",
+  SHARING_RULE: "A rule that shares the record.",
+});
+
+const AccessCause = objectType("AccessCause", "Something that a reason rests on, for a link to it.", [
+  { name: "kind", type: () => AccessCauseKindEnum, description: "What it is." },
+  { name: "causeId", type: () => ID, description: "Its id.", read: ({ id }: Cause) => id },
+  { name: "name", type: () => String, description: "Its name. For a user, the username." },
+]);
+
+const AccessReason = objectType<Reason>("AccessReason", "One fact behind a decision.", [
   { name: "code", type: () => String, description: "A stable name for this kind of reason, such as `LEVEL_TOO_LOW`." },
   { name: "message", type: () => String, description: "The reason in plain words. The wording may change." },
   {
@@ -24,6 +40,12 @@ const AccessReason = objectType("AccessReason", "One fact behind a decision.", [
     type: () => AccessLevelEnum,
     nullable: true,
     description: "The level that the role holds. For `LEVEL_NEEDED`, the lowest that would do.",
+  },
+  {
+    name: "causes",
+    type: () => [AccessCause],
+    description: "The roles, owner, units, teams and rules that it rests on, as far as the viewer may view them.",
+    read: ({ causes = [] }) => causes,
   },
 ]);
 

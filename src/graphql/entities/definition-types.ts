@@ -57,6 +57,15 @@ export class EntityDefinition {
   @Field(() => String, { description: "Its name in permissions." })
   name!: string;
 
+  @Field(() => String, { description: "Its name in the plural, from which its list query takes its name." })
+  plural!: string;
+
+  @Field(() => [String], { description: "The fields that together make a record's title." })
+  titleFields!: string[];
+
+  @Field(() => Boolean, { description: "Whether its records decide access, as users, roles, teams and units do." })
+  isDirectory!: boolean;
+
   @Field(() => String, { description: "What it is for." })
   description!: string;
 
@@ -93,6 +102,9 @@ export async function describeEntities(
   const built = new Set(indexes.map(({ name }) => name));
   return entities.map((entity) => ({
     name: entity.name,
+    plural: entity.plural,
+    titleFields: entity.title.map(({ name }) => name),
+    isDirectory: entity.kind === "directory",
     description: entity.description,
     ownershipType: entity.ownership,
     parent: parentFieldOf(entity)?.name,

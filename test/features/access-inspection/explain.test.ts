@@ -149,6 +149,16 @@ it("gives the role, its level and the path down to the owner", async () => {
       ["The lowest level that would give View on Account here is Division.", null, "DIVISION"],
     ],
   );
+  expect((await explain({ userId })).reasons.map(({ causes }) => causes)).toEqual([
+    [
+      { kind: "USER", causeId: ids.owner, name: "olga" },
+      { kind: "BUSINESS_UNIT", causeId: ids.sales, name: "Sales" },
+      { kind: "BUSINESS_UNIT", causeId: ids.coast, name: "Coast" },
+      { kind: "BUSINESS_UNIT", causeId: ids.harbour, name: "Harbour" },
+    ],
+    [{ kind: "ROLE", causeId: roleIds[0], name: "Seller" }],
+    [],
+  ]);
   expect(await messages({ userId, organizationId: ids.global })).toContain(
     "Seller has View on Account at Business Unit level, which counts as None in the global organization.",
   );
@@ -193,8 +203,11 @@ describe("the asker's own View", () => {
     const roleIds = [await server.make.role(["Account VIEW DIVISION"])];
     const userId = await server.make.user({ username: "dana", roleIds, businessUnitIds: [ids.sales] });
     expect((await explain({ userId }, asker)).reasons).toMatchObject([
-      { message: "This Account is owned by olga, who is in a unit below one of dana's: (hidden) > Harbour." },
-      { code: "HIDDEN_ROLE", roleName: null, level: null },
+      {
+        message: "This Account is owned by olga, who is in a unit below one of dana's: (hidden) > Harbour.",
+        causes: [{ name: "olga" }, { name: "Harbour" }],
+      },
+      { code: "HIDDEN_ROLE", roleName: null, level: null, causes: [] },
     ]);
     const denied = await explain({ userId, action: "EDIT" }, asker);
     expect(denied.reasons.map(({ code }) => code)).toEqual(["UNIT_BELOW", "LEVEL_NEEDED"]);
@@ -204,6 +217,7 @@ describe("the asker's own View", () => {
     const lines = ["Account VIEW DIVISION", "BusinessUnit VIEW GLOBAL"];
     const asker = await server.make.person(lines, { businessUnitIds: [ids.sales] });
     expect((await messages({}, asker))[0]).toMatch(/: Sales > \(hidden\)\.$/);
+    expect((await explain({}, asker)).reasons[0].causes.map(({ name }) => name)).toEqual(["Sales"]);
   });
 
   it("tells of a share that the asker may not see only where it decides, and not with whom it is", async () => {

@@ -1,6 +1,6 @@
 import { sql, uuid, uuids } from "../../../database/sql.js";
 import { hasOwnerColumn, livesInOrganization } from "../../../records/entities/entity.js";
-import { capitalized, type Case, type Reason, theRecord, viewableName } from "./reasons.js";
+import { capitalized, type Case, type Cause, type Reason, theRecord, viewableCause } from "./reasons.js";
 
 const HIDDEN_UNITS = "(hidden)";
 const MAX_NAMED_UNITS = 10;
@@ -15,16 +15,28 @@ export async function positionReasons(facts: Case): Promise<Reason[]> {
   const isItsOwnUnit = entity.own === "units" && question.action !== "CREATE";
   const owned = `${subject} ${is} owned by ${record.ownerName ?? "nobody"}`;
   const placed = isItsOwnUnit ? `${subject} is` : `${owned}, ${entity.ownership === "USER" ? "who is in" : "which is"}`;
-  const reason = (code: Reason["code"], text: string): Reason[] => [{ code, message: `${text}.` }];
-  const path = (): Promise<string> => pathInWords(facts, isItsOwnUnit ? record.id : target.ownerId);
+  const owner = hasOwnerColumn(entity)
+    ? await viewableCause(question, entity.ownership === "USER" ? "USER" : "BUSINESS_UNIT", target.ownerId)
+    : undefined;
+  const reason = (code: Reason["code"], text: string, places: (Cause | undefined)[] = []): Reason[] => {
+    const causes = [
+      isItsOwnUnit ? undefined : owner,
+      ...places.filter((place) => isItsOwnUnit || place?.id !== owner?.id),
+    ];
+    return [{ code, message: `${text}.`, causes: causes.filter((cause) => cause !== undefined) }];
+  };
+  const alongPath = async (code: Reason["code"], text: string): Promise<Reason[]> => {
+    const { words, units } = await pathTo(facts, isItsOwnUnit ? record.id : target.ownerId);
+    return reason(code, `${text}: ${words}`, units);
+  };
 
   switch (relationship.level) {
     case "USER":
       return reason("OWNER", `${subject} ${is} owned by ${username}`);
     case "BUSINESS_UNIT":
-      return reason("SAME_UNIT", `${placed} one of ${username}'s units: ${await path()}`);
+      return alongPath("SAME_UNIT", `${placed} one of ${username}'s units`);
     case "DIVISION":
-      return reason("UNIT_BELOW", `${placed} a unit below one of ${username}'s: ${await path()}`);
+      return alongPath("UNIT_BELOW", `${placed} a unit below one of ${username}'s`);
     case "ORGANIZATION": {
       const where = `${subject} ${is} in ${organizationName}`;
       if (!hasOwnerColumn(entity)) return reason("SAME_ORGANIZATION", where);
@@ -36,17 +48,18 @@ export async function positionReasons(facts: Case): Promise<Reason[]> {
       );
     }
     default: {
-      const place = (await viewableName(question, target.organizationId)) ?? "another organization";
+      const place = await viewableCause(question, "ORGANIZATION", target.organizationId);
       return reason(
         "OTHER_ORGANIZATION",
-        `${subject} ${is} in ${place}, while ${username} acts in ${organizationName}`,
+        `${subject} ${is} in ${place?.name ?? "another organization"}, while ${username} acts in ${organizationName}`,
+        [place],
       );
     }
   }
 }
 
 /** Names the units on the shortest path from one of the user's units down to `endId`, which is a unit or a user. */
-async function pathInWords({ question, subject }: Case, endId: string | null): Promise<string> {
+async function pathTo({ question, subject }: Case, endId: string | null): Promise<{ words: string; units: Cause[] }> {
   const { store } = question.record;
   const paths = await store.db.query<{ path: string[] }>(sql`
     select path from unit_paths where path && ${uuids(subject.unitIds)}
@@ -57,12 +70,20 @@ async function pathInWords({ question, subject }: Case, endId: string | null): P
     .sort((a, b) => a.length - b.length);
   // If the asker may not view the owner, naming the units on the way would reveal where that owner is.
   const isEndViewable = endId !== null && (await store.find(endId)) !== null;
-  const names = await Promise.all(
-    shortest.map(async (id, index) => (index === 0 || isEndViewable ? viewableName(question, id) : undefined)),
+  const units = await Promise.all(
+    shortest.map(async (id, index) =>
+      index === 0 || isEndViewable ? viewableCause(question, "BUSINESS_UNIT", id) : undefined,
+    ),
   );
-  const shown = names
-    .filter((name, index) => name !== undefined || index === 0 || names[index - 1] !== undefined)
-    .map((name) => name ?? HIDDEN_UNITS);
-  if (shown.length > MAX_NAMED_UNITS) shown.splice(MAX_NAMED_UNITS / 2, shown.length - MAX_NAMED_UNITS, "…");
-  return shown.join(" > ");
+  const shown = units
+    .filter((unit, index) => unit !== undefined || index === 0 || units[index - 1] !== undefined)
+    .map((unit) => unit ?? HIDDEN_UNITS);
+  const parts: (Cause | string)[] =
+    shown.length > MAX_NAMED_UNITS
+      ? [...shown.slice(0, MAX_NAMED_UNITS / 2), "…", ...shown.slice(-MAX_NAMED_UNITS / 2)]
+      : shown;
+  return {
+    words: parts.map((part) => (typeof part === "string" ? part : part.name)).join(" > "),
+    units: parts.filter((part) => typeof part !== "string"),
+  };
 }

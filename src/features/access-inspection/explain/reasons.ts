@@ -44,12 +44,22 @@ export const REASON_CODES = {
   ],
 } as const;
 
+export type CauseKind = "ROLE" | "USER" | "TEAM" | "BUSINESS_UNIT" | "ORGANIZATION" | "SHARING_RULE";
+
+/** Something that a reason rests on. It is given only where the asker may view it. */
+export interface Cause {
+  kind: CauseKind;
+  id: string;
+  name: string;
+}
+
 export interface Reason {
   /** One of REASON_CODES. */
   code: string;
   message: string;
   roleName?: string;
   level?: Level;
+  causes?: readonly Cause[];
 }
 
 /**
@@ -71,8 +81,12 @@ export const theRecord = ({ entity, action }: Question, parent?: Entity): string
 
 export const capitalized = (text: string): string => text.charAt(0).toUpperCase() + text.slice(1);
 
-/** Undefined where the asker may not view the unit or organization. */
-export async function viewableName({ record }: Question, id: string | null): Promise<string | undefined> {
-  const found = id === null ? null : await record.store.find(id);
-  return found ? String(found.value("name")) : undefined;
+/** Undefined where the asker may not view the user, team, unit or organization. */
+export async function viewableCause(
+  { record }: Question,
+  kind: CauseKind,
+  id: string | null | undefined,
+): Promise<Cause | undefined> {
+  const found = id ? await record.store.find(id) : null;
+  return found ? { kind, id: found.id, name: String(found.value(kind === "USER" ? "username" : "name")) } : undefined;
 }

@@ -3,13 +3,18 @@ import { countsIn, type RolePermissions } from "../../../access/permissions.js";
 import { describe } from "../../../access/held-permissions.js";
 import { inWords, type Level } from "../../../access/levels.js";
 import { allows } from "../../../access/scope.js";
-import { type Case, type Reason, theRecord, viewableName } from "./reasons.js";
+import { type Case, type Cause, type Reason, theRecord, viewableCause } from "./reasons.js";
 import { type LevelRequirement, lowestLevel, openedBy } from "./requirements.js";
 
 // A role that the asker may not view is never named or counted, and its levels are not given.
 
 const inPlainWords = ({ question }: Case, requirement: LevelRequirement): string =>
   describe({ entity: (requirement.parent ?? question.entity).name, ...requirement });
+
+const aboutRole = ({ id, name }: RolePermissions): { roleName: string; causes: Cause[] } => ({
+  roleName: name,
+  causes: [{ kind: "ROLE", id, name }],
+});
 
 /** The level saved in the role, whether or not the role applies here. Undefined if it sets none for the field. */
 function heldLevel(
@@ -38,12 +43,12 @@ export function meetingReasons(facts: Case, requirement: LevelRequirement): Reas
     const level = heldLevel(role, facts, requirement);
     if (level === undefined) {
       const message = `${roleName} sets no level for ${what}, and by itself allows ${inWords(requirement.action)} on ${record}.`;
-      return { code: "FIELD_FOLLOWS_RECORD", roleName, message };
+      return { code: "FIELD_FOLLOWS_RECORD", ...aboutRole(role), message };
     }
     const scope = openedBy(new CountedRole(role, subject.inGlobalOrganization), question.entity, requirement);
     const effect = allows(scope, { ...relationship, kinds: [] }) ? `reaches ${record}` : "lets shared records through";
     const message = `${roleName} has ${what} at ${inWords(level)} level, which ${effect}.`;
-    return { code: "LEVEL_REACHES", roleName, level, message };
+    return { code: "LEVEL_REACHES", ...aboutRole(role), level, message };
   });
 }
 
@@ -58,10 +63,11 @@ async function shortfall(facts: Case, requirement: LevelRequirement, role: RoleP
   const what = inPlainWords(facts, requirement);
   const level = heldLevel(role, facts, requirement);
   const reason = (code: Reason["code"], text: string): Reason => {
-    return { code, level, roleName: role.name, message: `${role.name} ${text}.` };
+    return { code, level, ...aboutRole(role), message: `${role.name} ${text}.` };
   };
   if (!countsIn(role, subject.organizationId)) {
-    const place = (await viewableName(question, role.onlyInOrganizationId)) ?? "another organization";
+    const place =
+      (await viewableCause(question, "ORGANIZATION", role.onlyInOrganizationId))?.name ?? "another organization";
     return reason("ROLE_LIMITED_ELSEWHERE", `counts only in ${place}, not in ${organizationName}`);
   }
   if (level === undefined) {
