@@ -5,7 +5,9 @@ import { LEAD_QUALIFICATION } from "../workflows.js";
 import { PEOPLE } from "./cast.js";
 import { seedDirectory } from "./directory.js";
 import { seedNotes } from "./notes.js";
+import { seedPipeline } from "./pipeline.js";
 import { seedRecords } from "./records.js";
+import { seedStaff } from "./staff.js";
 
 export const DEMO_PASSWORD = "ambit-demo";
 
@@ -26,6 +28,8 @@ export async function seedDemo(seeding: Seeding): Promise<void> {
     }
   });
   await seedNotes(seeding, ids);
+  await seeding.as(seeding.admin, (writer) => seedStaff(writer, ids));
+  await seeding.as(seeding.admin, (writer) => seedPipeline(writer, ids));
 }
 
 export function describeLogins(): string {

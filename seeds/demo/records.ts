@@ -14,15 +14,7 @@ import { LEAD_QUALIFICATION, OPPORTUNITY_SALES } from "../workflows.js";
 import { UNITS } from "./cast.js";
 import { CUSTOMERS, DEALS, PROSPECTS } from "./customers.js";
 import type { Ids } from "./directory.js";
-
-const domainOf = (company: string): string => `${company.toLowerCase().replaceAll(" ", "-")}.example`;
-const emailOf = (person: string, company: string): string =>
-  `${person
-    .normalize("NFD")
-    .replace(/[^ -~]/g, "")
-    .toLowerCase()
-    .replace(" ", ".")}@${domainOf(company)}`;
-const inDays = (days: number): string => new Date(Date.now() + days * 86_400_000).toISOString().slice(0, 10);
+import { domainOf, emailOf, inDays } from "./invented.js";
 
 export async function seedRecords(writer: Writer, ids: Ids): Promise<void> {
   const teamId = await createTeam(writer, {
