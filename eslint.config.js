@@ -29,7 +29,7 @@ const FEATURES = {
   history: ["directory"],
   subscriptions: ["directory", "history"],
   "access-inspection": ["directory", "sharing-rules"],
-  "import-export": ["directory", "auth", "custom-entities"],
+  "import-export": ["directory", "auth", "workflows", "custom-entities"],
   "role-files": ["directory", "sharing-rules"],
   "entity-manager": ["crm", "sharing", "directory", "workflows"],
   hooks: ["entity-manager"],

@@ -9,11 +9,20 @@ export function transferCommands(): Command[] {
 
 function importCommand(): Command {
   return withApiOptions(new Command("import"))
-    .description("Create and update records from a CSV file: all of it, or nothing.")
+    .description("Create and update records from a CSV or .xlsx file: all of it, or nothing.")
     .argument("<entity>", "such as Account, User or BusinessUnit")
-    .argument("<file>", "the CSV file, or - for standard input")
+    .argument("<file>", "the file, or - for standard input")
     .option("--dry-run", "check every row, and store nothing")
     .option("--map <header=field>", "take a column for a field; with no field, skip it (repeatable)", addMapping)
+    .option("--auto", "take the suggested fields, and update and link by the file's own ids")
+    .option(
+      "--value <field.text=new>",
+      `read a cell as another, such as "step.Qualified=proposal" (repeatable)`,
+      addValue,
+    )
+    .option("--match <field>", "update the records that have the same value in this field")
+    .option("--create-missing", "create the industries, accounts and the like that rows name")
+    .option("--allow-disabled-owners", "let records go to a disabled user")
     .option("--organization-id <id>", "the organization of new records")
     .option("--date-order <order>", "DMY, MDY or YMD")
     .option("--decimal <mark>", "point or comma")
@@ -28,6 +37,12 @@ function addMapping(text: string, earlier: [string, string][] = []): [string, st
   const sign = text.lastIndexOf("=");
   if (sign < 1) throw new InvalidArgumentError('Write it like "Company=name", or "Company=" to skip the column.');
   return [...earlier, [text.slice(0, sign), text.slice(sign + 1)]];
+}
+
+function addValue(text: string, earlier: [string, string][] = []): [string, string][] {
+  const [, cell, replacement = ""] = /^([^.]+\..+)=([^=]*)$/s.exec(text) ?? [];
+  if (cell === undefined) throw new InvalidArgumentError('Write it like "step.Qualified=proposal".');
+  return [...earlier, [cell, replacement]];
 }
 
 function exportCommand(): Command {

@@ -38,6 +38,22 @@ it("imports with options, and exports again", async () => {
   expect(await readFile(file, "utf8")).toBe(printed.stdout);
 });
 
+it("suggests, and moves in with the options for it", async () => {
+  const ownerId = await server.make.user({ username: "gone", enabled: false });
+  await writeFile(file, "Deal Name,Stage,Company,Owner\nMoved,Id. Decision Makers,Newly Ltd,gone");
+  expect(await run("import", "Opportunity", file)).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining("--auto would read: Deal Name as name, Stage as step, Company as account\n"),
+  });
+  const options = ["--auto", "--create-missing", "--allow-disabled-owners", "--match", "name"];
+  const args = ["import", "Opportunity", file, ...options, "--value", "stage.Id. Decision Makers=proposal"];
+  expect((await run(...args)).stdout).toBe("Created 1, updated 0.\nAlso created: 1 Account\n");
+  expect((await run(...args)).stdout).toBe("Created 0, updated 0.\n");
+  expect(
+    await server.sql("select from opportunities where owner_id = $1 and steps::text ~ 'proposal'", [ownerId]),
+  ).toHaveLength(1);
+});
+
 it("lets no header or name steer the terminal", async () => {
   await writeFile(file, "name,a\x1b[2J\u202eb\nPlain,x");
   expect((await run("import", "Account", file)).stdout).toContain("Ignored columns: a\\u001b[2J\\u202eb\n");

@@ -3,16 +3,23 @@ import { createInterface } from "node:readline";
 import { Readable } from "node:stream";
 import { printable } from "../text.js";
 import {
+  type Advice,
   type FileErrors,
   type ImportEvent,
   type ImportResult,
   PROGRESS_TYPE,
+  type Suggestion,
 } from "../../features/import-export/import/result.js";
 import { ProgressBar } from "./progress-bar.js";
 import { refusal, type Server, urlWith } from "./server.js";
 
-export type ImportFlags = { dryRun?: boolean; map?: [header: string, field: string][] } & Partial<
-  Record<"organizationId" | "dateOrder" | "decimal" | "encoding" | "delimiter", string>
+const SWITCHES = ["dryRun", "auto", "createMissing", "allowDisabledOwners"] as const;
+const SETTINGS = ["organizationId", "dateOrder", "decimal", "encoding", "delimiter", "match"] as const;
+
+export type ImportFlags = Partial<
+  Record<(typeof SWITCHES)[number], boolean> &
+    Record<(typeof SETTINGS)[number], string> &
+    Record<"map" | "value", [from: string, to: string][]>
 >;
 
 interface Answer {
@@ -24,23 +31,43 @@ const count = (number: number): string => number.toLocaleString("en-US");
 
 /** Imports a file, and prints the result. Throws if nothing was imported. */
 export async function upload(server: Server, entity: string, file: string, flags: ImportFlags): Promise<void> {
-  const { dryRun, map = [], ...options } = flags;
+  const { dryRun, map = [], value = [] } = flags;
   const url = urlWith(server, `import/${encodeURIComponent(entity)}`, [
-    ...Object.entries(options),
+    ...SETTINGS.map((name): [string, string | undefined] => [name, flags[name]]),
+    ...SWITCHES.map((name): [string, string | undefined] => [name, flags[name] ? "true" : undefined]),
     ...map.map(([header, field]): [string, string] => [`map.${header}`, field]),
-    ["dryRun", dryRun ? "true" : undefined],
+    ...value.map(([cell, replacement]): [string, string] => [`value.${cell}`, replacement]),
   ]);
   const bar = new ProgressBar(process.stderr);
   const { status, body } = await send(server, url, file, bar).finally(() => bar.clear());
-  const { created, updated, ignoredColumns, errors, total } = (body ?? {}) as Partial<ImportResult & FileErrors>;
-  if (errors && total !== undefined) throw listErrors({ errors, total });
+  const answer = (body ?? {}) as Partial<ImportResult & FileErrors>;
+  const { created, updated, ignoredColumns, createdMissing = {}, errors, total } = answer;
+  if (errors && total !== undefined) {
+    const failure = listErrors({ errors, total });
+    for (const line of adviceLines(answer)) console.error(line);
+    throw failure;
+  }
   if (created === undefined || updated === undefined) throw refusal(status, body);
   console.log(
     dryRun
       ? `Would create ${count(created)} and update ${count(updated)}. Nothing was stored.`
       : `Created ${count(created)}, updated ${count(updated)}.`,
   );
+  const missing = Object.entries(createdMissing).map(([name, number]) => `${count(number)} ${name}`);
+  if (missing.length > 0)
+    console.log(`${dryRun ? "Would also create" : "Also created"}: ${printable(missing.join(", "))}`);
   if (ignoredColumns?.length) console.log(`Ignored columns: ${printable(ignoredColumns.join(", "))}`);
+  // A script's plain import prints its result and nothing else.
+  if (dryRun || flags.auto || process.stderr.isTTY) for (const line of adviceLines(answer)) console.error(line);
+}
+
+function adviceLines({ suggestions, autoMapped }: Advice): string[] {
+  const listed = (list: Suggestion[]): string =>
+    printable(list.map(({ column, field }) => `${column} ${field ? `as ${field}` : "skipped"}`).join(", "));
+  return [
+    ...(autoMapped ? [`Read by --auto: ${listed(autoMapped)}`] : []),
+    ...(suggestions ? [`--auto would read: ${listed(suggestions)}`] : []),
+  ];
 }
 
 async function send(server: Server, url: URL, file: string, bar: ProgressBar): Promise<Answer> {

@@ -38,6 +38,9 @@ function seenCell(record: VisibleRecord, column: Column): Cell | Promise<Cell> {
       return record.ownerName;
     case "organization":
       return organizationId && store.find(organizationId).then((found) => (found ? labelOf(found) : organizationId));
+    case "step":
+      return record.step(column.workflow) ?? null;
+    case "namePart":
     case "hiddenCells":
       return null;
   }

@@ -1,4 +1,4 @@
-import type { Catalog } from "../../records/entities/catalog.js";
+import type { Catalog, Workflow } from "../../records/entities/catalog.js";
 import {
   type Entity,
   type Field,
@@ -11,6 +11,9 @@ import { type CsvField, ID_HEADER, normalizeHeader } from "./csv/index.js";
 import { HIDDEN_CELLS_HEADER } from "./hidden-cells.js";
 import { meaningOf } from "./meanings.js";
 
+/** What a record can be found by, besides its id and its name. */
+export type KeyName = "externalId" | "email" | "domain";
+
 /** A column that a file can have. Its `name` is its header in an export. */
 export type Column = CsvField & {
   /** The column's name in a mutation's input, and so in the `field` of an error. */
@@ -19,7 +22,10 @@ export type Column = CsvField & {
   aliases: readonly string[];
 } & (
     | { kind: "id" | "owner" | "organization" | "hiddenCells" }
-    | { kind: "value" | "reference"; field: Field }
+    | { kind: "value"; field: Field }
+    | { kind: "reference"; field: Field; by?: KeyName }
+    | { kind: "namePart"; field: Field; place: number }
+    | { kind: "step"; workflow: Workflow }
     | { kind: "link"; link: Link }
   );
 

@@ -1,5 +1,6 @@
-import { jsonb, sql, uuid } from "../../database/sql.js";
+import { jsonb, sql, uuid, uuids } from "../../database/sql.js";
 import type { Transition, Workflow } from "../../records/entities/catalog.js";
+import type { Entity } from "../../records/entities/entity.js";
 import { badInput, conflict, forbidden } from "../../errors.js";
 import type { VisibleRecord } from "../../records/visible-record.js";
 import { updateAll } from "../../records/writes/update-all.js";
@@ -31,7 +32,7 @@ export function workflowStates(record: VisibleRecord): WorkflowState[] {
   });
 }
 
-function mayPerform(record: VisibleRecord, workflow: Workflow, transition: Transition): boolean {
+export function mayPerform(record: VisibleRecord, workflow: Workflow, transition: Transition): boolean {
   return record.isWithin(record.store.viewer.policy.transition(record.entity, workflow.name, transition.name));
 }
 
@@ -62,9 +63,19 @@ export async function performTransition(
       `This ${record.entity.name} is at ${from}. ${transition.name} starts from: ${transition.from.join(", ")}.`,
     );
   }
-  await updateAll(writer, record.entity, {
+  await applyTransition(writer, record.entity, [record.id], { workflow, from, transition });
+}
+
+/** The records must be locked and at `from`, and the viewer must be allowed the transition on each. */
+export async function applyTransition(
+  writer: Writer,
+  entity: Entity,
+  ids: readonly string[],
+  { workflow, from, transition }: { workflow: Workflow; from: string; transition: Transition },
+): Promise<void> {
+  await updateAll(writer, entity, {
     set: sql`steps = coalesce(t.steps, '{}') || ${jsonb({ [workflow.id]: transition.to })}, ${TOUCH}`,
-    where: sql`t.id = ${uuid(record.id)}`,
+    where: sql`t.id = any(${uuids(ids)})`,
     kind: "TRANSITIONED",
     changes: { step: [from, transition.to] },
     details: { workflow: workflow.name, workflowId: workflow.id, transition: transition.name },
@@ -72,7 +83,7 @@ export async function performTransition(
 }
 
 /** Locks the workflow's definition until the commit, so that no record moves to a step that is being removed. */
-async function holdWorkflow({ db }: Writer, known: Workflow): Promise<Workflow> {
+export async function holdWorkflow({ db }: Writer, known: Workflow): Promise<Workflow> {
   const same = await db.query(sql`
     select from workflows where id = ${uuid(known.id)}
       and steps = ${jsonb(known.steps)} and transitions = ${jsonb(known.transitions)} for share`);

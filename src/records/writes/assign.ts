@@ -4,7 +4,7 @@ import { type Entity, hasOwnerColumn, isShareable, mayLackOwner } from "../entit
 import { badInput } from "../../errors.js";
 import type { VisibleRecord } from "../visible-record.js";
 import { entryAbout } from "./history.js";
-import { checkPlacement } from "./placement.js";
+import { checkPlacement, type PlacementOptions } from "./placement.js";
 import { dropAllShares } from "./shares.js";
 import { TOUCH } from "./update.js";
 import { requireAction, requireVersion, type Writer } from "./writer.js";
@@ -38,7 +38,11 @@ export function requireShareToEndShares(record: VisibleRecord): void {
 }
 
 /** `record` must be locked. A unit's move is checked against the current tree, so apply such moves one at a time. */
-export async function planAssign(record: VisibleRecord, ownerId: string | null): Promise<AssignPlan> {
+export async function planAssign(
+  record: VisibleRecord,
+  ownerId: string | null,
+  options?: PlacementOptions,
+): Promise<AssignPlan> {
   const { store, entity, organizationId } = record;
   if (entity.isChild) throw badInput("id", `${followsParent(entity)} Assign that instead.`);
   if (!hasOwnerColumn(entity)) {
@@ -48,7 +52,7 @@ export async function planAssign(record: VisibleRecord, ownerId: string | null):
   if (ownerId === null && !mayLackOwner(entity)) {
     throw badInput("ownerId", `${entity.name} needs an owner. Only users and business units may be without one.`);
   }
-  await checkPlacement(store, entity, "ASSIGN", { organizationId, ownerId });
+  await checkPlacement(store, entity, "ASSIGN", { organizationId, ownerId }, options);
   if (entity.own === "units" && ownerId !== null) {
     const cycle = sql`select from unit_paths where unit_id = ${uuid(ownerId)} and ${uuid(record.id)} = any(path)`;
     if ((await store.db.query(cycle)).length > 0) {

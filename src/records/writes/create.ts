@@ -8,7 +8,7 @@ import { newId } from "../ids.js";
 import { requireCurrentDefinition } from "./current-definition.js";
 import { checkedValues, checkNamedFields, type FieldInput, isNamed } from "./field-input.js";
 import type { Changes, HistoryEntry } from "./history.js";
-import { checkPlacement, type Placement, placementOfNew } from "./placement.js";
+import { checkPlacement, type Placement, type PlacementOptions, placementOfNew } from "./placement.js";
 import type { Writer } from "./writer.js";
 
 /** A creation that has passed every check. Plans made in the same tick share their statements. */
@@ -29,7 +29,12 @@ export async function createRecord(writer: Writer, entity: Entity, input: Create
 }
 
 /** Links are checked for their field permission, and otherwise left to the caller. */
-export async function planCreate(writer: Writer, entity: Entity, input: CreateInput): Promise<CreatePlan> {
+export async function planCreate(
+  writer: Writer,
+  entity: Entity,
+  input: CreateInput,
+  options?: PlacementOptions,
+): Promise<CreatePlan> {
   const { store, viewer } = writer;
   if (isNothing(viewer.policy.record(entity, "CREATE"))) {
     throw forbidden(`Your roles do not give you Create on ${entity.name}.`);
@@ -39,7 +44,7 @@ export async function planCreate(writer: Writer, entity: Entity, input: CreateIn
   const placement = parent
     ? { ownerId: parent.ownerId, organizationId: parent.organizationId }
     : await placementOfNew(store, entity, { ownerId, organizationId });
-  const relationship = parent?.relationship ?? (await checkPlacement(store, entity, "CREATE", placement));
+  const relationship = parent?.relationship ?? (await checkPlacement(store, entity, "CREATE", placement, options));
   checkNamedFields(store, entity, "CREATE", relationship, fields);
   const id = newId(entity.tag);
   const values = await checkedValues(

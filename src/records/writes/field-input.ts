@@ -67,7 +67,7 @@ async function checkReference(store: Store, record: Destination, field: Field, i
   throw badInput(field.inputName, message);
 }
 
-function isMember(store: Store, userId: string, organizationId: string | null): Promise<boolean> {
+export function isMember(store: Store, userId: string, organizationId: string | null): Promise<boolean> {
   return store.batched(isMember, `of ${organizationId}`, userId, async (ids) => {
     const members = await store.db.query<{ id: string }>(sql`
       select user_id as id from memberships where organization_id = ${uuid(organizationId)} and user_id = any(${uuids(ids)})`);

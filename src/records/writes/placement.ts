@@ -7,6 +7,7 @@ import { isId } from "../ids.js";
 import { belongsSql } from "../sql/names.js";
 import { ownedRow, type Row } from "../sql/row.js";
 import type { Store } from "../store.js";
+import { isMember } from "./field-input.js";
 
 export interface Placement {
   organizationId: string | null;
@@ -14,6 +15,11 @@ export interface Placement {
 }
 
 export type PlacingAction = "CREATE" | "ASSIGN";
+
+export interface PlacementOptions {
+  /** Admits a disabled member as the owner. The viewer must be able to view them, or this would reveal that they exist. */
+  allowDisabledOwners?: boolean;
+}
 
 /** Stands for an id that is malformed, so that it takes the same path as one that does not exist. */
 const NOBODY = "00000000-0000-0000-0000-000000000000";
@@ -70,6 +76,7 @@ export async function checkPlacement(
   entity: Entity,
   action: PlacingAction,
   { organizationId, ownerId }: Placement,
+  { allowDisabledOwners }: PlacementOptions = {},
 ): Promise<Relationship> {
   const key = JSON.stringify([organizationId, ownerId === null || isId(ownerId) ? ownerId : NOBODY]);
   const facts = await store.batched(entity, `placement ${action}`, key, (keys) =>
@@ -85,8 +92,11 @@ export async function checkPlacement(
   }
   if (organizationId !== null && !facts.organizationExists) throw notFound("Organization", "organizationId");
   if (lacksOwner) throw badInput("ownerId", `${entity.name} needs an owner here. Name one with ownerId.`);
-  if (ownerId !== null && !facts.ownerBelongs) throw await invalidOwnerError(store, entity, ownerId);
-  return facts;
+  if (ownerId === null || facts.ownerBelongs) return facts;
+  if (allowDisabledOwners && entity.ownership === "USER") {
+    if ((await store.find(ownerId)) && (await isMember(store, ownerId, organizationId))) return facts;
+  }
+  throw await invalidOwnerError(store, entity, ownerId);
 }
 
 async function loadPlacementFacts(

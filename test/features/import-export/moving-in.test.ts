@@ -1,14 +1,11 @@
-import { readFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
 import * as op from "../../generated/graphql.js";
 import { useServer } from "../../support/server.js";
-import { exportCsv, importCsv, refused, stored } from "./support.js";
+import { exportCsv, importCsv, importSample, refused, stored } from "./support.js";
 
 const server = useServer();
 
-/** Each file's name ends in its entity. */
-const send = (name: string, query = {}) =>
-  importCsv(server.admin, name.split(".")[1], readFileSync(new URL(`moving-in/${name}.csv`, import.meta.url)), query);
+const send = (name: string, query = {}) => importSample(server.admin, name, query);
 
 const column = async (entity: string, name: string) =>
   (await exportCsv(server.admin, entity)).rows.map((row) => row[name]);

@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import { parse } from "csv-parse/sync";
 import { expect } from "vitest";
 import type { Client } from "../../support/client.js";
@@ -13,6 +14,10 @@ export async function importCsv(client: Client, entity: string, file: string | s
   });
   return { status: response.status, ...(await response.json()) };
 }
+
+/** Imports a file from moving-in/. Its name ends in its entity. */
+export const importSample = (client: Client, name: string, query = {}) =>
+  importCsv(client, name.split(".")[1], readFileSync(new URL(`moving-in/${name}.csv`, import.meta.url)), query);
 
 export function requestExport(client: Client, entity: string, query: Record<string, unknown> = {}) {
   const options = Object.entries(query).map(([key, value]) => [

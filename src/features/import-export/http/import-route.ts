@@ -5,12 +5,14 @@ import { publicError } from "../../../database/public-error.js";
 import { transferredEntity } from "../columns.js";
 import { FileRefused, importFile, type ImportRequest } from "../import/import-file.js";
 import { MAP_PREFIX } from "../import/mapping.js";
-import { IMPORT_OPTION_NAMES, readImportOptions } from "../import/options.js";
+import { IMPORT_OPTION_NAMES, readImportOptions, VALUE_PREFIX } from "../import/options.js";
 import { type ImportEvent, type ImportProgress, type ImportResult, PROGRESS_TYPE } from "../import/result.js";
 import { authorize, readQuery, type Service, whileConnected } from "./service.js";
 import { checkUpload, discardUpload, withUpload } from "./upload.js";
 
 type Upload = FastifyRequest<{ Params: { entity: string } }>;
+
+const PREFIXES = { [MAP_PREFIX]: "<header>", [VALUE_PREFIX]: "<field>.<text>" };
 
 export function addImportRoute(app: FastifyInstance, service: Service): void {
   app.post("/import/:entity", async (request: Upload, reply) => {
@@ -39,7 +41,7 @@ async function receive(
   const check = async (): Promise<ImportRequest> => {
     const viewer = await authorize(service, request, "IMPORT_RECORDS");
     const entity = transferredEntity(viewer.catalog, request.params.entity);
-    const options = readImportOptions(entity, readQuery(request, IMPORT_OPTION_NAMES, MAP_PREFIX));
+    const options = readImportOptions(viewer, entity, readQuery(request, IMPORT_OPTION_NAMES, PREFIXES));
     return { viewer, entity, options, signal, onProgress };
   };
   const { viewer } = await check();

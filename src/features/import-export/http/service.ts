@@ -37,12 +37,19 @@ export function whileConnected({ raw }: FastifyReply): AbortSignal {
   return controller.signal;
 }
 
-/** Parses the query string. Unknown options are refused, so that a misspelt `dryrun=true` does not store the file. */
-export function readQuery({ url }: FastifyRequest, known: readonly string[], prefix?: string): Map<string, string> {
+/**
+ * Parses the query string. Unknown options are refused, so that a misspelt `dryrun=true` does not store the file.
+ * `prefixes` has the starts of further options, each with a placeholder for its rest.
+ */
+export function readQuery(
+  { url }: FastifyRequest,
+  known: readonly string[],
+  prefixes: Record<string, string> = {},
+): Map<string, string> {
   const query = new Map<string, string>();
   for (const [name, value] of new URLSearchParams(/\?.*/s.exec(url)?.[0])) {
-    if (!known.includes(name) && !(prefix && name.startsWith(prefix))) {
-      const names = [...known, ...(prefix ? [`${prefix}<header>`] : [])].join(", ");
+    if (!known.includes(name) && !Object.keys(prefixes).some((prefix) => name.startsWith(prefix))) {
+      const names = [...known, ...Object.entries(prefixes).map((parts) => parts.join(""))].join(", ");
       throw badInput(name, `There is no option ${JSON.stringify(name)}. Use one of: ${names}.`);
     }
     if (query.has(name)) throw badInput(name, `The option ${JSON.stringify(name)} is given twice. Give it once.`);

@@ -25,19 +25,20 @@ export async function changedCells(job: Job, record: VisibleRecord, row: CsvRow)
   return columns.flatMap(({ field: column, index: position }, index): GivenCell[] => {
     const cell = row.cells[index] === "" ? null : (row.cells[index] ?? null);
     if (column.kind === "id" || column.kind === "hiddenCells" || isSame(column, cell, seen[index] ?? null)) return [];
-    if (cell === null && (column.kind === "organization" || hiddenCells.get(column.name)?.length === 0)) return [];
+    const shown = hiddenCells.get(column.kind === "reference" ? column.field.name : column.name);
+    if (cell === null && (column.kind === "organization" || column.kind === "step" || shown?.length === 0)) return [];
     if (cell === null && position >= (row.width ?? Infinity)) {
       const message = "This row ends before this column. Give it all its cells: an empty one clears the value.";
       throw badInput(column.inputName, message);
     }
-    return cell !== null && cell === formerLabel(job, record, column)
-      ? []
-      : [[column, cell, hiddenCells.get(column.name)]];
+    return cell !== null && cell === formerLabel(job, record, column) ? [] : [[column, cell, shown]];
   });
 }
 
 function isSame(column: Column, cell: Cell, seen: Cell): boolean {
   if (cell === seen || cell === null || seen === null) return cell === seen;
+  // What the viewer sees is the target's name, which says nothing of its other keys.
+  if (column.kind === "reference" && column.by) return false;
   if (column.kind !== "value") return String(cell).trim() === String(seen).trim();
   if (column.type === "DATETIME") return withoutZeros(cell) === withoutZeros(seen);
   return sameValue(column.field, cell, seen);

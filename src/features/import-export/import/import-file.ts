@@ -8,6 +8,7 @@ import { type CsvFile, CsvInputError, findHeaders, openCsv } from "../csv/index.
 import { importRows } from "./import-rows.js";
 import type { Job } from "./job.js";
 import type { ImportOptions } from "./options.js";
+import { prepared } from "./prepared-file.js";
 import { ImportRefused, Problems } from "./problems.js";
 import type { Advice, FileErrors, ImportProgress, ImportResult, Suggestion } from "./result.js";
 
@@ -20,9 +21,11 @@ export interface ImportRequest {
   onProgress: (progress: ImportProgress) => void;
 }
 
+type Outcome = Pick<Job, "counts" | "createdMissing">;
+
 /** Thrown to roll a dry run back. */
 class DryRunEnded extends Error {
-  constructor(readonly counts: Job["counts"]) {
+  constructor(readonly outcome: Outcome) {
     super();
   }
 }
@@ -49,10 +52,16 @@ export async function importFile(records: Records, request: ImportRequest, path:
     });
     const { columns, headers, ignoredHeaders } = file;
     mapping.checkHeaders([...columns.map(({ header }) => header), ...ignoredHeaders]);
-    const counts = await storeFile(records, request, file);
-    // A column that has been read without an error needs no other field.
-    const open = mapping.suggestions(headers).filter(({ column }) => options.auto || ignoredHeaders.includes(column));
-    return { ...counts, ignoredColumns: ignoredHeaders, ...adviceOf(options, open) };
+    const { counts, createdMissing } = await storeFile(records, request, prepared(file, options));
+    const suggestions = mapping.suggestions(headers);
+    // A file whose columns have all been read needs no advice.
+    const isUseful = options.auto || suggestions.some(({ column }) => ignoredHeaders.includes(column));
+    return {
+      ...counts,
+      ignoredColumns: ignoredHeaders,
+      ...(options.createMissing && { createdMissing: Object.fromEntries(createdMissing) }),
+      ...adviceOf(options, isUseful ? suggestions : []),
+    };
   } catch (error) {
     if (!(error instanceof CsvInputError)) throw error;
     const total = error instanceof ImportRefused ? error.total : error.errors.length;
@@ -76,11 +85,11 @@ async function likelyHeaders(path: string, { csv, mapping }: ImportOptions): Pro
   }
 }
 
-async function storeFile(records: Records, request: ImportRequest, file: CsvFile<Column>): Promise<Job["counts"]> {
+async function storeFile(records: Records, request: ImportRequest, file: CsvFile<Column>): Promise<Outcome> {
   const { viewer, entity, options, signal, onProgress } = request;
   const idIndex = file.columns.findIndex(({ field }) => field.kind === "id");
   return records
-    .change(viewer, entity, async (writer) => {
+    .change<Outcome>(viewer, entity, async (writer) => {
       const job: Job = {
         writer,
         entity,
@@ -91,15 +100,16 @@ async function storeFile(records: Records, request: ImportRequest, file: CsvFile
         problems: new Problems(entity, file),
         formerLabels: new Map(),
         counts: { created: 0, updated: 0 },
+        createdMissing: new Map(),
       };
       await importRows(job, (rowsDone) => onProgress({ rowsDone, rowCount: file.rowCount }));
       job.problems.throwIfAny();
       signal.throwIfAborted();
-      if (options.dryRun) throw new DryRunEnded(job.counts);
-      return job.counts;
+      if (options.dryRun) throw new DryRunEnded(job);
+      return job;
     })
     .catch(async (error: unknown) => {
-      if (error instanceof DryRunEnded) return error.counts;
+      if (error instanceof DryRunEnded) return error.outcome;
       if (error instanceof ImportRefused && error.wasForbidden && !options.dryRun) {
         const details = { operation: "import", code: "FORBIDDEN" };
         await writeHistory(records.database, viewer, [{ kind: "REFUSED", entity: entity.key, details }]);

@@ -1,6 +1,9 @@
 import type { CsvRow } from "../csv/index.js";
 import type { Job } from "./job.js";
+import { Names } from "./names.js";
+import { References } from "./references.js";
 import { RepeatedIds } from "./repeated-ids.js";
+import { RowKeys } from "./row-keys.js";
 import { RowOrder } from "./row-order.js";
 import { RowReader } from "./row-reader.js";
 import { storeTeams, storeUnits, storeUsers } from "./store-directory.js";
@@ -11,12 +14,18 @@ const MAX_BATCH = 1000;
 /** Imports the file one batch at a time, and frees each batch's memory when it is done. */
 export async function importRows(job: Job, onProgress: (rowsDone: number) => void): Promise<void> {
   const { writer, entity, problems, signal } = job;
-  const reader = new RowReader(job);
-  const repeats = new RepeatedIds(job);
-  const order = new RowOrder(job);
+  const names = new Names(writer.store, entity);
+  const keys = new RowKeys(job, names);
+  const references = new References(job, names);
+  const reader = new RowReader(job, names, keys, references);
+  const repeats = new RepeatedIds(job, keys);
+  const order = new RowOrder(job, keys);
   // After an error the transaction will be rolled back, and the remaining rows are only checked. They still have to be
-  // stored if the checks of later rows depend on them.
-  const laterRowsDepend = order.hasSelfReferences || entity.fields.some(({ unique }) => unique);
+  // stored if the checks of later rows, or of their own steps, depend on them.
+  const laterRowsDepend =
+    order.hasSelfReferences ||
+    entity.fields.some(({ unique }) => unique) ||
+    job.file.columns.some(({ field }) => field.kind === "step");
   let rowsDone = 0;
 
   async function store(rows: CsvRow[]): Promise<void> {
@@ -27,13 +36,14 @@ export async function importRows(job: Job, onProgress: (rowsDone: number) => voi
     else await storeRows(job, inputs, () => laterRowsDepend || problems.total === 0);
     await writer.flush();
     writer.store.forget();
+    references.endBatch();
   }
 
   onProgress(0);
   await order.collectNames();
   for await (const batch of readingAhead(job.file.batches())) {
     for (const error of batch.errors) problems.add(error);
-    const firsts = await repeats.without(batch.rows);
+    const firsts = await repeats.without(await keys.match(batch.rows, (row, error) => problems.note(row, error)));
     const kept = new Set(firsts);
     const queue = [...firsts, ...order.done(batch.rows.filter((row) => !kept.has(row)))];
     rowsDone += new Set(batch.errors.map(({ row }) => row)).size + batch.rows.length - firsts.length;

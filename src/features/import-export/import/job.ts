@@ -18,4 +18,6 @@ export interface Job {
   /** The names that records had before this file renamed them, by id. Filled only if rows can refer to each other. */
   formerLabels: Map<string, string>;
   counts: { created: number; updated: number };
+  /** How many records `createMissing` has created, by the name of their entity. */
+  createdMissing: Map<string, number>;
 }

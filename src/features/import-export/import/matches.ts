@@ -1,9 +1,10 @@
 import { and, EMPTY, FALSE, join, or, raw, type Sql, sql, TRUE, uuid, uuids } from "../../../database/sql.js";
-import { type Entity, fieldOf, livesInOrganization } from "../../../records/entities/entity.js";
+import { type Entity, type Field, fieldOf, livesInOrganization } from "../../../records/entities/entity.js";
 import { composed } from "../../../records/sql/folding.js";
 import { masked } from "../../../records/sql/access-sql.js";
 import { belongsSql } from "../../../records/sql/names.js";
 import { tableRow } from "../../../records/sql/row.js";
+import type { Use } from "../../../records/sql/viewer-sql.js";
 import type { Store } from "../../../records/store.js";
 import { placedRow, type PlacingAction } from "../../../records/writes/placement.js";
 
@@ -12,6 +13,26 @@ export interface Match {
   count: number;
   /** The id of one of those records, or null if there are none. */
   id: string | null;
+}
+
+export const NO_MATCH: Match = { count: 0, id: null };
+
+/** The viewable records among which to look. */
+export interface Among {
+  target: Entity;
+  /** Default: all. */
+  organizationIds?: readonly string[];
+  /** Leaves out the records in which the viewer sees a value of this field. */
+  lacking?: Field;
+}
+
+export function amongSql({ accessSql }: Store, { target, organizationIds, lacking }: Among, use: Use): Sql {
+  const row = tableRow(target);
+  return and(
+    organizationIds && livesInOrganization(target) ? sql`${row.organizationId} = any(${uuids(organizationIds)})` : TRUE,
+    accessSql.viewable(row, use),
+    lacking ? sql`${masked(accessSql.field(row, lacking, use))} is null` : TRUE,
+  );
 }
 
 /**
@@ -26,36 +47,28 @@ interface Search {
 }
 
 /**
- * Finds records by title in the given organizations. It first tries the exact spelling, which an index serves, and then
+ * Finds records by title. It first tries the exact spelling, which an index serves, and then
  * any letter case for the names that are left.
  */
-export async function matchTitles(
-  { db, accessSql }: Store,
-  target: Entity,
-  organizationIds: readonly string[],
-  names: readonly string[],
-): Promise<Match[]> {
+export async function matchTitles(store: Store, among: Among, names: readonly string[]): Promise<Match[]> {
+  const { db, accessSql } = store;
+  const { target } = among;
   const row = tableRow(target);
   const parts = target.title.map((field) => accessSql.field(row, field, "scan"));
   const last = parts.at(-1);
-  if (!last) return names.map(() => ({ count: 0, id: null }));
+  if (!last) return names.map(() => NO_MATCH);
   const label = sql`concat_ws(' ', ${join(parts.map(masked))})`;
   const spellings = [...new Set(names.flatMap((name) => [name, name.normalize("NFC"), name.normalize("NFD")]))];
-  const here = livesInOrganization(target) ? sql`${row.organizationId} = any(${uuids(organizationIds)})` : TRUE;
   const endings = parts.length > 1 ? spellings.flatMap(endingsOf) : spellings;
   const indexed = and(sql`${last.value}::text = any(${endings}::text[])`, last.visible);
   // `is true` leaves the title's index as the only one worth using, also while a new table has no statistics.
-  const allowed = sql`(${and(here, accessSql.viewable(row, "few"))}) is true`;
+  const allowed = sql`(${amongSql(store, among, "few")}) is true`;
   const spelled = await db.query<Match & { label: string }>(sql`
     select ${composed(label)} as label, count(*)::int, min(t.id::text) as id from ${row.table}
     where ${and(indexed, sql`${label} = any(${spellings}::text[])`, allowed)} group by 1`);
   const found = new Map<string, Match>(spelled.map((match) => [match.label, match]));
   const rest = names.filter((name) => !found.has(name.normalize()));
-  const loose = await matchLoosely(
-    db,
-    { from: row.table, label, where: and(here, accessSql.viewable(row, "scan")) },
-    rest,
-  );
+  const loose = await matchLoosely(db, { from: row.table, label, where: amongSql(store, among, "scan") }, rest);
   return names.map((name) => found.get(name.normalize()) ?? loose(name));
 }
 
@@ -100,7 +113,7 @@ export async function matchOwners(
   return names.map(await matchLoosely(db, search, names));
 }
 
-async function matchLoosely(
+export async function matchLoosely(
   db: Store["db"],
   { from, label, where, preferred }: Search,
   names: readonly string[],
@@ -116,5 +129,5 @@ async function matchLoosely(
             where ${where}) ranked
           where rank = 1 group by name`);
   const found = new Map(rows.map((match) => [match.name, match]));
-  return (name) => found.get(name) ?? { count: 0, id: null };
+  return (name) => found.get(name) ?? NO_MATCH;
 }

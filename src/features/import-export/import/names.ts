@@ -6,8 +6,11 @@ import type { Store } from "../../../records/store.js";
 import type { VisibleRecord } from "../../../records/visible-record.js";
 import type { PlacingAction } from "../../../records/writes/placement.js";
 import { entryOf, LIST_SEPARATOR } from "../cells.js";
+import type { KeyName } from "../columns.js";
 import { quoted } from "../csv/errors.js";
-import { type Match, matchOwners, matchTitles } from "./matches.js";
+import { matchKeys } from "./key-matches.js";
+import { type Among, type Match, matchOwners, matchTitles } from "./matches.js";
+import { keyField } from "./targets.js";
 import { UnknownValue } from "./unknown-values.js";
 
 export function idIn(text: string): string | undefined {
@@ -32,10 +35,21 @@ export class Names {
   async record(target: Entity, text: string, organizationIds: readonly string[], argument: string): Promise<string> {
     const id = idIn(text);
     if (id && (await this.store.find(id, target))) return id;
-    const match = await this.match(target, `named in ${organizationIds.join()}`, text, (names) =>
-      matchTitles(this.store, target, organizationIds, names),
-    );
-    return onlyId(match, text, target.name, argument);
+    return onlyId(await this.find({ target, organizationIds }, "name", text), text, target.name, argument);
+  }
+
+  find(among: Among, by: KeyName | "name", text: string): Promise<Match> {
+    const { target, organizationIds, lacking } = among;
+    return this.match(target, `by ${by} in ${organizationIds?.join()} lacking ${lacking?.name}`, text, (texts) => {
+      const field = by === "name" ? undefined : keyField(target, by);
+      if (!field) return matchTitles(this.store, among, texts);
+      return matchKeys(this.store, among, { field, isDomain: by === "domain" }, texts);
+    });
+  }
+
+  /** Drops what is known, because the import has added records that a name may now fit. */
+  forget(): void {
+    this.known.clear();
   }
 
   /**
@@ -100,16 +114,20 @@ export class Names {
   }
 }
 
-function onlyId({ count, id }: Match, text: string, what: string, argument: string): string {
-  if (count === 1 && id) return id;
+function onlyId(match: Match, text: string, what: string, argument: string): string {
+  if (match.count === 1 && match.id) return match.id;
+  throw noSingleMatch(match, text, what, argument);
+}
+
+export function noSingleMatch({ count }: Match, text: string, what: string, argument: string): AmbitError {
   if (count > 1) {
     const instead = what === "User" ? "a username or an id" : "an id";
-    throw badInput(argument, `${quoted(text)} is ambiguous: it names ${count} ${what} records. Use ${instead}.`);
+    return badInput(argument, `${quoted(text)} is ambiguous: it names ${count} ${what} records. Use ${instead}.`);
   }
   const remedy =
     argument === "organizationId"
       ? "Correct the name or, if this column means something else, map it to another field"
       : `Correct the name, or create that ${what} first`;
   const message = `There is no ${what} ${quoted(text)}, or you may not view it.`;
-  throw new UnknownValue("NOT_FOUND", message, argument, text, remedy);
+  return new UnknownValue("NOT_FOUND", message, argument, text, remedy);
 }

@@ -41,7 +41,9 @@ export class Problems {
   /** Records an AmbitError as the row's error. Any other error is thrown again, and ends the import. */
   note(row: number, error: unknown): undefined {
     if (!(error instanceof AmbitError)) throw error;
-    const column = this.file.columns.find(({ field }) => field.inputName === error.field);
+    // A reference can have several columns. An error of one of them carries that column's own name.
+    const named = this.file.columns.filter(({ field }) => [field.inputName, field.name].includes(error.field ?? ""));
+    const column = named.find(({ field }) => !("by" in field)) ?? named[0];
     this.wasForbidden ||= error.code === "FORBIDDEN";
     const required = this.entity.fields.find((field) => field.required && field.inputName === error.field);
     if (required && !column && error.code === "BAD_USER_INPUT") this.noteMissingColumn(required.name);

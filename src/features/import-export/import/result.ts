@@ -4,6 +4,7 @@ import type { CsvProblem } from "../csv/index.js";
 export interface Suggestion {
   /** The header as the file spells it. */
   column: string;
+  /** Empty for a column that is better skipped. */
   field: string;
 }
 
@@ -20,6 +21,8 @@ export interface ImportResult extends Advice {
   /** The number of records that changed. A row that equals its record is not counted. */
   updated: number;
   ignoredColumns: string[];
+  /** With `createMissing`: how many records it has created, by entity. */
+  createdMissing?: Record<string, number>;
 }
 
 export interface FileErrors extends Advice {

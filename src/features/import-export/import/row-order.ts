@@ -1,10 +1,13 @@
-import { badInput } from "../../../errors.js";
+import type { Field } from "../../../records/entities/entity.js";
+import { AmbitError, badInput } from "../../../errors.js";
 import { labelOf } from "../cells.js";
-import type { Column } from "../columns.js";
+import type { Column, KeyName } from "../columns.js";
 import { quoted, fileError } from "../csv/errors.js";
-import type { CsvRow } from "../csv/index.js";
+import type { Cell, CsvRow } from "../csv/index.js";
 import type { Job } from "./job.js";
 import { idIn } from "./names.js";
+import type { RowKeys } from "./row-keys.js";
+import { keyField } from "./targets.js";
 
 /** Names and waiting rows are held in memory, so their number is bounded. */
 const MAX_HELD = 200_000;
@@ -25,21 +28,30 @@ const keyOf = (name: string): string => name.trim().toLowerCase();
 export class RowOrder {
   /** The positions of the cells that name a record of the same entity. */
   private readonly selfReferences: number[];
-  /** The name that a row gives to a new or renamed record, by the row's number. */
-  private readonly introduced = new Map<number, string>();
+  /** The fields by which those cells can name a record, besides its title. */
+  private readonly keyFields: Field[];
+  /** The names and keys that a row gives to a new or changed record, by the row's number. */
+  private readonly introduced = new Map<number, string[]>();
   /** For each name, how many rows that introduce it are not yet stored. */
   private readonly outstanding = new Map<string, number>();
   /** The rows that are held back, by the name that they wait for. */
   private readonly waiting = new Map<string, CsvRow[]>();
   private waitingCount = 0;
 
-  constructor(private readonly job: Job) {
+  constructor(
+    private readonly job: Job,
+    private readonly keys: RowKeys,
+  ) {
     const { entity, file } = job;
     const isSelfReference = (column: Column): boolean =>
       column.kind === "reference"
         ? column.field.target === entity.key
         : column.kind === "owner" && entity.own === "units";
     this.selfReferences = file.columns.flatMap(({ field }, index) => (isSelfReference(field) ? index : []));
+    const isUsed = (by: KeyName): boolean =>
+      job.options.auto ||
+      file.columns.some(({ field }) => isSelfReference(field) && field.kind === "reference" && field.by === by);
+    this.keyFields = (["externalId", "email"] as const).filter(isUsed).flatMap((by) => keyField(entity, by) ?? []);
   }
 
   get hasSelfReferences(): boolean {
@@ -52,7 +64,13 @@ export class RowOrder {
     for await (const { rows } of this.job.file.batches()) {
       this.job.signal.throwIfAborted();
       namesAny ||= rows.some((row) => this.namesIn(row).length > 0);
-      if (this.introduced.size <= MAX_HELD) await Promise.all(rows.map((row) => this.noteName(row)));
+      if (this.introduced.size <= MAX_HELD) {
+        // A key that fails here fails again when its row is read, and is reported then.
+        await this.keys.match(rows, (_row, error) => {
+          if (!(error instanceof AmbitError)) throw error;
+        });
+        await Promise.all(rows.map((row) => this.noteName(row)));
+      }
       this.job.writer.store.forget();
     }
     if (namesAny && this.introduced.size > MAX_HELD) throw tooMany();
@@ -72,16 +90,16 @@ export class RowOrder {
 
   /** Marks rows as stored or refused, and returns the rows that were waiting for them. */
   done(rows: readonly { row: number }[]): CsvRow[] {
-    const released = rows.flatMap(({ row }) => {
-      const key = this.introduced.get(row);
-      if (key === undefined) return [];
-      const left = (this.outstanding.get(key) ?? 0) - 1;
-      if (left > 0) this.outstanding.set(key, left);
-      else this.outstanding.delete(key);
-      const freed = left > 0 ? [] : (this.waiting.get(key) ?? []);
-      if (left <= 0) this.waiting.delete(key);
-      return freed;
-    });
+    const released = rows
+      .flatMap(({ row }) => this.introduced.get(row) ?? [])
+      .flatMap((key) => {
+        const left = (this.outstanding.get(key) ?? 0) - 1;
+        if (left > 0) this.outstanding.set(key, left);
+        else this.outstanding.delete(key);
+        const freed = left > 0 ? [] : (this.waiting.get(key) ?? []);
+        if (left <= 0) this.waiting.delete(key);
+        return freed;
+      });
     this.waitingCount -= released.length;
     return released.sort((a, b) => a.row - b.row);
   }
@@ -98,29 +116,35 @@ export class RowOrder {
   private namesIn({ cells }: CsvRow): { text: string; key: string; inputName?: string }[] {
     return this.selfReferences.flatMap((index) => {
       const text = String(cells[index] ?? "");
-      const inputName = this.job.file.columns[index]?.field.inputName;
-      return text === "" || idIn(text) ? [] : { text, key: keyOf(text), inputName };
+      const column = this.job.file.columns[index]?.field;
+      // Another system's ids can look like Ambit's.
+      const isOwnId = idIn(text) && !this.job.options.auto && !(column && "by" in column);
+      return text === "" || isOwnId ? [] : { text, key: keyOf(text), inputName: column?.inputName };
     });
   }
 
   private awaitedBy(row: CsvRow): ReturnType<RowOrder["namesIn"]>[number] | undefined {
-    return this.namesIn(row).find(({ key }) => this.outstanding.has(key) && key !== this.introduced.get(row.row));
+    return this.namesIn(row).find(
+      ({ key }) => this.outstanding.has(key) && !this.introduced.get(row.row)?.includes(key),
+    );
   }
 
-  private async noteName({ row, cells }: CsvRow): Promise<void> {
+  private async noteName(row: CsvRow): Promise<void> {
     const { entity, file, writer, idIndex, formerLabels } = this.job;
-    const id = cells[idIndex];
+    const id = row.cells[idIndex] ?? this.keys.of(row)?.id;
     const record = id ? await writer.store.find(idIn(String(id)) ?? "", entity) : undefined;
     if (record === null) return;
-    const parts = entity.title.flatMap(({ name }) => {
+    const valueOf = ({ name }: Field): Cell | undefined => {
       const index = file.columns.findIndex(({ field }) => field.name === name);
-      return (index < 0 ? record?.value(name) : cells[index]) ?? [];
-    });
-    const key = keyOf(parts.join(" "));
-    if (key === "" || (record && key === keyOf(labelOf(record)))) return;
-    if (record) formerLabels.set(record.id, labelOf(record));
-    this.introduced.set(row, key);
-    this.outstanding.set(key, (this.outstanding.get(key) ?? 0) + 1);
+      return index < 0 ? record?.value(name) : row.cells[index];
+    };
+    const title = keyOf(entity.title.flatMap((field) => valueOf(field) ?? []).join(" "));
+    const isNamed = title !== "" && !(record && title === keyOf(labelOf(record)));
+    if (record && isNamed) formerLabels.set(record.id, labelOf(record));
+    const changed = this.keyFields.filter((field) => valueOf(field) && valueOf(field) !== record?.value(field.name));
+    const keys = [...(isNamed ? [title] : []), ...changed.map((field) => keyOf(String(valueOf(field))))];
+    if (keys.length > 0) this.introduced.set(row.row, keys);
+    for (const key of keys) this.outstanding.set(key, (this.outstanding.get(key) ?? 0) + 1);
   }
 }
 

@@ -11,7 +11,10 @@ import type { Cell, CsvRow } from "../csv/index.js";
 import { looksRounded, ROUNDED } from "../csv/numbers.js";
 import { changedCells, type GivenCell } from "./changed-cells.js";
 import type { Job } from "./job.js";
-import { idIn, Names } from "./names.js";
+import { idIn, type Names } from "./names.js";
+import type { References } from "./references.js";
+import type { RowKeys } from "./row-keys.js";
+import { type StepColumn, stepIn } from "./stages.js";
 
 /** A row in the form of a mutation's input. */
 export interface RowInput {
@@ -22,9 +25,12 @@ export interface RowInput {
   ownerId?: string | null;
   organizationId?: string;
   fields: Record<string, unknown>;
+  /** The workflows in which the record is to move, each with its step. */
+  steps?: [StepColumn, string][];
 }
 
 interface RowTarget {
+  row: CsvRow;
   record?: VisibleRecord;
   organizationId: string | null;
 }
@@ -34,13 +40,16 @@ export class RowReader {
   private readonly store: Store;
   private readonly entity: Entity;
   private readonly columns: Column[];
-  private readonly names: Names;
 
-  constructor(private readonly job: Job) {
+  constructor(
+    private readonly job: Job,
+    private readonly names: Names,
+    private readonly keys: RowKeys,
+    private readonly references: References,
+  ) {
     this.store = job.writer.store;
     this.entity = job.entity;
     this.columns = job.file.columns.map(({ field }) => field);
-    this.names = new Names(this.store, this.entity);
   }
 
   /** Undefined for a row that changes nothing, or whose errors have been noted. */
@@ -55,7 +64,9 @@ export class RowReader {
       const [column, cell] = givenCell;
       if (column.kind === "value") input.fields[column.inputName] = valueFor(column.field, cell);
       if (column.kind !== "reference" && column.kind !== "link" && column.kind !== "owner") continue;
-      const lookup = this.lookUp(givenCell, { record, organizationId }, given).then((found) => {
+      // The first of a reference's cells stands for all of them.
+      if (given.find(([other]) => other.inputName === column.inputName) !== givenCell) continue;
+      const lookup = this.lookUp(givenCell, { row, record, organizationId }, given).then((found) => {
         if (column.kind === "owner") input.ownerId = found as RowInput["ownerId"];
         else if (found !== undefined) input.fields[column.inputName] = found;
       });
@@ -67,7 +78,14 @@ export class RowReader {
       );
     }
     await Promise.all(lookups);
-    const changesNothing = record && input.ownerId === undefined && Object.keys(input.fields).length === 0;
+    for (const [column, cell] of given) {
+      if (column.kind !== "step") continue;
+      const step = stepIn(this.job, column, String(cell));
+      const current = record ? record.step(column.workflow) : column.workflow.steps[0];
+      if (step !== current) (input.steps ??= []).push([column, step]);
+    }
+    const changesNothing =
+      record && !input.steps && input.ownerId === undefined && Object.keys(input.fields).length === 0;
     return hasFailed || changesNothing ? undefined : input;
   }
 
@@ -76,8 +94,8 @@ export class RowReader {
     return given.filter(([, cell]) => cell !== null && cell !== "");
   }
 
-  private async recordOf({ cells }: CsvRow): Promise<VisibleRecord | undefined> {
-    const text = cells[this.job.idIndex];
+  private async recordOf(row: CsvRow): Promise<VisibleRecord | undefined> {
+    const text = this.keys.of(row)?.id ?? row.cells[this.job.idIndex];
     if (!text) return undefined;
     const record = await this.store.find(idIn(String(text)) ?? "", this.entity);
     if (record) return record;
@@ -105,7 +123,7 @@ export class RowReader {
       if (record && !record.canField(field, "VIEW")) {
         checkNamedFields(store, this.entity, "EDIT", record.relationship, { [inputName]: text });
       }
-      const id = text && (await names.record(store.viewer.catalog.targetOf(field), text, here, inputName));
+      const id = await this.references.find(field, rowTarget.row, organizationId);
       return id === (await record?.reference(field))?.id ? undefined : id;
     }
     if (column.kind === "link") {

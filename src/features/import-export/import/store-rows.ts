@@ -4,6 +4,7 @@ import { UniqueValues } from "../../../records/writes/unique.js";
 import { applyUpdates, changesAnything, planUpdate, type UpdatePlan } from "../../../records/writes/update.js";
 import type { Job } from "./job.js";
 import type { RowInput } from "./row-reader.js";
+import { type StepChange, storeSteps } from "./stages.js";
 import { asUnknownChoice } from "./unknown-values.js";
 
 interface RowPlan {
@@ -11,6 +12,7 @@ interface RowPlan {
   create?: CreatePlan;
   update?: UpdatePlan;
   assign?: AssignPlan;
+  steps: StepChange[];
 }
 
 /**
@@ -34,17 +36,30 @@ export async function storeRows(
   await applyCreates(writer, entity, creates);
   await applyUpdates(writer, entity, updates);
   await applyAssigns(writer, entity, assigns);
+  const moved = new Set(
+    await storeSteps(
+      job,
+      plans.flatMap(({ steps }) => steps),
+    ),
+  );
+  const hasChanged = ({ update, assign, steps }: RowPlan): boolean =>
+    assign !== undefined || (update !== undefined && changesAnything(update)) || steps.some(({ id }) => moved.has(id));
   counts.created += creates.length;
-  counts.updated += plans.filter(({ update, assign }) => assign ?? (update && changesAnything(update))).length;
+  counts.updated += plans.filter((row) => !row.create && hasChanged(row)).length;
 }
 
-async function planRow({ writer, entity }: Job, input: RowInput): Promise<RowPlan> {
+async function planRow({ writer, entity, options }: Job, input: RowInput): Promise<RowPlan> {
   const { row, id, ownerId, organizationId, fields } = input;
-  if (id === undefined)
-    return { row, create: await planCreate(writer, entity, { ...fields, ownerId, organizationId }) };
+  const stepsOf = (recordId: string): StepChange[] =>
+    input.steps?.map(([column, step]) => ({ row, id: recordId, column, step })) ?? [];
+  if (id === undefined) {
+    const create = await planCreate(writer, entity, { ...fields, ownerId, organizationId }, options);
+    return { row, create, steps: stepsOf(create.id) };
+  }
   const record = await writer.store.lock(id, entity);
   const update = Object.keys(fields).length > 0 ? await planUpdate(record, fields) : undefined;
-  return { row, update, assign: ownerId === undefined ? undefined : await planAssign(record, ownerId) };
+  const assign = ownerId === undefined ? undefined : await planAssign(record, ownerId, options);
+  return { row, update, assign, steps: stepsOf(id) };
 }
 
 /**

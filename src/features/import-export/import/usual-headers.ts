@@ -26,12 +26,11 @@ const EMPLOYER: UsualHeaders = {
 
 /** For every entity that has such a field. */
 export const COMMON_HEADERS: UsualHeaders = {
-  externalId: ["External ID", "Id", "Record ID"],
   owner: ["Owner Username", "Owner Email", "Owner Full Name", "Assigned To", "HubSpot Owner", "Owner ID"],
   description: ["Notes", "Note", "Background", "Comments"],
   email: EMAIL,
   phone: PHONE,
-  step: ["Step", "Stage", "Stage Name"],
+  step: ["Stage", "Stage Name"],
 };
 
 /** The headers of Salesforce, HubSpot, Dynamics, Oro, Outlook and Google, by the key of a built-in entity. */
