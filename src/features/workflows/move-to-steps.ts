@@ -11,7 +11,7 @@ export interface Move {
 }
 
 /**
- * Takes each record to its step by the fewest transitions that the viewer may perform. Each is checked, stored and
+ * Takes each record to its step by the fewest transitions. Each is checked, stored and
  * shown to the hooks as if the viewer had performed it alone. Returns the refusals by record. A refused record may have
  * gone part of the way, so the caller must then roll back.
  */
@@ -35,7 +35,7 @@ export async function moveToSteps(
       if (from === step) return false;
       // No shortest way is longer than this. Only a hook that moves the record back can make it so.
       const mayGoOn = record && from !== undefined && round < workflow.steps.length;
-      const transition = mayGoOn && firstOnWay(workflow, from, step, (next) => mayPerform(record, workflow, next));
+      const transition = mayGoOn && nextTransition(record, workflow, from, step);
       if (!transition) {
         refusals.set(id, refusal(entity, workflow, from, step));
         return false;
@@ -58,18 +58,23 @@ function lockIfViewable({ store }: Writer, entity: Entity, id: string): Promise<
   });
 }
 
-/** The first transition of a shortest way, by a breadth-first search. */
-function firstOnWay(
-  { transitions }: Workflow,
-  from: string,
-  to: string,
-  isAllowed: (transition: Transition) => boolean,
-): Transition | undefined {
-  const reached = new Map<string, Transition | undefined>([[from, undefined]]);
-  for (const [step, first] of reached) {
-    if (step === to) return first;
+/**
+ * The first transition of a shortest way that the viewer may go. A detour is never taken: a deal would be lost and
+ * reopened on its way to being won, and the history and the hooks would say so.
+ */
+function nextTransition(record: VisibleRecord, workflow: Workflow, from: string, to: string): Transition | undefined {
+  const allowed = workflow.transitions.filter((transition) => mayPerform(record, workflow, transition));
+  const way = shortestWay(allowed, from, to);
+  return way?.length === shortestWay(workflow.transitions, from, to)?.length ? way?.[0] : undefined;
+}
+
+/** A breadth-first search. */
+function shortestWay(transitions: readonly Transition[], from: string, to: string): Transition[] | undefined {
+  const reached = new Map<string, Transition[]>([[from, []]]);
+  for (const [step, way] of reached) {
+    if (step === to) return way;
     for (const next of transitions) {
-      if (next.from.includes(step) && !reached.has(next.to) && isAllowed(next)) reached.set(next.to, first ?? next);
+      if (next.from.includes(step) && !reached.has(next.to)) reached.set(next.to, [...way, next]);
     }
   }
   return undefined;
@@ -77,7 +82,7 @@ function firstOnWay(
 
 /** `from` is undefined where the step is hidden. The refusal then does not depend on it. */
 function refusal({ name }: Entity, workflow: Workflow, from: string | undefined, to: string): AmbitError {
-  if (from !== undefined && !firstOnWay(workflow, from, to, () => true)) {
+  if (from !== undefined && !shortestWay(workflow.transitions, from, to)) {
     return conflict(`This ${name} is at ${from}, and no transitions lead from there to ${to}.`);
   }
   return forbidden(`Your roles do not let you move this ${name} to ${to}.`);

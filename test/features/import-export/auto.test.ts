@@ -155,7 +155,7 @@ describe("external ids", () => {
 
   it("link rows of one file, whatever their order", async () => {
     const input = { name: "parent", type: "REFERENCE" as const, target: "Campaign" };
-    await server.admin.run(op.AddFieldDocument, { entity: "Campaign", input });
+    await server.admin.run(op.AddEntityFieldDocument, { entity: "Campaign", input });
     const unit = await server.make.unit();
     const file = ["Id,Name,ParentId,Owner", `K1,Tree 1,K2,${unit}`, `K2,Tree 2,K3,${unit}`, `K3,Tree 3,,${unit}`];
     expect(await send("Campaign", file, auto)).toMatchObject(stored(3));

@@ -33,7 +33,11 @@ const rowsOf = async (entity, query?) => (await exportCsv(server.admin, entity, 
 describe("creating", () => {
   it("matches headers loosely, reports the others, and writes the history", async () => {
     const file = ["id;NAME;Annual Revenue;employees;Type", "7;A1;1.234,50;12;x", "8;A2;;;y"];
-    expect(await send("Account", file)).toEqual({ ...stored(2), ignoredColumns: ["id", "Type"] });
+    expect(await send("Account", file)).toEqual({
+      ...stored(2),
+      ignoredColumns: ["id", "Type"],
+      suggestions: [{ column: "id", field: "externalId" }],
+    });
     const rows = await rowsOf("Account", named("A"));
     expect(rows).toMatchObject([
       { name: "A1", annualRevenue: "1234.50", employees: "12", organization: expect.stringMatching(/\w/) },
