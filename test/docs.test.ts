@@ -65,7 +65,7 @@ it("links only to files that are in the package", () => {
 it("runs the examples of the API on the demo, in their order, and each finds something", async () => {
   const server = await startTestServer({ demo: true, env: { AMBIT_DATA_DIR: await temporaryFolder() } });
   onTestFinished(() => server.stop());
-  const examples = ["docs/api.md", "docs/lists.md", "docs/custom-entities.md"].flatMap((page) =>
+  const examples = ["docs/api.md", "docs/lists.md", "docs/writes.md", "docs/custom-entities.md"].flatMap((page) =>
     matches(page, GRAPHQL_BLOCK),
   );
   expect(examples.length).toBeGreaterThan(5);

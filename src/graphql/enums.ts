@@ -69,6 +69,16 @@ export const FieldTypeEnum = enumType<FieldType>("FieldType", "What a field hold
   REFERENCE: "Another record.",
 });
 
+export const OnDeleteEnum = enumType(
+  "OnDelete",
+  "What a reference does when its target is to be deleted.",
+  {
+    CLEAR: "It becomes null, even if it is required, until the target is restored.",
+    REFUSE: "The deletion gives CONFLICT.",
+  },
+  (name) => name.toLowerCase(),
+);
+
 export const SortDirectionEnum = enumType("SortDirection", "Which way a list is ordered.", {
   ASC: "Smallest first, nulls last.",
   DESC: "Largest first, nulls first.",

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { limitVariables } from "./limit-variables.js";
 import { wholeNumber } from "../features/variables.js";
+import { deletedVariables } from "../features/deleted-records/config.js";
 import { historyVariables } from "../features/history/config.js";
 import { identityVariables } from "../features/auth/logins/config.js";
 import { MAX_PASSWORD_LENGTH, MIN_PASSWORD_LENGTH } from "../features/directory/passwords.js";
@@ -39,6 +40,7 @@ const variables = z.object({
   ...limitVariables.shape,
   ...identityVariables.shape,
   ...historyVariables.shape,
+  ...deletedVariables.shape,
   ...liveVariables.shape,
   ...transferVariables.shape,
 });

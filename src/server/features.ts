@@ -2,6 +2,7 @@ import "reflect-metadata";
 import { apiKeys } from "../features/auth/api-keys/index.js";
 import { CRM_ENTITIES } from "../features/crm/index.js";
 import { customEntities } from "../features/custom-entities/index.js";
+import { deletedRecords } from "../features/deleted-records/index.js";
 import { directory } from "../features/directory/index.js";
 import type { Authenticate } from "../graphql/context.js";
 import type { Feature } from "../graphql/feature.js";
@@ -47,7 +48,9 @@ export function createFeatures(records: Records, config: Config): { features: Fe
     ...customEntities((entity, outdated) => indexes.request(entity, outdated)),
     attach: (host) => indexes.attach(host),
   };
-  const configured = [singleSignOn, inspection, history, live, transfer].map((feature) => feature(records, config));
+  const configured = [singleSignOn, inspection, history, deletedRecords, live, transfer].map((feature) =>
+    feature(records, config),
+  );
   return {
     authenticate: viewAs.authenticate,
     features: [

@@ -31,7 +31,7 @@ const everything = () =>
   server.sql(`select (select count(*) from history where kind <> 'REFUSED') as entries, count(*), sum(version)
     from accounts`);
 
-it("creates, changes and assigns in the order given, with the history of single writes", async () => {
+it("creates, changes, assigns and deletes in the order given, with the history of single writes", async () => {
   const ownerId = await server.make.user();
   const [single, ids] = [await server.make.record("Account", { name: "A" }), await create(named("A", "B", "C"))];
   const input = { employees: 5 };
@@ -44,9 +44,16 @@ it("creates, changes and assigns in the order given, with the history of single 
   expect(await stored(ids)).toMatchObject(
     ["A", "B", "C"].map((name) => ({ name, employees: 5, owner_id: ownerId, version: 3, shared_with: null })),
   );
+  await server.admin.run(op.DeleteAccountDocument, { id: single });
+  await server.admin.run(op.DeleteRecordsDocument, { ids });
+  expect(await stored(ids)).toEqual([]);
   const entries = (id: string) =>
-    server.sql("select kind, actor_id, owner_id, changes, details from history where record_id = $1 order by at", [id]);
-  expect(await entries(single)).toHaveLength(5);
+    server.sql(
+      `select kind, actor_id, owner_id, changes, details - 'createdAt' as details from history
+      where record_id = $1 order by at`,
+      [id],
+    );
+  expect(await entries(single)).toHaveLength(6);
   expect(await entries(ids[0])).toEqual(await entries(single));
 });
 
@@ -82,14 +89,15 @@ describe("changes nothing, and names the first item at fault", () => {
   });
 
   it("among stored records", async () => {
-    const ann = await server.make.person(["Account VIEW,CREATE,EDIT,ASSIGN USER"]);
+    const ann = await server.make.person(["Account VIEW,CREATE,EDIT,ASSIGN,DELETE USER"]);
     const [own, second] = await create(named("Own", "Second"), ann);
     const [hidden, shared] = await create(named("Hidden", "Shared"));
     await server.admin.run(op.ShareRecordDocument, { id: shared, granteeId: ann.id });
     const update = (id: string, rest = {}) =>
       ann.fail(op.UpdateAccountsDocument, { ids: [own, id], input: { name: "Changed" }, ...rest });
     const assign = (id: string) => ann.fail(op.AssignRecordsDocument, { ids: [own, id], ownerId: ann.id });
-    for (const send of [update, assign]) {
+    const remove = (id: string) => ann.fail(op.DeleteRecordsDocument, { ids: [own, id] });
+    for (const send of [update, assign, remove]) {
       await expectRefusal(() => send(hidden), "ids", { code: "NOT_FOUND", field: "ids" });
       await expectRefusal(() => send(shared), "ids", { code: "FORBIDDEN" });
       await expectRefusal(() => send(own), "ids", { code: "BAD_USER_INPUT" });
@@ -159,6 +167,7 @@ it("sends as many statements for 200 items as for 4", async () => {
     await counted(op.UpdateAccountsDocument, { ids, input: { employees: 3, industryId: null } });
     await server.sql("update accounts set shared_with = array[organization_id] where id = any($1)", [ids]);
     await counted(op.AssignRecordsDocument, { ids, ownerId: server.adminId, keepShares: false });
+    await counted(op.DeleteRecordsDocument, { ids });
     return counts;
   };
   await statementsFor(2);

@@ -11,6 +11,7 @@ import { AddedFields } from "./0010-added-fields.js";
 import { Teams } from "./0011-teams.js";
 import { SharingRules } from "./0012-sharing-rules.js";
 import { ViewAsAndChildren } from "./0013-view-as-and-children.js";
+import { DeletedRecords } from "./0014-deleted-records.js";
 import { TypeAhead } from "./0015-type-ahead.js";
 import { PasswordLinks } from "./0016-password-links.js";
 
@@ -28,6 +29,7 @@ export const MIGRATIONS: readonly NamedMigration[] = [
   { name: "ambit-0011-teams", class: Teams },
   { name: "ambit-0012-sharing-rules", class: SharingRules },
   { name: "ambit-0013-view-as-and-children", class: ViewAsAndChildren },
+  { name: "ambit-0014-deleted-records", class: DeletedRecords },
   { name: "ambit-0015-type-ahead", class: TypeAhead },
   { name: "ambit-0016-password-links", class: PasswordLinks },
 ];

@@ -2,10 +2,10 @@ import { Arg, Args, ArgsType, Ctx, Field, InputType, Mutation, ObjectType, Resol
 import type { Ownership } from "../../access/levels.js";
 import type { Context } from "../../graphql/context.js";
 import { describeEntities, EntityDefinition } from "../../graphql/entities/definition-types.js";
-import { FieldTypeEnum, OwnershipTypeEnum } from "../../graphql/enums.js";
+import { FieldTypeEnum, OnDeleteEnum, OwnershipTypeEnum } from "../../graphql/enums.js";
 import { Requires } from "../../graphql/guards.js";
 import { redefine } from "../../graphql/redefine.js";
-import type { Entity, FieldType } from "../../records/entities/entity.js";
+import type { Entity, FieldType, OnDelete } from "../../records/entities/entity.js";
 import type { Index } from "../../records/entities/table.js";
 import type { Work } from "../../records/records.js";
 import { addField, createEntity, deleteEntity, type NewEntity, removeField, updateField } from "./definitions.js";
@@ -17,7 +17,10 @@ export type BuildIndexes = (entity: Entity, outdated: readonly Index[]) => void;
 
 @InputType({ description: "What can change in a custom field. A part left out stays as it is." })
 class UpdateFieldDefinitionInput implements FieldChange {
-  @Field(() => Boolean, { nullable: true, description: "Whether new records need a value, which cannot be cleared." })
+  @Field(() => Boolean, {
+    nullable: true,
+    description: "Whether new records need a value, which no edit can clear. For a REFERENCE, see also `onDelete`.",
+  })
   required?: boolean | null;
 
   @Field(() => String, { nullable: true, description: "What the field is for." })
@@ -37,6 +40,12 @@ class UpdateFieldDefinitionInput implements FieldChange {
     description: "For REFERENCE: the name under which its target lists the records that refer to it. Null for none.",
   })
   connection?: string | null;
+
+  @Field(() => OnDeleteEnum, {
+    nullable: true,
+    description: "For REFERENCE: what deleting its target does. A new field has CLEAR by default.",
+  })
+  onDelete?: OnDelete | null;
 }
 
 @InputType({ description: "A new field of a CRM or custom entity." })

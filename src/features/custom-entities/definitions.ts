@@ -3,6 +3,7 @@ import type { Ownership } from "../../access/levels.js";
 import { identifier, jsonb, type Sql, sql, TRUE } from "../../database/sql.js";
 import { badInput, conflict, limitExceeded } from "../../errors.js";
 import { parentProblem } from "../../records/children/parents.js";
+import { eraseDeleted, rewriteDeleted } from "../../records/deleted/storage.js";
 import type { Catalog } from "../../records/entities/catalog.js";
 import { type StoredEntity, type StoredField, storedFieldsOf } from "../../records/entities/custom.js";
 import { type Entity, fieldOf, parentFieldOf } from "../../records/entities/entity.js";
@@ -104,6 +105,9 @@ export async function updateField(
   const entity = changeable(catalog, entityName);
   const { field, fields } = findField(catalog, entity, name);
   if (change.required === false) refuseIfParent(entity, name, "required");
+  if (change.onDelete === "refuse" && parentFieldOf(entity)?.name === name) {
+    throw badInput("onDelete", `${name} is the parent of ${entity.name}, whose records are deleted with it.`);
+  }
   const changed = changedField(field, change, { catalog, entity, others: fields.filter((other) => other !== field) });
   await lockTable(writer.db, entity);
   const removed = field.options?.filter((option) => !changed.options?.includes(option)) ?? [];
@@ -136,6 +140,7 @@ export async function removeField(
     throw conflict(`Records have values in ${name}. Pass confirmDataLoss: true to delete those values.`);
   }
   await dropPermissions(writer, (permission) => permission.entity === entity.name && permission.field === name);
+  await rewriteDeleted(writer.db, entity, sql`t.data - ${field.column}::text`, sql`t.data ? ${field.column}`);
   return saveFields(
     writer,
     entity,
@@ -162,6 +167,7 @@ export async function deleteEntity(writer: Writer, name: string, confirmed: bool
   for (const workflow of catalog.workflowsOf(entity)) await deleteWorkflow(writer, workflow.name, true);
   await dropPermissions(writer, (permission) => permission.entity === name);
   await dropTable(writer.db, entity);
+  await eraseDeleted(writer.db, sql`t.entity_tag = ${stored.tag}`);
   await writer.db.query(sql`delete from custom_entities where tag = ${stored.tag}`);
   writer.changed({ kind: "DEFINITION_CHANGED", entity: name, changes: { definition: [described(stored), null] } });
 }

@@ -3,7 +3,7 @@ import { badInput, limitExceeded } from "../../errors.js";
 import type { Catalog } from "../../records/entities/catalog.js";
 import type { StoredField } from "../../records/entities/custom.js";
 import { fitsRecordType, RESERVED_FIELD_NAMES } from "../../records/entities/define.js";
-import type { Entity, FieldType } from "../../records/entities/entity.js";
+import type { Entity, FieldType, OnDelete } from "../../records/entities/entity.js";
 import { checkLabels } from "../../records/entities/labels.js";
 import { folded, namesOf } from "../../records/entities/newcomers.js";
 
@@ -14,6 +14,7 @@ export interface NewField {
   description?: string | null;
   options?: readonly string[] | null;
   target?: string | null;
+  onDelete?: OnDelete | null;
   indexed?: boolean | null;
   connection?: string | null;
 }
@@ -63,6 +64,7 @@ export function newField(field: NewField, place: FieldPlace): StoredField {
     description: checkedDescription(field.description),
     options: checkedOptions(field, argument),
     target: checkedTarget(field, place),
+    onDelete: checkedOnDelete(field, argument),
     indexed: checkedIndexed(field, argument),
   };
   return { ...stored, connection: checkedConnection(stored, field.connection, place) };
@@ -79,6 +81,7 @@ export function changedField(
     required: change.required ?? field.required,
     description: checkedDescription(change.description ?? field.description),
     options: change.options ? checkedOptions({ ...field, options: change.options }, "options") : field.options,
+    onDelete: checkedOnDelete({ ...field, onDelete: change.onDelete ?? field.onDelete }, "onDelete"),
     indexed: checkedIndexed({ ...field, indexed: change.indexed ?? field.indexed }, "indexed"),
     connection: keepsConnection
       ? field.connection
@@ -110,6 +113,12 @@ function checkedOptions({ name, type, options }: NewField, argument: string): re
 function checkedIndexed({ name, type, indexed }: NewField, argument: string): true | undefined {
   if (indexed && type === "TEXT") throw badInput(argument, `${name} is a TEXT, which is too long to be indexed.`);
   return indexed || undefined;
+}
+
+function checkedOnDelete({ name, type, onDelete }: NewField, argument: string): "refuse" | undefined {
+  if (onDelete && type !== "REFERENCE")
+    throw badInput(argument, `${name} is not a REFERENCE, so it takes no onDelete.`);
+  return onDelete === "refuse" ? onDelete : undefined;
 }
 
 const targetIn = ({ catalog, entity, argument }: FieldPlace, name: string): Entity =>

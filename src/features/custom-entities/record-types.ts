@@ -7,11 +7,11 @@ import { payloadFields, RECORD_INTERFACES } from "../../graphql/entities/record-
 import { CUSTOM_RECORD, type EntityTypes } from "../../graphql/entities/registry.js";
 import type { RecordField } from "../../graphql/feature.js";
 import { JsonScalar } from "../../graphql/scalars.js";
-import { type Entity, fieldOf, type Value } from "../../records/entities/entity.js";
+import { type Entity, fieldOf } from "../../records/entities/entity.js";
 import { nameOn } from "../../records/entities/newcomers.js";
 import { badInput } from "../../errors.js";
 import { OPERATORS } from "../../records/sql/comparison.js";
-import type { VisibleRecord } from "../../records/visible-record.js";
+import { valuesByName } from "../../records/values-by-name.js";
 
 const CustomFieldFilter = inputType("CustomFieldFilter", "Conditions on one field. Its type decides which apply.", [
   { name: "name", type: () => String, description: "The field's name." },
@@ -36,7 +36,7 @@ export function declareCustomRecordTypes(added: readonly RecordField[]): EntityT
   const values: RecordField = {
     name: "values",
     type: () => JsonScalar,
-    read: valuesOf,
+    read: valuesByName,
     description:
       "Every field by name. A reference is an id. A hidden field, and a reference to a hidden record, is null.",
   };
@@ -57,14 +57,6 @@ export function declareCustomRecordTypes(added: readonly RecordField[]): EntityT
       payloadFields("customRecord", () => record),
     ),
   };
-}
-
-async function valuesOf(record: VisibleRecord): Promise<Record<string, Value>> {
-  const entries = record.entity.fields.map(async (field): Promise<[string, Value]> => {
-    const value = field.type === "REFERENCE" ? (await record.reference(field))?.id : record.value(field.name);
-    return [field.name, value ?? null];
-  });
-  return Object.fromEntries(await Promise.all(entries));
 }
 
 export interface CustomRecordFilter {

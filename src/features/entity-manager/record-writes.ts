@@ -5,7 +5,7 @@ import { sameValue } from "../../records/values.js";
 import type { VisibleRecord } from "../../records/visible-record.js";
 import { applyAssigns, planAssign } from "../../records/writes/assign.js";
 import { applyCreates, planCreate } from "../../records/writes/create.js";
-import { deleteRecord } from "../../records/writes/delete.js";
+import { applyDeletes, lockForDelete } from "../../records/writes/delete.js";
 import { applyUpdates, planUpdate } from "../../records/writes/update.js";
 import type { Writer } from "../../records/writes/writer.js";
 
@@ -62,7 +62,7 @@ export async function updateEach(writer: Writer, entity: Entity, updates: readon
 
 export async function deleteEach(writer: Writer, entity: Entity, ids: readonly string[]): Promise<void> {
   requireWritable(entity);
-  for (const id of ids) await deleteRecord(writer, entity, id);
+  await applyDeletes(writer, await Promise.all([...new Set(ids)].map((id) => lockForDelete(writer, entity, id))));
 }
 
 /** A change to the directory needs its lock from the start of the transaction, and has rules of its own. */

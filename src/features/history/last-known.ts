@@ -12,7 +12,7 @@ export interface LastKnown {
 }
 
 /**
- * Reads the live row, or else the record's DELETED history entry, with the values that `rules` test. `alias` must differ
+ * Reads the live row, or else the record's latest DELETED history entry, with the values that `rules` test. `alias` must differ
  * from any enclosing alias.
  */
 export function lastKnown(entity: Entity, id: Sql, alias: string, rules: readonly SharingRule[]): LastKnown {
@@ -45,8 +45,8 @@ export function lastKnown(entity: Entity, id: Sql, alias: string, rules: readonl
       select ${join([sql`${live.organizationId} as organization_id, ${live.ownerId} as owner_id`, ...grantColumns.map(({ name }) => live.column(name))])}
       from ${live.table} where ${live.id} = ${id}
       union all
-      select ${join([raw("d.organization_id, d.owner_id"), ...kept])}
-      from history d where d.record_id = ${id} and d.kind = 'DELETED'
+      (select ${join([raw("d.organization_id, d.owner_id"), ...kept])}
+        from history d where d.record_id = ${id} and d.kind = 'DELETED' order by d.at desc limit 1)
       limit 1) ${raw(alias)}`,
   };
 }

@@ -96,6 +96,8 @@ export function seenEntryAbout(accessSql: AccessSql, entity: Entity): SeenEntry 
     CREATED: TRUE,
     UPDATED: changes.any,
     DELETED: TRUE,
+    RESTORED: TRUE,
+    PURGED: TRUE,
     ASSIGNED: TRUE,
     SHARED: shares,
     UNSHARED: shares,

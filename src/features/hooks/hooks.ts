@@ -66,8 +66,12 @@ export class Hooks implements WriteHooks {
         }),
       );
       for (const { id, values } of records) {
-        if (hook.stage === "beforeDelete") await callHook(hook, entity, { id, values }, store);
-        else this.pendingIn(own.db).keepLastValues(id, hook, values);
+        try {
+          if (hook.stage === "beforeDelete") await callHook(hook, entity, { id, values }, store);
+          else this.pendingIn(own.db).keepLastValues(id, hook, values);
+        } catch (error) {
+          throw about(id, error);
+        }
       }
     }
   }

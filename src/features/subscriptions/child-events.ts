@@ -32,8 +32,8 @@ export async function readEventsOfParents(
   if (!parent) return [];
   const scope = store.viewer.policy.record(entity, "VIEW");
   const kind = kindSql(store.accessSql, parent, scope, (today) => sql`h.kind = 'ASSIGNED' and ${today}`);
-  // Children have entries of their own for their creation and deletion.
-  const changing = sql`case when h.kind not in ('CREATED', 'DELETED') then ${kind} end`;
+  // Children have entries of their own for their creation, deletion and restore.
+  const changing = sql`case when h.kind not in ('CREATED', 'DELETED', 'RESTORED') then ${kind} end`;
   const entries = await judgeEntries(store, parent, notices, undefined, changing, raw("h.changes"));
   const children = entries.length > 0 ? await childrenAtEntries(store, entity, entries, onlyId) : [];
   if (children.length > MAX_EVENTS) return [syncEvent(entity)];

@@ -1,8 +1,10 @@
 // Decides which events a subscriber gets. Events are derived from the history: a notice (see listener.ts) points to
 // newly committed entries, and each entry becomes at most one event, under the subscriber's current permissions.
 //
-// CREATED becomes ADDED and DELETED becomes REMOVED, if the subscriber may view the record as it is now, or as it last
-// was. For an edit, assignment, share, unshare or transition, we ask whether the record is viewable with the owner, values
+// CREATED and RESTORED become ADDED, and DELETED becomes REMOVED, if the subscriber may view the record as it is now, or as
+// it last was.
+//
+// For an edit, assignment, share, unshare or transition, we ask whether the record is viewable with the owner, values
 // and grants that it had just before the entry, with those just after it, and with those that it has now:
 //
 // - Not before, but after and now: ADDED.
@@ -124,7 +126,7 @@ export function kindSql(accessSql: AccessSql, entity: Entity, scope: Scope, isUp
   const after = entity.isChild ? underParentSql(accessSql, entity, 1, inScope) : inScope(rowAt(row, "afterEntry"));
   const today = inScope(row);
   return sql`case
-    when h.kind = 'CREATED' then case when ${today} then 'ADDED' end
+    when h.kind in ('CREATED', 'RESTORED') then case when ${today} then 'ADDED' end
     when h.kind = 'DELETED' then case when ${today} then 'REMOVED' end
     when h.kind not in ('UPDATED', 'ASSIGNED', 'SHARED', 'UNSHARED', 'TRANSITIONED') then null
     when ${and(not(before), after, today)} then 'ADDED'

@@ -1,6 +1,8 @@
 import { randomUUID } from "node:crypto";
 import { jsonb, type Sql, sql, uuid } from "../../database/sql.js";
 import { dropPermissions } from "../directory/role-permissions.js";
+import { keptValue } from "../../records/deleted/row.js";
+import { rewriteDeleted } from "../../records/deleted/storage.js";
 import type { Transition, Workflow } from "../../records/entities/catalog.js";
 import { takesWorkflows } from "../../records/entities/entity.js";
 import { checkLabels } from "../../records/entities/labels.js";
@@ -56,9 +58,12 @@ export async function updateWorkflow(
   }
   if (shape.steps[0] !== before.steps[0]) {
     // A record that was never moved stores no step, and would otherwise jump to the new first one.
+    const first = jsonb({ [before.id]: before.steps[0] });
     await writer.db.query(sql`
-      update ${row.table} set steps = coalesce(steps, '{}') || ${jsonb({ [before.id]: before.steps[0] })}
-      where (steps ? ${before.id}) is not true`);
+      update ${row.table} set steps = coalesce(steps, '{}') || ${first} where (steps ? ${before.id}) is not true`);
+    const kept = sql`coalesce(${keptValue("steps", "jsonb")}, '{}')`;
+    const data = sql`t.data || jsonb_build_object('steps', ${kept} || ${first})`;
+    await rewriteDeleted(writer.db, row.entity, data, sql`not ${kept} ? ${before.id}`);
   }
   await writer.db.query(sql`
     update workflows set steps = ${jsonb(shape.steps)}, transitions = ${jsonb(shape.transitions)}

@@ -1,6 +1,6 @@
 import { ID, Int } from "type-graphql";
 import type { Entity } from "../../records/entities/entity.js";
-import { assignRecords, createRecords, updateRecords } from "../../records/writes/bulk.js";
+import { assignRecords, createRecords, deleteRecords, updateRecords } from "../../records/writes/bulk.js";
 import type { CreateInput } from "../../records/writes/create.js";
 import type { FieldInput } from "../../records/writes/field-input.js";
 import type { Selection } from "../../records/writes/items.js";
@@ -70,5 +70,12 @@ export const bulkOperations: OperationSpec[] = [
     description: "Gives many CRM or custom records one owner, all or none. Assign must reach each before and after.",
     resolve: (context, args: Selection & { ownerId?: string | null; keepShares?: boolean | null }) =>
       context.changeMany((writer) => assignRecords(writer, args, args.ownerId ?? null, args.keepShares ?? true)),
+  },
+  {
+    ...BULK_MUTATION,
+    name: "deleteRecords",
+    args: [IDS_ARG, VERSIONS_ARG],
+    description: "Deletes many CRM or custom records, all or none. Takes Delete on each.",
+    resolve: (context, args: Selection) => context.changeMany((writer) => deleteRecords(writer, args)),
   },
 ];

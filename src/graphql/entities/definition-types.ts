@@ -4,9 +4,9 @@ import { type Level, LEVELS_BY_OWNERSHIP, type Ownership } from "../../access/le
 import type { Queryable } from "../../database/database.js";
 import { sql } from "../../database/sql.js";
 import type { Catalog } from "../../records/entities/catalog.js";
-import { type Entity, type FieldType, parentFieldOf } from "../../records/entities/entity.js";
+import { type Entity, type FieldType, type OnDelete, parentFieldOf } from "../../records/entities/entity.js";
 import { indexesFor, isIndexed } from "../../records/entities/table.js";
-import { AccessLevelEnum, ActionEnum, FieldTypeEnum, OwnershipTypeEnum } from "../enums.js";
+import { AccessLevelEnum, ActionEnum, FieldTypeEnum, OnDeleteEnum, OwnershipTypeEnum } from "../enums.js";
 
 @ObjectType({ description: "A business field of an entity." })
 export class FieldDefinition {
@@ -19,7 +19,10 @@ export class FieldDefinition {
   @Field(() => FieldTypeEnum, { description: "What it holds." })
   type!: FieldType;
 
-  @Field(() => Boolean, { description: "Whether a new record must have a value, which then cannot be cleared." })
+  @Field(() => Boolean, {
+    description:
+      "Whether a new record must have a value, which no edit can clear. For a REFERENCE, see also `onDelete`.",
+  })
   required!: boolean;
 
   @Field(() => Boolean, { description: "Whether it holds a list of references, as a user's roles do." })
@@ -36,6 +39,12 @@ export class FieldDefinition {
     description: "For a REFERENCE added at run time: the name under which its target lists the referring records.",
   })
   connection?: string;
+
+  @Field(() => OnDeleteEnum, {
+    nullable: true,
+    description: "For a single REFERENCE, other than to a parent: what deleting its target does.",
+  })
+  onDelete?: OnDelete;
 
   @Field(() => Boolean, { description: "Whether it was added at run time, and so can be changed and removed." })
   isCustom!: boolean;
@@ -119,6 +128,7 @@ export async function describeEntities(
         isCustom: field.origin === "run time",
         indexed: isIndexed(entity, field),
         isIndexPending: indexesFor(entity, field).some(({ name }) => !built.has(name)),
+        onDelete: field.type === "REFERENCE" && !field.isParent ? (field.onDelete ?? "clear") : undefined,
         target: field.target && catalog.nameOf(field.target),
       })),
       ...entity.links.map((link) => ({

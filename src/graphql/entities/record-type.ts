@@ -45,7 +45,9 @@ export function displacedFields({ entity, fields = [] }: EntityApi, added: reado
     .map(({ name }) => `${baseName(entity)}.${name} is ${nameOn(entity, name)}`);
 }
 
-export function describeField({ description, options }: Field): string {
+export function describeField({ description, options, required, target, onDelete, isParent }: Field): string {
+  if (onDelete === "refuse") return `${description} Its target cannot be deleted while this refers to it.`;
+  if (required && target && !isParent) return `${description} It becomes null if its target is deleted.`;
   return options ? `${description} One of: ${options.join(", ")}.` : description;
 }
 

@@ -4,10 +4,11 @@ import { inherited } from "../grants/inherited.js";
 /** Says what is wrong with a field as an entity's parent, as the end of a sentence that starts with "The parent". */
 export function parentProblem(
   child: Pick<Entity, "ownership">,
-  field: Pick<Field, "type" | "required"> | undefined,
+  field: Pick<Field, "type" | "required" | "onDelete"> | undefined,
   target: Entity | undefined,
 ): string | undefined {
   if (field?.type !== "REFERENCE" || !field.required) return "must name a required REFERENCE among the fields.";
+  if (field.onDelete === "refuse") return "cannot refuse a deletion, since children are deleted with it.";
   if (!target || target.kind === "directory") return "must refer to another CRM or custom entity.";
   if (target.isChild) return `refers to ${target.name}, which is a child. A child cannot be a parent.`;
   if (target.ownership === child.ownership) return undefined;

@@ -97,6 +97,7 @@ function fieldProblem(entity: Entity, field: Field, target: Entity | undefined):
     return "must be a SELECT or a REFERENCE to be a facet.";
   if (field.type !== "REFERENCE")
     return field.target === undefined ? undefined : "is no REFERENCE, so it has no target.";
+  if (![undefined, "clear", "refuse"].includes(field.onDelete)) return 'must have "clear" or "refuse" as its onDelete.';
   if (!target) return "needs the name of a declared entity as its target.";
   if (entity.ownership === "NONE" && target.ownership !== "NONE") return "would refer across organizations.";
   return undefined;

@@ -6,7 +6,7 @@ import { type NewcomerField, withNewcomers, withOwnParts } from "./newcomers.js"
 
 export interface StoredField extends Pick<
   FieldDeclaration,
-  "type" | "description" | "required" | "options" | "target" | "indexed"
+  "type" | "description" | "required" | "options" | "target" | "onDelete" | "indexed"
 > {
   name: string;
   /** Generated, so that no name from a user stands in SQL. */

@@ -9,6 +9,9 @@ export type FieldType =
 /** Decimals, dates, moments and references are strings. */
 export type Value = string | number | boolean | null;
 
+/** What a reference does when its target is to be deleted. */
+export type OnDelete = "clear" | "refuse";
+
 export interface FieldDeclaration {
   type: FieldType;
   description: string;
@@ -19,6 +22,8 @@ export interface FieldDeclaration {
   options?: readonly string[];
   /** For REFERENCE: the name of the entity. For one that Ambit gained after its first release, its key. */
   target?: string;
+  /** For REFERENCE. By default, deleting its target clears it, even if it is required. `"refuse"` prevents that deletion. */
+  onDelete?: OnDelete;
   /** For STRING. */
   format?: "email" | "username" | "locale" | "timeZone";
   /** For INTEGER. */

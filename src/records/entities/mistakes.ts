@@ -30,6 +30,7 @@ const FIELD_SETTINGS: Record<keyof FieldDeclaration, readonly FieldType[] | "any
   default: "any",
   options: "any",
   target: "any",
+  onDelete: ["REFERENCE"],
   facet: "any",
   indexed: ["STRING", "INTEGER", "DECIMAL", "BOOLEAN", "DATE", "DATETIME", "SELECT", "REFERENCE"],
   hideable: "any",

@@ -22,7 +22,8 @@ export function fieldColumn(field: Field): GrantColumn {
   const fromJson = (json: Sql): Sql => sql`(${json} #>> '{}')::${raw(type)}`;
   const before = (entries: Sql) => (today: Sql) =>
     fromJson(sql`coalesce((
-      select l.changes -> ${key} -> 0 from ${entries} and l.kind in ('UPDATED', 'DELETED') and l.changes ? ${key}
+      select l.changes -> ${key} -> 0 from ${entries} and l.kind in ('UPDATED', 'DELETED', 'RESTORED')
+        and l.changes ? ${key}
       order by l.at limit 1), to_jsonb(${today}))`);
   const column = {
     name: field.column,

@@ -1,12 +1,13 @@
 import type { Entity, Field, Value } from "../entities/entity.js";
 import { applyAssigns, planAssign, requireShareToEndShares } from "./assign.js";
 import { applyCreates, type CreateInput, planCreate } from "./create.js";
+import { applyDeletes } from "./delete.js";
 import type { FieldInput } from "./field-input.js";
 import { applyItems, byEntity, planItems, planSelected, type Selection } from "./items.js";
 import { dropAllShares } from "./shares.js";
 import { retryingClashes, UniqueValues } from "./unique.js";
 import { applyUpdates, planUpdate } from "./update.js";
-import type { Writer } from "./writer.js";
+import { requireAction, type Writer } from "./writer.js";
 
 // Writes of many CRM or custom records. Each item passes the checks of a single write, against the records as they were
 // before the call. All give the ids in the order of the items.
@@ -52,6 +53,14 @@ export async function assignRecords(
       await applyAssigns(writer, entity, group);
     }
   });
+}
+
+export async function deleteRecords(writer: Writer, selection: Selection): Promise<string[]> {
+  const records = await planSelected(writer.store, selection, { lock: "update" }, (record) => {
+    requireAction(record, "DELETE");
+    return record;
+  });
+  return applyItems(writer, "ids", selection.ids, () => applyDeletes(writer, records));
 }
 
 function refuseClashes(list: string, plans: { organizationId: string | null; values: Map<Field, Value> }[]): void {

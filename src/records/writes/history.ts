@@ -7,6 +7,8 @@ export type HistoryKind =
   | "CREATED"
   | "UPDATED"
   | "DELETED"
+  | "RESTORED"
+  | "PURGED"
   | "ASSIGNED"
   | "SHARED"
   | "UNSHARED"

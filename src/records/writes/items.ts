@@ -50,7 +50,7 @@ export function planSelected<Plan>(
     }
     const record = await store.lock(id, entity, lock);
     const planned = await plan(record);
-    requireVersion(record, expectedVersions?.[index]);
+    requireVersion(record, expectedVersions?.[index], "expectedVersions");
     return planned;
   });
 }

@@ -17,7 +17,7 @@ export function holderOf(
 ): Promise<string | null> {
   const within = field.unique === "organization" ? organizationId : null;
   const here = within === null ? TRUE : sql`t.organization_id = ${uuid(within)}`;
-  const compared = (text: Sql): Sql => (field.newcomer?.isCaseSensitive ? text : sql`lower(${text})`);
+  const compared = (text: Sql): Sql => comparedAs(field, text);
   return store.batched(field, `holder in ${within}`, value, async (values) => {
     const holders = await store.db.query<{ id: string | null }>(
       sql`select (
@@ -28,6 +28,10 @@ export function holderOf(
     return holders.map((holder) => holder.id);
   });
 }
+
+/** A value of a unique field, as its index compares it. */
+export const comparedAs = (field: Field, text: Sql): Sql =>
+  field.newcomer?.isCaseSensitive ? text : sql`lower(${text})`;
 
 export function valueTaken({ name, inputName, unique }: Field): AmbitError {
   const where = unique === "organization" ? " in this organization" : "";

@@ -77,8 +77,12 @@ export function requireAction(record: VisibleRecord, action: Action, argument?: 
   throw forbidden(`${cause} ${inWords(action)} on this ${name}.`, argument);
 }
 
-export function requireVersion(record: VisibleRecord, expected: number | null | undefined): void {
+export function requireVersion(
+  record: VisibleRecord,
+  expected: number | null | undefined,
+  argument = "expectedVersion",
+): void {
   if (expected == null || expected === record.version) return;
   const message = `This ${record.entity.name} is at version ${record.version}, not ${expected}. Read it again first.`;
-  throw conflict(message, "expectedVersion");
+  throw conflict(message, argument);
 }
