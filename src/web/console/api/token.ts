@@ -2,13 +2,22 @@ import { useSyncExternalStore } from "react";
 
 /** GraphiQL uses the same key, so a login in one holds in the other. It ends with the browser's tab. */
 const KEY = "ambit:token";
+/** A read-only token from `viewAs`. While there is one, the console uses it in place of the viewer's own. */
+const VIEW_AS_KEY = "ambit:view-as";
 const listeners = new Set<() => void>();
 
-export const getToken = (): string | null => sessionStorage.getItem(KEY);
+export const getToken = (): string | null => sessionStorage.getItem(VIEW_AS_KEY) ?? sessionStorage.getItem(KEY);
 
+/** Null drops the token in use. If that one is from `viewAs`, the viewer is back at their own login. */
 export function setToken(token: string | null): void {
-  if (token === null) sessionStorage.removeItem(KEY);
-  else sessionStorage.setItem(KEY, token);
+  if (token !== null) sessionStorage.setItem(KEY, token);
+  else if (!sessionStorage.getItem(VIEW_AS_KEY)) sessionStorage.removeItem(KEY);
+  setViewAsToken(null);
+}
+
+export function setViewAsToken(token: string | null): void {
+  if (token === null) sessionStorage.removeItem(VIEW_AS_KEY);
+  else sessionStorage.setItem(VIEW_AS_KEY, token);
   for (const listener of listeners) listener();
 }
 
@@ -16,5 +25,7 @@ export function onTokenChange(listener: () => void): () => void {
   listeners.add(listener);
   return () => listeners.delete(listener);
 }
+
+export const isViewingAs = (): boolean => sessionStorage.getItem(VIEW_AS_KEY) !== null;
 
 export const useToken = (): string | null => useSyncExternalStore(onTokenChange, getToken);

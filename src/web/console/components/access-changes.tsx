@@ -1,7 +1,7 @@
 import { Button, Stack, Table, Text, Title } from "@mantine/core";
 import { useInfiniteQuery } from "@tanstack/react-query";
-import type { ReactElement } from "react";
-import { type Operation, request } from "../api/client.js";
+import { type ReactElement, useEffect, useEffectEvent } from "react";
+import { type ApiError, type Operation, request } from "../api/client.js";
 import type { AccessChangesFragment } from "../generated/graphql.js";
 import { useSession } from "../session/session.js";
 import { Failure, Loading } from "./states.js";
@@ -11,13 +11,17 @@ interface Props<Variables> {
   /** A preview that takes `$after` and calls its connection `changes`. */
   preview: Operation<{ changes: AccessChangesFragment }, Variables>;
   variables: NoInfer<Variables>;
+  /** A preview refuses bad input as the change itself would, so a form can show the fault before it is saved. */
+  onError?: (error: ApiError) => void;
 }
+
+type Change = AccessChangesFragment["nodes"][number];
 
 /** Who would gain and lose how many records by a change that is not saved yet. */
 export function AccessChanges<Variables>(props: Props<Variables>): ReactElement {
   return (
     <Stack gap="xs">
-      <Title order={3}>Who gains and loses</Title>
+      <Title order={3}>Who gains and loses records</Title>
       {useSession().has("INSPECT_ACCESS") ? (
         <ChangeTable {...props} />
       ) : (
@@ -29,7 +33,7 @@ export function AccessChanges<Variables>(props: Props<Variables>): ReactElement 
   );
 }
 
-function ChangeTable<Variables>({ preview, variables }: Props<Variables>): ReactElement {
+function ChangeTable<Variables>({ preview, variables, onError }: Props<Variables>): ReactElement {
   const { data, error, hasNextPage, fetchNextPage, isFetchingNextPage } = useInfiniteQuery({
     queryKey: [preview.toString(), variables],
     queryFn: async ({ pageParam: after, signal }) =>
@@ -39,28 +43,33 @@ function ChangeTable<Variables>({ preview, variables }: Props<Variables>): React
     // An old preview would be mistaken for the effect on today's data.
     gcTime: 0,
   });
+  const report = useEffectEvent((failure: ApiError) => onError?.(failure));
+  useEffect(() => {
+    if (error) report(error as ApiError);
+  }, [error]);
   if (error) return <Failure message={error.message} />;
   if (!data) return <Loading />;
-  const changes = data.pages.flatMap(({ nodes }) => nodes);
-  if (changes.length === 0) return <Text size="sm">Nobody whom you may view gains or loses a record.</Text>;
+  const rows = inRows(data.pages.flatMap(({ nodes }) => nodes));
+  if (rows.length === 0) return <Text size="sm">Nobody whom you may view gains or loses a record.</Text>;
   return (
     <div style={{ maxHeight: 280, overflow: "auto" }} role="region" aria-label="Gains and losses" tabIndex={0}>
       <Table stickyHeader verticalSpacing={4}>
         <Table.Thead>
           <Table.Tr>
-            {["User", "Organization", "Permission", "Gains", "Loses"].map((title, index) => (
-              <Table.Th key={title} ta={index > 2 ? "right" : undefined}>
+            {["User", "Organization", "Entity", "Actions", "Gains", "Loses"].map((title, index) => (
+              <Table.Th key={title} ta={index > 3 ? "right" : undefined} c="dimmed" fw={600}>
                 {title}
               </Table.Th>
             ))}
           </Table.Tr>
         </Table.Thead>
         <Table.Tbody>
-          {changes.map(({ username, organizationName, entity, field, action, gained, lost }, index) => (
+          {rows.map(({ username, organizationName, entity, field, actions, gained, lost }, index) => (
             <Table.Tr key={index}>
               <Table.Td>{username}</Table.Td>
               <Table.Td>{organizationName}</Table.Td>
-              <Table.Td>{[action, entity, field].flatMap((name) => (name ? inWords(name) : [])).join(" · ")}</Table.Td>
+              <Table.Td>{[entity, field].flatMap((name) => (name ? inWords(name) : [])).join(" · ")}</Table.Td>
+              <Table.Td>{actions.map(inWords).join(", ")}</Table.Td>
               <Table.Td ta="right" fw={600} c="light-dark(#087f5b, #63e6be)">
                 {gained > 0 && `+${gained.toLocaleString()}`}
               </Table.Td>
@@ -78,4 +87,14 @@ function ChangeTable<Variables>({ preview, variables }: Props<Variables>): React
       )}
     </div>
   );
+}
+
+/** The changes that differ only in their action share a row. */
+function inRows(changes: Change[]): (Omit<Change, "action"> & { actions: string[] })[] {
+  const rows = new Map<string, Omit<Change, "action"> & { actions: string[] }>();
+  for (const { action, ...rest } of changes) {
+    const key = JSON.stringify(rest);
+    rows.set(key, { ...rest, actions: [...(rows.get(key)?.actions ?? []), action] });
+  }
+  return [...rows.values()];
 }

@@ -1,31 +1,24 @@
-import { Button, Group, Modal, Stack } from "@mantine/core";
-import type { ReactElement, ReactNode } from "react";
+import { Button, Stack } from "@mantine/core";
+import type { ReactElement } from "react";
+import { Dialog, type DialogProps } from "./dialog.js";
+import { Failure } from "./states.js";
 
-export interface ConfirmDialogProps {
-  title: string;
+export interface ConfirmDialogProps extends DialogProps {
   /** The button's text, which names what will happen, such as "Delete role". */
   action: string;
   isDestructive?: boolean;
   isPending?: boolean;
   isDisabled?: boolean;
-  size?: string;
+  /** Why the last try failed, where no field shows that. */
+  error?: string;
   onConfirm: () => void;
-  onClose: () => void;
-  children: ReactNode;
 }
 
 /** A dialog around a form or a question. It is open for as long as it is rendered, and Enter in a field confirms it. */
 export function ConfirmDialog(props: ConfirmDialogProps): ReactElement {
-  const { title, action, isDestructive, isPending, isDisabled, size, onConfirm, onClose, children } = props;
+  const { title, action, isDestructive, isPending, isDisabled, error, size, onConfirm, onClose, children } = props;
   return (
-    <Modal
-      opened
-      title={title}
-      size={size}
-      onClose={onClose}
-      closeOnClickOutside={false}
-      styles={{ title: { fontWeight: 600 } }}
-    >
+    <Dialog title={title} size={size} onClose={onClose}>
       <form
         noValidate
         onSubmit={(event) => {
@@ -35,17 +28,18 @@ export function ConfirmDialog(props: ConfirmDialogProps): ReactElement {
         }}
       >
         <Stack>
+          {error && <Failure message={error} />}
           {children}
-          <Group justify="flex-end" gap="xs">
+          <div className="dialog-buttons">
             <Button variant="default" onClick={onClose}>
               Cancel
             </Button>
             <Button type="submit" color={isDestructive ? "red.9" : undefined} loading={isPending} disabled={isDisabled}>
               {action}
             </Button>
-          </Group>
+          </div>
         </Stack>
       </form>
-    </Modal>
+    </Dialog>
   );
 }

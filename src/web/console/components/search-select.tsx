@@ -23,19 +23,27 @@ interface CommonProps<Variables> {
   required?: boolean;
   disabled?: boolean;
   w?: number;
+  /** Keeps the label for screen readers only, as in a row of filters. */
+  hidesLabel?: boolean;
+  /** Choices that are not offered. */
+  exceptIds?: string[];
+  "data-autofocus"?: boolean;
 }
 
 /** The server searches, since there may be far too many choices to load. What is chosen always stays among the options. */
 function useOptions<Variables>(
-  { choices, variables }: Pick<CommonProps<Variables>, "choices" | "variables">,
+  { choices, variables, label, hidesLabel, exceptIds, ...props }: CommonProps<Variables>,
   chosen: Choice[],
 ) {
   const [typed, setTyped] = useState("");
   const [isOpen, setOpen] = useState(false);
   const [search] = useDebouncedValue(chosen.some((choice) => labelOf(choice) === typed) ? "" : typed, 200);
   const query = useApiQuery(choices, { ...variables, search } as Variables, { enabled: isOpen, keepPrevious: true });
-  const byId = new Map([...(query.data?.found.nodes ?? []), ...chosen].map((choice) => [choice.id, choice]));
+  const found = query.data?.found.nodes.filter(({ id }) => !exceptIds?.includes(id)) ?? [];
+  const byId = new Map([...found, ...chosen].map((choice) => [choice.id, choice]));
   const inputProps = {
+    ...props,
+    ...(hidesLabel ? { "aria-label": label } : { label }),
     searchable: true,
     data: [...byId.values()].map((choice) => ({ value: choice.id, label: labelOf(choice) })),
     filter: <Options,>({ options }: { options: Options }): Options => options,
@@ -48,18 +56,17 @@ function useOptions<Variables>(
 }
 
 export function SearchSelect<Variables>({
-  choices,
-  variables,
   value,
   onChange,
   ...props
 }: CommonProps<Variables> & { value?: Choice | null; onChange: (choice: Choice | null) => void }): ReactElement {
-  const { byId, inputProps } = useOptions({ choices, variables }, value ? [value] : []);
+  const { byId, inputProps } = useOptions(props, value ? [value] : []);
   return (
     <Select
-      {...props}
       {...inputProps}
-      allowDeselect={!props.required}
+      allowDeselect={false}
+      clearable={!props.required}
+      clearButtonProps={{ "aria-label": `Clear: ${props.label}`, "aria-hidden": false, tabIndex: 0 }}
       value={value?.id ?? null}
       onChange={(id) => onChange(byId.get(id ?? "") ?? null)}
     />
@@ -67,16 +74,13 @@ export function SearchSelect<Variables>({
 }
 
 export function SearchMultiSelect<Variables>({
-  choices,
-  variables,
   value = [],
   onChange,
   ...props
 }: CommonProps<Variables> & { value?: Choice[]; onChange: (choices: Choice[]) => void }): ReactElement {
-  const { byId, inputProps } = useOptions({ choices, variables }, value);
+  const { byId, inputProps } = useOptions(props, value);
   return (
     <MultiSelect
-      {...props}
       {...inputProps}
       hidePickedOptions
       value={value.map(({ id }) => id)}

@@ -126,7 +126,7 @@ export function MoveUnitDialog({ unit, onClose }: { unit: Unit; onClose: () => v
       <SearchSelect
         label="Below"
         placeholder="Nothing: at the top"
-        description="Choose the same unit again to move it to the top."
+        description="Clear this to move it to the top."
         choices={UnitsHereDocument}
         variables={{ organizationId }}
         value={parent}

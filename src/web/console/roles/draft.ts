@@ -13,7 +13,7 @@ import type {
 export type Target = [kind: "entity" | "workflow", name: string, part: string | null, action: Action | WorkflowAction];
 
 export const keyOf = (...target: Target): string => JSON.stringify(target);
-const targetOf = (key: string): Target => JSON.parse(key) as Target;
+export const targetOf = (key: string): Target => JSON.parse(key) as Target;
 
 /** A role as it is being edited. */
 export interface Draft {

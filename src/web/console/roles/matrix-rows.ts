@@ -4,6 +4,8 @@ import { keyOf, type Target } from "./draft.js";
 
 export interface MatrixRow {
   label: string;
+  /** The entity that it is, or is a part of. */
+  entity: string;
   kind: "entity" | "field" | "workflow" | "transition";
   /** Says what the row is about, for the names of its controls. */
   fullLabel: string;
@@ -26,6 +28,7 @@ export function matrixRows({ entities, workflows = [] }: SecurablesQuery): Matri
       actions: readonly Target[3][],
     ): MatrixRow => ({
       kind,
+      entity: entity.name,
       label: inWords(part ?? name),
       fullLabel: part ? `${inWords(name)} ${inWords(part)}` : inWords(name),
       levels: entity.accessLevels,

@@ -160,7 +160,6 @@ function RoleEditor({ latest, securables }: { latest: WholeRoleFragment; securab
               <SearchSelect
                 label="Counts only in"
                 placeholder="Every organization"
-                description="Choose it again to lift the limit."
                 disabled={!canEdit}
                 choices={OrganizationChoicesDocument}
                 value={draft.onlyIn}

@@ -2,17 +2,21 @@ import { AppShell, Burger, Button, Group, ScrollArea } from "@mantine/core";
 import { useDisclosure } from "@mantine/hooks";
 import { type ReactElement, useRef } from "react";
 import { Outlet } from "react-router";
+import { isViewingAs } from "../api/token.js";
 import { Logo } from "./logo.js";
 import { Navigation } from "./navigation.js";
 import { OrganizationMenu } from "./organization-menu.js";
 import { ColorSchemeButton, UserMenu } from "./user-menu.js";
+import { BANNER_HEIGHT, ViewAsBanner } from "./view-as-banner.js";
+
+const BAR_HEIGHT = 56;
 
 export function Shell(): ReactElement {
   const [isOpen, { toggle, close }] = useDisclosure();
   const main = useRef<HTMLElement>(null);
   return (
     <AppShell
-      header={{ height: 56 }}
+      header={{ height: BAR_HEIGHT + (isViewingAs() ? BANNER_HEIGHT : 0) }}
       navbar={{ width: 232, breakpoint: "md", collapsed: { mobile: !isOpen } }}
       padding="lg"
     >
@@ -20,7 +24,8 @@ export function Shell(): ReactElement {
         <Button className="skip-link" onClick={() => main.current?.focus()}>
           Skip to the content
         </Button>
-        <Group h="100%" px="md" wrap="nowrap">
+        {isViewingAs() && <ViewAsBanner />}
+        <Group h={BAR_HEIGHT} px="md" wrap="nowrap">
           <Burger
             opened={isOpen}
             onClick={toggle}

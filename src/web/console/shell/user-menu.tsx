@@ -1,14 +1,14 @@
 import { ActionIcon, Avatar, Button, Menu, useComputedColorScheme, useMantineColorScheme } from "@mantine/core";
-import { LogOut, Moon, Sun } from "lucide-react";
+import { LogOut, Moon, Sun, UserRound } from "lucide-react";
 import type { ReactElement } from "react";
-import { useNavigate } from "react-router";
+import { Link, useNavigate } from "react-router";
 import { useApiMutation } from "../api/hooks.js";
-import { setToken } from "../api/token.js";
+import { isViewingAs, setToken } from "../api/token.js";
 import { LogOutDocument } from "../generated/graphql.js";
 import { useSession } from "../session/session.js";
 
 export function UserMenu(): ReactElement {
-  const { username, fullName } = useSession().viewer.user;
+  const { id, username, fullName } = useSession().viewer.user;
   const navigate = useNavigate();
   const logOut = useApiMutation(LogOutDocument, {
     onSuccess() {
@@ -25,9 +25,13 @@ export function UserMenu(): ReactElement {
         </Button>
       </Menu.Target>
       <Menu.Dropdown>
+        <Menu.Item component={Link} to={`/users/${id}`} leftSection={<UserRound size={16} aria-hidden />}>
+          My profile
+        </Menu.Item>
+        {!isViewingAs() && (
         <Menu.Item leftSection={<LogOut size={16} aria-hidden />} onClick={() => logOut.mutate({})}>
           Log out
-        </Menu.Item>
+        </Menu.Item>)}
       </Menu.Dropdown>
     </Menu>
   );
