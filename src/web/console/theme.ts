@@ -31,6 +31,7 @@ export const cssVariables: CSSVariablesResolver = () => ({
     "--mantine-color-dimmed": "#a6abb3",
     "--mantine-color-placeholder": "#9ca1a9",
     "--mantine-color-error": "#ff8787",
+    "--mantine-color-text": "#e3e5e8",
     "--mantine-color-anchor": "#91a7ff",
     "--page-background": "#1b1c1f",
   },

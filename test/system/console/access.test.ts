@@ -1,7 +1,7 @@
-import type { Page } from "playwright-core";
 import { expect, it } from "vitest";
 import { Fixtures } from "../../support/fixtures.js";
-import { checkScreen, useDemo } from "./support.js";
+import { checkBothThemes, choose } from "./controls.js";
+import { useDemo } from "./support.js";
 
 const demo = useDemo();
 
@@ -12,15 +12,10 @@ async function storedRole(name: string) {
   return (await admin.run(text, { name })).roles.nodes[0];
 }
 
-async function choose(page: Page, label: string, option: string | RegExp) {
-  await page.getByRole("combobox", { name: label }).click();
-  await page.getByRole("option", { name: option }).click();
-}
-
 it("changes a role after a preview, and keeps both sides of a conflict", async () => {
   const page = await demo.open("admin", "roles");
   await page.getByRole("link", { name: "Sales Rep" }).waitFor();
-  await checkScreen(page, "roles");
+  await checkBothThemes(page, "roles");
   await page.getByRole("link", { name: "Sales Rep" }).click();
   const offered = (name: string) => page.getByLabel(name, { exact: true }).locator("option").allInnerTexts();
   await page.getByLabel("View Account", { exact: true }).selectOption("Organization");
@@ -28,7 +23,7 @@ it("changes a role after a preview, and keeps both sides of a conflict", async (
   expect(await offered("View Product")).toEqual(["None", "Organization", "Global"]);
   await page.getByRole("button", { name: /^Account/ }).click();
   await page.getByLabel("View Account Phone").selectOption("None");
-  await checkScreen(page, "role");
+  await checkBothThemes(page, "role");
   await page.getByRole("button", { name: /^Lead/ }).click();
   await page.getByRole("rowheader", { name: /Workflow: / }).waitFor();
   await page.getByRole("button", { name: "Set the whole row Campaign", exact: true }).click();
@@ -36,7 +31,7 @@ it("changes a role after a preview, and keeps both sides of a conflict", async (
   expect(await page.getByLabel("Delete Campaign").inputValue()).toBe("DIVISION");
   await page.getByRole("tab", { name: /Capabilities/ }).click();
   await page.getByLabel("Export records").check();
-  await checkScreen(page, "role-capabilities");
+  await checkBothThemes(page, "role-capabilities");
 
   await page.getByRole("link", { name: "My access" }).click();
   await page.getByRole("dialog", { name: "Leave without saving?" }).getByRole("button", { name: "Cancel" }).click();
@@ -44,7 +39,7 @@ it("changes a role after a preview, and keeps both sides of a conflict", async (
   await page.getByRole("button", { name: /^Review/ }).click();
   await page
     .getByRole("region", { name: "Gains and losses" })
-    .getByRole("row", { name: /^mark Second View · Account \+\d/ })
+    .getByRole("row", { name: /^mark Second Account View \+\d/ })
     .waitFor();
   const { id } = await storedRole("Sales Rep");
   await (
@@ -52,7 +47,7 @@ it("changes a role after a preview, and keeps both sides of a conflict", async (
   ).run(`mutation ($id: ID!) { updateRole(id: $id, input: { description: "<b>Theirs</b>" }) { id } }`, { id });
   await page.getByRole("button", { name: "Save role" }).click();
   await page.getByRole("region", { name: "Their changes" }).getByText("<b>Theirs</b>").waitFor();
-  await checkScreen(page, "role-conflict");
+  await checkBothThemes(page, "role-conflict");
   await page.getByRole("button", { name: "Save role" }).click();
   await page.getByText("The role is saved.").waitFor();
   const role = await storedRole("Sales Rep");
@@ -74,18 +69,17 @@ it("clones a role, and compares two", async () => {
   await page.keyboard.press("Enter");
   await page.getByRole("heading", { name: "Intern" }).waitFor();
   await page.getByRole("link", { name: "Compare" }).click();
-  await choose(page, "Second role", "Trainee");
+  await choose(page, "Role B", "Trainee");
   await page.getByText("They have the same levels").waitFor();
-  await choose(page, "Second role", "Sales Manager");
+  await choose(page, "Role B", "Sales Manager");
   expect(
     await page
       .getByRole("row", { name: /^Account/ })
       .getByRole("cell")
       .first()
       .innerText(),
-  ).toMatch(/User\s+Division/);
-  await page.getByRole("button", { name: "Use the dark theme" }).click();
-  await checkScreen(page, "roles-compared-dark");
+  ).toMatch(/A\s+User\s+B\s+Division/);
+  await checkBothThemes(page, "roles-compared");
 });
 
 it("lights up a user's reach, and previews a move", async () => {
@@ -103,22 +97,21 @@ it("lights up a user's reach, and previews a move", async () => {
   const page = await demo.open("admin", `organization?unit=${town}`);
   await page.getByRole("combobox", { name: "Show the reach of" }).fill("chief");
   await page.getByRole("option", { name: "chief" }).click();
-  await page.getByRole("button", { name: "1 below Eastern" }).click();
   await page.getByRole("button", { name: "Coast In reach" }).waitFor();
   await page.getByRole("button", { name: "Town Out of reach" }).waitFor();
-  await checkScreen(page, "organization");
+  await checkBothThemes(page, "organization");
 
   await page.getByRole("button", { name: "Move seller" }).click();
   await page.getByRole("combobox", { name: "To" }).fill("Coast");
   await page.getByRole("option", { name: "Coast" }).click();
-  await page.getByRole("row", { name: "chief Main View · Account +1" }).waitFor();
+  await page.getByRole("row", { name: "chief Main Account View +1" }).waitFor();
   await page.getByRole("button", { name: "Cancel" }).click();
 
-  await page.getByRole("button", { name: "Move", exact: true }).click();
+  await page.getByRole("button", { name: "Move this unit" }).click();
   await page.getByRole("combobox", { name: "Below" }).fill("Eastern");
   await page.getByRole("option", { name: "Eastern" }).click();
-  await page.getByRole("row", { name: "chief Main View · Account +1" }).waitFor();
-  await checkScreen(page, "unit-move");
+  await page.getByRole("row", { name: "chief Main Account View +1" }).waitFor();
+  await checkBothThemes(page, "unit-move");
   await page.getByRole("button", { name: "Move unit" }).click();
   await page.getByRole("button", { name: "Town In reach" }).waitFor();
 });
@@ -128,5 +121,5 @@ it("offers a Sales Rep no role editor and no change to the tree", async () => {
   await page.getByRole("button", { name: "Main Unit", exact: true }).click();
   await page.getByRole("heading", { name: /^\d+ users?$/ }).waitFor();
   expect(await page.getByRole("link", { name: "Roles" }).count()).toBe(0);
-  expect(await page.getByRole("button", { name: /Move|New unit|Delete/ }).count()).toBe(0);
+  expect(await page.getByRole("button", { name: /Move|New unit|More actions/ }).count()).toBe(0);
 });

@@ -1,4 +1,5 @@
 import type { ApiError } from "../api/client.js";
+import { queryClient } from "../api/hooks.js";
 
 export interface FieldErrors<Field extends string> {
   at: Partial<Record<Field, string>>;
@@ -21,3 +22,8 @@ export const isStale = (error?: ApiError | null): boolean =>
 
 export const CHANGED_MEANWHILE =
   "Someone else changed this meanwhile, so nothing is saved yet. Your changes now stand on top of theirs. Check them, and save again.";
+
+/** Brings in the other change, so that the next try is checked against it. */
+export function reloadIfStale(error: ApiError): void {
+  if (isStale(error)) void queryClient.invalidateQueries();
+}

@@ -56,10 +56,13 @@ export function NameList<Item extends { id: string; name: string }>({
   items,
   to,
   atMost = Infinity,
+  isInText = items.length > 1,
 }: {
   items: Item[];
   to?: (item: Item) => string | false;
   atMost?: number;
+  /** Links among other text are underlined, so that colour is not all that marks them. */
+  isInText?: boolean;
 }): ReactElement {
   if (items.length === 0) return <Muted>None</Muted>;
   return (
@@ -70,7 +73,7 @@ export function NameList<Item extends { id: string; name: string }>({
           <Fragment key={item.id}>
             {index > 0 && ", "}
             {address ? (
-              <Anchor component={Link} to={address} size="sm" underline={items.length > 1 ? "always" : undefined}>
+              <Anchor component={Link} to={address} size="sm" underline={isInText ? "always" : undefined}>
                 {item.name}
               </Anchor>
             ) : (

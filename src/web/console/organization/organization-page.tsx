@@ -5,12 +5,13 @@ import { useApiQuery } from "../api/hooks.js";
 import { LevelBadge, LEVELS } from "../components/level-badge.js";
 import { useChangeList } from "../components/list-controls.js";
 import { Page } from "../components/page.js";
+import { NameList } from "../components/panel.js";
 import { SearchSelect } from "../components/search-select.js";
 import { Failure } from "../components/states.js";
 import { inWords } from "../components/words.js";
 import { UnitsHereDocument, UserChoicesDocument, UserReachDocument } from "../generated/graphql.js";
 import { useSession } from "../session/session.js";
-import { reachOf } from "./reach.js";
+import { type Reach, reachOf } from "./reach.js";
 import { UnitChart } from "./unit-chart.js";
 import { NewUnitDialog } from "./unit-dialogs.js";
 import { UnitPanel } from "./unit-panel.js";
@@ -27,7 +28,7 @@ export function OrganizationPage(): ReactElement {
     parameters.get("entity") ?? "Account",
   ];
   const { data, error } = useApiQuery(UserReachDocument, { id: userId }, { enabled: userId !== "" });
-  const reach = data?.user ? reachOf(data.user, entity, organization) : undefined;
+  const reach = data && reachOf(data, entity, organization);
   const select = (unit: string | null): void => change({ unit });
   const owned = session.entities.filter(
     ({ ownershipType }) => ownershipType === "USER" || ownershipType === "BUSINESS_UNIT",
@@ -41,6 +42,7 @@ export function OrganizationPage(): ReactElement {
       <Group align="flex-end">
         <SearchSelect
           label="Find a unit"
+          placeholder="Type its name"
           w={220}
           choices={UnitsHereDocument}
           variables={{ organizationId: organization.id }}
@@ -72,21 +74,30 @@ export function OrganizationPage(): ReactElement {
       {error && <Failure message={error.message} />}
       {reach && (
         <Text size="sm" role="status">
-          View is at <LevelBadge level={reach.level} />: {LEVELS[reach.level].reach.toLowerCase()}.{" "}
-          {reach.level !== "NONE" && "Shares and rules can add to that."}
+          {reach.canLogIn ? <ReachInWords reach={reach} /> : `They cannot log in to ${organization.name}, so they reach nothing here.`}
         </Text>
       )}
       <Grid>
-        <Grid.Col span={{ base: 12, md: unitId ? 8.5 : 12 }}>
+        <Grid.Col span={{ base: 12, sm: unitId ? 8.5 : 12 }}>
           <UnitChart selectedId={unitId} onSelect={select} reach={reach} />
         </Grid.Col>
         {unitId && (
-          <Grid.Col span={{ base: 12, md: 3.5 }}>
+          <Grid.Col span={{ base: 12, sm: 3.5 }}>
             <UnitPanel key={unitId} id={unitId} onSelect={select} />
           </Grid.Col>
         )}
       </Grid>
       {isCreating && <NewUnitDialog onCreated={select} onClose={() => setCreating(false)} />}
     </Page>
+  );
+}
+
+function ReachInWords({ reach: { level, roles } }: { reach: Reach }): ReactElement {
+  if (level === "NONE") return <>Their roles let them view none of these records.</>;
+  return (
+    <>
+      <LevelBadge level={level} /> {LEVELS[level].reach}, through <NameList items={roles} to={({ id }) => `/roles/${id}`} isInText />.
+      Shares and rules can add to that.
+    </>
   );
 }

@@ -1,34 +1,33 @@
-import { LEVELS } from "../components/level-badge.js";
 import type { AccessLevel, UserReachQuery } from "../generated/graphql.js";
+import { keyOf } from "../roles/draft.js";
+import { MergedLevels } from "../roles/merged-levels.js";
 import type { Session } from "../session/session.js";
 
 /** How far one user's View on one entity reaches in this organization. */
 export interface Reach {
   level: AccessLevel;
+  /** The roles that give that level. */
+  roles: { id: string; name: string }[];
+  /** False for a user who is disabled or no member here. */
+  canLogIn: boolean;
   /** The units that the user is assigned to. */
   unitIds: string[];
 }
 
-const RISING = Object.keys(LEVELS) as AccessLevel[];
-
 /** From the roles and units that the viewer may view. */
 export function reachOf(
-  user: NonNullable<UserReachQuery["user"]>,
+  { user, entities }: UserReachQuery,
   entity: string,
-  { id, isGlobal }: Session["viewer"]["organization"],
-): Reach {
-  const canLogIn = user.enabled && user.organizations.some((organization) => organization.id === id);
-  const held = user.roles
-    .filter(({ onlyInOrganizationId: only }) => canLogIn && (!only || only === id))
-    .flatMap(({ permissions }) => permissions)
-    .filter((permission) => permission.entity === entity && permission.action === "VIEW" && !permission.field)
-    .map(({ level }) => level)
-    // In the global organization, only Global counts.
-    .filter((level) => !isGlobal || level === "GLOBAL");
-  return {
-    level: RISING.findLast((level) => held.includes(level)) ?? "NONE",
-    unitIds: user.businessUnits.filter(({ organizationId }) => organizationId === id).map((unit) => unit.id),
-  };
+  organization: Session["viewer"]["organization"],
+): Reach | undefined {
+  if (!user) return undefined;
+  const canLogIn = user.enabled && user.organizations.some(({ id }) => id === organization.id);
+  const definition = entities.find(({ name }) => name === entity);
+  const parentEntity = definition?.fields.find(({ name }) => name === definition.parent)?.target;
+  const merged = new MergedLevels(canLogIn ? user.roles : [], organization);
+  const { level, roles } = merged.at(keyOf("entity", entity, null, "VIEW"), { entity, parentEntity });
+  const unitsHere = user.businessUnits.filter(({ organizationId }) => organizationId === organization.id);
+  return { level, roles, canLogIn, unitIds: unitsHere.map(({ id }) => id) };
 }
 
 /** Whether the records of a unit's people are in reach. `isBelowOwn` says that one of the user's units is above it. */

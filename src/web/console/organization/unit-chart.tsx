@@ -87,16 +87,17 @@ function Branch({
 }: BranchProps & { unit: ChartUnitsQuery["businessUnits"]["nodes"][number]; startsOpen: boolean }): ReactElement {
   const { selectedId, onSelect, reach, ancestorIds, isBelowOwn } = props;
   const [isOpen, setOpen] = useState(startsOpen);
-  const isAncestor = ancestorIds.has(unit.id);
+  const isOwn = reach?.unitIds.includes(unit.id) ?? false;
+  // At Division level, what is below the user's units is the point of the picture.
+  const opensItself = ancestorIds.has(unit.id) || (isOwn && reach?.level === "DIVISION");
   const isSelected = unit.id === selectedId;
   const box = useRef<HTMLDivElement>(null);
   useEffect(() => {
-    if (isAncestor) setOpen(true);
-  }, [isAncestor]);
+    if (opensItself) setOpen(true);
+  }, [opensItself]);
   useEffect(() => {
-    if (isSelected) box.current?.scrollIntoView({ block: "nearest", inline: "nearest" });
-  }, [isSelected]);
-  const isOwn = reach?.unitIds.includes(unit.id) ?? false;
+    if (isSelected || isOwn) box.current?.scrollIntoView({ block: "nearest", inline: "nearest" });
+  }, [isSelected, isOwn]);
   const isReached = reach && reaches(reach, unit.id, isBelowOwn);
   const below = unit.children.totalCount;
   const Chevron = isOpen ? ChevronLeft : ChevronRight;

@@ -4,6 +4,7 @@ import { type ReactElement, useState } from "react";
 import { useApiMutation } from "../api/hooks.js";
 import { AccessChanges } from "../components/access-changes.js";
 import { ConfirmDialog } from "../components/confirm-dialog.js";
+import { CHANGED_MEANWHILE, isStale, reloadIfStale } from "../components/field-errors.js";
 import { type Choice, labelOf, SearchSelect } from "../components/search-select.js";
 import { Failure } from "../components/states.js";
 import {
@@ -33,7 +34,8 @@ export function NewUnitDialog({
   onCreated: (id: string) => void;
   onClose: () => void;
 }): ReactElement {
-  const organizationId = useSession().viewer.organization.id;
+  const { organization } = useSession().viewer;
+  const organizationId = parent?.organizationId ?? organization.id;
   const form = useForm({ initialValues: { name: "" }, validate });
   const create = useApiMutation(CreateUnitDocument, {
     form,
@@ -104,7 +106,6 @@ export function DeleteUnitDialog({
 }
 
 export function MoveUnitDialog({ unit, onClose }: { unit: Unit; onClose: () => void }): ReactElement {
-  const organizationId = useSession().viewer.organization.id;
   const [parent, setParent] = useState<Choice | null>(unit.parent ?? null);
   const move = useApiMutation(MoveUnitDocument, {
     showsError: true,
@@ -120,7 +121,7 @@ export function MoveUnitDialog({ unit, onClose }: { unit: Unit; onClose: () => v
       size="xl"
       isDisabled={!isMoved}
       isPending={move.isPending}
-      onConfirm={() => move.mutate({ ...variables, version: unit.version })}
+      onConfirm={() => move.mutate({ ...variables, version: unit.version }, { onError: reloadIfStale })}
       onClose={onClose}
     >
       <SearchSelect
@@ -128,10 +129,11 @@ export function MoveUnitDialog({ unit, onClose }: { unit: Unit; onClose: () => v
         placeholder="Nothing: at the top"
         description="Clear this to move it to the top."
         choices={UnitsHereDocument}
-        variables={{ organizationId }}
+        variables={{ organizationId: unit.organizationId ?? "" }}
+        exceptIds={[unit.id]}
         value={parent}
         onChange={setParent}
-        error={move.error?.message}
+        error={isStale(move.error) ? CHANGED_MEANWHILE : move.error?.message}
       />
       {isMoved && <AccessChanges preview={UnitMovePreviewDocument} variables={variables} />}
     </ConfirmDialog>
@@ -147,7 +149,6 @@ export function MoveUserDialog({
   user: Member;
   onClose: () => void;
 }): ReactElement {
-  const organizationId = useSession().viewer.organization.id;
   const [target, setTarget] = useState<Choice | null>(null);
   const move = useApiMutation(MoveUserDocument, {
     showsError: true,
@@ -163,7 +164,7 @@ export function MoveUserDialog({
       size="xl"
       isDisabled={!target}
       isPending={move.isPending}
-      onConfirm={() => move.mutate({ id: user.id, unitIds, version: user.version })}
+      onConfirm={() => move.mutate({ id: user.id, unitIds, version: user.version }, { onError: reloadIfStale })}
       onClose={onClose}
     >
       <SearchSelect
@@ -171,10 +172,11 @@ export function MoveUserDialog({
         required
         description="Their records go with them."
         choices={UnitsHereDocument}
-        variables={{ organizationId }}
+        variables={{ organizationId: unit.organizationId ?? "" }}
+        exceptIds={[unit.id]}
         value={target}
         onChange={setTarget}
-        error={move.error?.message}
+        error={isStale(move.error) ? CHANGED_MEANWHILE : move.error?.message}
       />
       {target && (
         <AccessChanges

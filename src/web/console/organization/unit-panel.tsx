@@ -1,8 +1,11 @@
-import { Anchor, Button, Card, Group, Stack, Text, TextInput, Title } from "@mantine/core";
+import { Anchor, Button, Card, Divider, Group, Stack, Text, TextInput, Title } from "@mantine/core";
 import { useDebouncedState } from "@mantine/hooks";
 import { type ReactElement, useState } from "react";
 import { Link } from "react-router";
 import { useApiQuery } from "../api/hooks.js";
+import { canEdit } from "../components/editable.js";
+import { type MoreItem, MoreMenu } from "../components/more-menu.js";
+import { Person } from "../components/person.js";
 import { Empty, Loaded } from "../components/states.js";
 import { counted } from "../components/words.js";
 import { UnitDetailsDocument } from "../generated/graphql.js";
@@ -30,27 +33,31 @@ export function UnitPanel({ id, onSelect }: { id: string; onSelect: (id: string 
         {({ businessUnit: unit, users }) => {
           if (!unit) return <Empty title="There is no such unit" />;
           const { actions } = unit.access;
-          const offered: [Dialog, boolean][] = [
-            ["Add below", session.can("CREATE", "BusinessUnit")],
-            ["Move", actions.includes("ASSIGN")],
-            ["Rename", actions.includes("EDIT")],
-            ["Delete", actions.includes("DELETE")],
-          ];
+          const moved = typeof dialog === "object" && (users.nodes.find((user) => user.id === dialog.id) ?? dialog);
+          const item = (label: Dialog, isOffered: boolean): MoreItem => ({
+            ...{ label, isOffered, isDestructive: label === "Delete" },
+            onClick: () => setDialog(label),
+          });
           return (
             <Stack gap="sm">
-              <Title order={2} style={{ overflowWrap: "anywhere" }}>
-                {unit.name}
-              </Title>
-              <Group gap={6}>
-                {offered.map(
-                  ([name, isAllowed]) =>
-                    isAllowed && (
-                      <Button key={name} variant="default" size="compact-sm" fz="xs" onClick={() => setDialog(name)}>
-                        {name}
-                      </Button>
-                    ),
-                )}
+              <Group justify="space-between" wrap="nowrap">
+                <Title order={2} style={{ overflowWrap: "anywhere" }}>
+                  {unit.name}
+                </Title>
+                <MoreMenu
+                  items={[
+                    item("Add below", session.can("CREATE", "BusinessUnit")),
+                    item("Rename", actions.includes("EDIT")),
+                    item("Delete", actions.includes("DELETE")),
+                  ]}
+                />
               </Group>
+              {actions.includes("ASSIGN") && (
+                <Button variant="default" size="xs" onClick={() => setDialog("Move")}>
+                  Move this unit
+                </Button>
+              )}
+              <Divider />
               <Title order={3}>{counted(users.totalCount, "user")}</Title>
               {(search || users.totalCount > users.nodes.length) && (
                 <TextInput
@@ -62,14 +69,12 @@ export function UnitPanel({ id, onSelect }: { id: string; onSelect: (id: string 
               )}
               {users.nodes.map((user) => (
                 <Group key={user.id} justify="space-between" wrap="nowrap">
-                  <Anchor component={Link} to={`/users/${user.id}`} size="sm" truncate>
-                    {user.fullName ?? user.name}
-                  </Anchor>
-                  {user.access.actions.includes("EDIT") && (
+                  <Person user={user} />
+                  {actions.includes("EDIT") && canEdit(user, "businessUnits") && (
                     <Button
                       variant="subtle"
                       size="compact-sm"
-                      fz="xs"
+                      fz="xs" flex="none"
                       aria-label={`Move ${user.name}`}
                       onClick={() => setDialog(user)}
                     >
@@ -78,6 +83,11 @@ export function UnitPanel({ id, onSelect }: { id: string; onSelect: (id: string 
                   )}
                 </Group>
               ))}
+              {users.totalCount > users.nodes.length && (
+                <Anchor component={Link} to={`/users?unit=${id}`} size="sm">
+                  List them all
+                </Anchor>
+              )}
               {users.totalCount === 0 && (
                 <Text size="sm" c="dimmed">
                   Nobody whom you may view.
@@ -87,7 +97,7 @@ export function UnitPanel({ id, onSelect }: { id: string; onSelect: (id: string 
               {dialog === "Move" && <MoveUnitDialog unit={unit} onClose={close} />}
               {dialog === "Rename" && <RenameUnitDialog unit={unit} onClose={close} />}
               {dialog === "Delete" && <DeleteUnitDialog unit={unit} onDeleted={() => onSelect(null)} onClose={close} />}
-              {typeof dialog === "object" && <MoveUserDialog unit={unit} user={dialog} onClose={close} />}
+              {moved && <MoveUserDialog unit={unit} user={moved} onClose={close} />}
             </Stack>
           );
         }}

@@ -28,15 +28,19 @@ export function ComparePage(): ReactElement {
     <Page title="Compare two roles" parent={{ label: "Roles", to: "/roles" }}>
       <Group align="flex-end">
         <SearchSelect
-          label="First role"
+          label="Role A"
           w={240}
+          required
+          placeholder="Choose a role"
           choices={RoleChoicesDocument}
           value={first}
           onChange={(role) => change({ left: role?.id })}
         />
         <SearchSelect
-          label="Second role"
+          label="Role B"
           w={240}
+          required
+          placeholder="Choose a role"
           choices={RoleChoicesDocument}
           value={second}
           onChange={(role) => change({ right: role?.id })}
@@ -88,9 +92,16 @@ function Comparison({
   const others = differences(left, { ...left, capabilities: right.capabilities, onlyIn: right.onlyIn });
   return (
     <>
-      <Text size="sm" c="dimmed">
-        Where they differ, {left.name} stands above {right.name}.
-      </Text>
+      <Group gap="lg">
+        {[left, right].map(({ name }, index) => (
+          <Text key={index} size="sm">
+            <Marker index={index} /> {name}
+          </Text>
+        ))}
+        <Text size="sm" c="dimmed">
+          A level without a letter is the same in both.
+        </Text>
+      </Group>
       {shown.length === 0 ? (
         <Card>
           <Empty title="They have the same levels" />
@@ -103,16 +114,12 @@ function Comparison({
           cell={(row, { key }) => {
             const levels = [...new Set([levelIn(left, row, key), levelIn(right, row, key)])];
             return (
-              <Stack
-                gap={2}
-                align="flex-start"
-                pl={4}
-                style={{
-                  borderLeft: `2px solid ${levels.length > 1 ? "var(--mantine-color-yellow-6)" : "transparent"}`,
-                }}
-              >
-                {levels.map((level) => (
-                  <LevelOrAbove key={level ?? ""} level={level} />
+              <Stack gap={2} pl={8}>
+                {levels.map((level, index) => (
+                  <Group key={index} gap={4} wrap="nowrap">
+                    {levels.length > 1 && <Marker index={index} />}
+                    <LevelOrAbove level={level} />
+                  </Group>
                 ))}
               </Stack>
             );
@@ -120,10 +127,14 @@ function Comparison({
         />
       )}
       {others.length > 0 && (
-        <Card>
+        <Card py="xs">
           <DifferenceTable label="Capabilities and limits" columns={[left.name, right.name]} changes={others} />
         </Card>
       )}
     </>
   );
+}
+
+function Marker({ index }: { index: number }): ReactElement {
+  return <span className="role-marker">{index === 0 ? "A" : "B"}</span>;
 }

@@ -1,10 +1,10 @@
-import { Table } from "@mantine/core";
+import { Box, Table } from "@mantine/core";
 import type { ReactElement, ReactNode } from "react";
 import { LevelBadge } from "../components/level-badge.js";
 import type { Difference } from "./draft.js";
 
 const shown = (value: Difference["before"]): ReactNode =>
-  typeof value === "string" ? value : <LevelBadge level={value.level} />;
+  typeof value === "string" ? <Box px={8}>{value}</Box> : <LevelBadge level={value.level} />;
 
 export function DifferenceTable({
   label,
@@ -17,11 +17,11 @@ export function DifferenceTable({
 }): ReactElement {
   return (
     <div style={{ maxHeight: 240, overflow: "auto" }} role="region" aria-label={label} tabIndex={0}>
-      <Table stickyHeader verticalSpacing={4}>
+      <Table stickyHeader verticalSpacing={4} layout="fixed" style={{ overflowWrap: "anywhere" }}>
         <Table.Thead>
           <Table.Tr>
             {[label, ...columns].map((title, index) => (
-              <Table.Th key={index}>{title}</Table.Th>
+              <Table.Th key={index} c="dimmed" fw={600} pl={index > 0 ? 18 : undefined}>{title}</Table.Th>
             ))}
           </Table.Tr>
         </Table.Thead>

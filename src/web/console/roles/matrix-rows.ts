@@ -6,6 +6,8 @@ export interface MatrixRow {
   label: string;
   /** The entity that it is, or is a part of. */
   entity: string;
+  /** For a child entity: the entity of its parents. */
+  parentEntity?: string | null;
   kind: "entity" | "field" | "workflow" | "transition";
   /** Says what the row is about, for the names of its controls. */
   fullLabel: string;
@@ -29,6 +31,7 @@ export function matrixRows({ entities, workflows = [] }: SecurablesQuery): Matri
     ): MatrixRow => ({
       kind,
       entity: entity.name,
+      parentEntity: entity.fields.find((field) => field.name === entity.parent)?.target,
       label: inWords(part ?? name),
       fullLabel: part ? `${inWords(name)} ${inWords(part)}` : inWords(name),
       levels: entity.accessLevels,

@@ -1,9 +1,13 @@
 import { LEVELS } from "../components/level-badge.js";
 import type { AccessLevel, WholeRoleFragment } from "../generated/graphql.js";
 import { draftOf, keyOf, type Target, targetOf } from "./draft.js";
+import type { MatrixRow } from "./matrix-rows.js";
 
 const RISING = Object.keys(LEVELS) as AccessLevel[];
 const rank = (level: AccessLevel): number => RISING.indexOf(level);
+
+/** What a cell's key does not tell. */
+type Place = Pick<MatrixRow, "entity" | "parentEntity">;
 
 export interface MergedLevel {
   level: AccessLevel;
@@ -32,8 +36,7 @@ export class MergedLevels {
     return this.levels.some(({ levels }) => levels.has(key));
   }
 
-  /** `entity` is the one whose row the cell is in. A workflow's key does not tell that. */
-  at(key: string, entity: string): MergedLevel {
+  at(key: string, place: Place): MergedLevel {
     const target = targetOf(key);
     const [kind, name, part, action] = target;
     const given = this.levels.map(({ role, levels }) => {
@@ -43,8 +46,8 @@ export class MergedLevels {
     const level = RISING.findLast((each) => given.some((one) => one.level === each)) ?? "NONE";
     const behind = given.filter((one) => one.level === level && (level !== "NONE" || (part !== null && one.isOwn)));
     let merged: MergedLevel = { level, roles: behind.map(({ role }) => role) };
-    for (const needed of prerequisites(target, entity)) {
-      const limit = this.at(keyOf(...needed), entity).level;
+    for (const needed of prerequisites(target, place)) {
+      const limit = this.at(keyOf(...needed), place).level;
       if (rank(limit) < rank(merged.level)) merged = { ...merged, level: limit, limitedBy: needed };
     }
     return merged;
@@ -52,11 +55,12 @@ export class MergedLevels {
 }
 
 /** What must also reach a record for the action to be allowed on it. */
-function prerequisites([kind, name, part, action]: Target, entity: string): Target[] {
+function prerequisites([kind, name, part, action]: Target, { entity, parentEntity }: Place): Target[] {
   const needsView = action !== "VIEW" && action !== "CREATE";
   if (part === null) {
     if (needsView) return [[kind, name, null, "VIEW"]];
-    return kind === "workflow" ? [["entity", entity, null, "VIEW"]] : [];
+    if (kind === "workflow") return [["entity", entity, null, "VIEW"]];
+    return parentEntity && name === entity ? [["entity", parentEntity, null, "VIEW"]] : [];
   }
   const above: Target = [kind, name, null, action];
   return kind === "entity" && needsView ? [above, [kind, name, part, "VIEW"]] : [above];

@@ -4,7 +4,6 @@ import { type ApiError, request } from "../api/client.js";
 import { useApiMutation } from "../api/hooks.js";
 import { AccessChanges } from "../components/access-changes.js";
 import { ConfirmDialog } from "../components/confirm-dialog.js";
-import { Failure } from "../components/states.js";
 import {
   RoleChangePreviewDocument,
   RoleDocument,
@@ -59,12 +58,12 @@ export function ReviewDialog({ role, draft, onReload, onClose }: Props): ReactEl
       action="Save role"
       size="xl"
       isPending={save.isPending}
+      error={save.error?.message}
       onConfirm={() =>
         save.mutate({ id: role.id, version: role.version, input }, { onError: (error) => void onError(error) })
       }
       onClose={() => onClose()}
     >
-      {save.error && <Failure message={save.error.message} />}
       {theirs && (
         <>
           <Alert color="yellow">

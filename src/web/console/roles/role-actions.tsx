@@ -14,14 +14,20 @@ import {
 import { useSession } from "../session/session.js";
 
 export function RoleActions({ role }: { role: WholeRoleFragment }): ReactElement {
+  const session = useSession();
   const [dialog, setDialog] = useState<"clone" | "delete">();
   const close = (): void => setDialog(undefined);
   return (
     <>
-      <Button variant="default" component={Link} to={`/roles/compare?left=${role.id}`}>
+      {session.can("VIEW", "User") && (
+        <Button variant="default" component={Link} to={`/users?role=${role.id}`}>
+          Who holds it
+        </Button>
+      )}
+      {session.can("VIEW", "Role") && (<Button variant="default" component={Link} to={`/roles/compare?left=${role.id}`}>
         Compare
-      </Button>
-      {useSession().can("CREATE", "Role") && (
+      </Button>)}
+      {session.can("CREATE", "Role") && (
         <Button variant="default" onClick={() => setDialog("clone")}>
           Clone
         </Button>

@@ -54,6 +54,7 @@ export function RolePage(): ReactElement {
 }
 
 function RoleEditor({ latest, securables }: { latest: WholeRoleFragment; securables: SecurablesQuery }): ReactElement {
+  const session = useSession();
   const [parameters, setParameters] = useSearchParams();
   // The role that the draft started from stays as it was, so that a save can notice someone else's change.
   const [{ role, draft }, setState] = useState({ role: latest, draft: draftOf(latest) });
@@ -83,7 +84,7 @@ function RoleEditor({ latest, securables }: { latest: WholeRoleFragment; securab
       </>
     );
   return (
-    <Page title={role.name} description={role.description} parent={{ label: "Roles", to: "/roles" }} actions={actions}>
+    <Page title={role.name} description={role.description} parent={session.can("VIEW", "Role") ? { label: "Roles", to: "/roles" } : undefined} actions={actions}>
       {role.isAdministrator && (
         <Alert>This role holds everything at Global, future entities included. It cannot be changed.</Alert>
       )}

@@ -1,9 +1,9 @@
 import { Button, Group, Stack, Text, TextInput } from "@mantine/core";
 import { type ReactElement, useState } from "react";
-import { queryClient, useApiMutation } from "../api/hooks.js";
+import { useApiMutation } from "../api/hooks.js";
 import { ConfirmDialog } from "../components/confirm-dialog.js";
 import { canEdit } from "../components/editable.js";
-import { CHANGED_MEANWHILE, isStale } from "../components/field-errors.js";
+import { CHANGED_MEANWHILE, isStale, reloadIfStale } from "../components/field-errors.js";
 import { Muted, Panel } from "../components/panel.js";
 import { Person } from "../components/person.js";
 import { type Choice, labelOf, SearchMultiSelect } from "../components/search-select.js";
@@ -86,7 +86,7 @@ function MembersDialog({
       onConfirm={() =>
         save.mutate(
           { id: team.id, input: { memberIds }, version: team.version },
-          { onError: () => void queryClient.invalidateQueries() },
+          { onError: reloadIfStale },
         )
       }
       onClose={onClose}

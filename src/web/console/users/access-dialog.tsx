@@ -1,8 +1,8 @@
 import { type ReactElement, useState } from "react";
-import { queryClient, useApiMutation } from "../api/hooks.js";
+import { useApiMutation } from "../api/hooks.js";
 import { AccessChanges } from "../components/access-changes.js";
 import { ConfirmDialog } from "../components/confirm-dialog.js";
-import { CHANGED_MEANWHILE, fieldErrors, isStale } from "../components/field-errors.js";
+import { CHANGED_MEANWHILE, fieldErrors, isStale, reloadIfStale } from "../components/field-errors.js";
 import { type Choice, SearchMultiSelect } from "../components/search-select.js";
 import {
   OrganizationChoicesDocument,
@@ -59,7 +59,7 @@ export function AccessDialog({ user, onClose }: UserDialogProps): ReactElement {
       onConfirm={() =>
         save.mutate(
           { id: user.id, input, version: user.version },
-          { onError: (error) => isStale(error) && void queryClient.invalidateQueries() },
+          { onError: reloadIfStale },
         )
       }
       onClose={onClose}

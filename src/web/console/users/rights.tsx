@@ -127,10 +127,10 @@ function Merged(props: {
 }
 
 function Cell({ merged, row, cellKey }: { merged: MergedLevels; row: MatrixRow; cellKey: string }): ReactNode {
-  const { level, roles, limitedBy } = merged.at(cellKey, row.entity);
+  const { level, roles, limitedBy } = merged.at(cellKey, row);
   const limitIsAbove = canFollow(row) && limitedBy?.[2] === null;
   if (canFollow(row) && !merged.mentions(cellKey) && (!limitedBy || limitIsAbove)) return <LevelOrAbove />;
-  const limitIsEntity = limitedBy && limitedBy[0] !== targetOf(cellKey)[0];
+  const limitIsElsewhere = limitedBy && limitedBy[1] !== targetOf(cellKey)[1];
   return (
     <div className="merged-level">
       <LevelBadge level={level} />
@@ -141,7 +141,7 @@ function Cell({ merged, row, cellKey }: { merged: MergedLevels; row: MatrixRow; 
       ))}
       {limitedBy && (
         <Text size="xs" c="dimmed" fs="italic">
-          Limited by {limitIsAbove || limitIsEntity ? "the row above" : inWords(limitedBy[3])}
+          Limited by {limitIsAbove ? "the row above" : inWords(limitedBy[limitIsElsewhere ? 1 : 3])}
         </Text>
       )}
     </div>
