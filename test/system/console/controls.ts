@@ -16,7 +16,8 @@ export async function add(page: Page, label: string, option: string) {
   await page.getByRole("dialog").getByRole("heading").first().click();
 }
 
-export const press = (within: Page | Locator, name: string) => within.getByRole("button", { name, exact: true }).click();
+export const press = (within: Page | Locator, name: string) =>
+  within.getByRole("button", { name, exact: true }).click();
 
 export async function pressInMenu(page: Page, name: string) {
   await press(page, "More actions");

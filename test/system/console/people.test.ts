@@ -14,7 +14,9 @@ async function idOf(list: string, name: string): Promise<string> {
 }
 
 const cellsOf = async (page: Page, row: RegExp) =>
-  (await page.getByRole("row", { name: row }).getByRole("cell").allInnerTexts()).map((text) => text.replace(/\s+/g, " "));
+  (await page.getByRole("row", { name: row }).getByRole("cell").allInnerTexts()).map((text) =>
+    text.replace(/\s+/g, " "),
+  );
 
 it("creates a user, finds them, and hands out a link with which they set a password", async () => {
   const page = await demo.open("admin", "users");
@@ -66,13 +68,18 @@ it("changes roles and memberships after a preview, on top of someone else's chan
   await page.getByRole("row", { name: /^olga Second Account View \+\d/ }).waitFor();
   await checkBothThemes(page, "user-access");
   const roleIds = [await idOf("roles", "Trainee")];
-  await admin.run("mutation ($id: ID!, $roleIds: [ID!]) { updateUser(id: $id, input: { roleIds: $roleIds }) { id } }", { id, roleIds });
+  await admin.run("mutation ($id: ID!, $roleIds: [ID!]) { updateUser(id: $id, input: { roleIds: $roleIds }) { id } }", {
+    id,
+    roleIds,
+  });
   await press(page, "Save access");
   await page.getByText("Someone else changed this meanwhile").waitFor();
   await page.getByRole("dialog").getByText("Trainee").waitFor();
   await press(page, "Save access");
   await page.getByRole("link", { name: "Analyst" }).waitFor();
-  const { user } = await admin.run("query ($id: ID!) { user(id: $id) { roles { name } businessUnits { name } } }", { id });
+  const { user } = await admin.run("query ($id: ID!) { user(id: $id) { roles { name } businessUnits { name } } }", {
+    id,
+  });
   expect(user.roles.map(({ name }) => name).sort()).toEqual(["Analyst", "Trainee"]);
   expect(user.businessUnits).toEqual([{ name: "Child Unit" }]);
   await checkBothThemes(page, "user");
@@ -83,7 +90,10 @@ it("shows merged rights with the role behind each", async () => {
   const [main, second] = [await idOf("organizations", "Main"), await idOf("organizations", "Second")];
   const roleIds = [
     await idOf("roles", "Sales Rep"),
-    await make.role(["Account EDIT ORGANIZATION", "Campaign VIEW GLOBAL"], { name: "Fixer", capabilities: ["VIEW_AUDIT"] }),
+    await make.role(["Account EDIT ORGANIZATION", "Campaign VIEW GLOBAL"], {
+      name: "Fixer",
+      capabilities: ["VIEW_AUDIT"],
+    }),
     await make.role(["Account VIEW ORGANIZATION"], { name: "Reader", onlyInOrganizationId: second }),
   ];
   const organizationIds = [main, second, await idOf("organizations", "Headquarters")];
@@ -157,7 +167,10 @@ it("sees someone off, with the records in an organization that they have left, o
   await make.record("Lead", { ownerId: id });
   const there = await make.record("Account", { ownerId: id, organizationId: second });
   const update = (id: string, input: object) =>
-    admin.run("mutation ($id: ID!, $input: UpdateUserInput!) { updateUser(id: $id, input: $input) { id } }", { id, input });
+    admin.run("mutation ($id: ID!, $input: UpdateUserInput!) { updateUser(id: $id, input: $input) { id } }", {
+      id,
+      input,
+    });
   await update(id, { organizationIds: [main] });
   const stored = () =>
     admin.run(
@@ -181,7 +194,11 @@ it("sees someone off, with the records in an organization that they have left, o
   await update(heir, { enabled: true });
   await press(page, "Hand over and delete");
   await page.getByRole("heading", { name: "Users" }).waitFor();
-  expect(await stored()).toEqual({ user: null, here: { ownerId: await idOf("users", "john") }, there: { ownerId: heir } });
+  expect(await stored()).toEqual({
+    user: null,
+    here: { ownerId: await idOf("users", "john") },
+    there: { ownerId: heir },
+  });
 });
 
 it("issues a key that works, and revokes it", async () => {

@@ -97,7 +97,9 @@ it("edits a rule as JSON where rows cannot say it, and keeps someone else's chan
   await json.fill('{ "nonsense": { "eq": 1 } }');
   await press(page, "Review and save");
   await json.and(page.locator("[aria-invalid=true]")).waitFor();
-  const filter = { or: [{ and: [{ name: { startsWith: "A" } }, { email: { isNull: false } }] }, { phone: { isNull: true } }] };
+  const filter = {
+    or: [{ and: [{ name: { startsWith: "A" } }, { email: { isNull: false } }] }, { phone: { isNull: true } }],
+  };
   await json.fill(JSON.stringify(filter));
   expect(await page.getByRole("button", { name: "Edit as conditions" }).isDisabled()).toBe(true);
   await press(page, "Review and save");

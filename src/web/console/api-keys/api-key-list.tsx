@@ -66,7 +66,11 @@ export function ApiKeyList({ user }: { user?: Choice }): ReactElement {
               label="API keys"
               columns={columns}
               rows={apiKeys.nodes}
-              empty={<Empty title="There are no keys">Give each program a key of its own, so that one can be revoked alone.</Empty>}
+              empty={
+                <Empty title="There are no keys">
+                  Give each program a key of its own, so that one can be revoked alone.
+                </Empty>
+              }
             />
             <Pager pageInfo={apiKeys.pageInfo} summary={counted(apiKeys.totalCount, "key")} />
           </>

@@ -27,7 +27,13 @@ export function Panel({
 }
 
 /** Values under their names. An entry that is `false` is left out. */
-export function Facts({ entries, nameWidth = 136 }: { entries: Record<string, ReactNode>; nameWidth?: number }): ReactElement {
+export function Facts({
+  entries,
+  nameWidth = 136,
+}: {
+  entries: Record<string, ReactNode>;
+  nameWidth?: number;
+}): ReactElement {
   return (
     <dl className="facts" style={{ gridTemplateColumns: `${nameWidth}px minmax(0, 1fr)` }}>
       {Object.entries(entries).map(

@@ -74,7 +74,11 @@ export function OrganizationPage(): ReactElement {
       {error && <Failure message={error.message} />}
       {reach && (
         <Text size="sm" role="status">
-          {reach.canLogIn ? <ReachInWords reach={reach} /> : `They cannot log in to ${organization.name}, so they reach nothing here.`}
+          {reach.canLogIn ? (
+            <ReachInWords reach={reach} />
+          ) : (
+            `They cannot log in to ${organization.name}, so they reach nothing here.`
+          )}
         </Text>
       )}
       <Grid>
@@ -96,8 +100,8 @@ function ReachInWords({ reach: { level, roles } }: { reach: Reach }): ReactEleme
   if (level === "NONE") return <>Their roles let them view none of these records.</>;
   return (
     <>
-      <LevelBadge level={level} /> {LEVELS[level].reach}, through <NameList items={roles} to={({ id }) => `/roles/${id}`} isInText />.
-      Shares and rules can add to that.
+      <LevelBadge level={level} /> {LEVELS[level].reach}, through{" "}
+      <NameList items={roles} to={({ id }) => `/roles/${id}`} isInText />. Shares and rules can add to that.
     </>
   );
 }

@@ -74,7 +74,8 @@ export function UnitPanel({ id, onSelect }: { id: string; onSelect: (id: string 
                     <Button
                       variant="subtle"
                       size="compact-sm"
-                      fz="xs" flex="none"
+                      fz="xs"
+                      flex="none"
                       aria-label={`Move ${user.name}`}
                       onClick={() => setDialog(user)}
                     >

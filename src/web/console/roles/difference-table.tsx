@@ -21,7 +21,9 @@ export function DifferenceTable({
         <Table.Thead>
           <Table.Tr>
             {[label, ...columns].map((title, index) => (
-              <Table.Th key={index} c="dimmed" fw={600} pl={index > 0 ? 18 : undefined}>{title}</Table.Th>
+              <Table.Th key={index} c="dimmed" fw={600} pl={index > 0 ? 18 : undefined}>
+                {title}
+              </Table.Th>
             ))}
           </Table.Tr>
         </Table.Thead>

@@ -24,9 +24,11 @@ export function RoleActions({ role }: { role: WholeRoleFragment }): ReactElement
           Who holds it
         </Button>
       )}
-      {session.can("VIEW", "Role") && (<Button variant="default" component={Link} to={`/roles/compare?left=${role.id}`}>
-        Compare
-      </Button>)}
+      {session.can("VIEW", "Role") && (
+        <Button variant="default" component={Link} to={`/roles/compare?left=${role.id}`}>
+          Compare
+        </Button>
+      )}
       {session.can("CREATE", "Role") && (
         <Button variant="default" onClick={() => setDialog("clone")}>
           Clone

@@ -84,7 +84,12 @@ function RoleEditor({ latest, securables }: { latest: WholeRoleFragment; securab
       </>
     );
   return (
-    <Page title={role.name} description={role.description} parent={session.can("VIEW", "Role") ? { label: "Roles", to: "/roles" } : undefined} actions={actions}>
+    <Page
+      title={role.name}
+      description={role.description}
+      parent={session.can("VIEW", "Role") ? { label: "Roles", to: "/roles" } : undefined}
+      actions={actions}
+    >
       {role.isAdministrator && (
         <Alert>This role holds everything at Global, future entities included. It cannot be changed.</Alert>
       )}

@@ -47,7 +47,13 @@ export function ConditionRow(props: Props): ReactElement {
       <div>
         <ValueInput {...props} />
       </div>
-      <ActionIcon variant="subtle" color="gray" size={36} aria-label={`Remove condition ${position}`} onClick={onRemove}>
+      <ActionIcon
+        variant="subtle"
+        color="gray"
+        size={36}
+        aria-label={`Remove condition ${position}`}
+        onClick={onRemove}
+      >
         <X size={16} aria-hidden />
       </ActionIcon>
     </div>

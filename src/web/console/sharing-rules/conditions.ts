@@ -126,7 +126,9 @@ export function conditionsOf(filter: unknown, subjects: Subject[]): Conditions |
   const joinedBy = keys.join() === "or" ? "or" : "and";
   const listed = filter[joinedBy];
   const parts: unknown[] =
-    keys.length === 1 && Array.isArray(listed) && listed.length > 0 ? listed : keys.map((key) => ({ [key]: filter[key] }));
+    keys.length === 1 && Array.isArray(listed) && listed.length > 0
+      ? listed
+      : keys.map((key) => ({ [key]: filter[key] }));
   const rows = parts.flatMap((part) => conditionOf(part, subjects) ?? []);
   return rows.length === parts.length ? { joinedBy, rows } : null;
 }

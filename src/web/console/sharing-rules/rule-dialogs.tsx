@@ -59,7 +59,9 @@ export function ReviewRuleDialog({ draft, saved, stored, onSaved, onConflict, on
       isPending={create.isPending || update.isPending}
       error={isStale(error) ? CHANGED_MEANWHILE : error?.message}
       onConfirm={() =>
-        stored ? update.mutate({ ...stored, input: changes }, { onError }) : create.mutate({ input: whole }, { onError })
+        stored
+          ? update.mutate({ ...stored, input: changes }, { onError })
+          : create.mutate({ input: whole }, { onError })
       }
       onClose={() => onClose()}
     >
@@ -72,7 +74,11 @@ export function ReviewRuleDialog({ draft, saved, stored, onSaved, onConflict, on
         }}
       />
       {stored ? (
-        <AccessChanges preview={RuleChangePreviewDocument} variables={{ id: stored.id, input: changes }} onError={onError} />
+        <AccessChanges
+          preview={RuleChangePreviewDocument}
+          variables={{ id: stored.id, input: changes }}
+          onError={onError}
+        />
       ) : (
         <AccessChanges preview={NewRulePreviewDocument} variables={{ input: whole }} onError={onError} />
       )}

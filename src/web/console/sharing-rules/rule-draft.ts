@@ -30,7 +30,13 @@ export function draftOfRule(rule: WholeRuleFragment, organization: Choice, subje
   };
 }
 
-export const inputOf = ({ name, filter, grantee, givesEdit, expiresAt }: RuleDraft): Omit<CreateSharingRuleInput, "entity"> => ({
+export const inputOf = ({
+  name,
+  filter,
+  grantee,
+  givesEdit,
+  expiresAt,
+}: RuleDraft): Omit<CreateSharingRuleInput, "entity"> => ({
   name,
   filter: filterIn(filter),
   granteeId: grantee.chosen?.id ?? "",

@@ -14,7 +14,9 @@ import type { RULE_FIELDS, RuleDraft } from "./rule-draft.js";
 
 /** A rule takes Share on all of an entity's records in its organization. */
 export const ruleEntities = (session: Session): string[] =>
-  session.entities.map(({ name }) => name).filter((name) => ["ORGANIZATION", "GLOBAL"].includes(session.level(name, "SHARE")));
+  session.entities
+    .map(({ name }) => name)
+    .filter((name) => ["ORGANIZATION", "GLOBAL"].includes(session.level(name, "SHARE")));
 
 interface Props {
   draft: RuleDraft;

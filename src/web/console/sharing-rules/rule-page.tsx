@@ -52,7 +52,9 @@ export function RulePage(): ReactElement {
   const { id = "" } = useParams();
   const query = useApiQuery(SharingRuleDocument, { id });
   return (
-    <Loaded query={query}>{({ sharingRule: rule }) => (rule ? <StoredRule key={id} rule={rule} /> : <NotFound />)}</Loaded>
+    <Loaded query={query}>
+      {({ sharingRule: rule }) => (rule ? <StoredRule key={id} rule={rule} /> : <NotFound />)}
+    </Loaded>
   );
 }
 
@@ -63,13 +65,21 @@ function StoredRule({ rule }: { rule: WholeRuleFragment }): ReactElement {
   return (
     <Loaded query={definitions}>
       {(all) => (
-        <RuleEditor rule={rule} saved={draftOfRule(rule, organization, subjectsOf(rule.entity, all))} definitions={all} />
+        <RuleEditor
+          rule={rule}
+          saved={draftOfRule(rule, organization, subjectsOf(rule.entity, all))}
+          definitions={all}
+        />
       )}
     </Loaded>
   );
 }
 
-function RuleEditor(props: { rule?: WholeRuleFragment; saved: RuleDraft; definitions: RuleSubjectsQuery }): ReactElement {
+function RuleEditor(props: {
+  rule?: WholeRuleFragment;
+  saved: RuleDraft;
+  definitions: RuleSubjectsQuery;
+}): ReactElement {
   const { rule, saved, definitions } = props;
   const navigate = useNavigate();
   const warnings = (useLocation().state as { warnings?: string[] } | null)?.warnings ?? [];

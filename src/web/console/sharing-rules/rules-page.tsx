@@ -46,7 +46,8 @@ export function RulesPage(): ReactElement {
   const { first, after, last, before } = useListVariables();
   const query = useApiQuery(SharingRulesDocument, { first, after, last, before }, { keepPrevious: true });
   const ids = [...new Set(query.data?.sharingRules.nodes.map(({ organizationId }) => organizationId))];
-  const organizations = useApiQuery(OrganizationNamesDocument, { ids }, { enabled: ids.length > 0 }).data?.organizations;
+  const organizations = useApiQuery(OrganizationNamesDocument, { ids }, { enabled: ids.length > 0 }).data
+    ?.organizations;
   return (
     <Page
       title="Sharing rules"

@@ -29,9 +29,10 @@ export function UserMenu(): ReactElement {
           My profile
         </Menu.Item>
         {!isViewingAs() && (
-        <Menu.Item leftSection={<LogOut size={16} aria-hidden />} onClick={() => logOut.mutate({})}>
-          Log out
-        </Menu.Item>)}
+          <Menu.Item leftSection={<LogOut size={16} aria-hidden />} onClick={() => logOut.mutate({})}>
+            Log out
+          </Menu.Item>
+        )}
       </Menu.Dropdown>
     </Menu>
   );

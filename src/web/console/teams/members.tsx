@@ -84,10 +84,7 @@ function MembersDialog({
       isPending={save.isPending}
       error={leaver && error}
       onConfirm={() =>
-        save.mutate(
-          { id: team.id, input: { memberIds }, version: team.version },
-          { onError: reloadIfStale },
-        )
+        save.mutate({ id: team.id, input: { memberIds }, version: team.version }, { onError: reloadIfStale })
       }
       onClose={onClose}
     >

@@ -60,8 +60,19 @@ export function EditTeamDialog({ team, onClose }: Props): ReactElement {
       onConfirm={form.onSubmit(() => save.mutate({ id: team.id, input }))}
       onClose={onClose}
     >
-      <TextInput label="Name" required data-autofocus disabled={!canEdit(team, "name")} {...form.getInputProps("name")} />
-      <Textarea label="Description" rows={3} disabled={!canEdit(team, "description")} {...form.getInputProps("description")} />
+      <TextInput
+        label="Name"
+        required
+        data-autofocus
+        disabled={!canEdit(team, "name")}
+        {...form.getInputProps("name")}
+      />
+      <Textarea
+        label="Description"
+        rows={3}
+        disabled={!canEdit(team, "description")}
+        {...form.getInputProps("description")}
+      />
     </ConfirmDialog>
   );
 }

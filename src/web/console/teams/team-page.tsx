@@ -60,15 +60,15 @@ function TeamView({ team }: { team: WholeTeamFragment }): ReactElement {
           <Members team={team} />
         </Grid.Col>
         <Grid.Col span={{ base: 12, md: 5 }}>
-            <Panel title="Details">
-              <Facts
-                entries={{
-                  Organization: team.organization?.name ?? false,
-                  Owner: team.ownerName,
-                  "Sharing rules": rules ? <NameList items={rules} to={({ id }) => `/sharing-rules/${id}`} /> : false,
-                }}
-              />
-            </Panel>
+          <Panel title="Details">
+            <Facts
+              entries={{
+                Organization: team.organization?.name ?? false,
+                Owner: team.ownerName,
+                "Sharing rules": rules ? <NameList items={rules} to={({ id }) => `/sharing-rules/${id}`} /> : false,
+              }}
+            />
+          </Panel>
         </Grid.Col>
       </Grid>
       {dialog === "edit" && <EditTeamDialog team={team} onClose={close} />}

@@ -46,7 +46,11 @@ export function AccessDialog({ user, onClose }: UserDialogProps): ReactElement {
   );
   const input = { roleIds, organizationIds, businessUnitIds };
   const isChanged = Object.values(input).some(Boolean);
-  const save = useApiMutation(UpdateUserDocument, { showsError: true, success: "The access is saved.", onSuccess: onClose });
+  const save = useApiMutation(UpdateUserDocument, {
+    showsError: true,
+    success: "The access is saved.",
+    onSuccess: onClose,
+  });
   const errors = fieldErrors(save.error, ["roleIds", "organizationIds", "businessUnitIds"]);
   return (
     <ConfirmDialog
@@ -56,12 +60,7 @@ export function AccessDialog({ user, onClose }: UserDialogProps): ReactElement {
       isPending={save.isPending}
       isDisabled={!isChanged}
       error={isStale(save.error) ? CHANGED_MEANWHILE : errors.other}
-      onConfirm={() =>
-        save.mutate(
-          { id: user.id, input, version: user.version },
-          { onError: reloadIfStale },
-        )
-      }
+      onConfirm={() => save.mutate({ id: user.id, input, version: user.version }, { onError: reloadIfStale })}
       onClose={onClose}
     >
       <SearchMultiSelect

@@ -16,7 +16,12 @@ export function PasswordLinkDialog({ user, onClose }: UserDialogProps): ReactEle
   const link = create.data?.createPasswordLink;
   if (link) {
     return (
-      <SecretDialog title={`Password link for ${name}`} label="Link" secret={serverUrl(link.path).href} onClose={onClose}>
+      <SecretDialog
+        title={`Password link for ${name}`}
+        label="Link"
+        secret={serverUrl(link.path).href}
+        onClose={onClose}
+      >
         Send it to {name} and nobody else: whoever opens it chooses their password. It works once, until{" "}
         <Moment at={link.expiresAt} />.
       </SecretDialog>

@@ -60,7 +60,9 @@ export function Rights({ user }: { user: WholeUserFragment }): ReactElement {
         />
       </Group>
       {!(user.enabled && organization.enabled) && (
-        <Alert color="yellow">None of this counts while the {user.enabled ? "organization" : "user"} is disabled.</Alert>
+        <Alert color="yellow">
+          None of this counts while the {user.enabled ? "organization" : "user"} is disabled.
+        </Alert>
       )}
       {organization.isGlobal && <Alert>In the global organization, every level but Global counts as None.</Alert>}
       <Loaded query={roles}>

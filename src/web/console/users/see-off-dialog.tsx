@@ -85,7 +85,9 @@ export function SeeOffDialog({ user, onClose }: UserDialogProps): ReactElement {
             {user.access.actions.includes("DELETE") && (
               <Checkbox
                 label="Delete the user too"
-                description={keepsRecords ? "Possible once all their records have a new owner." : "This cannot be undone."}
+                description={
+                  keepsRecords ? "Possible once all their records have a new owner." : "This cannot be undone."
+                }
                 disabled={keepsRecords}
                 checked={deletes}
                 onChange={({ target }) => setWantsDeletion(target.checked)}

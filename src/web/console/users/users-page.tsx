@@ -40,7 +40,8 @@ const COLUMNS: ColumnDef<Row>[] = [
     id: "EMAIL",
     header: "Email",
     accessorKey: "email",
-    cell: ({ row: { original } }) => (original.access.hiddenFields.includes("email") ? <HiddenValue /> : original.email),
+    cell: ({ row: { original } }) =>
+      original.access.hiddenFields.includes("email") ? <HiddenValue /> : original.email,
   },
   listColumn("Roles", "roles"),
   listColumn("Units", "businessUnits"),
