@@ -3,6 +3,21 @@ import { createTheme, type CSSVariablesResolver } from "@mantine/core";
 export const theme = createTheme({
   primaryColor: "indigo",
   primaryShade: { light: 8, dark: 7 },
+  colors: {
+    // Slightly blue, to go with the primary colour.
+    dark: [
+      "#e3e5e8",
+      "#c3c7cf",
+      "#9ca1ab",
+      "#6b7280",
+      "#3a3f4a",
+      "#30343e",
+      "#252932",
+      "#1e2128",
+      "#17191f",
+      "#111318",
+    ],
+  },
   defaultRadius: "md",
   respectReducedMotion: true,
   headings: {
@@ -25,14 +40,19 @@ export const cssVariables: CSSVariablesResolver = () => ({
     "--mantine-color-dimmed": "#59616b",
     "--mantine-color-placeholder": "#6b7280",
     "--mantine-color-error": "#c92a2a",
+    "--mantine-color-text": "#1a1d24",
+    "--mantine-color-indigo-light": "#e6ebff",
+    "--mantine-color-indigo-light-hover": "#dbe4ff",
     "--page-background": "#f7f8fa",
   },
   dark: {
     "--mantine-color-dimmed": "#a6abb3",
     "--mantine-color-placeholder": "#9ca1a9",
     "--mantine-color-error": "#ff8787",
-    "--mantine-color-text": "#e3e5e8",
+    "--mantine-color-gray-light": "#3a3f4a",
+    "--mantine-color-indigo-light": "#2b3568",
+    "--mantine-color-indigo-light-hover": "#333f7c",
     "--mantine-color-anchor": "#91a7ff",
-    "--page-background": "#1b1c1f",
+    "--page-background": "#17191f",
   },
 });

@@ -52,7 +52,7 @@ function ChangeTable<Variables>({ preview, variables, onError }: Props<Variables
   const rows = inRows(data.pages.flatMap(({ nodes }) => nodes));
   if (rows.length === 0) return <Text size="sm">Nobody whom you may view gains or loses a record.</Text>;
   return (
-    <div style={{ maxHeight: 280, overflow: "auto" }} role="region" aria-label="Gains and losses" tabIndex={0}>
+    <div style={{ maxHeight: 296, overflow: "auto" }} role="region" aria-label="Gains and losses" tabIndex={0}>
       <Table stickyHeader verticalSpacing={4}>
         <Table.Thead>
           <Table.Tr>

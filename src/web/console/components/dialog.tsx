@@ -9,11 +9,16 @@ export interface DialogProps {
   children: ReactNode;
 }
 
+let latestOpeners: HTMLElement[] = [];
+
 /** Open for as long as it is rendered. Its buttons go in an element of the class `dialog-buttons`. */
 export function Dialog({ title, size, onClose, children }: DialogProps): ReactElement {
   // The library returns the focus only when a dialog closes while it is still rendered.
-  const [opener] = useState(openerOfDialog);
-  useEffect(() => () => opener?.focus(), [opener]);
+  const [openers] = useState(findOpeners);
+  useEffect(() => {
+    latestOpeners = openers;
+    return () => openers.find(({ isConnected }) => isConnected)?.focus();
+  }, [openers]);
   return (
     <Modal
       opened
@@ -29,9 +34,13 @@ export function Dialog({ title, size, onClose, children }: DialogProps): ReactEl
   );
 }
 
-/** A menu's item is gone by the time that the dialog closes, so the menu's button stands in for it. */
-function openerOfDialog(): HTMLElement | null {
-  const focused = document.activeElement as HTMLElement | null;
+/**
+ * Where the focus can go back to, best first. A menu's item is gone by then, so the menu's button stands in for it. So
+ * may be an earlier dialog, and then whatever opened that one does.
+ */
+function findOpeners(): HTMLElement[] {
+  const focused = document.activeElement === document.body ? null : (document.activeElement as HTMLElement | null);
   const buttonId = focused?.closest("[role=menu]")?.getAttribute("aria-labelledby");
-  return buttonId ? document.getElementById(buttonId) : focused;
+  const opener = buttonId ? document.getElementById(buttonId) : focused;
+  return [...(opener ? [opener] : []), ...(document.querySelector("[role=dialog]") ? latestOpeners : [])];
 }

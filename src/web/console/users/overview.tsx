@@ -27,15 +27,31 @@ export function Overview({ user, seesRoles }: { user: WholeUserFragment; seesRol
     user.access.hiddenFields.includes(field) ? <HiddenValue /> : user[field];
   return (
     <SimpleGrid cols={{ base: 1, md: 2 }} style={{ alignItems: "start" }}>
+      <Panel title="Profile" action={editButton("profile", canEditAny("username", "fullName", "email"))}>
+        <Facts
+          entries={{
+            Username: user.username,
+            "Full name": shown("fullName"),
+            Email: shown("email"),
+            "Record lives in": user.organization?.name ?? <HiddenValue />,
+            "Managed by": user.ownerName ?? <Muted>No unit</Muted>,
+            Created: <Moment at={user.createdAt} />,
+          }}
+        />
+      </Panel>
       <Stack>
-        <Panel title="Profile" action={editButton("profile", canEditAny("username", "fullName", "email"))}>
+        <Panel title="Access" action={editButton("access", canEditAny("roles", "organizations", "businessUnits"))}>
           <Facts
             entries={{
-              Username: user.username,
-              "Full name": shown("fullName"),
-              Email: shown("email"),
-              "Managed by": [user.ownerName, user.organization?.name].filter(Boolean).join(" in ") || <HiddenValue />,
-              Created: <Moment at={user.createdAt} />,
+              Roles: seesRoles ? <NameList items={user.roles} to={({ id }) => `/roles/${id}`} /> : <HiddenValue />,
+              Organizations: <NameList items={user.organizations} />,
+              Units: (
+                <NameList
+                  items={user.businessUnits}
+                  to={({ id, organizationId }) => organizationId === organization.id && `/organization?unit=${id}`}
+                />
+              ),
+              Teams: <Teams userId={user.id} />,
             }}
           />
         </Panel>
@@ -48,21 +64,6 @@ export function Overview({ user, seesRoles }: { user: WholeUserFragment; seesRol
           />
         </Panel>
       </Stack>
-      <Panel title="Access" action={editButton("access", canEditAny("roles", "organizations", "businessUnits"))}>
-        <Facts
-          entries={{
-            Roles: seesRoles ? <NameList items={user.roles} to={({ id }) => `/roles/${id}`} /> : <HiddenValue />,
-            Organizations: <NameList items={user.organizations} />,
-            Units: (
-              <NameList
-                items={user.businessUnits}
-                to={({ id, organizationId }) => organizationId === organization.id && `/organization?unit=${id}`}
-              />
-            ),
-            Teams: <Teams userId={user.id} />,
-          }}
-        />
-      </Panel>
       {OpenDialog && <OpenDialog user={user} onClose={() => setOpen(undefined)} />}
     </SimpleGrid>
   );

@@ -142,7 +142,7 @@ function Cell({ merged, row, cellKey }: { merged: MergedLevels; row: MatrixRow; 
         </Anchor>
       ))}
       {limitedBy && (
-        <Text size="xs" c="dimmed" fs="italic">
+        <Text size="xs" c="dimmed" fs="italic" pt={0}>
           Limited by {limitIsAbove ? "the row above" : inWords(limitedBy[limitIsElsewhere ? 1 : 3])}
         </Text>
       )}

@@ -9,7 +9,7 @@ import { Pager, SearchBox, useChangeList, useListVariables } from "../components
 import { Page } from "../components/page.js";
 import { NameList } from "../components/panel.js";
 import { Person } from "../components/person.js";
-import { SearchSelect } from "../components/search-select.js";
+import { type Choice, SearchSelect } from "../components/search-select.js";
 import { Empty, Loaded } from "../components/states.js";
 import { counted } from "../components/words.js";
 import {
@@ -30,7 +30,7 @@ type Row = UsersQuery["users"]["nodes"][number];
 const listColumn = (header: string, key: "roles" | "businessUnits" | "organizations"): ColumnDef<Row> => ({
   id: key,
   header,
-  cell: ({ row }) => <NameList items={row.original[key]} atMost={2} />,
+  cell: ({ row }) => <NameList<Choice> items={row.original[key]} atMost={2} />,
 });
 
 /** A column that can be sorted has its `UserOrderField` as its id. */
