@@ -1,6 +1,7 @@
 import type { Feature } from "../../graphql/feature.js";
 import type { Records } from "../../records/records.js";
 import type { TransferConfig } from "./config.js";
+import { addColumnsRoute } from "./http/columns-route.js";
 import { addExportRoute } from "./http/export-route.js";
 import { addImportRoute } from "./http/import-route.js";
 import { Slots } from "./http/slots.js";
@@ -22,6 +23,7 @@ export function transfer(records: Records, config: TransferConfig): Feature {
         });
         const service = { host, records, config, slots };
         addImportRoute(app, service);
+        addColumnsRoute(app, service);
         addExportRoute(app, service);
         done();
       });

@@ -60,12 +60,18 @@ function readFlag(query: ReadonlyMap<string, string>, name: string): boolean {
   return text === "true";
 }
 
-function readMatch(entity: Entity, name: string | undefined): Key | undefined {
-  if (name === undefined) return undefined;
+/** What the option `match` can name. */
+export function matchKeysOf(entity: Entity): Map<string, Key> {
   const keys = new Map<string, Key>();
   const website = keyField(entity, "domain");
   for (const field of entity.fields) if (field.type === "STRING") keys.set(field.name, { field });
   if (website && !keys.has("domain")) keys.set("domain", { field: website, isDomain: true });
+  return keys;
+}
+
+function readMatch(entity: Entity, name: string | undefined): Key | undefined {
+  if (name === undefined) return undefined;
+  const keys = matchKeysOf(entity);
   const key = [...keys].find(([known]) => normalizeHeader(known) === normalizeHeader(name))?.[1];
   if (key) return key;
   const advice = keys.size > 0 ? `Use one of: ${[...keys.keys()].join(", ")}.` : "It has no STRING field.";
