@@ -25,6 +25,7 @@ export function entityManagersOf(
   const records = new Records(database, withCommonFields([...BUILT_IN_ENTITIES, ...entities]), settings);
   return {
     statements,
+    records,
     as(userId: string, organizationId = server.mainId) {
       const viewer = () => records.viewer({ userId, organizationId });
       return {

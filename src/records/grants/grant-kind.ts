@@ -30,8 +30,11 @@ export interface GrantKind extends GrantRule {
   granteeIdsFrom(entity: SecuredEntity): readonly (keyof Identity)[];
   /** The record's present grantees as `uuid[]`, which may be null. */
   granteesSql(row: Row, rules: Rules): Sql;
-  /** Whether any of `ids`, a `uuid[]`, is a grantee of the record. An index should be able to serve this. */
-  grantedToSql(row: Row, ids: Sql, rules: Rules): Sql;
+  /**
+   * Whether any of `ids`, a `uuid[]`, is a grantee of the record. An index should be able to serve this. With `isPerRow`
+   * the rows are found in some other way, and the cost for each must not grow with the number of grants.
+   */
+  grantedToSql(row: Row, ids: Sql, rules: Rules, isPerRow?: boolean): Sql;
   /** Set on the kinds that come from sharing rules. Tells whether a rule gives this kind. */
   countsRule?: (rule: SharingRule) => boolean;
   /** Set where only those with Share on a record may know its grantees. */

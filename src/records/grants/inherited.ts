@@ -1,4 +1,4 @@
-import { FALSE, type Sql, sql } from "../../database/sql.js";
+import { EMPTY, FALSE, raw, type Sql, sql } from "../../database/sql.js";
 import type { Entity } from "../entities/entity.js";
 import type { Row } from "../sql/row.js";
 import type { GrantFacts, GrantKind, GrantReason } from "./grant-kind.js";
@@ -19,16 +19,19 @@ export function inherited(kind: GrantKind, parent: Entity): GrantKind {
       const grantees = kind.granteesSql(row, ...rest);
       return source ? sql`(select ${grantees} ${source})` : grantees;
     },
-    grantedToSql: (child, ...rest) => ofParent(child, (row) => kind.grantedToSql(row, ...rest)),
+    grantedToSql: (child, ids, rules, isPerRow) =>
+      ofParent(child, (row) => kind.grantedToSql(row, ids, rules), isPerRow),
     explain: (facts) => explainThrough(kind, parent, facts),
   };
 }
 
 /** Whether the child's parent meets the condition. A row that stands only for an owner has no parent. */
-export function ofParent({ parent }: Row, test: (row: Row) => Sql): Sql {
+export function ofParent({ parent }: Row, test: (row: Row) => Sql, isPerRow = false): Sql {
   if (!parent) return FALSE;
   const condition = test(parent.row);
-  return parent.source && condition !== FALSE ? sql`exists (select ${parent.source} and ${condition})` : condition;
+  if (!parent.source || condition === FALSE) return condition;
+  // Without `offset 0`, PostgreSQL may first collect all parents that meet the condition, even for one page of children.
+  return sql`exists (select ${parent.source} and ${condition}${isPerRow ? raw(" offset 0") : EMPTY})`;
 }
 
 function explainThrough(kind: GrantKind, parent: Entity, facts: GrantFacts): GrantReason | undefined {

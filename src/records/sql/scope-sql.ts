@@ -31,7 +31,9 @@ export function scopeSql(scope: Scope, row: Row, viewer: ViewerSql, use: Use): S
  */
 export function scopeParts(scope: Scope, row: Row, viewer: ViewerSql, also: Sql): Sql[] {
   const parts = scope.map((grant, index) => {
-    const isNew = not(scopeSql(scope.slice(0, index), row, viewer, "few"));
+    // A rule can open much of the table, and then a list of owners is quicker than asking the unit tree for each row.
+    const isByRule = row.entity.grantKinds.some(({ name, countsRule }) => countsRule && grant.kinds.includes(name));
+    const isNew = not(scopeSql(scope.slice(0, index), row, viewer, isByRule ? "walk" : "few"));
     if (grant.kinds.length === 0) return and(...grantSql(grant, row, viewer, "scan"), also, isNew);
     return indexedGrantSql(grant, row, viewer, and(also, isNew));
   });
@@ -42,7 +44,8 @@ export function scopeParts(scope: Scope, row: Row, viewer: ViewerSql, also: Sql)
 
 /** The rows of a grant that has a kind, such as a share, that meet `also`. Only that kind's index is used. */
 export function indexedGrantSql(grant: Grant, row: Row, viewer: ViewerSql, also: Sql): Sql {
-  const [indexed = TRUE, ...others] = grantSql(grant, row, viewer, "few");
+  const [indexed = TRUE] = grantSql(grant, row, viewer, "scan");
+  const others = grantSql(grant, row, viewer, "few").slice(1);
   return and(indexed, rowByRow(and(...others, also)));
 }
 
@@ -51,7 +54,7 @@ export function relationshipSql(levels: readonly Level[], row: Row, viewer: View
   const when = (condition: Sql, name: string): Sql => sql`when ${condition} then ${raw(`'${name}'`)}`;
   const lowest = levels.map((level) => when(levelSql(level, row, viewer, "few"), level));
   const kinds = row.entity.grantKinds.flatMap((kind) => {
-    const holds = kindSql(kind, row, viewer);
+    const holds = kindSql(kind, row, viewer, "few");
     return holds === FALSE ? [] : sql`case ${when(holds, kind.name)} end`;
   });
   return sql`case ${join(lowest, " ")} else 'GLOBAL' end as level,
@@ -69,7 +72,7 @@ export function granteesByKindSql(row: Row, rules: Rules): Sql {
 /** The conditions that a row must all meet, those of the grant's kinds first. */
 function grantSql({ level, kinds, exceptOwn }: Grant, row: Row, viewer: ViewerSql, use: Use): Sql[] {
   const named = (name: string): GrantKind | undefined => row.entity.grantKinds.find((kind) => kind.name === name);
-  const holds = (kind: GrantKind | undefined): Sql => (kind ? kindSql(kind, row, viewer) : FALSE);
+  const holds = (kind: GrantKind | undefined): Sql => (kind ? kindSql(kind, row, viewer, use) : FALSE);
   const isLevelImplied = kinds.some((name) => atLeast(level, named(name)?.level ?? "GLOBAL"));
   return [
     ...kinds.map(named).map(holds),
@@ -78,13 +81,13 @@ function grantSql({ level, kinds, exceptOwn }: Grant, row: Row, viewer: ViewerSq
   ];
 }
 
-function kindSql(kind: GrantKind, row: Row, viewer: ViewerSql): Sql {
+function kindSql(kind: GrantKind, row: Row, viewer: ViewerSql, use: Use): Sql {
   const ids = kind
     .granteeIdsFrom(row.entity)
     .map((key) => (key === "userId" || key === "organizationId" ? sql`array[${viewer[key]}]` : viewer[key]));
   if (ids.length === 0) return FALSE;
   return and(
-    kind.grantedToSql(row, sql`(${join(ids, " || ")})`, viewer.rules),
+    kind.grantedToSql(row, sql`(${join(ids, " || ")})`, viewer.rules, use !== "scan"),
     rowByRow(levelSql(kind.level, row, viewer, "few")),
   );
 }
