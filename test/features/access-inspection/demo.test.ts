@@ -52,8 +52,8 @@ it("runs GraphiQL's tabs from left to right, as they stand", async () => {
 });
 
 it("has a deal team, a share that ends, a rule, and notes that are as private as their accounts", async () => {
-  const { viewer } = await grace.run("{ viewer { organizations { id name } } }");
-  const second = viewer.organizations.find(({ name }) => name === "Second").id;
+  const { organizations } = await grace.run("{ organizations { nodes { id name } } }");
+  const second = organizations.nodes.find(({ name }) => name === "Second").id;
   const mark = await new Client(server.url).login("mark", DEMO_PASSWORD, second);
   const { opportunities, leads, accounts, notes } = await mark.run(`{
     opportunities(filter: { sharedWithMe: true }, orderBy: { field: NAME }) { nodes { name access { actions } } }
