@@ -14,7 +14,8 @@ import { type Mistake, mistakesIn } from "./records/entities/mistakes.js";
 import type { OrmSettings } from "./records/entities/orm-schemas.js";
 import { BUILT_IN_ENTITIES } from "./server/features.js";
 import { statementsToAdd } from "./server/migration-statements.js";
-import { type Mount, mount } from "./server/mount.js";
+import { mount } from "./server/mount.js";
+import type { Mount } from "./server/mount-type.js";
 import { start, type ServerOptions as StartOptions } from "./server/start.js";
 
 // This file is the package's whole public API. Everything that it exports must keep working in every later release.

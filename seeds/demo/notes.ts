@@ -1,6 +1,6 @@
 import { createEntity } from "../../src/features/custom-entities/definitions.js";
 import { updateRole } from "../../src/features/directory/roles.js";
-import { createRecord } from "../../src/records/writes/create.js";
+import { writeEntities } from "../../src/features/entity-manager/index.js";
 import type { Seeding } from "../first-start.js";
 import { permissions, SALES_MANAGER, SALES_REP } from "../roles.js";
 import { DEMO_ROLES } from "./cast.js";
@@ -34,12 +34,14 @@ export async function seedNotes({ admin, as }: Seeding, ids: Ids): Promise<void>
     for (const [name, role, levels] of ROLES) {
       await updateRole(writer, ids.of(name), { permissions: [...role.permissions, ...permissions(["Note"], levels)] });
     }
-    for (const [name, , , , , [contact]] of CUSTOMERS) {
-      await createRecord(writer, writer.viewer.catalog.entity("Note"), {
-        subject: `First call with ${name}`,
-        text: `${contact ?? "The buyer"} asked for a quote before the end of the quarter.`,
-        accountId: ids.of(name),
-      });
-    }
+    await writeEntities(writer, (em) => {
+      for (const [name, , , , , [contact]] of CUSTOMERS) {
+        em.create(em.entityClass("Note"), {
+          subject: `First call with ${name}`,
+          text: `${contact ?? "The buyer"} asked for a quote before the end of the quarter.`,
+          account: ids.of(name),
+        });
+      }
+    });
   });
 }

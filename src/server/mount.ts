@@ -6,21 +6,11 @@ import type { FastifyInstance } from "fastify";
 import { AmbitError } from "../errors.js";
 import { forwardWebSocketRequests, isWebSocketRequest } from "../features/subscriptions/upgrade.js";
 import { readConfig } from "./config.js";
+import type { Mount } from "./mount-type.js";
 import { assemble, type Probes, type ServerOptions, withStops } from "./start.js";
 
 // Ambit keeps its own Fastify instance, with its own limits, errors and log, and that instance never listens. The
 // application that it is mounted in hands it Node's request and response, with the prefix taken off the URL.
-
-export interface Mount {
-  /** For `await app.register(ambit.fastify, { prefix: "/crm" })`. It serves subscriptions, and stops with the app. */
-  fastify: (app: object) => Promise<void>;
-  /** For `app.use("/crm", ambit.express)`. */
-  express: (request: IncomingMessage, response: ServerResponse) => void;
-  /** Express never sees a WebSocket, so also call this with what `app.listen` gives, and the same prefix. */
-  serveSubscriptions(server: Server, prefix: string): void;
-  /** Finishes Ambit's requests, closes its sockets, then stops everything that it started. */
-  stop(): Promise<void>;
-}
 
 /** What Express adds to a request. */
 type MountedRequest = IncomingMessage & { originalUrl?: string; body?: unknown };

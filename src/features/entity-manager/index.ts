@@ -43,11 +43,3 @@ export function entityOf({ store, entity, id }: VisibleRecord): Promise<BaseReco
 
 /** Whether an EntityManager made this value as a record of one of Ambit's entities, and not of a plain one. */
 export const isLoadedRecord = (value: unknown): value is BaseRecord => entityKeyOf(value) !== undefined;
-
-/**
- * The record as the store's viewer sees it, or null if they may not view it. Only the id is taken from `entity`, so
- * nothing that was loaded under an elevation, or set and never stored, can reach an answer.
- */
-export function visibleRecordOf(store: Store, entity: BaseRecord): Promise<VisibleRecord | null> {
-  return store.find(entity.id);
-}

@@ -32,7 +32,7 @@ import {
   SignedIn,
 } from "../../../src/index.js";
 import { HistoryDocument } from "../../generated/graphql.js";
-import type { Client } from "../../support/client.js";
+import { Client } from "../../support/client.js";
 import { useServer } from "../../support/server.js";
 
 let ran: string[] = [];
@@ -156,6 +156,12 @@ class AccountResolver {
   @Mutation(() => Account.type)
   open(@Arg("name", () => String) name: string, @Ctx() { em }: Context) {
     return em.create(Account, { name });
+  }
+
+  @Public()
+  @Mutation(() => String)
+  openElevated(@Ctx() { em }: Context) {
+    return em.elevate("opening", (elevated) => elevated.insert(Account, { name: "Elevated" }));
   }
 
   @Can("ASSIGN", Account, { id: "id" })
@@ -308,6 +314,15 @@ describe("a mutation", () => {
     const { rename } = await ann.run(RENAME, { input: { ids: [open.id], name: "Renamed" } });
     expect(rename).toEqual([{ account: { name: "Renamed", phone: null, card: "Renamed null" } }]);
     expect(await nameOf(open.id)).toBe("Renamed");
+  });
+
+  it("is refused while viewing as another user, even if it is public and elevates", async () => {
+    const { viewAs } = await server.admin.run(`mutation { viewAs(userId: "${ann.id}") { token } }`);
+    for (const field of ['open(name: "Elevated") { id }', "openElevated"]) {
+      const failure = await new Client(server.url, viewAs.token).fail(`mutation { ${field} }`);
+      expect(failure).toMatchObject({ code: "FORBIDDEN" });
+    }
+    expect(await server.sql("select from accounts where name = 'Elevated'")).toEqual([]);
   });
 
   it("joins the transaction of an @atomic operation", async () => {
