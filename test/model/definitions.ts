@@ -48,7 +48,10 @@ const CUSTOM_ENTITIES: CreateEntityInput[] = [
     name: "Milestone",
     ownershipType: "BUSINESS_UNIT",
     parent: "project",
-    fields: [title, { name: "project", type: "REFERENCE", target: "Project", required: true }],
+    fields: [
+      title,
+      { name: "project", type: "REFERENCE", target: "Project", required: true, connection: "milestones" },
+    ],
   },
   {
     name: "Ticket",
@@ -61,7 +64,7 @@ const CUSTOM_ENTITIES: CreateEntityInput[] = [
       { name: "urgency", type: "SELECT", options: ["high", "low", "medium"] },
       { name: "account", type: "REFERENCE", target: "Account", connection: "tickets" },
       { name: "project", type: "REFERENCE", target: "Project", connection: "tickets" },
-      { name: "note", type: "REFERENCE", target: "Note" },
+      { name: "note", type: "REFERENCE", target: "Note", connection: "tickets" },
     ],
   },
 ];

@@ -27,25 +27,25 @@ const declaration = (name: string, plural: string, fields: EntityDeclaration["fi
 const Squad = defineNewcomer(declaration("Squad", "squads"));
 const externalId: NewcomerField = { name: "externalId", type: "STRING", description: "", isCommon: true };
 const id = { name: "id", type: () => String, description: "" };
-const SharingRule = objectType("SharingRule", "", [id]);
-const SharingRuleInput = inputType("CreateSharingRuleInput", "", [id]);
-const operation = { rule: "signed in", type: () => SharingRule, description: "" } as const;
-const sharingRules: Feature = {
+const Quota = objectType("Quota", "", [id]);
+const QuotaInput = inputType("CreateQuotaInput", "", [id]);
+const operation = { rule: "signed in", type: () => Quota, description: "" } as const;
+const quotas: Feature = {
   resolvers: [
-    resolverFor("SharingRules", [
-      { ...operation, kind: "query", name: "sharingRules", args: [], resolve: () => ({ id: "built in" }) },
+    resolverFor("Quotas", [
+      { ...operation, kind: "query", name: "quotas", args: [], resolve: () => ({ id: "built in" }) },
       {
         ...operation,
         kind: "mutation",
-        name: "createSharingRule",
-        args: [{ name: "input", type: () => SharingRuleInput, description: "" }],
+        name: "createQuota",
+        args: [{ name: "input", type: () => QuotaInput, description: "" }],
         resolve: (_context, { input }) => input,
       },
     ]),
   ],
   recordFields: () => [{ ...id, name: "groups", read: () => "built in" }],
 };
-const newcomers = { entities: [Squad], fields: [externalId], features: [sharingRules] };
+const newcomers = { entities: [Squad], fields: [externalId], features: [quotas] };
 
 /** One database, on which servers of different releases follow one another. */
 function installation() {
@@ -98,23 +98,20 @@ const historyOf = async (client: Client, entity: string) =>
 
 describe("beside declared entities", () => {
   const site = installation();
-  const own = [
-    declaration("Squad", "squads", { externalId: text, groups: text }),
-    declaration("SharingRule", "sharingRules"),
-  ];
+  const own = [declaration("Squad", "squads", { externalId: text, groups: text }), declaration("Quota", "quotas")];
   const THEIRS = `{
     squads(filter: { externalId: { eq: "theirs" } }, orderBy: [{ field: EXTERNAL_ID }]) {
       __typename nodes { __typename id entity name externalId groups }
     }
-    sharingRules { nodes { __typename name } }
+    quotas { nodes { __typename name } }
   }`;
   let ann, before, squadId;
 
   beforeAll(async () => {
     await site.restart({ own });
-    ann = await site.make.person(["Squad VIEW,CREATE,EDIT GLOBAL", "SharingRule VIEW,CREATE GLOBAL"]);
+    ann = await site.make.person(["Squad VIEW,CREATE,EDIT GLOBAL", "Quota VIEW,CREATE GLOBAL"]);
     squadId = await create(ann, `createSquad(input: { name: "Reds", externalId: "theirs", groups: "A" })`);
-    await create(ann, `createSharingRule(input: { name: "Fair" })`);
+    await create(ann, `createQuota(input: { name: "Fair" })`);
     before = await ann.run(THEIRS);
     await site.restart({ own, isLater: true });
     ann = site.as(ann);
@@ -123,13 +120,13 @@ describe("beside declared entities", () => {
   it("leaves them their names, data and API, and logs one line", async () => {
     expect(before.squads.nodes).toHaveLength(1);
     expect(await ann.run(THEIRS)).toEqual(before);
-    await create(ann, `createSharingRule(input: { name: "Square" })`);
+    await create(ann, `createQuota(input: { name: "Square" })`);
     expect(site.logs).toHaveLength(1);
     for (const part of [
       "the entity Squad is AmbitSquad",
       "the field Squad.externalId is ambitExternalId",
-      "SharingRule is AmbitSharingRule",
-      "Mutation.createSharingRule is ambitCreateSharingRule",
+      "Quota is AmbitQuota",
+      "Mutation.createQuota is ambitCreateQuota",
       "Squad.groups is ambitGroups",
     ])
       expect(site.logs[0]).toContain(part);
@@ -154,14 +151,14 @@ describe("beside declared entities", () => {
         squads(filter: { ambitExternalId: { eq: "ours" } }, orderBy: [{ field: AMBIT_EXTERNAL_ID }]) {
           nodes { externalId ambitExternalId ambitGroups }
         }
-        ambitSharingRules { __typename id }
+        ambitQuotas { __typename id }
       }`),
     ).toEqual({
       squads: { nodes: [{ externalId: "theirs", ambitExternalId: "ours", ambitGroups: "built in" }] },
-      ambitSharingRules: { __typename: "AmbitSharingRule", id: "built in" },
+      ambitQuotas: { __typename: "AmbitQuota", id: "built in" },
     });
-    const rule = `mutation ($input: AmbitCreateSharingRuleInput!) { ambitCreateSharingRule(input: $input) { id } }`;
-    expect(await ann.run(rule, { input: { id: "7" } })).toEqual({ ambitCreateSharingRule: { id: "7" } });
+    const rule = `mutation ($input: AmbitCreateQuotaInput!) { ambitCreateQuota(input: $input) { id } }`;
+    expect(await ann.run(rule, { input: { id: "7" } })).toEqual({ ambitCreateQuota: { id: "7" } });
   });
 
   it("does not pass the permissions on a removed entity to the newcomer that then takes its name", async () => {

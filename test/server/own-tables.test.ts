@@ -55,9 +55,9 @@ it("brings indexes and its own columns up to date at a start, and leaves an adop
   await sql(`drop index ${search("custom_")};
     update pg_index set indisvalid = false where indexrelid = '${search("tickets_")}'::regclass;
     create index outdated on tickets (version); comment on index outdated is 'Made by Ambit';
-    alter table tickets drop column steps; alter table accounts drop column website`);
+    alter table tickets drop column steps; alter table accounts drop column steps`);
   await run([Ticket], [first, byHand], async (admin) => {
-    expect(await admin.run(`{ tickets(search: "creme") { totalCount } accounts { nodes { website } } }`)).toEqual({
+    expect(await admin.run(`{ tickets(search: "creme") { totalCount } accounts { nodes { name } } }`)).toEqual({
       tickets: { totalCount: 1 },
       accounts: { nodes: [] },
     });

@@ -33,7 +33,7 @@ describe("a change that waits for another", () => {
     const { id } = (await admin.run(op.CreateCustomRecordDocument, { input: { entity, values: {} } }))
       .createCustomRecord;
     const values = { state: "lost" };
-    const answers = await queuedBehind<Answer>(server, `lock table custom_${id.slice(0, 8)}`, [
+    const answers = await queuedBehind<Answer>(server, `select from custom_${id.slice(0, 8)}`, [
       () => admin.send(op.UpdateEntityFieldDocument, { entity, name: "state", input: { options: ["open"] } }),
       () =>
         verb === "create"
