@@ -24,6 +24,7 @@ function importCommand(): Command {
     .option("--create-missing", "create the industries, accounts and the like that rows name")
     .option("--allow-disabled-owners", "let records go to a disabled user")
     .option("--organization-id <id>", "the organization of new records")
+    .option("--sheet <name>", "the sheet of a workbook (default: the first)")
     .option("--date-order <order>", "DMY, MDY or YMD")
     .option("--decimal <mark>", "point or comma")
     .option("--encoding <name>", "such as utf-8 or windows-1250")

@@ -14,7 +14,7 @@ import { ProgressBar } from "./progress-bar.js";
 import { refusal, type Server, urlWith } from "./server.js";
 
 const SWITCHES = ["dryRun", "auto", "createMissing", "allowDisabledOwners"] as const;
-const SETTINGS = ["organizationId", "dateOrder", "decimal", "encoding", "delimiter", "match"] as const;
+const SETTINGS = ["organizationId", "dateOrder", "decimal", "encoding", "delimiter", "match", "sheet"] as const;
 
 export type ImportFlags = Partial<
   Record<(typeof SWITCHES)[number], boolean> &
@@ -41,7 +41,7 @@ export async function upload(server: Server, entity: string, file: string, flags
   const bar = new ProgressBar(process.stderr);
   const { status, body } = await send(server, url, file, bar).finally(() => bar.clear());
   const answer = (body ?? {}) as Partial<ImportResult & FileErrors>;
-  const { created, updated, ignoredColumns, createdMissing = {}, errors, total } = answer;
+  const { created, updated, ignoredColumns, ignoredSheets, createdMissing = {}, errors, total } = answer;
   if (errors && total !== undefined) {
     const failure = listErrors({ errors, total });
     for (const line of adviceLines(answer)) console.error(line);
@@ -57,6 +57,7 @@ export async function upload(server: Server, entity: string, file: string, flags
   if (missing.length > 0)
     console.log(`${dryRun ? "Would also create" : "Also created"}: ${printable(missing.join(", "))}`);
   if (ignoredColumns?.length) console.log(`Ignored columns: ${printable(ignoredColumns.join(", "))}`);
+  if (ignoredSheets) console.log(`Ignored sheets: ${printable(ignoredSheets.join(", "))}`);
   // A script's plain import prints its result and nothing else.
   if (dryRun || flags.auto || process.stderr.isTTY) for (const line of adviceLines(answer)) console.error(line);
 }
@@ -107,7 +108,7 @@ async function openSource(file: string): Promise<{ source: Readable; size?: numb
   const stats = await handle.stat();
   if (!stats.isDirectory()) return { source: handle.createReadStream(), size: stats.isFile() ? stats.size : undefined };
   await handle.close();
-  throw new Error(`${file} is a folder. Name a CSV file.`);
+  throw new Error(`${file} is a folder. Name a CSV or .xlsx file.`);
 }
 
 /** Shows the progress, and gives the last line. */

@@ -14,6 +14,7 @@ export interface FileTraits {
   zone: TimeZone;
   delimiter: string;
   isExport: boolean;
+  isWorkbook?: boolean;
 }
 
 type ColumnFault = { row: number; message: string };
@@ -73,9 +74,10 @@ function numberReader(read: (text: string, mark: DecimalMark) => Cell | Unreadab
       );
       const { choice = ".", ambiguity } = results.find((result) => !result.ambiguity) ?? results[0] ?? {};
       // An export has no thousands separators, so an ambiguous mark is the decimal mark. Ambit writes a point, and
-      // Excel writes a comma when it saves the file with semicolons.
+      // Excel writes a comma when it saves the file with semicolons. The numbers of a workbook come with a point too.
       const exported = file.delimiter === "," ? "." : file.delimiter === ";" ? "," : undefined;
-      const isSettled = ambiguity && file.isExport && exported && ambiguity.text.includes(exported);
+      const isSettled =
+        ambiguity && (file.isExport || file.isWorkbook) && exported && ambiguity.text.includes(exported);
       mark = isSettled ? exported : choice;
       return isSettled ? undefined : ambiguity;
     },

@@ -16,8 +16,8 @@ const BYTE_ORDER_MARKS = [
 ] as const;
 
 const BINARY_FORMATS = [
-  ["504b0304", "a workbook (.xlsx, .ods) or a ZIP archive"],
-  ["d0cf11e0", "an Excel workbook (.xls)"],
+  ["504b0304", "a ZIP archive"],
+  ["d0cf11e0", "an old (.xls) or encrypted Excel workbook"],
   ["255044462d", "a PDF document"],
   ["1f8b08", "a gzip archive"],
 ] as const;
@@ -39,7 +39,8 @@ export async function detectEncoding(path: string, given: string | undefined): P
   const head = await firstChunk(path);
   const signature = head.toString("hex", 0, 8);
   const format = BINARY_FORMATS.find(([start]) => signature.startsWith(start));
-  if (format) throw fileError(`The file is ${format[1]}, not CSV. Save the sheet as "CSV UTF-8" and send that.`);
+  if (format)
+    throw fileError(`The file is ${format[1]}, not CSV. Save the sheet as .xlsx or "CSV UTF-8", and send that.`);
 
   const marked = BYTE_ORDER_MARKS.find(([start]) => signature.startsWith(start));
   if (marked) return marked[1];

@@ -5,7 +5,7 @@ import { unescapeText } from "./formulas.js";
 import { NO_DELIMITER, parserOptions, type TableStart } from "./records.js";
 
 const SAMPLE_CHARACTERS = 64 * 1024;
-const SEARCHED_ROWS = 30;
+export const SEARCHED_ROWS = 30;
 const USUAL_DELIMITERS = [",", ";", "\t", "|"];
 const POSSIBLE_DELIMITER = /[^\p{L}\p{M}\p{N}\p{Ps}\p{Pe}"' _.\-\r\n\0]/gu;
 const ROW = /((?:(?<=^|[,;\t|^`] ?|[\r\n])"(?:[^"]|"")*"|[^\r\n])*)(?:\r\n|\n|\r|$)/g;

@@ -21,6 +21,8 @@ export interface CsvReadSettings<Field extends CsvField> {
   timeZone: string;
   /** From `parseCsvOptions`. */
   options?: CsvOptions;
+  /** Whether the text comes from a workbook. Its numbers have no thousands separators, so 1.234 is a fraction. */
+  isWorkbook?: boolean;
   /** The most rows and errors in a batch: 1,000 by default. A batch also ends at about 4 million characters. */
   batchSize?: number;
 }
@@ -71,7 +73,7 @@ export async function openCsv<Field extends CsvField>(
   path: string,
   settings: CsvReadSettings<Field>,
 ): Promise<CsvFile<Field>> {
-  const { fieldFor, options = {}, batchSize = 1000 } = settings;
+  const { fieldFor, isWorkbook, options = {}, batchSize = 1000 } = settings;
   const zone = new TimeZone(settings.timeZone);
   const encoding = await detectEncoding(path, options.encoding);
   const layout = await findLayout(
@@ -84,7 +86,7 @@ export async function openCsv<Field extends CsvField>(
   const isExport = normalizeHeader(layout.headers[0] ?? "") === normalizeHeader(ID_HEADER);
   const readColumns = columns.map((column) => ({
     ...column,
-    reader: cellReader(column.field, { options, zone, delimiter: layout.delimiter, isExport }),
+    reader: cellReader(column.field, { options, zone, delimiter: layout.delimiter, isExport, isWorkbook }),
     keepsSpaces: isExport && TEXT_TYPES.includes(column.field.type),
   }));
 

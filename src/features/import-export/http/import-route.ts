@@ -42,7 +42,7 @@ async function receive(
     const viewer = await authorize(service, request, "IMPORT_RECORDS");
     const entity = transferredEntity(viewer.catalog, request.params.entity);
     const options = readImportOptions(viewer, entity, readQuery(request, IMPORT_OPTION_NAMES, PREFIXES));
-    return { viewer, entity, options, signal, onProgress };
+    return { viewer, entity, options, signal, onProgress, maxBytes: config.AMBIT_MAX_IMPORT_BYTES };
   };
   const { viewer } = await check();
   checkUpload(request.raw, config);

@@ -11,6 +11,7 @@ import type { ImportOptions } from "./options.js";
 import { prepared } from "./prepared-file.js";
 import { ImportRefused, Problems } from "./problems.js";
 import type { Advice, FileErrors, ImportProgress, ImportResult, Suggestion } from "./result.js";
+import { type Source, sourceOf } from "./source.js";
 
 export interface ImportRequest {
   viewer: Viewer;
@@ -18,6 +19,8 @@ export interface ImportRequest {
   options: ImportOptions;
   /** Aborting it cancels the import, and nothing is stored. */
   signal: AbortSignal;
+  /** The most that a workbook may unpack to. */
+  maxBytes: number;
   onProgress: (progress: ImportProgress) => void;
 }
 
@@ -42,11 +45,15 @@ export async function importFile(records: Records, request: ImportRequest, path:
   const { viewer, options } = request;
   const { mapping } = options;
   const { timeZone } = await settingsOf(records.open(viewer));
+  let source: Source | undefined;
   let file: CsvFile<Column> | undefined;
   try {
-    file = await openCsv(path, {
+    source = await sourceOf(path, options, request);
+    const { isWorkbook, ignoredSheets } = source;
+    file = await openCsv(source.path, {
       timeZone,
-      options: options.csv,
+      isWorkbook,
+      options: source.options,
       fieldFor: (header) => mapping.candidateFor(header),
       fieldsFor: (headers) => mapping.columnsFor(headers),
     });
@@ -59,13 +66,14 @@ export async function importFile(records: Records, request: ImportRequest, path:
     return {
       ...counts,
       ignoredColumns: ignoredHeaders,
+      ...(ignoredSheets.length > 0 && { ignoredSheets }),
       ...(options.createMissing && { createdMissing: Object.fromEntries(createdMissing) }),
       ...adviceOf(options, isUseful ? suggestions : []),
     };
   } catch (error) {
     if (!(error instanceof CsvInputError)) throw error;
     const total = error instanceof ImportRefused ? error.total : error.errors.length;
-    const headers = file?.headers ?? (await likelyHeaders(path, options));
+    const headers = file?.headers ?? (source ? await likelyHeaders(source, options) : []);
     throw new FileRefused({ errors: error.errors, total, ...adviceOf(options, mapping.suggestions(headers)) });
   }
 }
@@ -76,9 +84,9 @@ function adviceOf({ auto }: ImportOptions, suggestions: Suggestion[]): Advice {
 }
 
 /** The headers of a file that could not be opened, perhaps because none of them is the name of a field. */
-async function likelyHeaders(path: string, { csv, mapping }: ImportOptions): Promise<string[]> {
+async function likelyHeaders({ path, options }: Source, { mapping }: ImportOptions): Promise<string[]> {
   try {
-    return await findHeaders(path, csv, (header) => mapping.candidateFor(header, true) !== undefined);
+    return await findHeaders(path, options, (header) => mapping.candidateFor(header, true) !== undefined);
   } catch (error) {
     if (error instanceof CsvInputError) return [];
     throw error;

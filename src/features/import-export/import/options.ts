@@ -11,6 +11,7 @@ export const IMPORT_OPTION_NAMES = [
   "dryRun",
   "organizationId",
   ...CSV_OPTION_NAMES,
+  "sheet",
   "auto",
   "match",
   "createMissing",
@@ -27,6 +28,8 @@ export interface ImportOptions {
   /** The organization of new records whose row names none. */
   organizationId?: string;
   csv: CsvOptions;
+  /** The sheet of a workbook. */
+  sheet?: string;
   /** Whether to take the suggestions. */
   auto: boolean;
   mapping: Mapping;
@@ -51,6 +54,7 @@ export function readImportOptions(viewer: Viewer, entity: Entity, query: Readonl
     dryRun: readFlag(query, "dryRun"),
     organizationId: readOrganizationId(entity, query.get("organizationId")),
     csv: readCsvOptions(query),
+    sheet: query.get("sheet"),
   };
 }
 

@@ -21,6 +21,8 @@ export interface ImportResult extends Advice {
   /** The number of records that changed. A row that equals its record is not counted. */
   updated: number;
   ignoredColumns: string[];
+  /** The other sheets of a workbook, if it has any that are not hidden. */
+  ignoredSheets?: string[];
   /** With `createMissing`: how many records it has created, by entity. */
   createdMissing?: Record<string, number>;
 }
