@@ -1,11 +1,15 @@
 import { availableParallelism, cpus, totalmem } from "node:os";
 import { parseArgs } from "node:util";
 import { compare } from "./parts/compare.ts";
+import { everyday } from "./parts/everyday.ts";
 import { grants } from "./parts/grants.ts";
 import { importRows } from "./parts/import.ts";
 import { inspect } from "./parts/inspect.ts";
+import { large, loadLarge } from "./parts/large.ts";
 import { pages } from "./parts/pages.ts";
 import { tree } from "./parts/tree.ts";
+import { upgrade } from "./parts/upgrade.ts";
+import { whole } from "./parts/whole.ts";
 import { DATA_DIR, query, startPostgres } from "./support/postgres.ts";
 import { printTargets } from "./support/report.ts";
 
@@ -18,8 +22,10 @@ export interface Run {
   only: { viewer: RegExp; work: RegExp };
 }
 
-const PARTS: Record<string, (run: Run) => Promise<void>> = {
+const USUAL_PARTS = {
   compare,
+  everyday,
+  whole,
   pages,
   grants,
   tree,
@@ -27,8 +33,15 @@ const PARTS: Record<string, (run: Run) => Promise<void>> = {
   import: importRows,
 };
 
-const USAGE = `Usage: npm run bench -- [--short] [--seconds N] [--viewer PATTERN] [--work PATTERN] [PART...]
-Parts: ${Object.keys(PARTS).join(", ")}. Default: all.
+const PARTS: Record<string, (run: Run) => Promise<unknown>> = {
+  ...USUAL_PARTS,
+  upgrade,
+  large,
+  "load-large": loadLarge,
+};
+
+const USAGE = `Usage: npm run bench -- [--short] [--records N] [--seconds N] [--viewer PATTERN] [--work PATTERN] [PART...]
+Parts: ${Object.keys(PARTS).join(", ")}. Default: all before upgrade.
 The data stays in ${DATA_DIR} for the next run. AMBIT_BENCH_DIR names another folder.`;
 
 function readArguments() {
@@ -36,6 +49,7 @@ function readArguments() {
   const options = {
     short: { type: "boolean" },
     help: { type: "boolean" },
+    records: text,
     seconds: text,
     viewer: text,
     work: text,
@@ -50,10 +64,12 @@ function readArguments() {
     if (unknown) throw new Error(`There is no part ${unknown}.`);
     const seconds = Number(values.seconds ?? (values.short ? 0.05 : 0.5));
     if (!(seconds > 0)) throw new Error("--seconds must be a number above 0.");
+    const records = Number(values.records ?? (values.short ? 100_000 : 1_000_000));
+    if (!(records > 0 && records % 20_000 === 0)) throw new Error("--records must be a multiple of 20,000.");
     return {
-      ...{ seconds, isShort: values.short ?? false, records: values.short ? 100_000 : 1_000_000 },
+      ...{ seconds, records, isShort: values.short ?? false },
       only: { viewer: new RegExp(values.viewer ?? "", "i"), work: new RegExp(values.work ?? "", "i") },
-      parts: positionals.length > 0 ? positionals : Object.keys(PARTS),
+      parts: positionals.length > 0 ? positionals : Object.keys(USUAL_PARTS),
     };
   } catch (error) {
     console.error(`${error.message}\n${USAGE}`);

@@ -9,11 +9,24 @@ export interface Work {
   peer: string;
   /** The variables of successive requests. */
   variants?: (samples: Samples, contender: number) => object[];
+  /** Gives the peer's answer the form of Ambit's, where aliases cannot. */
+  asAmbit?: (data) => object;
 }
 
 export interface Samples {
   /** Accounts that the viewer owns. */
   ids: string[];
+  manyIds: string[];
+  phones: string[];
+  /** Each is the start of about one phone number in 10,000. */
+  phoneStarts: string[];
+  /** The first five letters of names. */
+  nameStarts: string[];
+  letters: string[];
+  /** Of contacts that the viewer owns. */
+  emails: string[];
+  /** Moments at which the viewer's accounts were last updated. */
+  moments: string[];
   industries: string[];
   words: string[];
   /** In the middle of the alphabet, as this contender writes a cursor. */
@@ -38,6 +51,16 @@ export const LOOKUP: Work = {
   ambit: `query ($id: ID!) { account(id: $id) { ${DETAILS} } }`,
   peer: `query ($id: UUID!) { account: accountById(id: $id) { ${DETAILS} } }`,
   variants: ({ ids }) => ids.map((id) => ({ id })),
+};
+
+export const UPDATE: Work = {
+  name: "update",
+  ambit: `mutation ($id: ID!, $value: Int) {
+      update: updateAccount(id: $id, input: { employees: $value }) { account { id name } } }`,
+  peer: `mutation ($id: UUID!, $value: Int) {
+      update: updateAccountById(input: { id: $id, accountPatch: { employees: $value } }) { account { id name } } }`,
+  // No request sends the value that is already stored, which Ambit would not write.
+  variants: ({ ids }, contender) => [0, 1].flatMap((odd) => ids.map((id) => ({ id, value: contender * 2 + odd }))),
 };
 
 export const WORK: Work[] = [
@@ -69,15 +92,7 @@ export const WORK: Work[] = [
       nodes { id name contacts: contactsByAccountId(first: 5, orderBy: CREATED_AT_ASC) { ${CONTACTS} } } } }`,
   },
   LOOKUP,
-  {
-    name: "update",
-    ambit: `mutation ($id: ID!, $value: Int) {
-      update: updateAccount(id: $id, input: { employees: $value }) { account { id name } } }`,
-    peer: `mutation ($id: UUID!, $value: Int) {
-      update: updateAccountById(input: { id: $id, accountPatch: { employees: $value } }) { account { id name } } }`,
-    // No request sends the value that is already stored, which Ambit would not write.
-    variants: ({ ids }, contender) => [0, 1].flatMap((odd) => ids.map((id) => ({ id, value: contender * 2 + odd }))),
-  },
+  UPDATE,
   {
     name: "hidden field",
     ambit: `{ accounts(${AMBIT_BY_NAME}) { nodes { id name annualRevenue } } }`,
@@ -97,9 +112,16 @@ export const CURSOR: Work = {
 export async function samplesFor(url: string, { user }: Person): Promise<Samples & { middleName: string }> {
   const owned = `from accounts where owner_id = ${idSql("User", user)}
     and organization_id = (select id from organizations where name = 'Main')`;
+  const ofSome = (value: string, from = owned) =>
+    `array(select ${value} from (select * ${from} offset 0) a order by id limit 8)`;
   const [samples] = await query(
     url,
     `select array(select id ${owned} order by id limit 16) as ids,
+      array(select id ${owned} order by id limit 320) as "manyIds",
+      ${ofSome("phone")} as phones, ${ofSome("left(phone, 8)")} as "phoneStarts",
+      ${ofSome("left(name, 5)")} as "nameStarts", ${ofSome("left(name, 1)")} as letters,
+      ${ofSome("email", owned.replace("accounts", "contacts"))} as emails,
+      ${ofSome(`to_char(updated_at at time zone 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS"Z"')`)} as moments,
       array(select ${idSql("Industry", `n * ${INDUSTRIES / 10}`)} from generate_series(0, 7) n) as industries,
       array(select ${tradeSql("n * 111 + 30")} from generate_series(0, 7) n) as words,
       (select percentile_disc(0.5) within group (order by name) ${owned}) as "middleName"`,

@@ -67,6 +67,18 @@ describe("a unit of 150 owners whose records sort after 3,000 others", () => {
         await expectNames(client, names, 13);
         const { accounts } = await client.run(op.AccountsDocument, { orderBy: BY_NAME, search: "0014" });
         expect(accounts.nodes.map(({ name }) => name)).toEqual(names.filter((name) => name.includes("0014")));
+        // More matches than most of these tunings gather, by a filter that no index serves, a search, and a prefix.
+        for (const [narrowing, matches] of [
+          [{ filter: { name: { contains: "7" } } }, (name) => name.includes("7")],
+          [{ search: "001" }, (name) => name.includes("001")],
+          [{ filter: { name: { startsWith: "ZULU 001" } } }, (name) => name.startsWith("zulu 001")],
+        ] as const) {
+          const variables = { ...narrowing, orderBy: BY_NAME, first: 7 };
+          const first = (await client.run(op.AccountsDocument, variables)).accounts;
+          const next = (await client.run(op.AccountsDocument, { ...variables, after: first.pageInfo.endCursor }))
+            .accounts;
+          expect([...first.nodes, ...next.nodes].map(({ name }) => name)).toEqual(names.filter(matches).slice(0, 14));
+        }
       } finally {
         await other.stop();
       }

@@ -176,11 +176,11 @@ export function indexesOf(entity: Entity): Index[] {
     }
     if (field.type === "STRING" && isIndexed(entity, field)) {
       // For `startsWith` and `eqIgnoreCase`, which compare folded texts. With the placement as key columns, a scan skips
-      // records out of reach without reading their rows.
+      // records out of reach without reading their rows, and the included columns let it sort the rest by this field.
       const keys = [`ambit_fold_case(${column}) text_pattern_ops`];
       if (livesInOrganization(entity)) keys.push("organization_id");
       if (hasOwnerColumn(entity)) keys.push("owner_id");
-      add(`prefix_${field.column}`, `(${keys.join(", ")})`);
+      add(`prefix_${field.column}`, `(${keys.join(", ")}) include (${column}, id)`);
     }
     if (field.facet) {
       const present = `where ${column} is not null`;

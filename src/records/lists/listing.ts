@@ -5,7 +5,7 @@ import { type Fetched, isIndexedOrder, type PageRequest, rowsSql } from "../pagi
 import { fetchPage } from "../paging/page-shapes.js";
 import { type Connection, type KeyedRow, type OffsetPageArgs, once, type Page, Window } from "../paging/window.js";
 import { filterSql } from "../sql/filter.js";
-import { type IndexUse, indexUseOf } from "../sql/index-use.js";
+import { asksForPrefix, type IndexUse, indexUseOf } from "../sql/index-use.js";
 import { reversed, type SortKey } from "../sql/keyset.js";
 import { type OrderBy, sortKeys } from "../sql/order.js";
 import { CURSOR, MORE, projection, type RecordRow } from "../sql/projection.js";
@@ -119,6 +119,7 @@ export class Listing {
       narrowing,
       isSearch,
       indexUse,
+      isPrefixOfKey: asksForPrefix(this.soleFilter, this.keys[0]?.name ?? ""),
       bounds: window.condition,
       keys: window.fetchKeys,
       limit: window.fetchLimit,

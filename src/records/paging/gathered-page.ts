@@ -1,7 +1,7 @@
 import type { Queryable } from "../../database/database.js";
-import { and, join, raw, sql, TRUE } from "../../database/sql.js";
+import { join, raw, sql, TRUE } from "../../database/sql.js";
 import type { AccessSql } from "../sql/access-sql.js";
-import { among, type Fetched, literal, type PageRequest, rowsSql } from "./page-request.js";
+import { among, type Fetched, literal, matchingParts, type PageRequest, rowsSql } from "./page-request.js";
 
 /** The alias for the number of matches. The parentheses keep it from clashing with a field's column. */
 const MATCHES = raw('"(matches)"');
@@ -17,11 +17,9 @@ export async function gatherPage<Row>(
   request: PageRequest,
   most: number,
 ): Promise<Fetched<Row> | undefined> {
-  const { row, select, narrowing, bounds } = request;
+  const { row, select } = request;
   // PostgreSQL reads only the columns that the outermost select needs.
-  const parts = accessSql
-    .partsWithin(request.scope, row, and(narrowing, bounds))
-    .map((where) => sql`select * from ${row.table} where ${where}`);
+  const parts = matchingParts(accessSql, request).map((where) => sql`select * from ${row.table} where ${where}`);
   const matches = among(request, sql`select * from (${join(parts, " union all ")}) parts limit ${literal(most + 1)}`);
   const first = rowsSql({ ...matches, select: sql`*, count(*) over ()::int as ${MATCHES}`, withKeys: false }, TRUE);
   const page = { ...among(request, first), select: sql`${select}, ${MATCHES} as matches` };

@@ -4,12 +4,10 @@ import { fieldOf, type Value } from "../entities/entity.js";
 import { COLUMN_TYPES, indexedOrders } from "../entities/table.js";
 import type { AccessSql } from "../sql/access-sql.js";
 import { comparisonSql } from "../sql/comparison.js";
-import { givenEntries } from "../sql/index-use.js";
+import { givenEntries, RANGE_OPERATORS } from "../sql/index-use.js";
 import { afterSql, reversed, type SortKey } from "../sql/keyset.js";
 import type { PageRequest } from "./page-request.js";
 import type { Window } from "./window.js";
-
-const RANGE_OPERATORS = ["gt", "gte", "lt", "lte"];
 
 /**
  * Restates a request in the order of an indexed field as runs, each of which is one stretch of that field's index. The

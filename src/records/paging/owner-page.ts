@@ -84,8 +84,11 @@ export class OwnerPage {
       table walked union select * from (${this.sampled()}) sampled where ${gaveUp}`);
   }
 
-  /** Estimates the page's last key from a sample of the owners, and then scans all owners' keys up to that one. */
-  private sampled(): Sql {
+  /**
+   * Selects the first keys that the level reaches. It estimates the page's last key from a sample of the owners, and
+   * then scans all owners' keys up to that one.
+   */
+  sampled(): Sql {
     const { row, keys, limit } = this.request;
     const list = listedOwners(this.level, row, this.viewer);
     const [key] = keys;

@@ -1,6 +1,7 @@
-import type { Scope } from "../../access/scope.js";
+import { levelOf, type Scope, upTo } from "../../access/scope.js";
 import { and, EMPTY, join, raw, type Sql, sql, TRUE } from "../../database/sql.js";
 import { indexedOrders } from "../entities/table.js";
+import type { AccessSql } from "../sql/access-sql.js";
 import type { IndexUse } from "../sql/index-use.js";
 import { byKeys, selectKeys, type SortKey } from "../sql/keyset.js";
 import type { TableRow } from "../sql/row.js";
@@ -16,6 +17,8 @@ export interface PageRequest {
   narrowing: Sql;
   isSearch?: boolean;
   indexUse?: IndexUse;
+  /** Whether the filter asks for a prefix of the first key, so that its matches lie together in the order. */
+  isPrefixOfKey?: boolean;
   /** The condition that a row lies between the `after` and `before` cursors. */
   bounds: Sql;
   keys: readonly SortKey[];
@@ -43,6 +46,18 @@ export const firstSql = (keys: readonly SortKey[], limit: number, lead?: Sql): S
 
 export const isIndexedOrder = ({ row, keys }: PageRequest): boolean =>
   keys.length === 2 && indexedOrders(row.entity).includes(keys[0]?.column ?? "");
+
+/**
+ * The matching rows within the bounds, as one condition for each grant. PostgreSQL would join a long list of owners, and
+ * often badly. So where an index finds the matches, each match's owner is looked up in the list instead.
+ */
+export function matchingParts(accessSql: AccessSql, { scope, row, narrowing, bounds, indexUse }: PageRequest): Sql[] {
+  const also = and(narrowing, bounds);
+  const parts = accessSql.partsWithin(scope, row, also);
+  const isFound = indexUse === "lookup" || indexUse === "match" || indexUse === "step";
+  if (!isFound || accessSql.listedOwners(scope, row)?.isShort !== false) return parts;
+  return [and(accessSql.within(upTo(levelOf(scope)), row, "walk"), also), ...parts.slice(1)];
+}
 
 /**
  * The same request, reading from the subquery `rows` instead of the table. It must give whole rows within the bounds.

@@ -1,25 +1,16 @@
 import { atLeast } from "../../access/levels.js";
 import { levelOf } from "../../access/scope.js";
 import type { Queryable } from "../../database/database.js";
-import { and, join, raw, rowByRow, type Sql, sql, TRUE } from "../../database/sql.js";
+import { and, raw, rowByRow, type Sql, sql, TRUE } from "../../database/sql.js";
 import { hasOwnerColumn } from "../entities/entity.js";
-import { selectKeys } from "../sql/keyset.js";
 import type { AccessSql } from "../sql/access-sql.js";
-import { levelSql, listedOwners } from "../sql/level-sql.js";
+import { levelSql } from "../sql/level-sql.js";
 import type { ListSizes } from "../viewer/reach-lists.js";
 import { gatherPage } from "./gathered-page.js";
 import { grantHints, hintKey } from "./grant-hints.js";
+import { planned, sampledMatches, sortedMatches } from "./matching-page.js";
 import { OwnerPage } from "./owner-page.js";
-import {
-  among,
-  type Fetched,
-  firstSql,
-  isIndexedOrder,
-  literal,
-  type PageRequest,
-  rowsOfKeysSql,
-  rowsSql,
-} from "./page-request.js";
+import { among, type Fetched, isIndexedOrder, literal, type PageRequest, rowsSql } from "./page-request.js";
 
 /** Thresholds that choose between the forms of SQL for a page. They change speed, never an answer. */
 export interface Tuning extends ListSizes {
@@ -57,8 +48,7 @@ const MAX_COUNTED_OWNERS = 64;
  *
  * 1. If no index has the order, the entity has records that are the viewer's own, or the level is None, PostgreSQL
  *    plans the query by itself.
- * 2. With a search, or with a filter and a list of owners, all matches are gathered and sorted. If there are too
- *    many, and for any other filter, PostgreSQL plans the query.
+ * 2. With a filter or a search, `narrowedPage` chooses.
  * 3. At Organization or Global level, the page is read straight from one index.
  * 4. If the owners are too many to list, the organization's next rows are tried, since most may be viewable.
  * 5. Otherwise, or if that did not fill the page, `OwnerPage` merges, samples or walks, by the number of owners.
@@ -73,10 +63,10 @@ export async function fetchPage<Row>(
   request: PageRequest,
   tuning: Tuning,
 ): Promise<Fetched<Row>> {
-  const { row, scope, narrowing, isSearch, limit } = request;
+  const { row, scope, narrowing, limit } = request;
   const level = levelOf(scope);
   const isByOwner = hasOwnerColumn(row.entity) && !atLeast(level, "ORGANIZATION");
-  const owners = (isByOwner ? listedOwners(level, row, accessSql.parameters)?.size : undefined) ?? Infinity;
+  const owners = accessSql.listedOwners(scope, row)?.size ?? Infinity;
   const isHeavy = owners > MAX_COUNTED_OWNERS && !row.entity.own && mayReadAll(request);
   const db: Queryable = { query: (statement, options) => database.query(statement, { ...options, isHeavy }) };
   const run = async (statement: Sql, prepare = false): Promise<Fetched<Row>> => ({
@@ -84,14 +74,7 @@ export async function fetchPage<Row>(
   });
   if (!isIndexedOrder(request) || row.entity.own || level === "NONE") return run(planned(accessSql, request));
 
-  if (narrowing !== TRUE) {
-    const mayBeFew = isSearch || owners < Infinity;
-    const readsAll =
-      isSearch && owners <= MAX_COUNTED_OWNERS && (await ownsAtMost(db, accessSql, request, tuning.maxSearched));
-    const toGather = readsAll ? { ...request, narrowing: rowByRow(narrowing) } : request;
-    const gathered = mayBeFew ? await gatherPage<Row>(db, accessSql, toGather, tuning.maxGathered) : undefined;
-    return gathered ?? run(planned(accessSql, request));
-  }
+  if (narrowing !== TRUE) return narrowedPage(db, accessSql, request, tuning);
   if (!isByOwner) {
     // At Organization and Global, the page is a stretch of one index.
     return run(
@@ -106,10 +89,39 @@ export async function fetchPage<Row>(
   return { rows: await pageByOwner<Row>(db, accessSql, request, tuning, owners) };
 }
 
+/**
+ * A page with a filter or a search, in an indexed order. Matches that are few are best gathered and sorted, and those
+ * that are many are best met along the order. Which they are is found out by trying, each time within a bound.
+ */
+async function narrowedPage<Row>(
+  db: Queryable,
+  accessSql: AccessSql,
+  request: PageRequest,
+  tuning: Tuning,
+): Promise<Fetched<Row>> {
+  const { row, scope, narrowing, isSearch, indexUse, limit } = request;
+  const run = async (statement: Sql): Promise<Fetched<Row>> => ({ rows: await db.query(statement) });
+  if (request.isPrefixOfKey) return run(sortedMatches(accessSql, request));
+  const owners = accessSql.listedOwners(scope, row);
+  if (!owners && !isSearch) return run(planned(accessSql, request));
+
+  if (owners?.isShort === false && !isSearch && (indexUse === "step" || indexUse === "none")) {
+    const nearby = await run(viewableAmongNext(accessSql, request, tuning.maxGathered));
+    if (nearby.rows.length === limit) return nearby;
+  }
+  const mayOwnFew = isSearch && owners !== undefined && owners.size <= MAX_COUNTED_OWNERS;
+  const readsAll = mayOwnFew && (await ownsAtMost(db, accessSql, request, tuning.maxSearched));
+  const toGather = readsAll ? { ...request, narrowing: rowByRow(narrowing), indexUse: undefined } : request;
+  const gathered = await gatherPage<Row>(db, accessSql, toGather, tuning.maxGathered);
+  return (
+    gathered ?? run(owners ? sampledMatches(accessSql, request, tuning.sampleFactor) : planned(accessSql, request))
+  );
+}
+
 /** Whether no index is likely to spare the request from reading every record in reach. */
 function mayReadAll(request: PageRequest): boolean {
   if (request.indexUse === "lookup") return false;
-  return !isIndexedOrder(request) || (request.narrowing !== TRUE && request.indexUse !== "range");
+  return !isIndexedOrder(request) || (request.narrowing !== TRUE && request.indexUse === "none");
 }
 
 /**
@@ -159,20 +171,11 @@ async function ownsAtMost(
   return (await db.query(beyond, { prepare: true })).length === 0;
 }
 
-/** Selects the viewable rows among the organization's next `count`. For a very wide reach, they often fill the page. */
+/** Selects the viewable matches among the organization's next `count`. For a very wide reach, they often fill the page. */
 function viewableAmongNext(accessSql: AccessSql, request: PageRequest, count: number): Sql {
   const { row } = request;
   const all = { ...request, select: raw("*"), withKeys: false, limit: count };
   const next = rowsSql(all, levelSql("ORGANIZATION", row, accessSql.parameters, "walk"), row.organizationId);
-  return rowsSql(among(request, next), rowByRow(accessSql.within(request.scope, row, "walk")), row.organizationId);
-}
-
-/** Leaves the plan to PostgreSQL. */
-function planned(accessSql: AccessSql, request: PageRequest): Sql {
-  const { row, narrowing, bounds, keys, limit } = request;
-  const parts = accessSql.partsWithin(request.scope, row, and(narrowing, bounds));
-  if (parts.length === 1) return rowsSql({ ...request, bounds: TRUE }, and(...parts));
-  const first = firstSql(keys, limit);
-  const each = parts.map((where) => sql`(select ${selectKeys(keys)} from ${row.table} where ${where} ${first})`);
-  return rowsOfKeysSql(request, sql`${join(each, " union all ")} ${first}`);
+  const isWanted = and(accessSql.within(request.scope, row, "walk"), request.narrowing);
+  return rowsSql(among(request, next), rowByRow(isWanted), row.organizationId);
 }

@@ -1,8 +1,10 @@
-import type { Level } from "../../access/levels.js";
-import { covers, type Scope } from "../../access/scope.js";
+import { atLeast, type Level } from "../../access/levels.js";
+import { covers, levelOf, type Scope } from "../../access/scope.js";
 import { and, FALSE, opaque, type Sql, sql, TRUE } from "../../database/sql.js";
-import type { Field } from "../entities/entity.js";
+import { type Field, hasOwnerColumn } from "../entities/entity.js";
+import type { IdList } from "../viewer/reach-lists.js";
 import type { Viewer } from "../viewer/viewer.js";
+import { listedOwners } from "./level-sql.js";
 import { type Row, type TableRow, tableRow } from "./row.js";
 import { relationshipSql, scopeParts, scopeSql } from "./scope-sql.js";
 import { type Use, type ViewerSql, viewerSql } from "./viewer-sql.js";
@@ -45,6 +47,13 @@ export class AccessSql {
 
   partsWithin(scope: Scope, row: Row, also: Sql): Sql[] {
     return scopeParts(scope, row, this.parameters, also);
+  }
+
+  /** The owners that the scope's level reaches, if it goes by owner and they are few enough to be listed. */
+  listedOwners(scope: Scope, row: Row): IdList | undefined {
+    const level = levelOf(scope);
+    const isByOwner = hasOwnerColumn(row.entity) && !atLeast(level, "ORGANIZATION");
+    return isByOwner ? listedOwners(level, row, this.parameters) : undefined;
   }
 
   /** Like `within`, for a row already known to be viewable: most scopes then need no test. */

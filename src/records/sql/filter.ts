@@ -1,5 +1,5 @@
 import { union, upTo } from "../../access/scope.js";
-import { and, identifier, jsonb, not, or, type Sql, sql, TRUE } from "../../database/sql.js";
+import { and, identifier, jsonb, not, or, rowByRow, type Sql, sql, TRUE } from "../../database/sql.js";
 import type { Workflow } from "../entities/catalog.js";
 import { fieldOf, type FieldType, type Link } from "../entities/entity.js";
 import { nameOn } from "../entities/newcomers.js";
@@ -121,7 +121,10 @@ class FilterCompiler {
     const unknown = steps.find((step) => !workflow.steps.includes(step));
     if (unknown !== undefined) throw badInput(key, `${workflow.name} has no step ${JSON.stringify(unknown)}.`);
     const visible = this.accessSql.alsoWithin(policy.workflow(row.entity, workflow.name, "VIEW"), row, "scan");
-    return and(or(...[...new Set(steps)].map((step) => isAtStepSql(row, workflow, step))), visible);
+    const isAtAny = or(...[...new Set(steps)].map((step) => isAtStepSql(row, workflow, step)));
+    // A few owners' records are tested sooner than the index gives all records at a common step.
+    const hasFewOwners = this.accessSql.listedOwners(policy.record(row.entity, "VIEW"), row)?.isShort;
+    return and(hasFewOwners ? rowByRow(isAtAny) : isAtAny, visible);
   }
 
   private list(value: unknown, name: string): unknown[] {

@@ -3,15 +3,20 @@ import { isIndexed } from "../entities/table.js";
 import { TIMESTAMPS } from "./order.js";
 
 /**
- * What indexes can do for a filter or a search. A `lookup` finds a few records, such as those with one email address.
- * A `range` finds any number without reading the others. With `none`, every record in reach may have to be read.
- * This is a guess from the form of the request. It changes how a statement runs, and never its answer.
+ * What indexes can do for a filter or a search, from the most to the least. This is a guess from the form of the
+ * request. It changes how a statement runs, and never its answer.
+ *
+ * - `lookup` finds a few records, such as those with one email address.
+ * - `match` finds those with a word or a prefix, which are usually a small part of all.
+ * - `range` finds any number of records without reading the others.
+ * - `step` finds those at a workflow's step, which are often a large part of all.
+ * - With `none`, every record in reach may have to be read.
  */
-export type IndexUse = "lookup" | "range" | "none";
+export type IndexUse = (typeof BEST_FIRST)[number];
 
-const BEST_FIRST: readonly IndexUse[] = ["lookup", "range", "none"];
+const BEST_FIRST = ["lookup", "match", "range", "step", "none"] as const;
 const EXACT_OPERATORS = ["eq", "in", "eqIgnoreCase"];
-const RANGE_OPERATORS = ["gt", "gte", "lt", "lte", "startsWith"];
+export const RANGE_OPERATORS = ["gt", "gte", "lt", "lte"];
 /** A trigram index needs three letters or digits in a row. */
 const TRIGRAM = /[\p{L}\p{N}]{3}/u;
 
@@ -25,20 +30,30 @@ const worstOf = (uses: IndexUse[]): IndexUse => BEST_FIRST.findLast((use) => use
 /** The filter must have been checked. */
 export function indexUseOf(entity: Entity, filter: unknown, search?: string | null): IndexUse {
   const uses = givenEntries(filter).map(([key, part]) => useOfPart(entity, key, part));
-  return bestOf([...uses, TRIGRAM.test(search ?? "") ? "range" : "none"]);
+  return bestOf([...uses, TRIGRAM.test(search ?? "") ? "match" : "none"]);
+}
+
+/** Whether the filter requires the field of that name to start with some text. */
+export function asksForPrefix(filter: unknown, name: string): boolean {
+  return givenEntries(filter).some(([key, part]) =>
+    key === "and"
+      ? (part as unknown[]).some((item) => asksForPrefix(item, name))
+      : key === name && givenEntries(part).some(([operator, text]) => operator === "startsWith" && text !== ""),
+  );
 }
 
 function useOfPart(entity: Entity, key: string, part: unknown): IndexUse {
   if (key === "and" || key === "or") {
     return (key === "and" ? bestOf : worstOf)((part as unknown[]).map((item) => indexUseOf(entity, item)));
   }
-  if (key === "workflowStep") return "range";
+  if (key === "workflowStep") return "step";
   const field = entity.fields.find(({ inputName }) => inputName === key);
   if (!(field ? isIndexed(entity, field) || field.facet : key === "id" || key === "ownerId" || TIMESTAMPS.has(key))) {
     return "none";
   }
   const operators = givenEntries(part).map(([operator]) => operator);
   if (operators.some((operator) => EXACT_OPERATORS.includes(operator))) return hasFewValues(field) ? "range" : "lookup";
+  if (operators.includes("startsWith")) return "match";
   return operators.some((operator) => RANGE_OPERATORS.includes(operator)) ? "range" : "none";
 }
 

@@ -59,7 +59,9 @@ function assignedSql(level: Level, row: Row, viewer: ViewerSql, use: Use): Sql {
   const users = listedOwners(level, row, viewer);
   const units = viewer.lists.divisionUnits;
   if (use === "scan" && level === "DIVISION" && !users?.isShort && units?.isShort) {
-    return inTree(row.ownerId, raw("a.user_id"), assignedTo(units.array), use);
+    // With `= any`, PostgreSQL may test an owner by searching the index once for every unit, which it takes to be cheap.
+    const assigned = sql`user_units a where a.unit_id in (select unnest(${units.array}))`;
+    return inTree(row.ownerId, raw("a.user_id"), assigned, use);
   }
   if (use === "walk" && level === "DIVISION" && !users && units) {
     return inTree(row.ownerId, raw("a.user_id"), sql`user_units a where ${isAmong(raw("a.unit_id"), units)}`, use);

@@ -29,6 +29,14 @@ const word = (n: string) => [1, 40, 1600].map((step) => `(${SYLLABLES})[1 + (${n
 /** The second word of an account's name, which one account in a thousand has. */
 export const tradeSql = (n: string) => `translate(${word(`(${n}) * 61`)}, 'aeiolnr', 'uoyetms')`;
 
+/** A workflow on accounts. Six accounts in ten are at its first step, three at the second, and one in 100 at the last. */
+export const WORKFLOW = { id: idOf("Workflow", 1), name: "Customer", steps: ["Prospect", "Active", "Lost", "At risk"] };
+
+function stepsSql(n: string): string {
+  const at = (step: number) => `'${JSON.stringify({ [WORKFLOW.id]: WORKFLOW.steps[step] })}'::jsonb`;
+  return `(array[${at(1)}, ${at(2)}, ${at(3)}])[width_bucket(${pick(n, 13, 100)}, '{60,90,99}'::int[])]`;
+}
+
 const MAIN = "(select id from organizations where name = 'Main')";
 const SECOND = idSql("Organization", 2);
 
@@ -39,6 +47,8 @@ export function directorySql({ users, units, chain, people }: World): string {
   return `
     insert into organizations (id, name, is_global, enabled, locale, time_zone)
     values (${SECOND}, 'Second', false, true, 'en-US', 'UTC');
+    insert into workflows (id, name, entity, steps, transitions)
+    values ('${WORKFLOW.id}', '${WORKFLOW.name}', 'Account', '${JSON.stringify(WORKFLOW.steps)}', '[]');
     insert into industries (id, name)
     select ${idSql("Industry", "n")}, 'Industry ' || n from generate_series(0, ${INDUSTRIES - 1}) n;
     insert into business_units (id, organization_id, owner_id, name)
@@ -66,10 +76,12 @@ function personSql({ label, level, user }: Person): string {
     grant("User", "VIEW", level === "GLOBAL" ? level : "ORGANIZATION"),
     grant("Industry", "VIEW", "GLOBAL"),
   ];
+  const onWorkflows = [{ workflow: WORKFLOW.name, transition: null, action: "VIEW", level: "GLOBAL" }];
   const [userId, roleId] = [idSql("User", user), idSql("Role", user)];
   return `
     insert into roles (id, name) values (${roleId}, '${label}');
-    insert into role_grants (role_id, permissions) values (${roleId}, '${JSON.stringify(permissions)}');
+    insert into role_grants (role_id, permissions, workflow_permissions)
+    values (${roleId}, '${JSON.stringify(permissions)}', '${JSON.stringify(onWorkflows)}');
     insert into user_roles (user_id, role_id) values (${userId}, ${roleId});
     insert into passwords (user_id, hash) select ${userId}, hash from passwords limit 1;`;
 }
@@ -82,6 +94,8 @@ function ownerOf(account: string, { records, users, people }: World): string {
 
 const organizationOf = (account: string) => `case when ${pick(account, 2, 50)} = 0 then ${SECOND} else ${MAIN} end`;
 const moment = (n: string) => `timestamptz '2020-01-01Z' + ${n} * interval '61.000001 seconds'`;
+/** Any moment between a record's creation and that of the last record. */
+const laterMoment = (n: string, { records }: World) => moment(`(${n} + ${pick(n, 14, 1e9)} % (${records} - ${n}))`);
 
 export function accountsSql(world: World, from: number, to: number): string {
   const { records, users, units, people } = world;
@@ -93,11 +107,11 @@ export function accountsSql(world: World, from: number, to: number): string {
   const grantee = `case when n % ${records / 20} = 19 then ${MAIN}
     when n % 200 = 39 then ${idSql("BusinessUnit", pick("n", 3, units))} else ${idSql("User", pick("n", 3, users))} end`;
   return `
-    insert into accounts (id, organization_id, owner_id, created_at, updated_at, shared_with,
+    insert into accounts (id, organization_id, owner_id, created_at, updated_at, steps, shared_with,
       name, website, phone, annual_revenue, employees, industry_id)
-    select ${idSql("Account", "n")}, ${organizationOf("n")}, ${idSql("User", "owner")}, ${moment("n")}, ${moment("n")},
-      case when n % 20 = 19 then array[${grantee}] end,
-      initcap(${prefix} || first || ' ' || ${tradeSql("trade")}), first || '.example', '555-' || ${pick("n", 6, 10_000)},
+    select ${idSql("Account", "n")}, ${organizationOf("n")}, ${idSql("User", "owner")}, ${moment("n")},
+      ${laterMoment("n", world)}, ${stepsSql("n")}, case when n % 20 = 19 then array[${grantee}] end,
+      initcap(${prefix} || first || ' ' || ${tradeSql("trade")}), first || '.example', '555-' || ${pick("n", 6, 1e8)},
       ${pick("n", 7, 1e9)} * 0.01, ${pick("n", 8, 5000)}, ${idSql("Industry", pick("n", 9, INDUSTRIES))}
     from (
       select n, ${ownerOf("n", world)} as owner, ${word(pick("n", 4, 64_000))} as first, ${pick("n", 5, TRADES)} as trade
@@ -106,7 +120,7 @@ export function accountsSql(world: World, from: number, to: number): string {
 
 export const importedAccountsSql = (rows: number) => `
   select n, initcap(first || ' ' || ${tradeSql(pick("n", 5, TRADES))}) as name, first || '.example' as website,
-    '555-' || ${pick("n", 6, 10_000)} as phone, ${pick("n", 7, 1e9)} * 0.01 as annual_revenue, ${pick("n", 8, 5000)} as employees
+    '555-' || ${pick("n", 6, 1e8)} as phone, ${pick("n", 7, 1e9)} * 0.01 as annual_revenue, ${pick("n", 8, 5000)} as employees
   from (select n, ${word(pick("n", 4, 64_000))} as first from generate_series(1, ${rows}) n) numbers`;
 
 /** The oldest sixth of the accounts have six contacts each: five with the account's owner, and one with another. */
@@ -114,8 +128,8 @@ export function contactsSql(world: World, from: number, to: number): string {
   const owner = `case when n % 6 = 0 then ${pick("n", 10, world.users)} else ${ownerOf("(n / 6)", world)} end`;
   return `
     insert into contacts (id, organization_id, owner_id, created_at, updated_at, first_name, last_name, email, account_id)
-    select ${idSql("Contact", "n")}, ${organizationOf("(n / 6)")}, ${idSql("User", owner)}, ${moment("n")}, ${moment("n")},
-      initcap(${word(pick("n", 11, 1600))}), initcap(${word(pick("n", 12, 64_000))}), n || '@example.com',
+    select ${idSql("Contact", "n")}, ${organizationOf("(n / 6)")}, ${idSql("User", owner)}, ${moment("n")},
+      ${laterMoment("n", world)}, initcap(${word(pick("n", 11, 1600))}), initcap(${word(pick("n", 12, 64_000))}), n || '@example.com',
       ${idSql("Account", "n / 6")}
     from generate_series(${from}, ${to - 1}) n`;
 }

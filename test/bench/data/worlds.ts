@@ -9,8 +9,10 @@ export interface Person {
 
 export interface World {
   name: string;
-  /** Accounts, and as many contacts. A twentieth of the accounts are shared. */
+  /** Accounts. A twentieth of them are shared. */
   records: number;
+  /** Whether there are as many contacts, or none. */
+  hasContacts: boolean;
   users: number;
   units: number;
   /** The last so many units form a chain below the top unit. */
@@ -39,8 +41,14 @@ export const LATE_DIVISION: Person = { label: "Division of 111, sorts last", lev
 
 export function company(records: number): World {
   const people = [...VIEWERS, LATE_DIVISION];
-  return { name: `company_${records}`, records, users: 20_000, units: 1111, chain: 0, people };
+  return { name: `company_${records}`, records, hasContacts: true, users: 20_000, units: 1111, chain: 0, people };
 }
+
+export const accountsOnly = (records: number): World => ({
+  ...company(records),
+  name: `accounts_${records}`,
+  hasContacts: false,
+});
 
 /** One user in each unit. */
 export function largeTree(units: number, chain: number): World {
@@ -52,5 +60,5 @@ export function largeTree(units: number, chain: number): World {
     { label: "end of the chain", level: "BUSINESS_UNIT", user: units - 1 },
     GLOBAL,
   ];
-  return { name: `tree_${units}`, records: units * 2, users: units, units, chain, people };
+  return { name: `tree_${units}`, records: units * 2, hasContacts: true, users: units, units, chain, people };
 }

@@ -61,7 +61,7 @@ export async function importRows({ serverUrl, records, isShort }: Run): Promise<
       ["Import", figure(records), figure(many.ms / 1000), figure(many.memory)],
     ],
   );
-  target("An import within 5x COPY", times(few.ms / median(copies)), few.ms <= 5 * median(copies));
+  target("An import within 2.5x COPY", times(few.ms / median(copies)), few.ms <= 2.5 * median(copies));
   const growth = many.memory / few.memory;
   target("Flat memory: under 1.25x for ten times the rows", times(growth), growth < 1.25);
 }

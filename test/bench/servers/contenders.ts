@@ -23,9 +23,13 @@ export async function startContenders(url: string) {
     const samples = await samplesFor(url, person);
     const ask = (contender: "ambit" | "peer", work: Work, variables: object, form?: string) =>
       graphql({ ambit, peer }[contender].url, token, work[contender], variables, form && { "policy-form": form });
+    const cursors = new Map<string, string>();
     const calls = async (contender: "ambit" | "peer", work: Work, number: number, form?: string) => {
-      const { accounts } = await dataOf(ask(contender, CURSOR, { name: samples.middleName }, form));
-      const variants = work.variants?.({ ...samples, cursor: accounts.pageInfo.startCursor }, number) ?? [{}];
+      if (!cursors.has(contender)) {
+        const { accounts } = await dataOf(ask(contender, CURSOR, { name: samples.middleName }, form));
+        cursors.set(contender, accounts.pageInfo.startCursor);
+      }
+      const variants = work.variants?.({ ...samples, cursor: cursors.get(contender) }, number) ?? [{}];
       return variants.map((variables) => ask(contender, work, variables, form));
     };
     return {

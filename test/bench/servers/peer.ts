@@ -32,12 +32,13 @@ async function settingsFor(headers: Record<string, unknown>) {
   return { role: `peer_${form}`, ...Object.fromEntries(settings) };
 }
 
-/** Keeps the column `id` under its name, as in Ambit's schema. */
+/** Keeps the column `id` under its name, as in Ambit's schema, and the functions under theirs. */
 const plainIds = {
   name: "PlainIds",
   inflection: {
     replace: {
       _attributeName: (previous, _options, details) => (details.attributeName === "id" ? "id" : previous(details)),
+      _schemaPrefix: () => "",
     },
   },
 };
@@ -46,7 +47,7 @@ const instance = postgraphile({
   extends: [PostGraphileAmberPreset],
   plugins: [plainIds],
   disablePlugins: ["NodePlugin", "PgIndexBehaviorsPlugin"],
-  pgServices: [makePgService({ pool, schemas: ["public"], pubsub: false })],
+  pgServices: [makePgService({ pool, schemas: ["public", "peer_api"], pubsub: false })],
   grafserv: { graphiql: false, websockets: false },
   grafast: { context: async ({ node }) => ({ pgSettings: await settingsFor(node.req.headers) }) },
 });

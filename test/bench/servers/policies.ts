@@ -1,3 +1,5 @@
+import { peerFunctionsSql } from "./peer-functions.ts";
+
 // Ambit's rules as row-level security, on Ambit's tables, with its indexes and one more. One policy for all levels could
 // use no owner index, so each form of the policy has a database role of its own, which the server picks for each request.
 
@@ -144,6 +146,8 @@ export const PEER_SQL = `
   from role_grants, jsonb_to_recordset(permissions) p(entity text, field text, action text, level text)
   where entity = 'Account' group by role_id;
   analyze peer.levels;
+
+  ${peerFunctionsSql(SEARCHED)}
 
   comment on column accounts.annual_revenue is '@behavior -*';
   comment on column accounts.shared_with is '@behavior -*';`;

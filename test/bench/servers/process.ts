@@ -52,11 +52,9 @@ async function startServer(name: string, script: string, args: string[], env: ob
   };
 }
 
-export const startAmbit = (DATABASE_URL: string) =>
-  startServer("ambit", "../../../dist/src/cli/main.js", ["serve"], {
-    DATABASE_URL,
-    AMBIT_ADMIN_PASSWORD: PASSWORD,
-  });
+/** `main` is the command of another version than this one. */
+export const startAmbit = (DATABASE_URL: string, main = "../../../dist/src/cli/main.js", name = "ambit") =>
+  startServer(name, main, ["serve"], { DATABASE_URL, AMBIT_ADMIN_PASSWORD: PASSWORD });
 
 export const startPeer = (DATABASE_URL: string) =>
   startServer("peer", "peer.ts", [], { DATABASE_URL, NODE_ENV: "production", GRAPHILE_ENV: "production" });

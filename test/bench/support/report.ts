@@ -24,3 +24,13 @@ export function target(goal: string, measured: string, isMet: boolean): void {
 }
 
 export const printTargets = () => printTable("Targets", ["Target", "Measured", "Result"], targets);
+
+/** One row for each kind of work, and one column for each viewer. */
+export function printGrid<Cell extends { row: string; column: string }>(
+  title: string,
+  cells: Cell[],
+  text: (cell: Cell) => string,
+): void {
+  const rows = [...Map.groupBy(cells, ({ row }) => row)].map(([name, own]) => [name, ...own.map(text)]);
+  printTable(title, ["Work", ...new Set(cells.map(({ column }) => column))], rows);
+}
