@@ -1,6 +1,6 @@
 import { AppShell, Burger, Button, Group, ScrollArea } from "@mantine/core";
 import { useDisclosure } from "@mantine/hooks";
-import { type ReactElement, useRef } from "react";
+import { lazy, type ReactElement, Suspense, useRef } from "react";
 import { Outlet } from "react-router";
 import { isViewingAs } from "../api/token.js";
 import { Logo } from "./logo.js";
@@ -8,6 +8,8 @@ import { Navigation } from "./navigation.js";
 import { OrganizationMenu } from "./organization-menu.js";
 import { ColorSchemeButton, UserMenu } from "./user-menu.js";
 import { BANNER_HEIGHT, ViewAsBanner } from "./view-as-banner.js";
+
+const TypeAhead = lazy(async () => ({ default: (await import("../records/type-ahead.js")).TypeAhead }));
 
 const BAR_HEIGHT = 56;
 
@@ -35,6 +37,9 @@ export function Shell(): ReactElement {
             aria-expanded={isOpen}
           />
           <Logo />
+          <Suspense>
+            <TypeAhead />
+          </Suspense>
           <Group gap="xs" ml="auto" wrap="nowrap">
             <OrganizationMenu />
             <ColorSchemeButton />
