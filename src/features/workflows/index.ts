@@ -1,4 +1,5 @@
 import { Arg, Args, Ctx, Mutation, Query, Resolver } from "type-graphql";
+import { isNothing } from "../../access/scope.js";
 import type { Context, Payload } from "../../graphql/context.js";
 import { RecordPayload } from "../../graphql/entities/record-interface.js";
 import type { Feature, RecordField } from "../../graphql/feature.js";
@@ -7,7 +8,14 @@ import { redefine } from "../../graphql/redefine.js";
 import { takesWorkflows } from "../../records/entities/entity.js";
 import { createWorkflow, deleteWorkflow, updateWorkflow } from "./definitions.js";
 import { performTransition, workflowStates } from "./transitions.js";
-import { TransitionArgs, UpdateWorkflowInput, WorkflowPayload, WorkflowStateType, WorkflowType } from "./types.js";
+import {
+  TransitionArgs,
+  UpdateWorkflowInput,
+  WorkflowPayload,
+  WorkflowStateType,
+  WorkflowSteps,
+  WorkflowType,
+} from "./types.js";
 
 @Resolver()
 class WorkflowResolver {
@@ -15,6 +23,17 @@ class WorkflowResolver {
   @Query(() => [WorkflowType], { description: "All workflow definitions. Takes MANAGE_WORKFLOWS." })
   workflows(@Ctx() { viewer }: Context): readonly WorkflowType[] {
     return viewer.catalog.workflows;
+  }
+
+  @SignedIn()
+  @Query(() => [WorkflowSteps], { description: "The workflows on which the viewer holds View, with their steps." })
+  viewableWorkflows(@Ctx() { viewer: { catalog, policy } }: Context): WorkflowSteps[] {
+    return catalog.entities.flatMap((entity) =>
+      catalog
+        .workflowsOf(entity)
+        .filter(({ name }) => !isNothing(policy.workflow(entity, name, "VIEW")))
+        .map(({ name, steps }) => ({ name, entity: entity.name, steps })),
+    );
   }
 
   @Requires("MANAGE_WORKFLOWS")

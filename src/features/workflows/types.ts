@@ -35,6 +35,18 @@ export class WorkflowType implements NewWorkflow {
   transitions!: Transition[];
 }
 
+@ObjectType({ description: "A workflow without its transitions, for a list, a filter or a chart." })
+export class WorkflowSteps {
+  @Field(() => String, { description: "The workflow's name." })
+  name!: string;
+
+  @Field(() => String, { description: "The name of its entity." })
+  entity!: string;
+
+  @Field(() => [String], { description: "Its steps, in their order." })
+  steps!: string[];
+}
+
 @InputType({ description: "A list replaces the workflow's whole list. Every record stays at its step." })
 export class UpdateWorkflowInput {
   @Field(() => [String], { nullable: true, description: "Removing a step that a record is at gives CONFLICT." })

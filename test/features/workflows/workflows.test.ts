@@ -23,6 +23,17 @@ async function define() {
   return input.name;
 }
 
+it("lists a workflow's steps only to those with View on it and on its entity", async () => {
+  const workflowPermissions: op.WorkflowPermissionInput[] = [{ workflow, action: "VIEW", level: "USER" }];
+  const listed = async (lines: string[], role: object) =>
+    (await (await server.make.person(lines, {}, role)).run(op.ViewableWorkflowsDocument)).viewableWorkflows;
+  expect(await listed(["Lead VIEW USER", "Opportunity VIEW GLOBAL"], { workflowPermissions })).toEqual([
+    { name: workflow, entity: "Lead", steps: ["new", "contacted", "qualified", "disqualified"] },
+  ]);
+  expect(await listed([], { workflowPermissions })).toEqual([]);
+  expect(await listed(["Lead VIEW GLOBAL"], {})).toEqual([]);
+});
+
 it("moves a record without Edit, by workflow and transition levels", async () => {
   const workflowPermissions: op.WorkflowPermissionInput[] = [
     { workflow, action: "VIEW", level: "ORGANIZATION" },

@@ -170,7 +170,7 @@ it("moves, assigns and deletes many records, and brings one back from the bin", 
   await page.getByLabel("Select Batch one").check();
   await checkThemes(page, "records-selected");
   await onAll("Change step");
-  await choose(page, "Transition", "Qualify, to Qualified");
+  await choose(page, "Transition", "Qualify");
   await button(dialog, "Move 2 leads").click();
   await page.getByRole("cell", { name: "Qualified" }).nth(1).waitFor();
   await onAll("Assign");

@@ -33,7 +33,10 @@ function LeftOut({ rows, kept, because }: { rows: Row[]; kept: Row[]; because: s
   if (titles.length === 0) return null;
   const more = titles.length > MOST_NAMED ? ` and ${titles.length - MOST_NAMED} more` : "";
   return (
-    <Alert color="yellow" title={`${titles.length} of ${rows.length} will be left out`}>
+    <Alert color="yellow">
+      <b>
+        {titles.length} of {rows.length} will be left out.
+      </b>{" "}
       {because}: {titles.slice(0, MOST_NAMED).join(", ")}
       {more}.
     </Alert>
@@ -97,18 +100,16 @@ export function EditManyDialog({ rows, onDone, onClose }: BulkDialogProps): Reac
 
 export function MoveManyDialog({ rows, onDone, onClose }: BulkDialogProps): ReactElement {
   const { entity } = useEntity();
-  const moves = entity.workflows
-    .flatMap(({ name: workflow, transitions }) =>
-      transitions.map(({ name: transition, to }) => ({
-        value: `${workflow} ${transition}`,
-        label: `${inWords(transition)}, to ${inWords(to)}`,
-        variables: { workflow, transition },
-        kept: rows.filter(({ workflows }) =>
-          workflows.some((state) => state.workflow === workflow && state.availableTransitions.includes(transition)),
-        ),
-      })),
-    )
-    .filter(({ kept }) => kept.length > 0);
+  const moves = entity.workflows.flatMap(({ name: workflow }) => {
+    const available = ({ workflows }: Row): string[] =>
+      workflows.find((state) => state.workflow === workflow)?.availableTransitions ?? [];
+    return [...new Set(rows.flatMap(available))].map((transition) => ({
+      value: `${workflow} ${transition}`,
+      label: inWords(transition) + (entity.workflows.length > 1 ? ` (${inWords(workflow)})` : ""),
+      variables: { workflow, transition },
+      kept: rows.filter((row) => available(row).includes(transition)),
+    }));
+  });
   const [chosen, setChosen] = useState<string | null>(null);
   const move = moves.find(({ value }) => value === chosen);
   const kept = move?.kept ?? [];

@@ -29,7 +29,7 @@ export function Bars(props: { series: Series[]; groups: ComparedGroup[]; isSumme
       tickLine="none"
       maxBarWidth={48}
       barProps={{ radius: [3, 3, 0, 0], isAnimationActive: false }}
-      barChartProps={{ accessibilityLayer: false }}
+      barChartProps={{ accessibilityLayer: false, margin: { top: 12 } }}
       xAxisProps={{ tickFormatter: shortened }}
       yAxisProps={{ tickFormatter: (value: number) => compact.format(value), allowDecimals: isSummed, width: 48 }}
     />

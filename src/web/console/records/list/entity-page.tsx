@@ -1,7 +1,7 @@
 import { Button, Group, Tabs } from "@mantine/core";
 import { Plus } from "lucide-react";
 import { type ReactElement, type ReactNode, useState } from "react";
-import { useNavigate, useSearchParams } from "react-router";
+import { Link, useNavigate, useSearchParams } from "react-router";
 import { Page } from "../../components/page.js";
 import { inWords } from "../../components/words.js";
 import { useSession } from "../../session/session.js";
@@ -24,13 +24,27 @@ export function EntityPage({ tab, children }: { tab: "list" | "chart" | "bin"; c
     void navigate({ pathname, search: new URLSearchParams(kept).toString() });
   }
 
+  const importing = session.has("IMPORT_RECORDS") && session.can("CREATE", entity.name) && (
+    <Button component={Link} to={`/import?entity=${entity.name}`} variant="default">
+      Import
+    </Button>
+  );
   const create = session.can("CREATE", entity.name) && (
     <Button leftSection={<Plus size={16} aria-hidden />} onClick={() => setCreating(true)}>
       New {nounOf(entity)}
     </Button>
   );
   return (
-    <Page title={inWords(entity.plural)} description={entity.description} actions={create}>
+    <Page
+      title={inWords(entity.plural)}
+      description={entity.description}
+      actions={
+        <>
+          {importing}
+          {create}
+        </>
+      }
+    >
       <Tabs value={tab} onChange={open} activateTabWithKeyboard={false}>
         <Group pos="relative" mb="md">
           <Tabs.List flex={1}>

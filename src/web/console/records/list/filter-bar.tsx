@@ -40,6 +40,7 @@ export function FilterBar({ children }: { children?: ReactNode }): ReactElement 
         {scopes.length > 1 && (
           <SegmentedControl
             aria-label="Show"
+            transitionDuration={0}
             data={scopes}
             value={scope}
             onChange={(show) => change({ show: show === "all" ? null : show })}

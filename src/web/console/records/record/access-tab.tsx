@@ -1,4 +1,4 @@
-import { Button, Grid, Group, Select, Table } from "@mantine/core";
+import { Anchor, Grid, Group, Select, Table } from "@mantine/core";
 import type { ReactElement } from "react";
 import { useSearchParams } from "react-router";
 import { useApiQuery } from "../../api/hooks.js";
@@ -144,14 +144,14 @@ function Holders({ question }: { question: Question }): ReactElement {
                       </Table.Td>
                       <Table.Td>{organizationName}</Table.Td>
                       <Table.Td ta="right">
-                        <Button
-                          variant="subtle"
-                          size="compact-sm"
+                        <Anchor
+                          component="button"
+                          size="sm"
                           aria-label={`Why ${username} in ${organizationName}?`}
                           onClick={() => change({ user: userId, in: organizationId, after, before })}
                         >
                           Why?
-                        </Button>
+                        </Anchor>
                       </Table.Td>
                     </Table.Tr>
                   ))}

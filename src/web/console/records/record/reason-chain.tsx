@@ -1,5 +1,5 @@
-import { Button, Card, Group, Text, Timeline, Title } from "@mantine/core";
-import { Check, Lightbulb, type LucideIcon, MapPin, UserRound, X } from "lucide-react";
+import { Anchor, Card, Group, Text, Timeline, Title } from "@mantine/core";
+import { Check, ChevronRight, Lightbulb, type LucideIcon, MapPin, UserRound, X } from "lucide-react";
 import { Fragment, type ReactElement, type ReactNode } from "react";
 import { Link } from "react-router";
 import { LevelBadge } from "../../components/level-badge.js";
@@ -32,10 +32,13 @@ function lookOf({ code }: Reason, allowed: boolean): { tone: string; icon: Lucid
 
 function CauseLink({ kind, name, to }: { kind: string; name?: string; to: string }): ReactElement {
   return (
-    <Button component={Link} to={to} variant="default" size="compact-sm" fz="xs" fw={500} maw="100%">
-      {kind}
-      {name && `: ${name}`}
-    </Button>
+    <Anchor component={Link} to={to} className="cause-link">
+      <span>
+        {kind}
+        {name && `: ${name}`}
+      </span>
+      <ChevronRight size={12} aria-hidden />
+    </Anchor>
   );
 }
 

@@ -180,8 +180,9 @@ export function EditRecordDialog(props: { entity: Entity; row: Row; onClose: () 
       onClose={onClose}
     >
       {isWarned && (
-        <Alert color="yellow" title="Someone else changed this meanwhile">
-          Nothing of yours is saved yet. {theirs.length > 0 && `They changed: ${named(theirs)}. `}
+        <Alert color="yellow">
+          <b>Someone else changed this meanwhile.</b> Nothing of yours is saved yet.{" "}
+          {theirs.length > 0 && `They changed: ${named(theirs)}. `}
           {overwritten.length > 0
             ? `Saving again replaces their value of: ${named(overwritten)}.`
             : "Saving again keeps their changes, and adds yours."}

@@ -12,20 +12,17 @@ import type { Row } from "../data/rows.js";
 export function WorkflowPanel({ row, workflow }: { row: Row; workflow: Workflow }): ReactElement {
   const move = useApiMutation(MoveRecordDocument, { success: "The step is changed." });
   const state = row.workflows.find((candidate) => candidate.workflow === workflow.name);
-  const buttons = workflow.transitions
-    .filter(({ name }) => state?.availableTransitions.includes(name))
-    .map(({ name, to }) => (
-      <Button
-        key={name}
-        variant="default"
-        size="xs"
-        title={`Moves it to ${inWords(to)}`}
-        loading={move.isPending && move.variables.transition === name}
-        onClick={() => move.mutate({ id: row.id, workflow: workflow.name, transition: name })}
-      >
-        {inWords(name)}
-      </Button>
-    ));
+  const buttons = state?.availableTransitions.map((name) => (
+    <Button
+      key={name}
+      variant="default"
+      size="xs"
+      loading={move.isPending && move.variables.transition === name}
+      onClick={() => move.mutate({ id: row.id, workflow: workflow.name, transition: name })}
+    >
+      {inWords(name)}
+    </Button>
+  ));
   return (
     <Panel title={inWords(workflow.name)} action={<Group gap="xs">{buttons}</Group>}>
       {state ? (
