@@ -29,11 +29,10 @@ it("shows a Sales Rep a hidden field as locked, says why, and offers only what h
 
   await page.getByRole("link", { name: "Birchwood Foods" }).click();
   await page
-    .getByRole("region", { name: "Contacts" })
-    .getByRole("link", { name: "Elena Rossi" })
-    .or(page.getByText("Show all"))
-    .first()
+    .getByRole("region", { name: "Notes" })
+    .getByRole("link", { name: /First call/ })
     .waitFor();
+  expect(await button(page, "New note").count()).toBe(0);
   expect(await page.getByRole("tab").allInnerTexts()).toEqual(["Details", "Access"]);
   expect(await button(page, "Edit").count()).toBe(0);
   await checkThemes(page, "records-rep-record");
@@ -74,7 +73,7 @@ it("lets a Sales Rep find, create, move and share a deal", async () => {
   await dialog.getByLabel("Amount").fill("90071992547409931.25");
   await dialog.getByLabel("Probability").fill("101");
   await button(dialog, "Create opportunity").click();
-  await dialog.locator("[aria-invalid=true][value='101']").waitFor();
+  await dialog.getByText("Probability must be at most 100.", { exact: true }).waitFor();
   await checkThemes(page, "records-new");
   await dialog.getByLabel("Probability").fill("30");
   await button(dialog, "Create opportunity").click();
@@ -89,7 +88,7 @@ it("lets a Sales Rep find, create, move and share a deal", async () => {
 
   await page.getByRole("tab", { name: "Shares" }).click();
   await button(page, "Share").click();
-  await choose(page, "Share with", /Robert Roe/, "rob");
+  await choose(page, "Share with", /Mary Major/, "mary");
   await dialog.getByLabel("View and edit").check();
   await dialog.getByLabel("Ends").fill("2001-01-01T09:00");
   await button(dialog, "Share").click();
@@ -97,13 +96,28 @@ it("lets a Sales Rep find, create, move and share a deal", async () => {
   await checkThemes(page, "records-share-dialog");
   await dialog.getByLabel("Ends").fill("2099-01-01T09:00");
   await button(dialog, "Share").click();
-  const share = page.getByRole("row", { name: /Robert Roe/ });
+  const share = page.getByRole("row", { name: /Mary Major/ });
   expect(await share.innerText()).toMatch(/View and edit\s+Jan 1, 2099, 9:00/);
   await checkThemes(page, "records-shares");
   await button(share, "End").click();
   await button(dialog, "End share").click();
   await page.getByText("It is not shared with anyone").waitFor();
   await ask(`mutation { deleteOpportunity(id: "${new URL(page.url()).pathname.split("/").at(-1)}") { id } }`);
+});
+
+it("lets a Sales Rep add a child to his own record by keyboard alone", async () => {
+  const page = await demo.open("john", `records/Account/${await idOf("Account", "Alder")}`);
+  await button(page, "New note").press("Enter");
+  await page.locator("[role=dialog] input:focus").waitFor();
+  expect(await dialogOf(page).getByLabel("Owner").count()).toBe(0);
+  await page.keyboard.type("Lunch");
+  await page.keyboard.press("Enter");
+  await page.getByRole("region", { name: "Notes" }).getByRole("link", { name: "Lunch" }).waitFor();
+  expect(await page.locator(":focus").innerText()).toBe("New note");
+  await page.getByRole("link", { name: "Lunch" }).press("Enter");
+  await page.getByRole("heading", { name: "Lunch" }).waitFor();
+  await page.getByRole("tab", { name: "Details" }).press("ArrowRight");
+  await page.getByRole("link", { name: "Parent: Alder Logistics" }).waitFor();
 });
 
 it("leaves out of a Sales Rep's bulk edit the records that he may not edit", async () => {
@@ -193,6 +207,35 @@ it("moves, assigns and deletes many records, and brings one back from the bin", 
   await page.getByText("The bin is empty").waitFor();
   const { leads } = await ask(`{ leads(search: "batch") { nodes { name ownerName workflows { step } } } }`);
   expect(leads.nodes).toEqual([{ name: "Batch one", ownerName: "Mary Major", workflows: [{ step: "qualified" }] }]);
+});
+
+it("creates from the global organization, and asks for an owner to restore what a departed user had", async () => {
+  const main = await idOf("Organization", "Main");
+  const { createUser } = await ask(`mutation {
+    createUser(input: { username: "leaver", organizationId: "${main}", ownerId: "${await idOf("BusinessUnit", "Main Unit")}" }) { id }
+  }`);
+  const page = await demo.open("admin", "records/Lead");
+  await page.getByRole("button", { name: "Organization: Main" }).click();
+  await page.getByRole("menuitem", { name: "Headquarters" }).click();
+  await page.getByRole("columnheader", { name: "Organization" }).waitFor();
+  await button(page, "New lead").click();
+  const dialog = dialogOf(page);
+  await dialog.getByLabel("Name").fill("Orphan");
+  await choose(page, "Organization", "Main");
+  await choose(page, "Owner", "leaver", "leaver");
+  await button(dialog, "Create lead").click();
+  await button(page, "More actions").click();
+  await page.getByRole("menuitem", { name: "Delete" }).click();
+  await button(dialog, "Delete lead").click();
+  await page.getByRole("tab", { name: "Bin" }).click();
+  await ask(`mutation { deleteUser(id: "${createUser.id}") { id } }`);
+  await button(page.getByRole("row", { name: /Orphan/ }), "Restore").click();
+  await button(dialog, "Restore").click();
+  await choose(page, "New owner", "John Doe", "john");
+  await button(dialog, "Restore").click();
+  await page.getByText("Restored Orphan.").waitFor();
+  const { leads } = await ask(`{ leads(search: "orphan") { nodes { ownerName organizationId } } }`);
+  expect(leads.nodes).toEqual([{ ownerName: "John Doe", organizationId: main }]);
 });
 
 it("follows others' changes live, loses neither side of a conflict, and tells the history", async () => {

@@ -26,7 +26,7 @@ export function OrganizationMenu(): ReactElement {
               <ChevronDown size={16} aria-hidden />
             </>
           }
-          aria-label={`Organization: ${organization.name}`}
+          aria-label={`Organization: ${organization.name}${organization.isGlobal ? " Global" : ""}`}
         >
           {organization.name}
         </Button>

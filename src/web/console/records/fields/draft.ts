@@ -1,5 +1,6 @@
 import { useState } from "react";
 import type { ApiError } from "../../api/client.js";
+import { inWords } from "../../components/words.js";
 import { useSession } from "../../session/session.js";
 import type { Entity, Field } from "../data/entity.js";
 import { fieldAtFault, type Values } from "../data/operations.js";
@@ -53,7 +54,9 @@ export function useDraft(entity: Entity, saved: Values): Draft {
     showError({ field: name, message }) {
       const field = fieldAtFault(entity, name);
       if (!field) return;
-      setProblems(new Map([[field.name, message]]));
+      // The server's message starts with the input's name in the API, and the form has a label for that.
+      const text = message.startsWith(`${name} `) ? inWords(field.name) + message.slice(name?.length) : message;
+      setProblems(new Map([[field.name, text]]));
       focusFirstProblem();
     },
   };

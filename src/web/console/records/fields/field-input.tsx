@@ -16,7 +16,11 @@ export interface InputProps {
   "data-autofocus"?: boolean;
 }
 
-export type InputField = Pick<Field, "type" | "options" | "target"> & { optionLabel?: (option: string) => string };
+export type InputField = Pick<Field, "type" | "options" | "target"> & {
+  /** For a reference: only this organization's records are offered. */
+  organizationId?: string | null;
+  optionLabel?: (option: string) => string;
+};
 
 const YES_OR_NO = [
   { value: "true", label: "Yes" },
@@ -30,7 +34,7 @@ export function FieldInput({ field, ...props }: InputProps & { field: InputField
   const { label, value, onChange, required } = props;
   switch (type) {
     case "REFERENCE":
-      return <ReferenceSelect {...props} target={target ?? ""} />;
+      return <ReferenceSelect {...props} target={target ?? ""} organizationId={field.organizationId} />;
     case "SELECT":
     case "BOOLEAN":
       return (

@@ -10,6 +10,7 @@ import { titleFieldsOf, titleOf, useTitles } from "../data/titles.js";
 interface Props {
   /** The entity to choose from. */
   target: string;
+  organizationId?: string | null;
   label: string;
   /** An id, or empty. */
   value: string;
@@ -20,7 +21,7 @@ interface Props {
 }
 
 /** The server searches, since there may be millions of records to choose from. */
-export function ReferenceSelect({ target, value, onChange, ...props }: Props): ReactElement {
+export function ReferenceSelect({ target, organizationId, value, onChange, ...props }: Props): ReactElement {
   const { catalog, entity: current } = useEntity();
   const entity = catalog.get(target) ?? current;
   const [typed, setTyped] = useState("");
@@ -32,13 +33,16 @@ export function ReferenceSelect({ target, value, onChange, ...props }: Props): R
 
   const fields = titleFieldsOf(entity);
   const choices = operation<{ found: { nodes: { id: string }[] } }>(`
-    query ReferenceChoices($search: String, $orderBy: [${typeName(entity)}Order!]) {
-      found: ${listField(entity, "search: $search, orderBy: $orderBy, first: 20")} {
+    query ReferenceChoices($filter: ${typeName(entity)}Filter, $search: String, $orderBy: [${typeName(entity)}Order!]) {
+      found: ${listField(entity, "filter: $filter, search: $search, orderBy: $orderBy, first: 20")} {
         nodes { id ${valuesSelection(entity, fields)} }
       }
     }`);
   const orderBy = fields.slice(-1).map(({ name }) => ({ field: keyName(entity, name) }));
-  const query = useApiQuery(choices, { search, orderBy }, { enabled: isOpen, keepPrevious: true });
+  // A user can be a member of organizations other than the one that their own record is in.
+  const isLocal = organizationId && entity.ownershipType !== "NONE" && !entity.isDirectory;
+  const filter = isLocal ? { organizationId: { eq: organizationId } } : undefined;
+  const query = useApiQuery(choices, { filter, search, orderBy }, { enabled: isOpen, keepPrevious: true });
   const found = (query.data?.found.nodes ?? []).map((node) => ({
     value: node.id,
     label: titleOf(entity, valuesOf(entity, fields, node)),

@@ -12,6 +12,7 @@ import type { Row } from "../data/rows.js";
 import { titleFieldsOf } from "../data/titles.js";
 import { FieldValue, StepBadge, TitleLink } from "../fields/field-value.js";
 import { recordPath } from "../paths.js";
+import { ToolLabel } from "./tool-label.js";
 
 export interface Column {
   key: string;
@@ -104,8 +105,8 @@ export function useColumns(entity: Entity): { columns: Column[]; menu: ReactElem
   const menu = (
     <Popover position="bottom-end" shadow="md" trapFocus returnFocus>
       <Popover.Target>
-        <Button variant="default" leftSection={<Columns3 size={16} aria-hidden />}>
-          Columns
+        <Button variant="default" px="sm" aria-label="Columns">
+          <ToolLabel icon={Columns3}>Columns</ToolLabel>
         </Button>
       </Popover.Target>
       <Popover.Dropdown mah={440} style={{ overflowY: "auto" }}>

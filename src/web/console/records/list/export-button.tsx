@@ -8,6 +8,7 @@ import { isViewingAs } from "../../api/token.js";
 import { serverUrl } from "../../settings.js";
 import { type Entity, useEntity } from "../data/entity.js";
 import type { ListArguments } from "../data/rows.js";
+import { ToolLabel } from "./tool-label.js";
 
 async function download({ name, plural }: Entity, { filter, search, orderBy }: ListArguments): Promise<void> {
   const url = serverUrl(`export/${name}.csv`);
@@ -37,12 +38,13 @@ export function ExportButton({ selection }: { selection: ListArguments }): React
   return (
     <Button
       variant="default"
-      leftSection={<Download size={16} aria-hidden />}
+      px="sm"
+      aria-label="Export"
       loading={isPending}
       disabled={isViewingAs()}
       onClick={() => mutate()}
     >
-      Export
+      <ToolLabel icon={Download}>Export</ToolLabel>
     </Button>
   );
 }

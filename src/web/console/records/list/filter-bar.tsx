@@ -40,6 +40,7 @@ export function FilterBar({ children }: { children?: ReactNode }): ReactElement 
         {scopes.length > 1 && (
           <SegmentedControl
             aria-label="Show"
+            className="scope-control"
             transitionDuration={0}
             data={scopes}
             value={scope}

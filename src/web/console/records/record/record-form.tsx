@@ -25,12 +25,14 @@ import { FieldInput } from "../fields/field-input.js";
 interface InputsProps {
   fields: Field[];
   draft: Draft;
+  /** Where the record is, or will be. */
+  organizationId?: string | null;
   hidden?: string[];
   readOnly?: string[];
 }
 
 /** Long texts come last, since each takes the full width. */
-function Inputs({ fields, draft, hidden = [], readOnly = [] }: InputsProps): ReactElement {
+function Inputs({ fields, draft, organizationId, hidden = [], readOnly = [] }: InputsProps): ReactElement {
   const first = fields.find(({ name }) => !hidden.includes(name) && !readOnly.includes(name));
   const input = (field: Field): ReactElement => {
     const { name, required } = field;
@@ -41,7 +43,15 @@ function Inputs({ fields, draft, hidden = [], readOnly = [] }: InputsProps): Rea
       );
     }
     const state = { required, disabled: readOnly.includes(name), "data-autofocus": field === first || undefined };
-    return <FieldInput key={name} field={field} label={label} {...state} {...draft.inputProps(field)} />;
+    return (
+      <FieldInput
+        key={name}
+        field={{ ...field, organizationId }}
+        label={label}
+        {...state}
+        {...draft.inputProps(field)}
+      />
+    );
   };
   return (
     <>
@@ -107,7 +117,12 @@ export function NewRecordDialog({ entity, preset = {}, onCreated, onClose, ...pr
       onConfirm={save}
       onClose={onClose}
     >
-      <Inputs fields={fields} draft={draft} readOnly={barred} />
+      <Inputs
+        fields={fields}
+        draft={draft}
+        organizationId={organization?.id ?? (isPlaced && !here.isGlobal ? here.id : null)}
+        readOnly={barred}
+      />
       {(asksOrganization || asksOwner) && (
         <SimpleGrid cols={{ base: 1, xs: 2 }}>
           {asksOrganization && (
@@ -146,7 +161,10 @@ export function NewRecordDialog({ entity, preset = {}, onCreated, onClose, ...pr
 export function EditRecordDialog(props: { entity: Entity; row: Row; onClose: () => void }): ReactElement {
   const { entity, row, onClose } = props;
   const [opened] = useState(row);
-  const [isWarned, setWarned] = useState(false);
+  // The version that the user knows of. After a conflict it is null until the record has been read again.
+  const [knownVersion, setKnownVersion] = useState<number | null>(row.version);
+  if (knownVersion === null) setKnownVersion(row.version);
+  const isWarned = knownVersion !== opened.version;
   const draft = useDraft(entity, row.values);
   const update = useApiMutation(updateOperation(entity), { success: "Saved.", showsError: true, onSuccess: onClose });
   const theirs = entity.fields.filter(({ name }) => row.values[name] !== opened.values[name]);
@@ -156,10 +174,10 @@ export function EditRecordDialog(props: { entity: Entity; row: Row; onClose: () 
     const values = draft.check(draft.changed);
     if (!values) return;
     update.mutate(
-      { id: row.id, input: inputOf(entity, values), version: (isWarned ? row : opened).version },
+      { id: row.id, input: inputOf(entity, values), version: knownVersion ?? row.version },
       {
         onError(error) {
-          if (isStale(error)) void queryClient.invalidateQueries().then(() => setWarned(true));
+          if (isStale(error)) void queryClient.invalidateQueries().then(() => setKnownVersion(null));
           else draft.showError(error);
         },
       },
@@ -191,6 +209,7 @@ export function EditRecordDialog(props: { entity: Entity; row: Row; onClose: () 
       <Inputs
         fields={entity.fields}
         draft={draft}
+        organizationId={row.organizationId}
         hidden={row.access.hiddenFields}
         readOnly={row.access.readOnlyFields}
       />

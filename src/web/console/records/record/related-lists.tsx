@@ -43,7 +43,18 @@ export function RelatedLists({ row }: { row: Row }): ReactElement {
 function RelatedList({ row, entity, via }: { row: Row; entity: Entity; via: Field }): ReactElement {
   const session = useSession();
   const [isCreating, setCreating] = useState(false);
-  const columns = [titleColumn(entity), ...usualColumns(entity, false, 3).filter(({ field }) => field !== via)];
+  const isChild = entity.parent === via.name;
+  const others = usualColumns(entity, false, 3).filter(
+    ({ key, field }) => field !== via && !(isChild && key === "owner"),
+  );
+  const columns = [titleColumn(entity), ...others];
+  // At User level, a child can be added only to one's own record, or to one that is shared for editing.
+  const isOutOfReach =
+    isChild &&
+    session.level(entity.name, "CREATE") === "USER" &&
+    row.ownerId !== session.viewer.user.id &&
+    !row.access.actions.includes("EDIT") &&
+    session.can("EDIT", via.target ?? "");
   const query = useRows(
     entity,
     columns.flatMap(({ field }) => field ?? []),
@@ -64,7 +75,7 @@ function RelatedList({ row, entity, via }: { row: Row; entity: Entity; via: Fiel
           Show all {count.toLocaleString()}
         </Anchor>
       )}
-      {session.can("CREATE", entity.name) && (
+      {session.can("CREATE", entity.name) && !isOutOfReach && (
         <Button
           variant="default"
           size="xs"
