@@ -1,6 +1,6 @@
 import { expect, it } from "vitest";
 import { Fixtures } from "../../support/fixtures.js";
-import { checkBothThemes, choose } from "./controls.js";
+import { checkBothThemes, choose, press, pressInMenu } from "./controls.js";
 import { useDemo } from "./support.js";
 
 const demo = useDemo();
@@ -25,6 +25,10 @@ it("changes a role after a preview, and keeps both sides of a conflict", async (
   await page.getByLabel("View Account Phone").selectOption("None");
   await checkBothThemes(page, "role");
   await page.getByRole("button", { name: /^Lead/ }).click();
+  await page.getByLabel("View Role", { exact: true }).scrollIntoViewIfNeeded();
+  const matrix = await page.getByRole("region", { name: "Levels by entity and action" }).boundingBox();
+  const header = await page.getByRole("columnheader", { name: "View" }).boundingBox();
+  expect(Math.abs(header.y - matrix.y)).toBeLessThan(2);
   await page.getByRole("rowheader", { name: /Workflow: / }).waitFor();
   await page.getByRole("button", { name: "Set the whole row Campaign", exact: true }).click();
   await page.getByRole("menuitem", { name: /^Division/ }).click();
@@ -114,6 +118,33 @@ it("lights up a user's reach, and previews a move", async () => {
   await checkBothThemes(page, "unit-move");
   await page.getByRole("button", { name: "Move unit" }).click();
   await page.getByRole("button", { name: "Town In reach" }).waitFor();
+});
+
+it("follows a link to a unit among many in another organization, and edits the tree there", async () => {
+  const admin = await demo.client("admin");
+  const make = new Fixtures(admin);
+  const organizationId = await make.organization({ name: "Stores" });
+  const ownerId = await make.unit({ name: "All stores", organizationId });
+  let last: string;
+  for (let number = 100; number < 160; number++)
+    last = await make.unit({ name: `Store ${number}`, organizationId, ownerId });
+
+  const page = await demo.open("admin", `organization?unit=${last}`);
+  await page.getByRole("button", { name: "Store 159", pressed: true }).waitFor();
+  await pressInMenu(page, "Add below");
+  await page.getByRole("textbox", { name: "Name" }).fill("Counter");
+  await page.keyboard.press("Enter");
+  await page.getByRole("button", { name: "Counter", pressed: true }).waitFor();
+  await pressInMenu(page, "Rename");
+  await page.getByRole("textbox", { name: "Name" }).fill("Till");
+  await page.keyboard.press("Enter");
+  await page.getByRole("button", { name: "Till", pressed: true }).waitFor();
+  await page.setViewportSize({ width: 820, height: 1000 });
+  await checkBothThemes(page, "organization-tablet");
+  await pressInMenu(page, "Delete");
+  await press(page, "Delete unit");
+  await page.getByRole("button", { name: "Till" }).waitFor({ state: "detached" });
+  await page.getByText("The business units of Stores.").waitFor();
 });
 
 it("offers a Sales Rep no role editor and no change to the tree", async () => {

@@ -1,11 +1,13 @@
 import type { Page } from "playwright-core";
 import { expect, it } from "vitest";
+import { DEMO_PASSWORD } from "../../../seeds/demo/index.js";
 import { Client } from "../../support/client.js";
 import { Fixtures } from "../../support/fixtures.js";
 import { add, checkBothThemes, choose, press, pressInMenu } from "./controls.js";
 import { checkScreen, useDemo } from "./support.js";
 
-const demo = useDemo();
+// Linking an account does not call the provider, so none runs.
+const demo = useDemo({ AMBIT_OIDC_ISSUER: "http://127.0.0.1/provider", AMBIT_OIDC_AUDIENCE: "console" });
 
 async function idOf(list: string, name: string): Promise<string> {
   const field = list === "users" ? "username" : "name";
@@ -97,7 +99,7 @@ it("shows merged rights with the role behind each", async () => {
     await make.role(["Account VIEW ORGANIZATION"], { name: "Reader", onlyInOrganizationId: second }),
   ];
   const organizationIds = [main, second, await idOf("organizations", "Headquarters")];
-  const id = await make.user({ username: "paula", fullName: "Paula Reyes", roleIds, organizationIds });
+  const id = await make.user({ username: "petra", fullName: "Petra Reyes", roleIds, organizationIds });
   const page = await demo.open("admin", `users/${id}?tab=rights`);
   await page.getByRole("button", { name: /^Account/ }).click();
   expect((await cellsOf(page, /^Account/)).slice(0, 4)).toEqual([
@@ -147,12 +149,14 @@ it("views as a user under a banner, changes nothing, and comes back", async () =
 
 it("returns to one's own login when viewing as a user has ended", async () => {
   const admin = await demo.client("admin");
-  const id = await new Fixtures(admin).user({ username: "quentin" });
+  const id = await new Fixtures(admin).user({ username: "quincy" });
   const page = await demo.open("admin", `users/${id}`);
   await press(page, "View as");
   await page.getByRole("button", { name: "Stop viewing" }).waitFor();
   await admin.run("mutation ($id: ID!) { updateUser(id: $id, input: { enabled: false }) { id } }", { id });
-  await page.reload();
+  await press(page, "quincy");
+  await page.getByRole("menuitem", { name: "My profile" }).click();
+  await page.getByText("Viewing as someone else has ended.").waitFor();
   await page.getByRole("button", { name: "admin", exact: true }).waitFor();
   expect(await page.getByRole("button", { name: "Stop viewing" }).count()).toBe(0);
 });
@@ -198,6 +202,44 @@ it("sees someone off, with the records in an organization that they have left, o
     user: null,
     here: { ownerId: await idOf("users", "john") },
     there: { ownerId: heir },
+  });
+});
+
+it("changes a user's settings, unit and linked account, and disables them by keyboard alone", async () => {
+  const admin = await demo.client("admin");
+  const id = await new Fixtures(admin).user({ username: "sven" });
+  const page = await demo.open("admin", `users/${id}`);
+  await press(page, "Edit settings");
+  await choose(page, "Time zone", "Europe/Zurich", "Zurich");
+  await press(page, "Save");
+  await pressInMenu(page, "Change managing unit");
+  await choose(page, "Managed by", "Main Unit", "Main Unit");
+  await press(page, "Save");
+  await press(page, "Link an account");
+  await page.getByLabel("Subject").fill("248289761001");
+  await press(page, "Link account");
+  await press(page, "Unlink 248289761001");
+  await press(page, "Unlink account");
+  await page.getByText("No account is linked").waitFor();
+
+  const focused = (name: string) => page.locator(":focus", { hasText: name }).waitFor();
+  await page.getByRole("button", { name: "Password link" }).focus();
+  for (const key of ["Tab", "Enter"]) await page.keyboard.press(key);
+  await page.locator("[role=menu]:focus-within").waitFor();
+  for (const key of ["ArrowDown", "ArrowDown"]) await page.keyboard.press(key);
+  await focused("Disable");
+  await page.keyboard.press("Enter");
+  await page.getByRole("region", { name: "Gains and losses" }).waitFor();
+  await page.locator("[role=dialog]:focus-within").waitFor();
+  await page.keyboard.press("Shift+Tab");
+  await focused("Disable user");
+  await page.keyboard.press("Enter");
+  await page.getByText("Disabled", { exact: true }).waitFor();
+  await page.locator("[aria-label='More actions']:focus").waitFor();
+  expect((await admin.run("query ($id: ID!) { user(id: $id) { enabled timeZone ownerName } }", { id })).user).toEqual({
+    enabled: false,
+    timeZone: "Europe/Zurich",
+    ownerName: "Main Unit",
   });
 });
 
@@ -254,6 +296,19 @@ it("lets a Sales Rep look up colleagues and keep their own profile, and offers n
   await page.getByRole("tab", { name: "Rights" }).click();
   await page.getByRole("row", { name: /^Account.* Business Unit Sales Rep/ }).waitFor();
   await checkScreen(page, "user-rights-rep-tablet");
+
+  await press(page, "Change password");
+  await page.getByLabel("Current password").fill("not his password");
+  for (const label of ["New password", "Repeat it"]) await page.getByLabel(label).fill("a newer password");
+  await page.keyboard.press("Enter");
+  await page
+    .locator(".mantine-InputWrapper-root", { hasText: "Current password" })
+    .locator(".mantine-InputWrapper-error")
+    .waitFor();
+  await page.getByLabel("Current password").fill(DEMO_PASSWORD);
+  await page.keyboard.press("Enter");
+  await page.getByText("Your password is changed").waitFor();
+  await new Client(demo.url()).login("john", "a newer password");
 
   await press(page, "Navigation");
   await page.getByRole("navigation").getByRole("link", { name: "Users" }).waitFor();

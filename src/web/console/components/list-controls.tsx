@@ -1,7 +1,7 @@
 import { Button, Group, Text, TextInput } from "@mantine/core";
 import { useDebouncedCallback } from "@mantine/hooks";
 import { Search } from "lucide-react";
-import { type ReactElement, useEffect, useState } from "react";
+import { type ReactElement, useEffect, useRef, useState } from "react";
 import { useSearchParams } from "react-router";
 
 // A list keeps its search and its page in the URL, so that a link or the Back button brings the same rows.
@@ -41,8 +41,16 @@ export function SearchBox({ label }: { label: string }): ReactElement {
   const { search = "" } = useListVariables();
   const change = useChangeList();
   const [text, setText] = useState(search);
-  useEffect(() => setText(search), [search]);
-  const apply = useDebouncedCallback((typed: string) => change({ search: typed }, true), 250);
+  // The URL follows the typing with a delay. Only a change from elsewhere, such as Back, may replace the text.
+  const applied = useRef(search);
+  useEffect(() => {
+    if (search !== applied.current) setText(search);
+    applied.current = search;
+  }, [search]);
+  const apply = useDebouncedCallback((typed: string) => {
+    applied.current = typed;
+    change({ search: typed }, true);
+  }, 250);
   return (
     <TextInput
       type="search"

@@ -65,7 +65,7 @@ export function NameList<Item extends { id: string; name: string }>({
   isInText = items.length > 1,
 }: {
   items: Item[];
-  to?: (item: Item) => string | false;
+  to?: (item: Item) => string;
   atMost?: number;
   /** Links among other text are underlined, so that colour is not all that marks them. */
   isInText?: boolean;

@@ -21,6 +21,7 @@ interface CommonProps<Variables> {
   description?: string;
   error?: ReactNode;
   required?: boolean;
+  withAsterisk?: boolean;
   disabled?: boolean;
   w?: number;
   /** Keeps the label for screen readers only, as in a row of filters. */

@@ -9,7 +9,14 @@ import { NameList } from "../components/panel.js";
 import { SearchSelect } from "../components/search-select.js";
 import { Failure } from "../components/states.js";
 import { inWords } from "../components/words.js";
-import { UnitsHereDocument, UserChoicesDocument, UserReachDocument } from "../generated/graphql.js";
+import {
+  type ChartedOrganizationFragment,
+  ChartOrganizationDocument,
+  OrganizationChoicesDocument,
+  UnitsHereDocument,
+  UserChoicesDocument,
+  UserReachDocument,
+} from "../generated/graphql.js";
 import { useSession } from "../session/session.js";
 import { type Reach, reachOf } from "./reach.js";
 import { UnitChart } from "./unit-chart.js";
@@ -18,7 +25,6 @@ import { UnitPanel } from "./unit-panel.js";
 
 export function OrganizationPage(): ReactElement {
   const session = useSession();
-  const { organization } = session.viewer;
   const [parameters] = useSearchParams();
   const change = useChangeList();
   const [isCreating, setCreating] = useState(false);
@@ -27,9 +33,11 @@ export function OrganizationPage(): ReactElement {
     parameters.get("user") ?? "",
     parameters.get("entity") ?? "Account",
   ];
+  const organization = useChartedOrganization(parameters.get("in"), unitId);
   const { data, error } = useApiQuery(UserReachDocument, { id: userId }, { enabled: userId !== "" });
   const reach = data && reachOf(data, entity, organization);
-  const select = (unit: string | null): void => change({ unit });
+  const select = (unit: string | null): void =>
+    change({ unit, in: organization.id === session.viewer.organization.id ? null : organization.id });
   const owned = session.entities.filter(
     ({ ownershipType }) => ownershipType === "USER" || ownershipType === "BUSINESS_UNIT",
   );
@@ -39,7 +47,18 @@ export function OrganizationPage(): ReactElement {
       description={`The business units of ${organization.name}. A record belongs to the units of its owner.`}
       actions={session.can("CREATE", "BusinessUnit") && <Button onClick={() => setCreating(true)}>New unit</Button>}
     >
-      <Group align="flex-end">
+      <Group align="flex-end" gap="xs">
+        {session.level("BusinessUnit", "VIEW") === "GLOBAL" && (
+          <SearchSelect
+            label="Units of"
+            required
+            withAsterisk={false}
+            w={170}
+            choices={OrganizationChoicesDocument}
+            value={organization}
+            onChange={(chosen) => change({ in: chosen?.id, unit: null })}
+          />
+        )}
         <SearchSelect
           label="Find a unit"
           placeholder="Type its name"
@@ -83,7 +102,13 @@ export function OrganizationPage(): ReactElement {
       )}
       <Grid>
         <Grid.Col span={{ base: 12, sm: unitId ? 8.5 : 12 }}>
-          <UnitChart selectedId={unitId} onSelect={select} reach={reach} />
+          <UnitChart
+            key={organization.id}
+            organizationId={organization.id}
+            selectedId={unitId}
+            onSelect={select}
+            reach={reach}
+          />
         </Grid.Col>
         {unitId && (
           <Grid.Col span={{ base: 12, sm: 3.5 }}>
@@ -91,9 +116,23 @@ export function OrganizationPage(): ReactElement {
           </Grid.Col>
         )}
       </Grid>
-      {isCreating && <NewUnitDialog onCreated={select} onClose={() => setCreating(false)} />}
+      {isCreating && (
+        <NewUnitDialog organizationId={organization.id} onCreated={select} onClose={() => setCreating(false)} />
+      )}
     </Page>
   );
+}
+
+/** The one that the URL names, or else that of the URL's unit, since a link can lead to a unit anywhere. */
+function useChartedOrganization(id: string | null, unitId: string | null): ChartedOrganizationFragment {
+  const session = useSession();
+  const isAsked = session.level("BusinessUnit", "VIEW") === "GLOBAL" && Boolean(id ?? unitId);
+  const { data } = useApiQuery(
+    ChartOrganizationDocument,
+    { organizationIds: id ? [id] : [], unitIds: !id && unitId ? [unitId] : [] },
+    { enabled: isAsked },
+  );
+  return data?.organizations.nodes[0] ?? data?.businessUnits.nodes[0]?.organization ?? session.viewer.organization;
 }
 
 function ReachInWords({ reach: { level, roles } }: { reach: Reach }): ReactElement {

@@ -1,5 +1,5 @@
 import type { AccessLevel, UserReachQuery } from "../generated/graphql.js";
-import { keyOf } from "../roles/draft.js";
+import { keyOf } from "../roles/levels.js";
 import { MergedLevels } from "../roles/merged-levels.js";
 import type { Session } from "../session/session.js";
 

@@ -10,60 +10,66 @@ import {
   type ChartUnitsQuery,
   UnitParentsDocument,
 } from "../generated/graphql.js";
-import { useSession } from "../session/session.js";
 import { type Reach, reaches } from "./reach.js";
 import "./unit-chart.css";
 
 export interface ChartProps {
+  organizationId: string;
   selectedId: string | null;
   onSelect: (id: string) => void;
   reach?: Reach;
 }
 
 interface BranchProps extends ChartProps {
-  /** These open by themselves, because the selected unit or one of the user's is below them. */
-  ancestorIds: ReadonlySet<string>;
+  /** The selected unit, the user's units and all above those, each with its parent. The chart opens to show them. */
+  parents: ReadonlyMap<string, string | null>;
   isBelowOwn: boolean;
 }
 
 export function UnitChart(props: ChartProps): ReactElement {
-  const { organization } = useSession().viewer;
   const wanted = [...(props.reach?.unitIds ?? []), ...(props.selectedId ? [props.selectedId] : [])];
-  const { data: ancestorIds = new Set<string>() } = useQuery({
+  const { data: parents = new Map<string, null>() } = useQuery({
     queryKey: ["ancestors", wanted],
-    queryFn: () => ancestorsOf(wanted),
+    queryFn: () => parentsAbove(wanted),
   });
   // A unit whose parent the viewer may not view is drawn at the top too.
-  const tops: BusinessUnitFilter = { organizationId: { eq: organization.id }, not: { owner: {} } };
+  const tops: BusinessUnitFilter = { organizationId: { eq: props.organizationId }, not: { owner: {} } };
   return (
     <Card className="unit-chart" role="region" aria-label="Business units" tabIndex={0}>
-      <Branches {...props} filter={tops} ancestorIds={ancestorIds} isBelowOwn={false} />
+      <Branches {...props} filter={tops} parents={parents} isBelowOwn={false} />
     </Card>
   );
 }
 
-async function ancestorsOf(unitIds: string[]): Promise<Set<string>> {
-  const found = new Set<string>();
+async function parentsAbove(unitIds: string[]): Promise<Map<string, string | null>> {
+  const parents = new Map<string, string | null>();
   for (let ids = unitIds; ids.length > 0;) {
     const { nodes } = (await request(UnitParentsDocument, { ids })).businessUnits;
-    ids = nodes.flatMap(({ ownerId }) => (ownerId && !found.has(ownerId) ? ownerId : []));
-    for (const id of ids) found.add(id);
+    for (const { id, parent } of nodes) parents.set(id, parent?.id ?? null);
+    ids = nodes.flatMap(({ parent }) => (parent && !parents.has(parent.id) ? parent.id : []));
   }
-  return found;
+  return parents;
 }
 
 /** One level of the tree. It is loaded when it is first drawn, so a large tree costs only what is open. */
 function Branches({ filter, ...props }: BranchProps & { filter: BusinessUnitFilter }): ReactElement {
-  const { data, error, refetch, hasNextPage, fetchNextPage } = useInfiniteQuery({
+  const { data, error, refetch, hasNextPage, fetchNextPage, isFetching } = useInfiniteQuery({
     queryKey: ["units", filter],
     queryFn: async ({ pageParam: after }) => (await request(ChartUnitsDocument, { filter, after })).businessUnits,
     initialPageParam: null as string | null,
     getNextPageParam: ({ pageInfo }) => (pageInfo.hasNextPage ? pageInfo.endCursor : null),
   });
+  const units = data?.pages.flatMap(({ nodes }) => nodes) ?? [];
+  const lacksWanted = [...props.parents].some(
+    ([id, parentId]) => parentId === (filter.ownerId?.eq ?? null) && !units.some((unit) => unit.id === id),
+  );
+  const needsMore = lacksWanted && hasNextPage && !isFetching && !error;
+  useEffect(() => {
+    if (needsMore) void fetchNextPage();
+  }, [needsMore, units.length, fetchNextPage]);
   if (error) return <Failure message={error.message} onRetry={() => void refetch()} />;
   if (!data) return <Loading />;
-  const units = data.pages.flatMap(({ nodes }) => nodes);
-  if (units.length === 0 && !filter.ownerId) return <Empty title="This organization has no units yet" />;
+  if (units.length === 0 && !filter.ownerId) return <Empty title="There are no units here that you may view" />;
   return (
     <ul>
       {units.map((unit) => (
@@ -85,11 +91,11 @@ function Branch({
   startsOpen,
   ...props
 }: BranchProps & { unit: ChartUnitsQuery["businessUnits"]["nodes"][number]; startsOpen: boolean }): ReactElement {
-  const { selectedId, onSelect, reach, ancestorIds, isBelowOwn } = props;
+  const { selectedId, onSelect, reach, parents, isBelowOwn } = props;
   const [isOpen, setOpen] = useState(startsOpen);
   const isOwn = reach?.unitIds.includes(unit.id) ?? false;
   // At Division level, what is below the user's units is the point of the picture.
-  const opensItself = ancestorIds.has(unit.id) || (isOwn && reach?.level === "DIVISION");
+  const opensItself = [...parents.values()].includes(unit.id) || (isOwn && reach?.level === "DIVISION");
   const isSelected = unit.id === selectedId;
   const box = useRef<HTMLDivElement>(null);
   useEffect(() => {

@@ -18,7 +18,6 @@ import {
   UserChangePreviewDocument,
   type UnitDetailsQuery,
 } from "../generated/graphql.js";
-import { useSession } from "../session/session.js";
 
 export type Unit = NonNullable<UnitDetailsQuery["businessUnit"]>;
 export type Member = UnitDetailsQuery["users"]["nodes"][number];
@@ -26,16 +25,16 @@ export type Member = UnitDetailsQuery["users"]["nodes"][number];
 const validate = { name: isNotEmpty("Enter a name.") };
 
 export function NewUnitDialog({
+  organizationId,
   parent,
   onCreated,
   onClose,
 }: {
+  organizationId: string;
   parent?: Unit;
   onCreated: (id: string) => void;
   onClose: () => void;
 }): ReactElement {
-  const { organization } = useSession().viewer;
-  const organizationId = parent?.organizationId ?? organization.id;
   const form = useForm({ initialValues: { name: "" }, validate });
   const create = useApiMutation(CreateUnitDocument, {
     form,

@@ -94,7 +94,14 @@ export function UnitPanel({ id, onSelect }: { id: string; onSelect: (id: string 
                   Nobody whom you may view.
                 </Text>
               )}
-              {dialog === "Add below" && <NewUnitDialog parent={unit} onCreated={onSelect} onClose={close} />}
+              {dialog === "Add below" && (
+                <NewUnitDialog
+                  organizationId={unit.organizationId ?? ""}
+                  parent={unit}
+                  onCreated={onSelect}
+                  onClose={close}
+                />
+              )}
               {dialog === "Move" && <MoveUnitDialog unit={unit} onClose={close} />}
               {dialog === "Rename" && <RenameUnitDialog unit={unit} onClose={close} />}
               {dialog === "Delete" && <DeleteUnitDialog unit={unit} onDeleted={() => onSelect(null)} onClose={close} />}

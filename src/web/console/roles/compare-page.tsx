@@ -31,6 +31,7 @@ export function ComparePage(): ReactElement {
           label="Role A"
           w={240}
           required
+          withAsterisk={false}
           placeholder="Choose a role"
           choices={RoleChoicesDocument}
           value={first}
@@ -40,6 +41,7 @@ export function ComparePage(): ReactElement {
           label="Role B"
           w={240}
           required
+          withAsterisk={false}
           placeholder="Choose a role"
           choices={RoleChoicesDocument}
           value={second}

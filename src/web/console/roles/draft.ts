@@ -8,12 +8,7 @@ import type {
   WholeRoleFragment,
   WorkflowAction,
 } from "../generated/graphql.js";
-
-/** What one level is for. `part` is a field or a transition, or null for the entity or the workflow itself. */
-export type Target = [kind: "entity" | "workflow", name: string, part: string | null, action: Action | WorkflowAction];
-
-export const keyOf = (...target: Target): string => JSON.stringify(target);
-export const targetOf = (key: string): Target => JSON.parse(key) as Target;
+import { levelsOf, targetOf } from "./levels.js";
 
 /** A role as it is being edited. */
 export interface Draft {
@@ -37,16 +32,7 @@ export function withLevels(draft: Draft, changes: [key: string, level: AccessLev
 export function draftOf(role: WholeRoleFragment): Draft {
   const { name, description, capabilities, onlyInOrganizationId: id, onlyInOrganization } = role;
   const onlyIn = id ? (onlyInOrganization ?? { id, name: "A hidden organization" }) : null;
-  return withLevels({ name, description: description ?? "", onlyIn, capabilities, levels: new Map() }, [
-    ...role.permissions.map(({ entity, field, action, level }): [string, AccessLevel] => [
-      keyOf("entity", entity, field ?? null, action),
-      level,
-    ]),
-    ...role.workflowPermissions.map(({ workflow, transition, action, level }): [string, AccessLevel] => [
-      keyOf("workflow", workflow, transition ?? null, action),
-      level,
-    ]),
-  ]);
+  return withLevels({ name, description: description ?? "", onlyIn, capabilities, levels: new Map() }, levelsOf(role));
 }
 
 /** Names a field only if it was changed, since the viewer may not be allowed to write it. */

@@ -5,10 +5,9 @@ import { LevelBadge, LEVELS } from "../components/level-badge.js";
 import { inWords } from "../components/words.js";
 import type { AccessLevel } from "../generated/graphql.js";
 import { type Draft, withLevels } from "./draft.js";
+import { RISING_LEVELS } from "./levels.js";
 import { canFollow, type MatrixRow } from "./matrix-rows.js";
 import { Matrix } from "./matrix.js";
-
-const ALL_LEVELS = Object.keys(LEVELS) as AccessLevel[];
 
 /** Undefined for a field or a transition that follows the row above. */
 export const levelIn = (draft: Draft, row: MatrixRow, key: string): AccessLevel | undefined =>
@@ -59,7 +58,9 @@ export function LevelEditor({ rows, draft, saved, onChange }: Props): ReactEleme
         const [level, savedLevel] = [levelIn(draft, row, key), levelIn(saved, row, key)];
         if (!onChange) return <LevelOrAbove level={level} />;
         // With one organization, its level is not on offer, but a role may already hold it.
-        const offered = ALL_LEVELS.filter((each) => row.levels.includes(each) || each === savedLevel || each === level);
+        const offered = RISING_LEVELS.filter(
+          (each) => row.levels.includes(each) || each === savedLevel || each === level,
+        );
         return (
           <select
             className="level-select"

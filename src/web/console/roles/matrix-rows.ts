@@ -1,6 +1,6 @@
 import { inWords } from "../components/words.js";
 import type { AccessLevel, SecurablesQuery } from "../generated/graphql.js";
-import { keyOf, type Target } from "./draft.js";
+import { keyOf, type Target } from "./levels.js";
 
 export interface MatrixRow {
   label: string;

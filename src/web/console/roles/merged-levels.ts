@@ -1,13 +1,13 @@
-import { LEVELS } from "../components/level-badge.js";
 import type { AccessLevel, WholeRoleFragment } from "../generated/graphql.js";
-import { draftOf, keyOf, type Target, targetOf } from "./draft.js";
-import type { MatrixRow } from "./matrix-rows.js";
+import { keyOf, levelsOf, RISING_LEVELS, type Target, targetOf } from "./levels.js";
 
-const RISING = Object.keys(LEVELS) as AccessLevel[];
-const rank = (level: AccessLevel): number => RISING.indexOf(level);
+const rank = (level: AccessLevel): number => RISING_LEVELS.indexOf(level);
 
-/** What a cell's key does not tell. */
-type Place = Pick<MatrixRow, "entity" | "parentEntity">;
+/** What a cell's key does not tell: the entity whose row it is in and, for a child, that of its parents. */
+interface Place {
+  entity: string;
+  parentEntity?: string | null;
+}
 
 export interface MergedLevel {
   level: AccessLevel;
@@ -28,7 +28,7 @@ export class MergedLevels {
     private readonly organization: { id: string; isGlobal: boolean },
   ) {
     this.roles = held.filter(({ onlyInOrganizationId: only }) => !only || only === organization.id);
-    this.levels = this.roles.map((role) => ({ role, levels: draftOf(role).levels }));
+    this.levels = this.roles.map((role) => ({ role, levels: new Map(levelsOf(role)) }));
   }
 
   /** Whether any role gives this cell a level of its own. */
@@ -43,7 +43,7 @@ export class MergedLevels {
       const level = levels.get(key) ?? levels.get(keyOf(kind, name, null, action)) ?? "NONE";
       return { role, level: this.organization.isGlobal && level !== "GLOBAL" ? "NONE" : level, isOwn: levels.has(key) };
     });
-    const level = RISING.findLast((each) => given.some((one) => one.level === each)) ?? "NONE";
+    const level = RISING_LEVELS.findLast((each) => given.some((one) => one.level === each)) ?? "NONE";
     const behind = given.filter((one) => one.level === level && (level !== "NONE" || (part !== null && one.isOwn)));
     let merged: MergedLevel = { level, roles: behind.map(({ role }) => role) };
     for (const needed of prerequisites(target, place)) {

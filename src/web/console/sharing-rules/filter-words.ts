@@ -32,7 +32,7 @@ function clausesOf(filter: unknown): string[] {
     return Object.entries(test).map(([comparison, value]) => {
       if (comparison === "isNull") return `${subject} is ${value ? "empty" : "not empty"}`;
       // An id tells the reader nothing. The rule's own page names the record.
-      if (/^id$|Id$/.test(key)) return `${subject} is a chosen one`;
+      if (/^id$|Id$/.test(key)) return `${subject} is a certain one`;
       return `${subject} ${COMPARISONS[comparison] ?? comparison} ${[value].flat().join(", ")}`;
     });
   });

@@ -1,7 +1,7 @@
 import { AppShell, Burger, Button, Group, ScrollArea } from "@mantine/core";
 import { useDisclosure } from "@mantine/hooks";
-import { lazy, type ReactElement, Suspense, useRef } from "react";
-import { Outlet } from "react-router";
+import { lazy, type ReactElement, Suspense, useEffect, useRef } from "react";
+import { Outlet, useLocation } from "react-router";
 import { isViewingAs } from "../api/token.js";
 import { Logo } from "./logo.js";
 import { Navigation } from "./navigation.js";
@@ -16,6 +16,15 @@ const BAR_HEIGHT = 56;
 export function Shell(): ReactElement {
   const [isOpen, { toggle, close }] = useDisclosure();
   const main = useRef<HTMLElement>(null);
+  const { pathname } = useLocation();
+  const shownPath = useRef(pathname);
+  // A new page starts at its top, and the keyboard goes on from there, as after a page load.
+  useEffect(() => {
+    if (pathname === shownPath.current) return;
+    shownPath.current = pathname;
+    scrollTo(0, 0);
+    if (!main.current?.contains(document.activeElement)) main.current?.focus({ preventScroll: true });
+  }, [pathname]);
   return (
     <AppShell
       header={{ height: BAR_HEIGHT + (isViewingAs() ? BANNER_HEIGHT : 0) }}

@@ -1,17 +1,30 @@
 import { Button, Group, Text } from "@mantine/core";
+import { notifications } from "@mantine/notifications";
 import { Eye } from "lucide-react";
-import type { ReactElement } from "react";
+import { type ReactElement, useEffect, useRef } from "react";
 import { useNavigate } from "react-router";
-import { setViewAsToken } from "../api/token.js";
+import { onTokenChange, setViewAsToken } from "../api/token.js";
 import { useSession } from "../session/session.js";
 
 export const BANNER_HEIGHT = 40;
+
+const ENDED = "Viewing as someone else has ended. You are back at your own login.";
 
 /** Stands above every page for as long as the console shows what someone else would see. */
 export function ViewAsBanner(): ReactElement {
   const { id, username, fullName } = useSession().viewer.user;
   const navigate = useNavigate();
+  const isStopping = useRef(false);
+  // If the token ends by itself, the user must not go on in the belief that nothing can be changed.
+  useEffect(
+    () =>
+      onTokenChange(() => {
+        if (!isStopping.current) notifications.show({ message: ENDED, color: "yellow", autoClose: false });
+      }),
+    [],
+  );
   async function stop(): Promise<void> {
+    isStopping.current = true;
     await navigate(`/users/${id}`);
     setViewAsToken(null);
   }

@@ -6,14 +6,17 @@ import { HiddenValue } from "../components/hidden-value.js";
 import { Facts, Muted, NameList, Panel } from "../components/panel.js";
 import { UserTeamsDocument, type WholeUserFragment } from "../generated/graphql.js";
 import { useSession } from "../session/session.js";
+import { settings } from "../settings.js";
 import { AccessDialog } from "./access-dialog.js";
 import { canEdit } from "../components/editable.js";
+import { Identities } from "./identities.js";
 import { ProfileDialog, SettingsDialog } from "./profile-dialogs.js";
 
 const DIALOGS = { profile: ProfileDialog, access: AccessDialog, settings: SettingsDialog };
 
 export function Overview({ user, seesRoles }: { user: WholeUserFragment; seesRoles: boolean }): ReactElement {
-  const { organization } = useSession().viewer;
+  const session = useSession();
+  const isSelf = user.id === session.viewer.user.id;
   const [open, setOpen] = useState<keyof typeof DIALOGS>();
   const OpenDialog = open && DIALOGS[open];
   const editButton = (name: keyof typeof DIALOGS, isOffered: boolean): ReactNode =>
@@ -45,13 +48,8 @@ export function Overview({ user, seesRoles }: { user: WholeUserFragment; seesRol
             entries={{
               Roles: seesRoles ? <NameList items={user.roles} to={({ id }) => `/roles/${id}`} /> : <HiddenValue />,
               Organizations: <NameList items={user.organizations} />,
-              Units: (
-                <NameList
-                  items={user.businessUnits}
-                  to={({ id, organizationId }) => organizationId === organization.id && `/organization?unit=${id}`}
-                />
-              ),
-              Teams: <Teams userId={user.id} />,
+              Units: <NameList items={user.businessUnits} to={({ id }) => `/organization?unit=${id}`} />,
+              Teams: isSelf || session.can("VIEW", "Team") ? <Teams userId={user.id} /> : <HiddenValue />,
             }}
           />
         </Panel>
@@ -63,6 +61,7 @@ export function Overview({ user, seesRoles }: { user: WholeUserFragment; seesRol
             }}
           />
         </Panel>
+        {settings.hasSignOn && (isSelf || session.has("MANAGE_PASSWORDS")) && <Identities user={user} />}
       </Stack>
       {OpenDialog && <OpenDialog user={user} onClose={() => setOpen(undefined)} />}
     </SimpleGrid>

@@ -14,7 +14,7 @@ import {
   type WholeRoleFragment,
   type WholeUserFragment,
 } from "../generated/graphql.js";
-import { targetOf } from "../roles/draft.js";
+import { targetOf } from "../roles/levels.js";
 import { LevelOrAbove } from "../roles/level-editor.js";
 import { canFollow, type MatrixRow, matrixRows } from "../roles/matrix-rows.js";
 import { Matrix } from "../roles/matrix.js";
