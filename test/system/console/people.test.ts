@@ -278,7 +278,7 @@ it("lets a Sales Rep look up colleagues and keep their own profile, and offers n
   expect(await page.getByRole("button", { name: "New user" }).count()).toBe(0);
   await checkScreen(page, "users-rep-tablet");
   await page.getByRole("link", { name: "Mary Major" }).click();
-  await page.getByRole("region", { name: "Access" }).getByText("Hidden").waitFor();
+  await page.getByRole("region", { name: "Access" }).getByText("Hidden").first().waitFor();
   expect(await page.getByRole("main").getByRole("button").count()).toBe(0);
   expect(await page.getByRole("tab").allInnerTexts()).toEqual(["Overview"]);
 

@@ -1,4 +1,4 @@
-import { Button, Stack, Table, Text, Title } from "@mantine/core";
+import { Button, Group, Stack, Table, Text, Title } from "@mantine/core";
 import { useInfiniteQuery } from "@tanstack/react-query";
 import { type ReactElement, useEffect, useEffectEvent } from "react";
 import { type ApiError, type Operation, request } from "../api/client.js";
@@ -52,40 +52,47 @@ function ChangeTable<Variables>({ preview, variables, onError }: Props<Variables
   const rows = inRows(data.pages.flatMap(({ nodes }) => nodes));
   if (rows.length === 0) return <Text size="sm">Nobody whom you may view gains or loses a record.</Text>;
   return (
-    <div style={{ maxHeight: 296, overflow: "auto" }} role="region" aria-label="Gains and losses" tabIndex={0}>
-      <Table stickyHeader verticalSpacing={4}>
-        <Table.Thead>
-          <Table.Tr>
-            {["User", "Organization", "Entity", "Actions", "Gains", "Loses"].map((title, index) => (
-              <Table.Th key={title} ta={index > 3 ? "right" : undefined} c="dimmed" fw={600}>
-                {title}
-              </Table.Th>
-            ))}
-          </Table.Tr>
-        </Table.Thead>
-        <Table.Tbody>
-          {rows.map(({ username, organizationName, entity, field, actions, gained, lost }, index) => (
-            <Table.Tr key={index}>
-              <Table.Td>{username}</Table.Td>
-              <Table.Td>{organizationName}</Table.Td>
-              <Table.Td>{[entity, field].flatMap((name) => (name ? inWords(name) : [])).join(" · ")}</Table.Td>
-              <Table.Td>{actions.map(inWords).join(", ")}</Table.Td>
-              <Table.Td ta="right" fw={600} c="light-dark(#087f5b, #63e6be)">
-                {gained > 0 && `+${gained.toLocaleString()}`}
-              </Table.Td>
-              <Table.Td ta="right" fw={600} c="var(--mantine-color-error)">
-                {lost > 0 && `−${lost.toLocaleString()}`}
-              </Table.Td>
+    <>
+      <div style={{ maxHeight: 288, overflow: "auto" }} role="region" aria-label="Gains and losses" tabIndex={0}>
+        <Table stickyHeader verticalSpacing={4}>
+          <Table.Thead>
+            <Table.Tr>
+              {["User", "Organization", "Entity", "Actions", "Gains", "Loses"].map((title, index) => (
+                <Table.Th key={title} ta={index > 3 ? "right" : undefined} c="dimmed" fw={600}>
+                  {title}
+                </Table.Th>
+              ))}
             </Table.Tr>
-          ))}
-        </Table.Tbody>
-      </Table>
+          </Table.Thead>
+          <Table.Tbody>
+            {rows.map(({ username, organizationName, entity, field, actions, gained, lost }, index) => (
+              <Table.Tr key={index}>
+                <Table.Td>{username}</Table.Td>
+                <Table.Td>{organizationName}</Table.Td>
+                <Table.Td>{[entity, field].flatMap((name) => (name ? inWords(name) : [])).join(" · ")}</Table.Td>
+                <Table.Td>{actions.map(inWords).join(", ")}</Table.Td>
+                <Table.Td ta="right" fw={600} c="light-dark(#087f5b, #63e6be)">
+                  {gained > 0 && `+${gained.toLocaleString()}`}
+                </Table.Td>
+                <Table.Td ta="right" fw={600} c="var(--mantine-color-error)">
+                  {lost > 0 && `−${lost.toLocaleString()}`}
+                </Table.Td>
+              </Table.Tr>
+            ))}
+          </Table.Tbody>
+        </Table>
+      </div>
       {hasNextPage && (
-        <Button variant="subtle" size="xs" loading={isFetchingNextPage} onClick={() => void fetchNextPage()}>
-          Show more
-        </Button>
+        <Group gap="xs">
+          <Text size="sm" c="dimmed">
+            These are only the first {rows.length}, by username.
+          </Text>
+          <Button variant="subtle" size="xs" loading={isFetchingNextPage} onClick={() => void fetchNextPage()}>
+            Show more
+          </Button>
+        </Group>
       )}
-    </div>
+    </>
   );
 }
 

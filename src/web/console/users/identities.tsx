@@ -7,13 +7,15 @@ import { Muted, Panel } from "../components/panel.js";
 import { Loaded } from "../components/states.js";
 import {
   LinkedIdentitiesDocument,
-  type LinkedIdentity,
+  type LinkedIdentitiesQuery,
   LinkIdentityDocument,
   UnlinkIdentityDocument,
   type WholeUserFragment,
 } from "../generated/graphql.js";
 import { useSession } from "../session/session.js";
 import type { UserDialogProps } from "./profile-dialogs.js";
+
+type LinkedIdentity = LinkedIdentitiesQuery["linkedIdentities"][number];
 
 /** The accounts at the single sign-on provider that log in as this user. */
 export function Identities({ user }: { user: WholeUserFragment }): ReactElement {
