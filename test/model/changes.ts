@@ -1,7 +1,16 @@
 import type { Action } from "../generated/graphql.js";
 import type { Client } from "../support/client.js";
 import { inputName, lookupName, typeName } from "./names.js";
-import { linked, type Permissions, type Row, type ShareTerms, termsOf, type Values, type World } from "./world.js";
+import {
+  isDirectory,
+  linked,
+  type Permissions,
+  type Row,
+  type ShareTerms,
+  termsOf,
+  type Values,
+  type World,
+} from "./world.js";
 
 export interface Create {
   kind: "create";
@@ -90,15 +99,25 @@ export function applyChange(world: World, change: Change, id?: string) {
       break;
     }
     case "delete":
-      for (const child of world.childrenOf(row.id)) applyChange(world, { kind: "delete", id: child.id });
-      world.rows.delete(row.id);
-      leaveTeams(world, row.id, []);
-      world.rules = world.rules.filter(({ granteeId }) => granteeId !== row.id);
-      for (const other of world.all()) {
-        other.granteeIds = other.granteeIds.filter((granteeId) => granteeId !== row.id);
-        for (const [name, value] of Object.entries(other.values)) if (value === row.id) other.values[name] = null;
-      }
+      deleteRow(world, row);
   }
+}
+
+function deleteRow(world: World, row: Row, withParent = false) {
+  for (const child of world.childrenOf(row.id)) deleteRow(world, child, true);
+  world.sortByAge();
+  world.rows.delete(row.id);
+  leaveTeams(world, row.id, []);
+  world.rules = world.rules.filter(({ granteeId }) => granteeId !== row.id);
+  const referrers = [];
+  for (const other of world.all()) {
+    other.granteeIds = other.granteeIds.filter((granteeId) => granteeId !== row.id);
+    for (const field of Object.keys(other.values).filter((name) => other.values[name] === row.id)) {
+      other.values[field] = null;
+      referrers.push({ id: other.id, field });
+    }
+  }
+  if (!isDirectory(row.entity)) world.deleted.set(row.id, { row, withParent, referrers });
 }
 
 function leaveTeams(world: World, userId: string, keptOrganizationIds: string[]) {

@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import { applyChange, type Change } from "./changes.js";
+import { seenDeleted } from "./deleted.js";
 import { RandomChanges } from "./random-changes.js";
 import { plainFields } from "./random-values.js";
 import type { Random } from "./random.js";
@@ -29,6 +30,7 @@ function looksAlike(one: Rights, other: Rights, id: string) {
       rows.map((row) => seenRecord(rights, row)),
       // A grantee may know that a record is shared with them, by a rule too, and whether their access will end.
       rows.map((row) => [rights.isSharedWithViewer(row), rights.viewsForGood(row)]),
+      rights.world.entities.map(({ name }) => seenDeleted(rights, name)),
       questions.map((asked) => ownerChoices(rights, asked.entity, asked.action, asked.organizationId)),
     ];
   };

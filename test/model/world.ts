@@ -83,6 +83,14 @@ export function actionsOf({ name, ownershipType, parent }: Entity) {
 /** The ids in a list field. */
 export const linked = (row: Row, field: string) => (row.values[field] ?? []) as string[];
 
+export interface DeletedRow {
+  row: Row;
+  /** Whether it is a child that was deleted because its parent was. */
+  withParent: boolean;
+  /** The references to it that were cleared. */
+  referrers: { id: string; field: string }[];
+}
+
 /** Everything in one database, as plain data. */
 export class World {
   constructor(
@@ -92,10 +100,23 @@ export class World {
     readonly rows = new Map<string, Row>(),
     /** The sharing rules that have not ended. */
     public rules: Rule[] = [],
+    /** By id. */
+    readonly deleted = new Map<string, DeletedRow>(),
+    private idsByAge: string[] = [],
   ) {}
 
   copy() {
-    return new World(this.entities, this.workflows, structuredClone(this.rows), [...this.rules]);
+    const [rows, deleted] = structuredClone([this.rows, this.deleted] as const);
+    return new World(this.entities, this.workflows, rows, [...this.rules], deleted, this.idsByAge);
+  }
+
+  /** Puts restored records back in their places. A deletion calls this first, so that its record's place is known. */
+  sortByAge() {
+    this.idsByAge = [...new Set([...this.idsByAge, ...this.rows.keys()])];
+    for (const row of this.idsByAge.flatMap((id) => this.row(id) ?? [])) {
+      this.rows.delete(row.id);
+      this.rows.set(row.id, row);
+    }
   }
 
   entity(name: string) {

@@ -6,6 +6,8 @@ import { randomViewers, randomWorld, type Viewer } from "../model/random-world.j
 import { Rights } from "../model/rights.js";
 import { Client } from "../support/client.js";
 import { entityManagersOf } from "../support/entity-managers.js";
+import { checkBulkWrites } from "./agreement/bulk.js";
+import { checkDeleted } from "./agreement/deleted.js";
 import { checkEntityReads, checkEntityWrites } from "./agreement/entity-manager.js";
 import { checkLists } from "./agreement/lists.js";
 import { checkRecords } from "./agreement/records.js";
@@ -52,6 +54,10 @@ describe("the server agrees with the naive model", () => {
       for (const shape of onEveryShape(viewer)) await checkWrites(shape, random, tally, 10);
       await checkEntityWrites(managers, viewer.rights, random, tally);
     }
+    for (const viewer of viewers) {
+      await checkBulkWrites(viewer, random, tally);
+      await checkDeleted(server.admin, viewer, random, tally);
+    }
     // Every allowed write was stored, and no refused one.
     await checkRecords(
       { client: server.admin, rights: new Rights(world, server.adminId, server.mainId) },
@@ -84,6 +90,10 @@ describe("the server agrees with the naive model", () => {
         `${kind} allowed`,
         `${kind} refused`,
       ]),
+      ...["create", "update", "assign", "delete"].map((kind) => `bulk ${kind} allowed`),
+      "bulk write refused",
+      "deleted record listed",
+      ...["restore", "purge"].flatMap((kind) => [`${kind} allowed`, `${kind} refused`]),
       "FORBIDDEN",
       "NOT_FOUND",
       "BAD_USER_INPUT",
