@@ -21,6 +21,7 @@ const LAYERS = {
 const FEATURES = {
   crm: [],
   sharing: [],
+  "deleted-records": [],
   directory: [],
   "sharing-rules": ["sharing", "directory"],
   auth: ["directory"],

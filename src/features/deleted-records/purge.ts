@@ -1,5 +1,5 @@
 import type { FastifyInstance } from "fastify";
-import type { Queryable } from "../../database/database.js";
+import { allowLongStatements, type Database } from "../../database/database.js";
 import { sql, uuid } from "../../database/sql.js";
 import { eraseDeleted } from "../../records/deleted/storage.js";
 import type { VisibleRecord } from "../../records/visible-record.js";
@@ -20,14 +20,14 @@ export async function purgeRecord(writer: Writer, record: VisibleRecord): Promis
 }
 
 /** Children expire only with their parent, so that none is missing from a restore at the last moment. */
-export function purgeWhileServing(app: FastifyInstance, db: Queryable, days: number): void {
+export function purgeWhileServing(app: FastifyInstance, database: Database, days: number): void {
   const expired = sql`t.id = any(array(
     select id from ambit__deleted_records where not with_parent and deleted_at <= now() - ${keptFor(days)}
     order by deleted_at limit ${BATCH_SIZE} for update skip locked))`;
-  repeatWhileServing(
-    app,
-    "purging deleted records",
-    HOUR,
-    async () => (await eraseDeleted(db, expired)) === BATCH_SIZE,
+  repeatWhileServing(app, "purging deleted records", HOUR, () =>
+    database.transaction(async (db) => {
+      allowLongStatements(db);
+      return (await eraseDeleted(db, expired)) === BATCH_SIZE;
+    }),
   );
 }
