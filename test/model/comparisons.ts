@@ -1,7 +1,7 @@
 import type { Operator } from "./questions.js";
 import type { Field, Value } from "./world.js";
 
-export const isNumeric = ({ type }: Field) => type === "INTEGER" || type === "DECIMAL";
+export const isNumeric = ({ type }: Pick<Field, "type">) => type === "INTEGER" || type === "DECIMAL";
 
 const lower = (text: unknown) => String(text).toLowerCase();
 const caseless = (text: unknown) =>
@@ -15,16 +15,17 @@ export const plain = (text: unknown) =>
 export const unpunctuated = (text: string) => text.replace(/[ ()./+-]/g, "");
 
 /** Ascending, with nulls last. */
-export function compare(field: Field, a: Value, b: Value) {
+export function compare(field: Pick<Field, "type">, a: Value, b: Value) {
   if (a === null || b === null) return Number(a === null) - Number(b === null);
   if (isNumeric(field)) return Number(a) - Number(b);
   return Number(lower(a) > lower(b)) - Number(lower(a) < lower(b));
 }
 
-export function holds(field: Field, value: Value, operator: Operator, operand) {
+export function holds(field: Pick<Field, "type">, value: Value, operator: Operator, operand) {
   if (operator === "isNull") return (value === null) === operand;
   if (value === null) return false;
   if (operator === "in") return operand.some((choice) => holds(field, value, "eq", choice));
+  if (operator === "eqIgnoreCase") return caseless(value) === caseless(operand);
   if (operator === "contains") return caseless(value).includes(caseless(operand));
   if (operator === "startsWith") return caseless(value).startsWith(caseless(operand));
   const order = compare(field, value, operand);

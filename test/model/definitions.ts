@@ -61,7 +61,7 @@ const CUSTOM_ENTITIES: CreateEntityInput[] = [
       { name: "notes", type: "TEXT" },
       { name: "hours", type: "INTEGER" },
       { name: "openedAt", type: "DATETIME" },
-      { name: "urgency", type: "SELECT", options: ["high", "low", "medium"] },
+      { name: "urgency", type: "SELECT", options: ["low", "medium", "high"] },
       { name: "account", type: "REFERENCE", target: "Account", connection: "tickets" },
       { name: "project", type: "REFERENCE", target: "Project", connection: "tickets" },
       { name: "note", type: "REFERENCE", target: "Note", connection: "tickets" },

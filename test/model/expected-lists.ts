@@ -2,6 +2,7 @@ import { compare, holds, plain, unpunctuated } from "./comparisons.js";
 import { type Filter, isSearched, type Question } from "./questions.js";
 import type { Rights } from "./rights.js";
 import { seenValue, seenWorkflows, visibleRows } from "./expected-records.js";
+import { seenTitle } from "./titles.js";
 import type { Field, Row } from "./world.js";
 
 function matches(rights: Rights, row: Row, filter: Filter): boolean {
@@ -25,6 +26,17 @@ function matches(rights: Rights, row: Row, filter: Filter): boolean {
       const ids = [seenValue(rights, row, world.field(row.entity, filter.field)) ?? []].flat();
       return ids.some((id) => matches(rights, world.row(id), filter.part));
     }
+    case "referenced": {
+      const field = world.field(filter.entity, filter.field);
+      const referrers = visibleRows(rights, filter.entity).filter(
+        (other) => seenValue(rights, other, field) === row.id,
+      );
+      return referrers.some((other) => matches(rights, other, filter.part)) === (filter.quantifier === "some");
+    }
+    case "owner":
+      return rights.can("VIEW", world.row(row.ownerId)) && matches(rights, world.row(row.ownerId), filter.part);
+    case "ownerName":
+      return holds({ type: "STRING" }, world.nameOf(row.ownerId), filter.operator, filter.operand);
     case "value": {
       const field = world.field(row.entity, filter.field);
       return holds(field, seenValue(rights, row, field), filter.operator, filter.operand);
@@ -56,12 +68,21 @@ export function matchingRows(rights: Rights, { entity, filter, search }: Questio
   );
 }
 
+function sortValue(rights: Rights, row: Row, { field: name, inOptionOrder }: Question["orderBy"][number]) {
+  const { world } = rights;
+  if (name === "owner") return world.nameOf(row.ownerId);
+  const field = world.field(row.entity, name);
+  const value = seenValue(rights, row, field);
+  if (field.type === "REFERENCE") return seenTitle(rights, world.row(value));
+  return inOptionOrder && value !== null ? field.options.indexOf(value as string) : value;
+}
+
 /** Zero for records that may come in either order. */
 export function compareRows(rights: Rights, { entity, orderBy }: Question, a: Row, b: Row) {
-  for (const { field: name, direction } of orderBy) {
-    const field = rights.world.field(entity, name);
-    const order = compare(field, seenValue(rights, a, field), seenValue(rights, b, field));
-    if (order !== 0) return direction === "ASC" ? order : -order;
+  for (const key of orderBy) {
+    const type = key.inOptionOrder ? "INTEGER" : (rights.world.field(entity, key.field)?.type ?? "STRING");
+    const order = compare({ type }, sortValue(rights, a, key), sortValue(rights, b, key));
+    if (order !== 0) return key.direction === "ASC" ? order : -order;
   }
   return 0;
 }

@@ -9,6 +9,7 @@ export interface Page {
   after?: string;
   last?: number;
   before?: string;
+  offset?: number;
 }
 
 /** A list of the records whose `field` names the parent. */
@@ -35,6 +36,17 @@ export function filterInput(world: World, entityName: string, filter: Filter, in
       return { sharedWithMe: filter.wanted };
     case "step":
       return { workflowStep: { workflow: filter.workflow, in: filter.steps } };
+    case "ownerName":
+      return { ownerName: { [filter.operator]: filter.operand } };
+    case "owner": {
+      const owner = { USER: "User", BUSINESS_UNIT: "BusinessUnit", ORGANIZATION: "Organization" }[entity.ownershipType];
+      return { owner: filterInput(world, owner, filter.part, entity.isCustom || insideMatches) };
+    }
+    case "referenced": {
+      const { entity: other, field, connection, quantifier } = filter;
+      const condition = { [quantifier]: filterInput(world, other, filter.part, !connection || insideMatches) };
+      return connection ? { [connection]: condition } : { referencedBy: { entity: other, field, ...condition } };
+    }
     case "related": {
       const part = filterInput(
         world,
@@ -90,7 +102,7 @@ export async function askPages(client: Client, world: World, question: Question,
     {
       filter: question.filter && filterInput(world, entity.name, question.filter),
       search: question.search,
-      orderBy: question.orderBy.map(({ field, direction }) => ({ field: orderName(entity, field), direction })),
+      orderBy: question.orderBy.map((key) => ({ ...key, field: orderName(entity, key.field) })),
     },
   );
   const pagesIn = (holder) => pages.map((_, index) => holder[`page${index}`]);

@@ -3,7 +3,8 @@ import { possibleValues } from "./random-values.js";
 import type { Random } from "./random.js";
 import { actionsOf, type Field, type Value, type World } from "./world.js";
 
-export type Operator = "eq" | "in" | "isNull" | "contains" | "startsWith" | "gt" | "gte" | "lt" | "lte";
+export type Operator =
+  "eq" | "eqIgnoreCase" | "in" | "isNull" | "contains" | "startsWith" | "gt" | "gte" | "lt" | "lte";
 
 export type Filter =
   | { kind: "and" | "or"; parts: Filter[] }
@@ -11,6 +12,16 @@ export type Filter =
   | { kind: "value"; field: string; operator: Operator; operand: Value | Value[] }
   | { kind: "column"; column: "id" | "ownerId" | "organizationId"; ids: string[] }
   | { kind: "related"; field: string; part: Filter }
+  | {
+      kind: "referenced";
+      entity: string;
+      field: string;
+      connection?: string;
+      quantifier: "some" | "none";
+      part: Filter;
+    }
+  | { kind: "owner"; part: Filter }
+  | { kind: "ownerName"; operator: Operator; operand: string }
   | { kind: "shared"; wanted: boolean }
   | { kind: "step"; workflow: string; steps: string[] };
 
@@ -19,7 +30,7 @@ export interface Question {
   entity: string;
   filter?: Filter;
   search?: string;
-  orderBy: { field: string; direction: "ASC" | "DESC" }[];
+  orderBy: { field: string; direction: "ASC" | "DESC"; inOptionOrder?: boolean }[];
 }
 
 const RANGE: Operator[] = ["eq", "in", "isNull", "gt", "gte", "lt", "lte"];
@@ -42,8 +53,8 @@ export const isSearched = ({ name, type }: Field) =>
 /** Generates random list queries. If it is given secrets, it mostly filters, searches and sorts by those. */
 export class RandomQuestions {
   constructor(
-    private readonly world: World,
-    private readonly random: Random,
+    protected readonly world: World,
+    protected readonly random: Random,
     private readonly secrets: Secret[] = [],
   ) {}
 
@@ -64,12 +75,12 @@ export class RandomQuestions {
     };
   }
 
-  private field(entity: string, fields: Field[]) {
+  protected field(entity: string, fields: Field[]) {
     const aimedAt = fields.filter(({ name }) => this.secrets.some((s) => s.entity === entity && s.field === name));
     return this.random.pick(aimedAt.length > 0 && this.random.chance(0.8) ? aimedAt : fields);
   }
 
-  private value(entity: string, field: Field) {
+  protected value(entity: string, field: Field) {
     const { world, random } = this;
     const secret = this.secrets.filter((s) => s.entity === entity && s.field === field.name).map(({ value }) => value);
     const stored = world

@@ -11,6 +11,7 @@ import { checkDeleted } from "./agreement/deleted.js";
 import { checkEntityReads, checkEntityWrites } from "./agreement/entity-manager.js";
 import { checkLists } from "./agreement/lists.js";
 import { checkRecords } from "./agreement/records.js";
+import { checkRelated } from "./agreement/related.js";
 import { checkGranteeChoices, checkOwnerChoices, checkViewerGrants } from "./agreement/viewer.js";
 import { checkWrites } from "./agreement/writes.js";
 import { Tally } from "./tally.js";
@@ -55,6 +56,7 @@ describe("the server agrees with the naive model", () => {
       await checkEntityWrites(managers, viewer.rights, random, tally);
     }
     for (const viewer of viewers) {
+      await checkRelated(random.pick(onEveryShape(viewer)), random, tally);
       await checkBulkWrites(viewer, random, tally);
       await checkDeleted(server.admin, viewer, random, tally);
     }
@@ -86,6 +88,8 @@ describe("the server agrees with the naive model", () => {
       "search that narrows",
       "order by a hidden value",
       "nested list of several",
+      "several groups",
+      "type-ahead of several ranks",
       ...["create", "update", "delete", "assign", "share", "transition", "settings"].flatMap((kind) => [
         `${kind} allowed`,
         `${kind} refused`,

@@ -42,6 +42,7 @@ async function checkPages({ client, rights }: Viewer, question: Question, whole,
   const size = random.between(1, 4);
   const slices: [Page, number, number][] = [
     [{ first: size }, 0, size],
+    [{ first: size, offset: size }, size, 2 * size],
     [{ last: size }, ids.length - size, ids.length],
   ];
   for (const index of random.sample([...ids.keys()], 2)) {
@@ -91,10 +92,15 @@ async function checkNested({ client, rights }: Viewer, question: Question, rows:
   }
 }
 
-export async function checkLists(viewer: Viewer, random: Random, tally: Tally, count: number) {
+export async function checkLists(
+  viewer: Viewer,
+  random: Random,
+  tally: Tally,
+  count: number,
+  questions = new RandomQuestions(viewer.rights.world, random),
+) {
   const { client, rights } = viewer;
   const { world } = rights;
-  const questions = new RandomQuestions(world, random);
   // By record, so that longer lists get more questions.
   const entities = [...visibleRows(rights).map(({ entity }) => entity), ...world.entities.map(({ name }) => name)];
   for (const entity of random.sample(entities, count)) {
@@ -106,7 +112,8 @@ export async function checkLists(viewer: Viewer, random: Random, tally: Tally, c
     if (random.chance(0.5)) await checkNested(viewer, question, rows, random, tally);
 
     const narrows = rows.length > 0 && rows.length < visibleRows(rights, entity).length;
-    const hides = ({ field }) => rows.some((row) => !rights.canOnField("VIEW", row, world.field(entity, field)));
+    const hides = ({ field }) =>
+      field !== "owner" && rows.some((row) => !rights.canOnField("VIEW", row, world.field(entity, field)));
     tally.add("filter that narrows", narrows && !!question.filter);
     tally.add("search that narrows", narrows && !!question.search);
     tally.add("order by a hidden value", rows.length > 1 && question.orderBy.some(hides));
