@@ -106,8 +106,16 @@ it.each([
   onTestFinished(() => other.stop());
   const client = new Client(other.url, server.admin.token);
   if ((await client.run(AccountsDocument)).accounts.totalCount === 0) {
+    await server.admin.run(`mutation {
+      createEntity(input: { name: "Visit", ownershipType: USER, parent: "account", fields: [
+        { name: "account", type: REFERENCE, target: "Account", required: true, connection: "visits" }
+        { name: "host", type: REFERENCE, target: "User" }
+      ] }) { __typename }
+    }`);
     for (let count = 0; count < 6; count++) {
       const accountId = await server.make.record("Account");
+      const visit = `{ accountId: "${accountId}", hostId: "${await server.make.user()}" }`;
+      await server.admin.run(`mutation { createVisit(input: ${visit}) { id } }`);
       await server.make.record("Contact", { accountId });
       await server.make.record("Opportunity", { accountId, amount: 5 });
     }
@@ -117,6 +125,7 @@ it.each([
     const { accounts } = await client.run(`{ accounts(first: ${first}) { nodes {
       owner { ... on User { roles { name } } } shares { granteeId } workflows { step } access { actions }
       contacts(first: 3) { totalCount edges { node { account { name } opportunities(first: 2) { nodes { id } } } } }
+      visits(first: 3) { totalCount nodes { host { username } access { actions } } }
       opportunities(first: 3) { aggregates { amount { sum } } nodes { name } }
     } } }`);
     expect(accounts.nodes).toHaveLength(first);

@@ -99,6 +99,7 @@ const WAYS: Record<string, Way> = {
     SAVED,
     (id, name) => many(`updateCustomRecords(entity: "Asset", ids: ["${id}"], input: { values: { name: "${name}" } })`),
   ],
+  deleteRecords: ["Account", DELETED, (id) => many(`deleteRecords(ids: ["${id}"])`)],
   cloneRole: ["Role", SAVED, (id, name) => mutate(`cloneRole(id: "${id}", name: "${name}")`)],
   "@atomic": ["Account", SAVED, (_, name) => mutate(`createAccount(input: { name: "${name}" })`, "@atomic")],
   "em.create": ["Account", SAVED, (_, name) => withEm((em) => em.create(Account, { name }))],
