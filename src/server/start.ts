@@ -28,6 +28,7 @@ import { createLogger } from "./logs.js";
 import { logDisplaced } from "./newcomers.js";
 import { connectReplicas } from "./replicas.js";
 import { seed } from "./seeding.js";
+import { reportingBuilds } from "./tables/build-progress.js";
 import { updateTables } from "./tables/update-tables.js";
 
 export interface ServerOptions extends AdoptersCode {
@@ -132,9 +133,11 @@ export async function assemble(
   const { newcomers = {} } = probes;
   const entities = [...BUILT_IN_ENTITIES, ...(newcomers.entities ?? []), ...(options.entities ?? [])];
   const declared = withCommonFields(entities, newcomers.fields);
-  await migrate(postgres.directUrl, [...MIGRATIONS, ...(options.migrations ?? [])], signal, (client) =>
-    updateTables(client, { declared, signal, onProgress: (message) => log.info(message) }),
+  const onProgress = (message: string): void => log.info(message);
+  const migrating = migrate(postgres.directUrl, [...MIGRATIONS, ...(options.migrations ?? [])], signal, (client) =>
+    updateTables(client, { declared, signal, onProgress }),
   );
+  await reportingBuilds(database, onProgress, migrating);
   const replicaUrls = demo ? undefined : config.DATABASE_REPLICA_URLS;
   const replicas = replicaUrls && connectReplicas(database, replicaUrls, pool, log);
   if (replicas) onStop(() => replicas.close(LAST_STATEMENTS_MS));

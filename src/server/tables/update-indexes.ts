@@ -39,6 +39,11 @@ export async function updateIndexes(
   const used = await db.query<{ table: string }>(sql`
     select t as "table" from unnest(${entities.map(({ table }) => table)}::text[]) t
     where pg_relation_size(to_regclass(quote_ident(t))) > 0`);
+  const isBuilt = (index: Index): boolean => stored.some(({ name, isValid }) => name === index.name && isValid);
+  const toBuild = entities
+    .flatMap(indexesOf)
+    .filter((index) => !isBuilt(index) && used.some(({ table }) => table === index.table))
+    .map(({ name }) => name);
   for (const entity of entities) {
     // An empty table is indexed without CONCURRENTLY and without log messages, which keeps a first start quick.
     const concurrently = used.some(({ table }) => table === entity.table);
@@ -51,7 +56,8 @@ export async function updateIndexes(
       signal?.throwIfAborted();
       const found = present.find(({ name }) => name === index.name);
       if (!found?.isValid) {
-        report?.(`building the index ${index.name}`);
+        report?.(`building the index ${index.name} (${toBuild.indexOf(index.name) + 1} of ${toBuild.length})`);
+        const started = performance.now();
         if (found) await drop(index.name);
         try {
           await db.query(raw(createIndexSql(index, trigramSchema, { concurrently })));
@@ -60,7 +66,7 @@ export async function updateIndexes(
           await drop(index.name).catch(() => undefined);
           throw explained(error, entity, index);
         }
-        report?.(`built the index ${index.name}`);
+        report?.(`built the index ${index.name} in ${((performance.now() - started) / 1000).toFixed(1)} s`);
       }
       if (!found?.isValid || !isAmbits(found)) await db.query(raw(markIndexSql(index)));
     }
@@ -72,8 +78,7 @@ export async function updateIndexes(
       await drop(index.name);
     }
     // The planner has no statistics on a new column, or on an index's expression, until the table is analyzed.
-    const hasBuilt = wanted.some((index) => !present.some(({ name, isValid }) => name === index.name && isValid));
-    if (concurrently && hasBuilt) await db.query(raw(`analyze ${quoted(entity.table)}`));
+    if (concurrently && !wanted.every(isBuilt)) await db.query(raw(`analyze ${quoted(entity.table)}`));
   }
 }
 

@@ -1,7 +1,9 @@
 import pg from "pg";
 import { beforeAll, describe, expect, it, onTestFinished } from "vitest";
+import { Database } from "../../../src/database/database.js";
 import { compile, raw, TRUE } from "../../../src/database/sql.js";
 import { comparisonSql } from "../../../src/records/sql/comparison.js";
+import { describeBuilds } from "../../../src/server/tables/build-progress.js";
 import * as op from "../../generated/graphql.js";
 import { lockTable } from "../../server/support.js";
 import { ambit } from "../../support/cli.js";
@@ -227,6 +229,10 @@ it("indexes a large table in the background while writes go on, and lists then u
   await eventually(async () => expect(await sql("select from pg_index where not indisvalid")).toHaveLength(1));
   await make.record("Lead", { code: "meanwhile" });
   expect(await definitionOf("Lead", "code")).toMatchObject({ indexed: true, isIndexPending: true });
+  const database = new Database({ url: server.databaseUrl });
+  onTestFinished(() => database.close());
+  const waiting = /^still building the index leads_\w+: waiting for old snapshots, of the process \d+$/;
+  await eventually(async () => expect(await describeBuilds(database)).toEqual([expect.stringMatching(waiting)]));
   await reader.query("commit");
   await eventually(async () => expect(await definitionOf("Lead", "code")).toMatchObject({ isIndexPending: false }));
   await eventually(async () =>
@@ -243,7 +249,7 @@ it("indexes a large table in the background while writes go on, and lists then u
   const { text, values } = compile(
     comparisonSql({ value: raw(column), visible: TRUE }, "STRING", "startsWith", "c399", "code"),
   );
-  expect(await planOf(text.replace("$1", `'${values[0]}'`))).toMatch(/leads_(owner_)?prefix_/);
+  expect(await planOf(text.replace("$1", `'${values[0]}'`))).toMatch(/leads_prefix_/);
   expect(await planOf(`${column} = 'C7'`)).toMatch(/Index.* leads_\w*ambit__field/);
 
   await admin.run(op.UpdateEntityFieldDocument, { ...field, input: { indexed: false } });
