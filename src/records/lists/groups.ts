@@ -8,7 +8,7 @@ import { withJoins } from "../sql/titles.js";
 import { type GroupBy, groupKey, type GroupKeySql, isMoment } from "./group-keys.js";
 import type { ListSource } from "./source.js";
 import { timeZoneOf } from "./time-zone.js";
-import { type Aggregate, numberField, TOTALS } from "./totals.js";
+import { type Aggregate, COUNT_COLUMNS, numberField, TOTAL_NAMES, totalColumns } from "./totals.js";
 
 export interface GroupArgs {
   by: readonly GroupBy[];
@@ -30,7 +30,6 @@ export interface Group {
 type GroupRow = { count: number } & Record<string, string | number | null>;
 
 const INVALID_PARAMETER = "22023";
-const TOTAL_NAMES = Object.keys(TOTALS) as (keyof Aggregate)[];
 
 /**
  * Groups the whole list. One statement gives the counts and the totals, so that they agree. `wanted` therefore has to
@@ -99,12 +98,13 @@ function groupsSql({ row }: ListSource, parts: readonly Sql[], { keys, values, t
     ...keys.map(({ value }, index) => sql`${value} as ${raw(`key${index}`)}`),
     ...values.map((value, index) => sql`${value} as ${raw(`value${index}`)}`),
   ]);
-  const rows = parts.map((where) => sql`select ${columns} from ${withJoins(row, keys).table} where ${where}`);
   const keyColumns = join(keys.map((_, index) => raw(`key${index}`)));
-  const totalColumns = values.flatMap((_, index) =>
-    totals.map((total) => sql`${TOTALS[total](raw(`value${index}`))} as ${raw(`${total}${index}`)}`),
+  const computed = [COUNT_COLUMNS, ...values.map((_, index) => totalColumns(totals, String(index)))];
+  const rows = parts.map(
+    (where) => sql`select ${join([keyColumns, ...computed.flatMap(({ ofPart }) => ofPart)])}
+      from (select ${columns} from ${withJoins(row, keys).table} where ${where}) part group by ${keyColumns}`,
   );
-  const grouped = sql`select ${join([keyColumns, raw("count(*)::int as count"), ...totalColumns])}
+  const grouped = sql`select ${join([keyColumns, ...computed.flatMap(({ combined }) => combined)])}
     from (${join(rows, " union all ")}) listed group by ${keyColumns}`;
   const shown: Sql[] = [];
   const order: Sql[] = [];

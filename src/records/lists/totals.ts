@@ -13,7 +13,7 @@ export async function countOf(source: ListSource, parentId: string): Promise<num
   const isWhole = !source.parent && source.narrowing === TRUE && hasStoredCounts(source.row.entity);
   const counting = isWhole
     ? source.store.batched(source, "stored count", parentId, async () => [await storedCount(source)])
-    : total<{ count: number }>(source, "count", parentId, sql`count(*)::int`);
+    : total<{ count: number }>(source, "count", parentId, COUNT_COLUMNS);
   return (await counting).count;
 }
 
@@ -23,12 +23,37 @@ function storedCount({ store: { db, accessSql, viewer }, row }: ListSource): Pro
   return one(db.query(statement, { isHeavy: viewer.rules.some(({ entityTag }) => entityTag === row.entity.tag) }));
 }
 
-export const TOTALS: Record<keyof Aggregate, (value: Sql) => Sql> = {
-  sum: (value) => sql`sum(${value})::text`,
-  min: (value) => sql`min(${value})::text`,
-  max: (value) => sql`max(${value})::text`,
-  avg: (value) => sql`trim_scale(round(avg(${value}), 18))::text`,
+type Subtotal = "sum" | "min" | "max" | "count";
+
+/** How each total follows from the subtotals of the list's parts. */
+const TOTALS: Record<keyof Aggregate, { needs: Subtotal[]; combine(of: (subtotal: Subtotal) => Sql): Sql }> = {
+  sum: { needs: ["sum"], combine: (of) => sql`sum(${of("sum")})` },
+  min: { needs: ["min"], combine: (of) => sql`min(${of("min")})` },
+  max: { needs: ["max"], combine: (of) => sql`max(${of("max")})` },
+  avg: {
+    needs: ["sum", "count"],
+    combine: (of) => sql`trim_scale(round(sum(${of("sum")}) / nullif(sum(${of("count")}), 0), 18))`,
+  },
 };
+
+export const TOTAL_NAMES = Object.keys(TOTALS) as (keyof Aggregate)[];
+
+/**
+ * The select lists for totals of the column `value<suffix>`, which they name `sum<suffix>` and so on.
+ *
+ * A list has one part for each of the viewer's grants. Each part is totalled by itself, and the subtotals are then
+ * combined. Over the union of the parts, one that cannot run in parallel would keep the large one from doing so too.
+ */
+export function totalColumns(names: readonly (keyof Aggregate)[], suffix = ""): { ofPart: Sql[]; combined: Sql[] } {
+  const needed = [...new Set(names.flatMap((name) => TOTALS[name].needs))];
+  const of = (subtotal: Subtotal): Sql => raw(`part_${subtotal}${suffix}`);
+  return {
+    ofPart: needed.map((subtotal) => sql`${raw(`${subtotal}(value${suffix})`)} as ${of(subtotal)}`),
+    combined: names.map((name) => sql`${TOTALS[name].combine(of)}::text as ${raw(name + suffix)}`),
+  };
+}
+
+export const COUNT_COLUMNS = { ofPart: [raw("count(*) as records")], combined: [raw("sum(records)::int as count")] };
 
 export function numberField(entity: Entity, name: string): Field {
   const field = fieldOf(entity, name);
@@ -40,21 +65,22 @@ export function numberField(entity: Entity, name: string): Field {
 export function aggregateOf(source: ListSource, parentId: string, name: string): Promise<Aggregate> {
   const { store, row } = source;
   const value = masked(store.accessSql.field(row, numberField(row.entity, name), "scan"));
-  const totals = Object.entries(TOTALS).map(([key, totalOf]) => sql`${totalOf(raw("value"))} as ${raw(key)}`);
-  return total(source, `aggregate ${name}`, parentId, join(totals), sql`${value} as value`);
+  return total(source, `aggregate ${name}`, parentId, totalColumns(TOTAL_NAMES), sql`${value} as value`);
 }
 
-/** `totals` works on the `columns` of every row of the list. */
+/** The totals work on the `columns` of every row of the list. */
 async function total<Row>(
   source: ListSource,
   purpose: string,
   parentId: string,
-  totals: Sql,
+  { ofPart, combined }: { ofPart: Sql[]; combined: Sql[] },
   columns = EMPTY,
 ): Promise<Row> {
   const [row] = await source.read<Row>(purpose, parentId, (_, parts) => {
-    const rows = parts.map((where) => sql`select ${columns} from ${source.row.table} where ${where}`);
-    return sql`select ${totals} from (${join(rows, " union all ")}) listed`;
+    const rows = parts.map(
+      (where) => sql`select ${join(ofPart)} from (select ${columns} from ${source.row.table} where ${where}) part`,
+    );
+    return sql`select ${join(combined)} from (${join(rows, " union all ")}) listed`;
   });
   if (!row) throw new Error("A total always has a row.");
   return row;

@@ -1,4 +1,4 @@
-import { and, FALSE, or, raw, type Sql, sql, TRUE } from "../../database/sql.js";
+import { and, FALSE, or, raw, rowByRow, type Sql, sql, TRUE } from "../../database/sql.js";
 import { isSearched } from "../entities/entity.js";
 import { mayHoldPhone, searchDigits, searchText } from "../entities/table.js";
 import { limitExceeded } from "../../errors.js";
@@ -15,6 +15,8 @@ interface Word {
   digits?: Sql;
   /** Whether the two patterns differ. */
   isPunctuated: boolean;
+  /** Set if it is too short to have a trigram. PostgreSQL would read the whole index for it, and then the whole table. */
+  isTooShort: boolean;
 }
 
 const PHONE_PART = /^[\d()./+\u2010-\u2015\u2212-]+$/;
@@ -36,6 +38,7 @@ function wordsOf(search: string | null | undefined): Word[] {
       folded: containing(foldSearch(sql`${word}::text`)),
       digits: digits ? sql`${`%${digits}%`}::text` : undefined,
       isPunctuated: digits !== word,
+      isTooShort: word.normalize("NFKD").replace(/\p{Mn}/gu, "").length < 3,
     };
   });
 }
@@ -71,10 +74,10 @@ export function searchSql(accessSql: AccessSql, row: TableRow, search: string | 
       ),
     );
   return and(
-    ...words.flatMap((word) => [
+    ...words.flatMap((word) => {
       // The index covers hidden fields too, so it only narrows the candidates.
-      occursIn(word, raw(text), numbers ? raw(numbers) : undefined),
-      allVisible ? TRUE : inVisibleField(word),
-    ]),
+      const isCandidate = occursIn(word, raw(text), numbers ? raw(numbers) : undefined);
+      return [word.isTooShort ? rowByRow(isCandidate) : isCandidate, allVisible ? TRUE : inVisibleField(word)];
+    }),
   );
 }
