@@ -173,6 +173,18 @@ it("searches, sorts, filters, pages and exports, with all of it in the URL", asy
   await expectTitles(page).toEqual(paged(10, 34));
 });
 
+it("says when the server is out of reach, and recovers", async () => {
+  const page = await demo.open("john", "records/Account");
+  await isLive(page);
+  await page.route("**/graphql", (route) => route.abort());
+  await page.getByText("Mine", { exact: true }).click();
+  await page.getByText("The server did not answer.").waitFor();
+  await checkThemes(page, "records-error");
+  await page.unroute("**/graphql");
+  await button(page, "Try again").click();
+  await expectTitles(page).toEqual(["Alder Logistics"]);
+});
+
 it("moves, assigns and deletes many records, and brings one back from the bin", async () => {
   await ask(`mutation { createLeads(inputs: [{ name: "Batch one" }, { name: "Batch two" }]) { ids } }`);
   const page = await demo.open("admin", "records/Lead?search=batch");
@@ -351,11 +363,17 @@ it("serves a new custom entity unaided, even one that has no GraphQL types of it
     { name: "seenAt", type: DATETIME }, { name: "cost", type: DECIMAL }, { name: "isPaid", type: BOOLEAN }
     { name: "contract", type: REFERENCE, target: "Contract" }, { name: "keeper", type: REFERENCE, target: "User" }
   ] }) { entity { name } } }`);
+  // With these there are more entities than the navigation lists.
+  for (const name of ["Asset", "Visit"]) {
+    await ask(
+      `mutation { createEntity(input: { name: "${name}", ownershipType: NONE, fields: [] }) { entity { name } } }`,
+    );
+  }
   const page = await demo.open("admin");
   await page.getByRole("link", { name: "All records" }).click();
   await page.getByRole("heading", { name: "All records" }).waitFor();
   await checkThemes(page, "records-index");
-  await page.getByRole("link", { name: "Viewers" }).click();
+  await page.getByRole("main").getByRole("link", { name: "Viewers" }).click();
   await button(page, "New viewer").click();
   await page.getByLabel("Label").fill("First");
   await page.getByLabel("Cost").fill("12");
@@ -388,4 +406,10 @@ it("serves a new custom entity unaided, even one that has no GraphQL types of it
     .waitFor();
   await page.getByRole("tab", { name: "Chart" }).click();
   await page.getByRole("row", { name: "b 12" }).waitFor();
+
+  await page.goto(`${demo.url()}/console/records/Asset`);
+  await page.getByText("No assets to show").waitFor();
+  await button(page, "New asset").click();
+  await button(page, "Create asset").click();
+  await page.getByRole("heading", { name: "Asset", exact: true, level: 1 }).waitFor();
 });

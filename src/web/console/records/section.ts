@@ -15,7 +15,7 @@ import type { Session } from "../session/session.js";
 import type { Section } from "../shell/section.js";
 import { listPath } from "./paths.js";
 
-const MOST_LINKS = 9;
+const MOST_LINKS = 11;
 
 const ICONS = new Map<string, LucideIcon>([
   ["Account", Building2],

@@ -1,4 +1,4 @@
-import { Badge, Button, Menu } from "@mantine/core";
+import { Badge, Button, Menu, VisuallyHidden } from "@mantine/core";
 import { Building2, Check, ChevronDown } from "lucide-react";
 import type { ReactElement } from "react";
 import { useApiMutation } from "../api/hooks.js";
@@ -26,8 +26,8 @@ export function OrganizationMenu(): ReactElement {
               <ChevronDown size={16} aria-hidden />
             </>
           }
-          aria-label={`Organization: ${organization.name}${organization.isGlobal ? " Global" : ""}`}
         >
+          <VisuallyHidden>Organization: </VisuallyHidden>
           {organization.name}
         </Button>
       </Menu.Target>

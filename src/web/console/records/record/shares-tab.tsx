@@ -134,7 +134,7 @@ function ShareDialog({ row, share, onClose }: { row: Row; share?: Share; onClose
         field={{ type: "DATETIME" }}
         label="Ends (optional)"
         value={end.text}
-        error={end.problem || errors.at.expiresAt}
+        error={end.problem || errors.at.expiresAt?.replace(/^expiresAt/, "The end")}
         onChange={(text) => setEnd({ text, problem: "" })}
       />
     </ConfirmDialog>
