@@ -49,6 +49,8 @@ export const cssVariables: CSSVariablesResolver = () => ({
     "--mantine-color-dimmed": "#a6abb3",
     "--mantine-color-placeholder": "#9ca1a9",
     "--mantine-color-error": "#ff8787",
+    "--mantine-color-yellow-light": "#453a1c",
+    "--mantine-color-red-light": "#4d2529",
     "--mantine-color-gray-light": "#3a3f4a",
     "--mantine-color-indigo-light": "#2b3568",
     "--mantine-color-indigo-light-hover": "#333f7c",

@@ -310,6 +310,11 @@ it("lets a Sales Rep look up colleagues and keep their own profile, and offers n
   await page.getByText("Your password is changed").waitFor();
   await new Client(demo.url()).login("john", "a newer password");
 
+  await page.getByRole("link", { name: "Sales Rep" }).first().click();
+  await page.getByRole("heading", { name: "Sales Rep" }).waitFor();
+  await page.getByRole("row", { name: /^Account.* Business Unit User/ }).waitFor();
+  expect(await page.getByRole("main").getByRole("combobox").count()).toBe(0);
+
   await press(page, "Navigation");
   await page.getByRole("navigation").getByRole("link", { name: "Users" }).waitFor();
   expect(await page.getByRole("link", { name: /^(API keys|Sharing rules|Teams)$/ }).count()).toBe(0);

@@ -115,3 +115,44 @@ it("edits a rule as JSON where rows cannot say it, and keeps someone else's chan
   // The Analyst role hides a lead's phone.
   await page.getByRole("main").getByRole("alert").filter({ hasText: "phone" }).waitFor();
 });
+
+it("saves each kind of condition, and shows it again", async () => {
+  const accountId = await new Fixtures(await demo.client("admin")).record("Account", { name: "Zenith Mills" });
+  const page = await demo.open("admin", "sharing-rules/new");
+  await page.getByRole("textbox", { name: "Name" }).fill("Renewals");
+  await choose(page, "Entity", "Contract");
+  await choose(page, "Share with", "The whole organization");
+  await choose(page, "They may", "View and edit");
+  const rows = [1, 2, 3, 4].map((position) => page.getByRole("group", { name: `Condition ${position}` }));
+  for (const [index, field] of ["Account", "Renews on", "Value", "Tier"].entries()) {
+    await press(page, "Add a condition");
+    await choose(rows[index], "Field", field);
+  }
+  await choose(rows[0], "Comparison", /^is not$/);
+  await choose(rows[0], "Value", "Zenith Mills", "Zenith M");
+  await rows[1].getByLabel("Value").fill("2030-06-01");
+  await choose(rows[2], "Comparison", "is empty");
+  await rows[3].getByRole("combobox", { name: "Value" }).press("ArrowDown");
+  await page.getByRole("option", { name: "premium" }).click();
+  await page.getByText("Any of these").click();
+  await press(page, "Review and save");
+  await press(page, "Save rule");
+  await page.getByRole("heading", { name: "Renewals", level: 1 }).waitFor();
+  expect(await storedRule("Renewals")).toMatchObject({
+    granteeName: "Main",
+    actions: ["VIEW", "EDIT"],
+    filter: {
+      or: [
+        { not: { accountId: { eq: accountId } } },
+        { renewsOn: { gte: "2030-06-01" } },
+        { value: { isNull: true } },
+        { tier: { in: ["premium"] } },
+      ],
+    },
+  });
+  await page.reload();
+  await expect.poll(() => rows[0].getByRole("combobox", { name: "Value" }).inputValue()).toBe("Zenith Mills");
+  const comparisons = rows.map((row) => row.getByRole("combobox", { name: "Comparison" }).inputValue());
+  expect(await Promise.all(comparisons)).toEqual(["is not", "is on or after", "is empty", "is one of"]);
+  expect(await page.getByRole("button", { name: "Review and save" }).count()).toBe(0);
+});

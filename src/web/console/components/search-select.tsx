@@ -83,7 +83,6 @@ export function SearchMultiSelect<Variables>({
   return (
     <MultiSelect
       {...inputProps}
-      hidePickedOptions
       value={value.map(({ id }) => id)}
       onChange={(ids) => onChange(ids.flatMap((id) => byId.get(id) ?? []))}
     />

@@ -1,4 +1,4 @@
-import { Button, Grid, Group, Select, Text } from "@mantine/core";
+import { Button, Grid, Select, SimpleGrid, Text } from "@mantine/core";
 import { type ReactElement, useState } from "react";
 import { useSearchParams } from "react-router";
 import { useApiQuery } from "../api/hooks.js";
@@ -47,13 +47,12 @@ export function OrganizationPage(): ReactElement {
       description={`The business units of ${organization.name}. A record belongs to the units of its owner.`}
       actions={session.can("CREATE", "BusinessUnit") && <Button onClick={() => setCreating(true)}>New unit</Button>}
     >
-      <Group align="flex-end" gap="xs">
+      <SimpleGrid cols={{ base: 2, sm: 4 }} spacing="xs" maw={960}>
         {session.level("BusinessUnit", "VIEW") === "GLOBAL" && (
           <SearchSelect
             label="Units of"
             required
             withAsterisk={false}
-            w={170}
             choices={OrganizationChoicesDocument}
             value={organization}
             onChange={(chosen) => change({ in: chosen?.id, unit: null })}
@@ -62,7 +61,6 @@ export function OrganizationPage(): ReactElement {
         <SearchSelect
           label="Find a unit"
           placeholder="Type its name"
-          w={220}
           choices={UnitsHereDocument}
           variables={{ organizationId: organization.id }}
           onChange={(unit) => select(unit?.id ?? null)}
@@ -73,14 +71,12 @@ export function OrganizationPage(): ReactElement {
             <SearchSelect
               label="Show the reach of"
               placeholder="Choose a user"
-              w={240}
               choices={UserChoicesDocument}
               value={data?.user}
               onChange={(user) => change({ user: user?.id })}
             />
             <Select
               label="On"
-              w={180}
               searchable
               allowDeselect={false}
               data={owned.map(({ name }) => ({ value: name, label: inWords(name) }))}
@@ -89,7 +85,7 @@ export function OrganizationPage(): ReactElement {
             />
           </>
         )}
-      </Group>
+      </SimpleGrid>
       {error && <Failure message={error.message} />}
       {reach && (
         <Text size="sm" role="status">

@@ -91,7 +91,7 @@ export function UnitPanel({ id, onSelect }: { id: string; onSelect: (id: string 
               )}
               {users.totalCount === 0 && (
                 <Text size="sm" c="dimmed">
-                  Nobody whom you may view.
+                  Nobody whom you may view is assigned here.
                 </Text>
               )}
               {dialog === "Add below" && (

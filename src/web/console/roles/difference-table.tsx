@@ -16,7 +16,7 @@ export function DifferenceTable({
   columns?: [string, string];
 }): ReactElement {
   return (
-    <div style={{ maxHeight: 240, overflow: "auto" }} role="region" aria-label={label} tabIndex={0}>
+    <div style={{ maxHeight: 400, overflow: "auto" }} role="region" aria-label={label} tabIndex={0}>
       <Table stickyHeader verticalSpacing={4} layout="fixed" style={{ overflowWrap: "anywhere" }}>
         <Table.Thead>
           <Table.Tr>

@@ -7,6 +7,7 @@ import { Facts, Muted, NameList, Panel } from "../components/panel.js";
 import { UserTeamsDocument, type WholeUserFragment } from "../generated/graphql.js";
 import { useSession } from "../session/session.js";
 import { settings } from "../settings.js";
+import { hasTeams } from "../teams/offered.js";
 import { AccessDialog } from "./access-dialog.js";
 import { canEdit } from "../components/editable.js";
 import { Identities } from "./identities.js";
@@ -49,7 +50,9 @@ export function Overview({ user, seesRoles }: { user: WholeUserFragment; seesRol
               Roles: seesRoles ? <NameList items={user.roles} to={({ id }) => `/roles/${id}`} /> : <HiddenValue />,
               Organizations: <NameList items={user.organizations} />,
               Units: <NameList items={user.businessUnits} to={({ id }) => `/organization?unit=${id}`} />,
-              Teams: isSelf || session.can("VIEW", "Team") ? <Teams userId={user.id} /> : <HiddenValue />,
+              Teams:
+                hasTeams(session) &&
+                (isSelf || session.can("VIEW", "Team") ? <Teams userId={user.id} /> : <HiddenValue />),
             }}
           />
         </Panel>

@@ -1,4 +1,4 @@
-import { Autocomplete, TextInput } from "@mantine/core";
+import { Autocomplete, TextInput, type TextInputProps } from "@mantine/core";
 import { isNotEmpty, useForm, type UseFormReturnType } from "@mantine/form";
 import type { ReactElement } from "react";
 import { useApiMutation } from "../api/hooks.js";
@@ -25,7 +25,10 @@ export function ProfileDialog({ user, onClose }: UserDialogProps): ReactElement 
     validate: { username: isNotEmpty("Enter a username.") },
   });
   const save = useApiMutation(UpdateUserDocument, { form, success: "The profile is saved.", onSuccess: onClose });
-  const field = (name: keyof typeof form.values) => ({ ...form.getInputProps(name), disabled: !canEdit(user, name) });
+  const field = (name: keyof typeof form.values): TextInputProps => ({
+    ...form.getInputProps(name),
+    disabled: !canEdit(user, name),
+  });
   return (
     <ConfirmDialog
       title="Edit the profile"

@@ -37,6 +37,7 @@ export function SeeOffDialog({ user, onClose }: UserDialogProps): ReactElement {
   const handed = holdings.filter(({ organizationId }) => successors[organizationId]);
   const keepsRecords = handed.length < holdings.length;
   const deletes = wantsDeletion && !keepsRecords;
+  const verb = deletes ? "Delete" : "Disable";
   const run = useApiMutation(seeOff(handed.length, deletes), {
     showsError: true,
     success: `${name} is ${deletes ? "deleted" : "disabled"}${handed.length > 0 ? ", and their records are handed over" : ""}.`,
@@ -49,7 +50,7 @@ export function SeeOffDialog({ user, onClose }: UserDialogProps): ReactElement {
   return (
     <ConfirmDialog
       title={`See off ${name}`}
-      action={`${handed.length > 0 ? "Hand over and " : ""}${deletes ? "delete" : "disable"}`.replace(/^d/, "D")}
+      action={handed.length > 0 ? `Hand over and ${verb.toLowerCase()}` : `${verb} user`}
       size="lg"
       isDestructive
       isDisabled={!query.data}
