@@ -145,7 +145,9 @@ async function pageByOwner<Row>(
     return owners > tuning.maxMergedOwners ? page.sample() : page.merge();
   };
   const key = hintKey(accessSql.viewer, request);
-  const hint = grantHints.get(key);
+  // Gathering a rule's children can read all the parents that meet it, however soon it is cut short.
+  const isUnderRule = accessSql.viewer.rules.some(({ entityTag }) => entityTag === request.row.entity.parent?.tag);
+  const hint = grantHints.get(key) ?? (isUnderRule ? "walk" : undefined);
   if (hint === undefined) {
     const rows = await run(gathering(tuning.maxGathered));
     if (!rows[0]?.hasManyGrants) return rows;

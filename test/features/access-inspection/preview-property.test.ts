@@ -19,11 +19,11 @@ import { randomWorld } from "../../model/random-world.js";
 import { Random } from "../../model/random.js";
 import { Rights } from "../../model/rights.js";
 import { visibleRows } from "../../model/expected-records.js";
-import { actionsOf, linked, type World } from "../../model/world.js";
+import { actionsOf, linked, World } from "../../model/world.js";
 import { Tally } from "../../properties/tally.js";
 import type { Client } from "../../support/client.js";
 import { INSPECTION_TUNINGS } from "../../support/tunings.js";
-import { allPages, askers, contextsFor, modelAllows } from "./support.js";
+import { allPages, askers, canLogIn, contextsFor, modelAllows } from "./support.js";
 import { inEachWorld } from "../../properties/worlds.js";
 
 type Previewed = Extract<Change, { kind: "update" | "assign" }>;
@@ -118,10 +118,26 @@ function expectExact(rows: AccessChangesFragment["nodes"], asker: Rights, world:
   );
 }
 
+/** Most random rules open nothing, and their previews are empty. This one gives somebody View on some record. */
+function openingRule(asker: Rights, random: Random) {
+  const { world } = asker;
+  const contexts = contextsFor(asker).filter(canLogIn);
+  for (let tries = 0; tries < 500; tries++) {
+    const rule = randomRule(world, random, random.pick(world.rules).organizationId);
+    const after = new World(world.entities, world.workflows, world.rows, [...world.rules, { ...rule, id: "new" }]);
+    const gains = (was: Rights) => {
+      const is = new Rights(after, was.userId, was.organizationId);
+      return world.all(rule.entity).some((row) => is.can("VIEW", row) && !was.can("VIEW", row));
+    };
+    if (contexts.some(gains)) return rule;
+  }
+  throw new Error("No random rule opens anything in this world.");
+}
+
 /** Previews the creation of a rule, a change to it and its deletion, and makes each. */
 async function checkRulePreviews({ client, rights }: Awaited<ReturnType<typeof askers>>[number], random: Random) {
   const { world } = rights;
-  const rule = randomRule(world, random, random.pick(world.rules).organizationId);
+  const rule = openingRule(rights, random);
   const changed = randomRule(world, random, rule.organizationId, rule.entity);
   const check = async (kind: string, document, variables: object, make: () => Promise<unknown>) => {
     const asker = new Rights(world.copy(), rights.userId, rights.organizationId);
@@ -140,6 +156,7 @@ async function checkRulePreviews({ client, rights }: Awaited<ReturnType<typeof a
   await check("changed rule", InspectSharingRuleChangeDocument, { id, input }, () =>
     saveRule(client, world, { ...changed, id }),
   );
+  await saveRule(client, world, { ...rule, id });
   await check("deleted rule", InspectSharingRuleDeletionDocument, { id }, () => {
     world.rules.pop();
     return client.run(DeleteSharingRuleDocument, { id });
