@@ -28,7 +28,7 @@ it("frees a run-time schema that has served a request, with its classes and its 
   const buildAndServe = async () => {
     const fields = [{ name: "name", column: "field_1", type: "STRING" as const, description: "" }];
     const asset = { tag: "0000aaaa", name: "Asset", description: "", ownership: "USER" as const, fields };
-    const definitions = { entities: [{ ...asset, plural: null, created_at: null }], added: [] };
+    const definitions = { entities: [{ ...asset, plural: null, parent: null, created_at: null }], added: [] };
     const catalog = new Catalog(BUILT_IN_ENTITIES, [], "", definitions);
     const schema = buildApi([...features, echo], { catalog, declared });
     held.push(
