@@ -1,6 +1,7 @@
 import {
   CloneRoleDocument,
   CreateOrganizationDocument,
+  CreatePasswordLinkDocument,
   CreateRoleDocument,
   CreateUserDocument,
   DeleteOrganizationDocument,
@@ -113,6 +114,7 @@ export function randomAdminMutation(
     () => updateUser("switch user", other.id, { enabled: !other.enabled }),
     () => updateUser("change email", other.id, { email: `${uniqueName("taken")}@example.com` }, other.id),
     () => mutation("set password", SetPasswordDocument, { id: other.id, password: PASSWORD }, other.id),
+    () => mutation("password link", CreatePasswordLinkDocument, { id: other.id }, other.id),
     () => {
       const organizationIds = [
         ...new Set([organizationId, ...idsOf(random.sample(organizations.nodes, random.below(2)))]),

@@ -124,6 +124,7 @@ describe("a limited administrator leaves nobody with a grant that neither of the
       "switch user",
       "change email",
       "set password",
+      "password link",
     ];
     tally.expectAtLeast(
       1,

@@ -70,6 +70,33 @@ it("has a deal team, a share that ends, a rule, and notes that are as private as
   expect(notes.nodes.map(({ account }) => account)).toEqual(accounts.nodes);
 });
 
+it("gives each person the worked example's accounts, and each level a longer pipeline", async () => {
+  const { organizations } = await grace.run("{ organizations { nodes { id name } } }");
+  const seen = { initials: {}, deals: {} };
+  const logins = [
+    "john Main",
+    "mary Main",
+    "robert Main",
+    "john Second",
+    "mary Second",
+    "robert Second",
+    "mike Second",
+  ];
+  for (const login of logins) {
+    const [username, place] = login.split(" ");
+    const { id } = organizations.nodes.find(({ name }) => name === place);
+    const client = await new Client(server.url).login(username, DEMO_PASSWORD, id);
+    const data = await client.run(
+      "{ accounts(orderBy: { field: NAME }) { nodes { name } } opportunities { totalCount } }",
+    );
+    seen.initials[login] = data.accounts.nodes.map(({ name }) => name[0]).join("");
+    seen.deals[login] = data.opportunities.totalCount;
+  }
+  // Mike's F is shared with him.
+  expect(Object.values(seen.initials)).toEqual(["ABH", "ABH", "ABGHI", "CE", "CDEF", "CDEFJ", "CF"]);
+  expect(seen.deals).toMatchObject({ "john Main": 25, "mary Main": 45, "robert Main": 50 });
+});
+
 describe("docs/explaining-access.md", () => {
   it.each(blocks("console").map(([, text]) => text.trim().split("\n")))("%s", async (command, ...output) => {
     const args = command.replace(/\$([A-Z]+)/g, (_, name: string) => ids[name.toLowerCase()]).split(" ");

@@ -1,4 +1,5 @@
 import { afterAll, beforeAll, expect, it } from "vitest";
+import { PEOPLE } from "../../../seeds/demo/cast.js";
 import * as op from "../../generated/graphql.js";
 import { startProvider } from "../../features/auth/provider.js";
 import { Fixtures } from "../../support/fixtures.js";
@@ -66,6 +67,32 @@ it("explains a declined login, an unlinked identity, and an answer that this tab
   await checkThemes(page, "sign-on-refused");
   await page.reload();
   await page.getByText("This login was not started in this tab.").waitFor();
+});
+
+it("logs in as each person of the demo with one click, and shows only what they may use", async () => {
+  const page = await demo.open(null);
+  const offered = {};
+  for (const person of ["Administrator", ...PEOPLE.map(({ fullName }) => fullName)]) {
+    await page.getByRole("button", { name: person }).click();
+    await page.getByRole("heading", { name: "My access" }).waitFor();
+    const links = await page.getByRole("navigation").getByRole("link").allInnerTexts();
+    offered[person] = ["Roles", "Organization", "Entities", "Import"].filter((link) => links.includes(link)).join();
+    await page
+      .getByRole("banner")
+      .getByRole("button", { name: person === "Administrator" ? "admin" : person })
+      .click();
+    await page.getByRole("menuitem", { name: "Log out" }).click();
+    await page.getByRole("heading", { name: "Log in" }).waitFor();
+  }
+  expect(offered).toEqual({
+    Administrator: "Roles,Organization,Entities,Import",
+    "John Doe": "Organization",
+    "Mary Major": "Organization,Import",
+    "Mike Miller": "",
+    "Robert Roe": "",
+    "Mark Stiles": "Organization",
+    "Grace Okafor": "Roles,Organization",
+  });
 });
 
 it("sets a password with a link, once", async () => {

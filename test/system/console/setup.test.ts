@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import type { Page } from "playwright-core";
 import { expect, it } from "vitest";
 import { checkScreen, checkThemes, useDemo } from "./support.js";
@@ -5,7 +6,8 @@ import { checkScreen, checkThemes, useDemo } from "./support.js";
 const demo = useDemo();
 
 async function definitionOf(entity: string) {
-  const text = "{ entities { name parent ownershipType fields { name type required options target connection } } }";
+  const text =
+    "{ entities { name parent ownershipType fields { name type required options target connection onDelete } } }";
   return (await (await demo.client("admin")).run(text)).entities.find(({ name }) => name === entity);
 }
 
@@ -53,6 +55,7 @@ it("defines an entity and its fields, with errors at their fields, and deletes i
   await connection.and(page.locator("[aria-invalid=true]")).waitFor();
   await checkThemes(page, "entity-field");
   await connection.fill("assets");
+  await dialog.getByLabel("Protect the Opportunity").check();
   await submit(page, "Add field");
   await dialog.waitFor({ state: "detached" });
 
@@ -65,13 +68,13 @@ it("defines an entity and its fields, with errors at their fields, and deletes i
   await dialog.getByLabel("Choices").fill("New\nUsed\nBroken, for parts");
   await dialog.getByRole("checkbox", { name: "Required" }).check();
   await submit(page, "Save field");
-  await page.getByText("New, Used, Broken").waitFor();
+  await page.getByText("New · Used · Broken, for parts").waitFor();
   await dialog.waitFor({ state: "detached" });
   await checkThemes(page, "entity");
   const { fields, parent } = await definitionOf("Asset");
   expect(parent).toBe("account");
   expect(fields).toContainEqual(
-    expect.objectContaining({ name: "soldIn", target: "Opportunity", connection: "assets" }),
+    expect.objectContaining({ name: "soldIn", target: "Opportunity", connection: "assets", onDelete: "REFUSE" }),
   );
   expect(fields).toContainEqual(
     expect.objectContaining({ required: true, options: ["New", "Used", "Broken, for parts"] }),
@@ -108,7 +111,7 @@ it("imports a dropped file after its suggested columns and a dry run", async () 
   expect(await choice("Account Name").inputValue()).toBe("name");
 
   await choice("Rating").selectOption("Employees");
-  await page.getByRole("row", { name: /^2 Rating/ }).waitFor();
+  await page.getByRole("row", { name: /^2, 3, 4 and 997 more Rating/ }).waitFor();
   await checkScreen(page, "import-problems");
   await choice("Crew").selectOption("Employees");
   await page.getByText("Rating goes there too").waitFor();
@@ -126,7 +129,7 @@ it("imports a dropped file after its suggested columns and a dry run", async () 
   await page.getByRole("button", { name: "Import", exact: true }).click();
   await page.getByRole("heading", { name: "Importing" }).or(page.getByText("Created 3,000")).waitFor();
   await page.screenshot({ path: "test/artifacts/console/import-progress.png" });
-  await page.getByText("Created 3,000 records and updated 0").waitFor();
+  await page.getByText("Created 3,000 Account records and updated 0").waitFor();
   expect(await page.evaluate(() => [...window["seen"]].some((value) => value > 10))).toBe(true);
   await checkThemes(page, "import-done");
   expect(await imported()).toEqual({
@@ -142,6 +145,42 @@ it("imports a dropped file after its suggested columns and a dry run", async () 
   await page.getByLabel("Update a record that has the same").selectOption("Name");
   await page.getByText("would create 1 record and update 1").waitFor();
   await checkScreen(page, "import-tablet");
+});
+
+it("replaces values, keeps the mapping for a corrected file, and reads a workbook's sheets", async () => {
+  const page = await demo.open("admin", "import?entity=Opportunity");
+  await drop(page, "deals.csv", ["Kauppa,Vaihe,Summa", "Pilotti,Tarjous,paljon"]);
+  for (const [column, field] of [
+    ["Kauppa", "Name"],
+    ["Vaihe", "Step"],
+    ["Summa", "Amount"],
+  ]) {
+    await page.getByLabel(`Import ${column} as`).selectOption(field);
+  }
+  await page.getByRole("row", { name: /^2 Summa/ }).waitFor();
+  await page.getByRole("button", { name: "Choose another file" }).click();
+  await drop(page, "deals.csv", ["Kauppa,Vaihe,Summa", "Pilotti,Tarjous,1200"]);
+  await page.getByRole("row", { name: /^2 Vaihe/ }).waitFor();
+  await page.getByRole("button", { name: "Replace a value" }).click();
+  const replacement = page.getByRole("group", { name: "Replacement 1" });
+  await replacement.getByLabel("In").selectOption("Step");
+  await replacement.getByLabel("Read").fill("Tarjous");
+  await replacement.getByLabel("As").fill("proposal");
+  await page.getByText("would create 1 record").waitFor();
+  await checkScreen(page, "import-replacement");
+  await page.getByRole("button", { name: "Import", exact: true }).click();
+  await page.getByRole("button", { name: "Import another file" }).click();
+  const text = '{ opportunities(search: "Pilotti") { nodes { amount workflows { step } } } }';
+  const { opportunities } = await (await demo.client("admin")).run(text);
+  expect(opportunities.nodes).toEqual([{ amount: "1200", workflows: [{ step: "proposal" }] }]);
+
+  const buffer = readFileSync("test/features/import-export/workbooks/xlsxwriter.xlsx");
+  await page.locator("input[type=file]").setInputFiles({ name: "deals.xlsx", mimeType: "application/zip", buffer });
+  await page.getByText("would create 2 records").waitFor();
+  const columns = page.getByRole("region", { name: "Columns" });
+  const first = await columns.innerText();
+  await page.getByLabel("Sheet").selectOption("More");
+  await expect.poll(() => columns.innerText(), { timeout: 20_000 }).not.toBe(first);
 });
 
 it("offers a Sales Rep neither, by link or by URL", async () => {

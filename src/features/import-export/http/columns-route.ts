@@ -3,6 +3,7 @@ import { transferredEntity } from "../columns.js";
 import { CsvInputError } from "../csv/index.js";
 import { describeFile } from "../import/file-columns.js";
 import { readImportOptions } from "../import/options.js";
+import { sourceOf } from "../import/source.js";
 import { authorize, readQuery, type Service, whileConnected } from "./service.js";
 import { checkUpload, discardUpload, withUpload } from "./upload.js";
 
@@ -12,10 +13,14 @@ export function addColumnsRoute(app: FastifyInstance, service: Service): void {
     try {
       const viewer = await authorize(service, request, "IMPORT_RECORDS");
       const entity = transferredEntity(viewer.catalog, request.params.entity);
-      const options = readImportOptions(viewer, entity, readQuery(request, ["encoding", "delimiter"]));
+      const options = readImportOptions(viewer, entity, readQuery(request, ["encoding", "delimiter", "sheet"]));
       checkUpload(request.raw, config);
-      return await slots.run(viewer.userId, whileConnected(reply), () =>
-        withUpload(request.raw, config, (path) => describeFile(viewer, entity, options, path)),
+      const signal = whileConnected(reply);
+      return await slots.run(viewer.userId, signal, () =>
+        withUpload(request.raw, config, async (path) => {
+          const source = await sourceOf(path, options, { signal, maxBytes: config.AMBIT_MAX_IMPORT_BYTES });
+          return describeFile(viewer, entity, options, source);
+        }),
       );
     } catch (error) {
       discardUpload(request.raw);

@@ -1,16 +1,9 @@
 import type { Entity } from "../../../records/entities/entity.js";
 import type { Viewer } from "../../../records/viewer/viewer.js";
 import { columnsOf } from "../columns.js";
-import {
-  type CsvField,
-  type CsvFile,
-  CsvInputError,
-  type CsvOptions,
-  type CsvRow,
-  normalizeHeader,
-  openCsv,
-} from "../csv/index.js";
+import { type CsvField, type CsvFile, CsvInputError, type CsvRow, normalizeHeader, openCsv } from "../csv/index.js";
 import { type ImportOptions, matchKeysOf } from "./options.js";
+import type { Source } from "./source.js";
 import { furtherColumns } from "./targets.js";
 
 export interface FileColumn {
@@ -30,6 +23,8 @@ export interface FileColumns {
   /** What the option `match` takes. */
   matchKeys: string[];
   rowCount: number;
+  /** A workbook's other sheets. */
+  ignoredSheets: string[];
 }
 
 const SAMPLED_ROWS = 20;
@@ -40,14 +35,14 @@ const MAX_EXAMPLE_LENGTH = 80;
 export async function describeFile(
   viewer: Viewer,
   entity: Entity,
-  { csv, mapping }: ImportOptions,
-  path: string,
+  { mapping }: ImportOptions,
+  source: Source,
 ): Promise<FileColumns> {
-  const file = await openAsText(path, csv, (header) => mapping.candidateFor(header, true) !== undefined).catch(
+  const file = await openAsText(source, (header) => mapping.candidateFor(header, true) !== undefined).catch(
     (error: unknown) => {
       if (!(error instanceof CsvInputError)) throw error;
       // A file in another language may have no header that is known, and is the one most in need of a mapping.
-      return openAsText(path, csv, () => true);
+      return openAsText(source, () => true);
     },
   );
   const [named, guessed] = [false, true].map((withGuesses) => mapping.columnsFor(file.headers, withGuesses));
@@ -73,13 +68,15 @@ export async function describeFile(
     fields: targets.map(({ name }) => name),
     matchKeys: [...matchKeysOf(entity).keys()],
     rowCount: file.rowCount,
+    ignoredSheets: source.ignoredSheets,
   };
 }
 
-function openAsText(path: string, options: CsvOptions, isKnown: (header: string) => boolean): Promise<CsvFile> {
+function openAsText({ path, options, isWorkbook }: Source, isKnown: (header: string) => boolean): Promise<CsvFile> {
   const text = (name: string): CsvField => ({ name, type: "TEXT" });
   return openCsv(path, {
     options,
+    isWorkbook,
     timeZone: "UTC",
     batchSize: SAMPLED_ROWS,
     fieldFor: (header) => (isKnown(header) ? text(header) : undefined),

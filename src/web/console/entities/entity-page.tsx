@@ -76,10 +76,10 @@ function Definition({
       actions={actions}
     >
       <Text size="sm">
-        Records belong to: <strong>{ownerInWords(entity)}</strong>.{" "}
+        Each record belongs to {ownerInWords(entity).replace(/^./, (first) => first.toLowerCase())}.{" "}
         {session.can("VIEW", "Role") && (
           <>
-            Who reaches them, and each field, is set in{" "}
+            Access to the records and their fields is set in{" "}
             <Anchor component={Link} to="/roles" inherit underline="always">
               Roles
             </Anchor>
@@ -117,7 +117,7 @@ const COLUMNS: ColumnDef<DefinedFieldFragment>[] = [
         {target ? `Reference to ${target}` : FIELD_TYPES[type]}
         {options && (
           <Text size="xs" c="dimmed" lineClamp={2} maw={280}>
-            {options.join(", ")}
+            {options.join(" · ")}
           </Text>
         )}
       </>
@@ -146,7 +146,7 @@ function buttonColumn(
         <Group gap="xs" wrap="nowrap">
           <Button
             variant="default"
-            size="compact-sm"
+            size="xs"
             aria-label={`Edit ${field.name}`}
             onClick={() => open({ kind: "field", field })}
           >
@@ -155,7 +155,7 @@ function buttonColumn(
           {field.name !== parent && (
             <Button
               variant="default"
-              size="compact-sm"
+              size="xs"
               aria-label={`Remove ${field.name}`}
               onClick={() => open({ kind: "remove", field })}
             >

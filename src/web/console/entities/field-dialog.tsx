@@ -25,6 +25,7 @@ interface Values {
   options: string;
   target: string;
   connection: string;
+  refusesDeletion: boolean;
 }
 
 interface FieldDialogProps {
@@ -70,6 +71,7 @@ export function FieldDialog({ entity, entities, field, onClose }: FieldDialogPro
 
   const { values } = form;
   const isFixed = field !== undefined;
+  const isParent = isFixed && field.name === entity.parent;
   const isAtField = error?.field !== undefined && (error.field === "input" || error.field in values);
   return (
     <ConfirmDialog
@@ -83,7 +85,7 @@ export function FieldDialog({ entity, entities, field, onClose }: FieldDialogPro
       {!isFixed && (
         <TextInput
           label="Name"
-          description="Such as renewalDate. The name and what it holds cannot be changed later."
+          description="Such as renewalDate. It cannot be changed later."
           required
           data-autofocus
           {...form.getInputProps("name")}
@@ -119,9 +121,16 @@ export function FieldDialog({ entity, entities, field, onClose }: FieldDialogPro
       <Checkbox
         label="Required"
         description="Every new record needs a value. Existing records stay as they are."
-        disabled={isFixed && field.name === entity.parent}
+        disabled={isParent}
         {...form.getInputProps("required", { type: "checkbox" })}
       />
+      {values.type === "REFERENCE" && values.target && !isParent && (
+        <Checkbox
+          label={`Protect the ${values.target} from deletion`}
+          description="Otherwise, deleting it empties this field."
+          {...form.getInputProps("refusesDeletion", { type: "checkbox" })}
+        />
+      )}
       {takesIndex(values) && (
         <Checkbox
           label="Indexed"
@@ -143,16 +152,19 @@ function valuesOf(field?: DefinedFieldFragment): Values {
     options: field?.options?.join("\n") ?? "",
     target: field?.target ?? "",
     connection: field?.connection ?? "",
+    refusesDeletion: field?.onDelete === "REFUSE",
   };
 }
 
 function settingsOf(values: Values): UpdateFieldDefinitionInput {
+  const onDelete = values.refusesDeletion ? "REFUSE" : "CLEAR";
   return {
     description: values.description,
     required: values.required,
     indexed: takesIndex(values) ? values.indexed : undefined,
     options: values.type === "SELECT" ? linesOf(values.options) : undefined,
     connection: takesConnection(values) ? values.connection || null : undefined,
+    onDelete: values.type === "REFERENCE" ? onDelete : undefined,
   };
 }
 

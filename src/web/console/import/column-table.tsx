@@ -1,28 +1,8 @@
 import { Badge, Card, NativeSelect, Table, Text } from "@mantine/core";
 import type { ReactElement } from "react";
 import { inWords } from "../components/words.js";
-import type { FileColumn, FileColumns } from "./upload.js";
-
-/** The fields that the viewer has chosen, by header. An empty one skips the column. */
-export type Choices = ReadonlyMap<string, string>;
-
-const chosenFor = ({ column, field, suggestion }: FileColumn, choices: Choices): string =>
-  choices.get(column) ?? suggestion ?? field;
-
-/** The options that make the server read the file as the table shows it. */
-export function mapOptions({ columns }: FileColumns, choices: Choices): Record<string, string> {
-  // The columns that the server skips anyway are left out, since a wide file's would not fit in a URL.
-  const named = columns.filter((column) => column.field || chosenFor(column, choices));
-  return Object.fromEntries(named.map((column) => [`map.${column.column}`, chosenFor(column, choices)]));
-}
-
-function rivalOf(column: FileColumn, columns: FileColumn[], choices: Choices): FileColumn | undefined {
-  const field = chosenFor(column, choices);
-  return field ? columns.find((other) => other !== column && chosenFor(other, choices) === field) : undefined;
-}
-
-export const hasClash = ({ columns }: FileColumns, choices: Choices): boolean =>
-  columns.some((column) => rivalOf(column, columns, choices));
+import { chosenFor, rivalOf, type Settings } from "./settings.js";
+import type { FileColumns } from "./upload.js";
 
 /** `account.externalId` is "Account (external ID)". */
 export function fieldInWords(field: string): string {
@@ -32,11 +12,12 @@ export function fieldInWords(field: string): string {
 
 interface ColumnTableProps {
   found: FileColumns;
-  choices: Choices;
-  onChange: (choices: Choices) => void;
+  settings: Settings;
+  onChange: (choices: Settings["choices"]) => void;
 }
 
-export function ColumnTable({ found: { columns, fields }, choices, onChange }: ColumnTableProps): ReactElement {
+export function ColumnTable({ found, settings, onChange }: ColumnTableProps): ReactElement {
+  const { columns, fields } = found;
   const offered = [...new Set([...fields, ...columns.map(({ field }) => field).filter(Boolean)])];
   const data = [
     { value: "", label: "Skip this column" },
@@ -54,8 +35,8 @@ export function ColumnTable({ found: { columns, fields }, choices, onChange }: C
         </Table.Thead>
         <Table.Tbody>
           {columns.map((column) => {
-            const chosen = chosenFor(column, choices);
-            const rival = rivalOf(column, columns, choices);
+            const chosen = chosenFor(column, settings);
+            const rival = rivalOf(column, found, settings);
             return (
               <Table.Tr key={column.column}>
                 <Table.Td
@@ -76,7 +57,9 @@ export function ColumnTable({ found: { columns, fields }, choices, onChange }: C
                     data={data}
                     value={chosen}
                     error={rival && `${rival.column} goes there too. Change one.`}
-                    onChange={(event) => onChange(new Map(choices).set(column.column, event.currentTarget.value))}
+                    onChange={(event) =>
+                      onChange(new Map(settings.choices).set(column.column, event.currentTarget.value))
+                    }
                   />
                 </Table.Td>
               </Table.Tr>

@@ -32,7 +32,7 @@ export function DropZone({ onFile }: { onFile: (file: File) => void }): ReactEle
         <ThemeIcon variant="light" size={48} radius="xl">
           <FileUp size={24} aria-hidden />
         </ThemeIcon>
-        <Text fw={600}>Drop a CSV file here</Text>
+        <Text fw={600}>Drop a CSV file or an Excel workbook here</Text>
         <Text size="sm" c="dimmed">
           You will see its columns and a dry run before anything is stored.
         </Text>

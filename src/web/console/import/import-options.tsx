@@ -1,9 +1,8 @@
 import { Card, Checkbox, NativeSelect, SimpleGrid, Stack } from "@mantine/core";
 import type { ReactElement } from "react";
 import { fieldInWords } from "./column-table.js";
-
-/** The import route's options, by their names there. */
-export type Options = Record<string, string>;
+import type { Options } from "./settings.js";
+import type { FileColumns } from "./upload.js";
 
 const FORMATS: [option: string, label: string, choices: Record<string, string>][] = [
   ["dateOrder", "Date order", { DMY: "Day, month, year", MDY: "Month, day, year", YMD: "Year, month, day" }],
@@ -29,11 +28,11 @@ const FORMATS: [option: string, label: string, choices: Record<string, string>][
 
 interface ImportOptionsProps {
   options: Options;
-  matchKeys: string[];
+  found?: FileColumns;
   onChange: (options: Options) => void;
 }
 
-export function ImportOptions({ options, matchKeys, onChange }: ImportOptionsProps): ReactElement {
+export function ImportOptions({ options, found, onChange }: ImportOptionsProps): ReactElement {
   const select = (option: string, label: string, choices: Record<string, string>): ReactElement => (
     <NativeSelect
       key={option}
@@ -43,17 +42,24 @@ export function ImportOptions({ options, matchKeys, onChange }: ImportOptionsPro
       onChange={(event) => onChange({ ...options, [option]: event.currentTarget.value })}
     />
   );
-  const keys = Object.fromEntries(matchKeys.map((key) => [key, fieldInWords(key)]));
+  const checkbox = (option: string, label: string, description: string): ReactElement => (
+    <Checkbox
+      label={label}
+      description={description}
+      checked={options[option] === "true"}
+      onChange={(event) => onChange({ ...options, [option]: event.currentTarget.checked ? "true" : "" })}
+    />
+  );
+  const keys = Object.fromEntries((found?.matchKeys ?? []).map((key) => [key, fieldInWords(key)]));
+  const sheets = [...(found?.ignoredSheets ?? []), ...(options.sheet ? [options.sheet] : [])].sort();
   return (
     <Card padding="md">
       <Stack gap="sm">
-        {select("match", "Update a record that has the same", { "": "Ambit ID only", ...keys })}
-        <Checkbox
-          label="Create missing references"
-          description="Such as an industry that a row names, and that does not exist yet."
-          checked={options.createMissing === "true"}
-          onChange={(event) => onChange({ ...options, createMissing: event.currentTarget.checked ? "true" : "" })}
-        />
+        {sheets.length > 0 &&
+          select("sheet", "Sheet", { "": "The first", ...Object.fromEntries(sheets.map((name) => [name, name])) })}
+        {select("match", "Update a record that has the same", { "": "Ambit ID or external ID", ...keys })}
+        {checkbox("createMissing", "Create missing references", "Such as an industry that does not exist yet.")}
+        {checkbox("allowDisabledOwners", "Allow disabled owners", "For the records of people who have left.")}
         <SimpleGrid cols={2} spacing="sm">
           {FORMATS.map(([option, label, choices]) => select(option, label, { "": "Detect", ...choices }))}
         </SimpleGrid>

@@ -5,7 +5,9 @@ import { Page } from "../components/page.js";
 import { Empty } from "../components/states.js";
 import { useSession } from "../session/session.js";
 import { DropZone } from "./drop-zone.js";
-import { FileImport } from "./file-import.js";
+import { FileReview } from "./file-review.js";
+import { ImportRun } from "./import-run.js";
+import { NO_SETTINGS, type Options } from "./settings.js";
 
 /** Roles have a file of their own, and organizations have none. */
 const NOT_IMPORTED = ["Role", "Organization"];
@@ -14,7 +16,8 @@ export function ImportPage(): ReactElement {
   const session = useSession();
   const [parameters, setParameters] = useSearchParams();
   const [file, setFile] = useState<File>();
-  const [isLocked, setLocked] = useState(false);
+  const [settings, setSettings] = useState(NO_SETTINGS);
+  const [confirmed, setConfirmed] = useState<Options>();
   const names = session.entities
     .map(({ name }) => name)
     .filter((name) => !NOT_IMPORTED.includes(name) && (session.can("CREATE", name) || session.can("EDIT", name)))
@@ -31,25 +34,53 @@ export function ImportPage(): ReactElement {
       </Page>
     );
   }
-  const startOver = (): void => {
+
+  function chooseAnotherFile(): void {
     setFile(undefined);
-    setLocked(false);
-  };
+    setSettings({ ...settings, options: { ...settings.options, sheet: "" } });
+  }
+
+  function startOver(): void {
+    setFile(undefined);
+    setSettings(NO_SETTINGS);
+    setConfirmed(undefined);
+  }
+
+  const description = `New records go to ${session.viewer.organization.name}, unless a column says otherwise. The whole file is stored, or none of it.`;
+  if (file && confirmed) {
+    return (
+      <Page title="Import" description={description}>
+        <ImportRun
+          entity={entity}
+          file={file}
+          options={confirmed}
+          onBack={() => setConfirmed(undefined)}
+          onStartOver={startOver}
+        />
+      </Page>
+    );
+  }
   return (
-    <Page
-      title="Import"
-      description={`New records go to ${session.viewer.organization.name}, unless a column says otherwise. The whole file is stored, or none of it.`}
-    >
+    <Page title="Import" description={description}>
       <NativeSelect
         label="Each row is one"
         w={300}
         data={names}
         value={entity}
-        disabled={isLocked}
-        onChange={(event) => setParameters({ entity: event.currentTarget.value }, { replace: true })}
+        onChange={(event) => {
+          setSettings(NO_SETTINGS);
+          setParameters({ entity: event.currentTarget.value }, { replace: true });
+        }}
       />
       {file ? (
-        <FileImport key={entity} entity={entity} file={file} onLock={setLocked} onStartOver={startOver} />
+        <FileReview
+          entity={entity}
+          file={file}
+          settings={settings}
+          onChange={setSettings}
+          onConfirm={setConfirmed}
+          onChooseAnother={chooseAnotherFile}
+        />
       ) : (
         <DropZone onFile={setFile} />
       )}

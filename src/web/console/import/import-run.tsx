@@ -8,8 +8,8 @@ import { UnsavedGuard } from "../components/unsaved-guard.js";
 import { counted } from "../components/words.js";
 import { useSession } from "../session/session.js";
 import { missingInWords } from "./dry-run.js";
-import type { Options } from "./import-options.js";
 import { Problems } from "./problems.js";
+import type { Options } from "./settings.js";
 import { UploadProgress } from "./upload-progress.js";
 import { type FileErrors, type ImportResult, type Progress, upload } from "./upload.js";
 
@@ -28,8 +28,10 @@ const DIRECTORY_LISTS = new Map([
 ]);
 
 /** Imports the file as soon as it is rendered. Leaving it closes the connection, which cancels the import. */
-export function ImportRun({ entity, file, options, onBack, onStartOver }: ImportRunProps): ReactElement {
+export function ImportRun({ onBack, onStartOver, ...request }: ImportRunProps): ReactElement {
   const [progress, onProgress] = useState<Progress>({ sent: 0 });
+  // Going back or forward in the browser can change the page's entity, and must not import the file a second time.
+  const [{ entity, file, options }] = useState(request);
   const [outcome, setOutcome] = useState<ImportResult | FileErrors | ApiError>();
   useEffect(() => {
     const controller = new AbortController();
@@ -46,7 +48,7 @@ export function ImportRun({ entity, file, options, onBack, onStartOver }: Import
   return (
     <Stack gap="xs">
       <Title order={2} style={{ overflowWrap: "anywhere" }}>
-        Importing {file.name}
+        Importing {file.name} as {entity}
       </Title>
       {!outcome && <UploadProgress progress={progress} />}
       {!outcome && <UnsavedGuard />}
@@ -82,7 +84,7 @@ function Imported({
         </ThemeIcon>
         <Title order={2}>The file is imported</Title>
         <Text size="sm" role="status">
-          Created {counted(result.created, "record")} and updated {result.updated.toLocaleString()}.{" "}
+          Created {counted(result.created, `${entity} record`)} and updated {result.updated.toLocaleString()}.{" "}
           {missingInWords(result)}
         </Text>
         <Group gap="xs" mt="xs">

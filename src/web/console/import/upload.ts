@@ -20,6 +20,7 @@ export interface FileColumns {
   /** What a row can find the record to update by. */
   matchKeys: string[];
   rowCount: number;
+  ignoredSheets: string[];
 }
 
 export interface ImportResult {
@@ -49,7 +50,6 @@ export interface Upload {
   /** Below `import/`. */
   path: string;
   file: File;
-  /** One that is empty is left to the server, except for a mapping: that skips its column. */
   options: Record<string, string>;
   signal: AbortSignal;
   onProgress: (progress: Progress) => void;
@@ -64,8 +64,7 @@ const BROKEN =
 /** Sends a file, and gives the answer or the faults in the file. `fetch` cannot tell how much it has sent. */
 export function upload<Answer>({ path, file, options, signal, onProgress }: Upload): Promise<Answer | FileErrors> {
   const url = serverUrl(`import/${path}`);
-  for (const [name, value] of Object.entries(options))
-    if (value || name.startsWith("map.")) url.searchParams.set(name, value);
+  url.search = new URLSearchParams(options).toString();
   const token = getToken();
   return new Promise((resolve, reject) => {
     const request = new XMLHttpRequest();
