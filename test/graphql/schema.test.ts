@@ -1,5 +1,14 @@
 import { readFileSync } from "node:fs";
-import { buildSchema, getNullableType, isEnumType, isLeafType, isSpecifiedScalarType, isUnionType } from "graphql";
+import {
+  buildSchema,
+  getNullableType,
+  isEnumType,
+  isLeafType,
+  isSpecifiedScalarType,
+  isUnionType,
+  lexicographicSortSchema,
+  printSchema,
+} from "graphql";
 import { expect, it, onTestFinished } from "vitest";
 import { migrate } from "../../src/database/migrate.js";
 import { MIGRATIONS } from "../../src/database/migrations/index.js";
@@ -18,7 +27,9 @@ const committed = readFileSync("schema/schema.graphql", "utf8");
 const schema = buildSchema(committed);
 
 it("is committed as the code builds it (npm run schema)", () => {
-  expect(schemaText()).toBe(committed);
+  // The order of operations follows the order in which their modules were loaded, which earlier test files decide.
+  const sorted = (text: string) => printSchema(lexicographicSortSchema(buildSchema(text)));
+  expect(sorted(schemaText())).toBe(sorted(committed));
 });
 
 it("has tables that match the entities (npm run migration)", async () => {

@@ -31,7 +31,8 @@ describe("a custom entity", () => {
     const operations = [...(await fieldsOf("Query")), ...(await fieldsOf("Mutation"))];
     const like = (name: string) =>
       operations.filter((it) => it.toLowerCase().includes(name)).map((it) => it.replace(/asset|product/i, ""));
-    expect(like("asset")).toEqual(like("product"));
+    // Only the built-in entities have an external id.
+    expect(like("asset")).toEqual(like("product").filter((it) => it !== "upsert"));
     expect(await fieldsOf("AssetConnection")).toEqual(await fieldsOf("ProductConnection"));
 
     const spare = await server.make.record("Asset", { cost: 1 });
