@@ -161,10 +161,10 @@ export function NewRecordDialog({ entity, preset = {}, onCreated, onClose, ...pr
 export function EditRecordDialog(props: { entity: Entity; row: Row; onClose: () => void }): ReactElement {
   const { entity, row, onClose } = props;
   const [opened] = useState(row);
-  // The version that the user knows of. After a conflict it is null until the record has been read again.
-  const [knownVersion, setKnownVersion] = useState<number | null>(row.version);
-  if (knownVersion === null) setKnownVersion(row.version);
-  const isWarned = knownVersion !== opened.version;
+  // The version that the user knows of. It moves on only after a refusal, when the warning names what has changed.
+  const [known, setKnown] = useState({ version: row.version, isRefused: false });
+  if (known.isRefused && row.version > known.version) setKnown({ version: row.version, isRefused: false });
+  const isWarned = known.isRefused || known.version !== opened.version;
   const draft = useDraft(entity, row.values);
   const update = useApiMutation(updateOperation(entity), { success: "Saved.", showsError: true, onSuccess: onClose });
   const theirs = entity.fields.filter(({ name }) => row.values[name] !== opened.values[name]);
@@ -174,11 +174,12 @@ export function EditRecordDialog(props: { entity: Entity; row: Row; onClose: () 
     const values = draft.check(draft.changed);
     if (!values) return;
     update.mutate(
-      { id: row.id, input: inputOf(entity, values), version: knownVersion ?? row.version },
+      { id: row.id, input: inputOf(entity, values), version: known.version },
       {
         onError(error) {
-          if (isStale(error)) void queryClient.invalidateQueries().then(() => setKnownVersion(null));
-          else draft.showError(error);
+          if (!isStale(error)) return draft.showError(error);
+          setKnown({ ...known, isRefused: true });
+          void queryClient.invalidateQueries();
         },
       },
     );
