@@ -11,7 +11,7 @@ const PICTURE = "docs/images/role-matrix.png";
 async function takePicture(url: string) {
   const browser = await launchChromium();
   try {
-    const viewport = { width: 1280, height: 720 };
+    const viewport = { width: 1400, height: 800 };
     const page = await browser.newPage({ viewport, deviceScaleFactor: 1.5, reducedMotion: "reduce" });
     await page.goto(`${url}/console/roles`);
     await page.getByRole("button", { name: /^Administrator/ }).click();

@@ -77,6 +77,8 @@ export async function checkThemes(page: Page, name: string) {
   for (const colorScheme of ["dark", "light"] as const) {
     await page.emulateMedia({ colorScheme });
     await page.locator(`html[data-mantine-color-scheme=${colorScheme}]`).waitFor();
+    // Colours fade into the new theme, and axe would measure them half way.
+    await page.waitForFunction(() => !document.getAnimations().some((each) => each instanceof CSSTransition));
     if (colorScheme === "dark") await checkScreen(page, `${name}-dark`);
   }
 }
