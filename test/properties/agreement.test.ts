@@ -9,6 +9,7 @@ import { entityManagersOf } from "../support/entity-managers.js";
 import { checkBulkWrites } from "./agreement/bulk.js";
 import { checkDeleted } from "./agreement/deleted.js";
 import { checkEntityReads, checkEntityWrites } from "./agreement/entity-manager.js";
+import { checkImportLinks } from "./agreement/import-links.js";
 import { checkLists } from "./agreement/lists.js";
 import { checkRecords } from "./agreement/records.js";
 import { checkRelated } from "./agreement/related.js";
@@ -40,6 +41,7 @@ describe("the server agrees with the naive model", () => {
     }
 
     for (const viewer of viewers) await checkReads(viewer);
+    for (const viewer of viewers) await checkImportLinks(viewer, tally);
     // The tokens stay, and every server now has these viewers in its caches.
     for (const viewer of viewers) {
       for (let count = 0; count < 3; count++) {
@@ -84,6 +86,7 @@ describe("the server agrees with the naive model", () => {
       "grantees on offer",
       "transition available",
       "owners on offer",
+      "import link found",
       "filter that narrows",
       "search that narrows",
       "order by a hidden value",
