@@ -103,7 +103,7 @@ async function narrowedPage<Row>(
   const run = async (statement: Sql): Promise<Fetched<Row>> => ({ rows: await db.query(statement) });
   if (request.isPrefixOfKey) return run(sortedMatches(accessSql, request));
   const owners = accessSql.listedOwners(scope, row);
-  if (!owners && !isSearch) return run(planned(accessSql, request));
+  if (!owners && !isSearch && indexUse !== "match") return run(planned(accessSql, request));
 
   if (owners?.isShort === false && !isSearch && (indexUse === "step" || indexUse === "none")) {
     const nearby = await run(viewableAmongNext(accessSql, request, tuning.maxGathered));
