@@ -9,7 +9,7 @@ import { isShareable } from "../../records/entities/entity.js";
 import { checkLabels } from "../../records/entities/labels.js";
 import { isId } from "../../records/ids.js";
 import { parseCondition } from "../../records/sharing-rules/condition.js";
-import { type Filter, loadRules, type SharingRule } from "../../records/sharing-rules/rule.js";
+import { loadRules, type SharingRule } from "../../records/sharing-rules/rule.js";
 import { describedRule, dropRules, isRuleOn, storeRule } from "../../records/sharing-rules/storage.js";
 import { maySeeRules } from "../../records/sharing-rules/visibility.js";
 import type { Store } from "../../records/store.js";

@@ -4,7 +4,7 @@ import { type Level, LEVELS_BY_OWNERSHIP, type Ownership } from "../../access/le
 import type { Queryable } from "../../database/database.js";
 import { sql } from "../../database/sql.js";
 import type { Catalog } from "../../records/entities/catalog.js";
-import { type Entity, type FieldType, type OnDelete, parentFieldOf } from "../../records/entities/entity.js";
+import { type FieldType, type OnDelete, parentFieldOf } from "../../records/entities/entity.js";
 import { indexesFor, isIndexed } from "../../records/entities/table.js";
 import { AccessLevelEnum, ActionEnum, FieldTypeEnum, OnDeleteEnum, OwnershipTypeEnum } from "../enums.js";
 

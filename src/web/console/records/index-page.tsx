@@ -6,8 +6,8 @@ import { Page } from "../components/page.js";
 import { Empty } from "../components/states.js";
 import { inWords } from "../components/words.js";
 import { useSession } from "../session/session.js";
+import { iconOf, listedEntities } from "./listed-entities.js";
 import { listPath } from "./paths.js";
-import { iconOf, listedEntities } from "./section.js";
 
 /** For when there are more entities than the navigation has room for. */
 export function IndexPage(): ReactElement {

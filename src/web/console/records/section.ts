@@ -1,37 +1,10 @@
-import {
-  BookUser,
-  Building2,
-  Factory,
-  Handshake,
-  LayoutGrid,
-  type LucideIcon,
-  Megaphone,
-  Package,
-  Sprout,
-  Table2,
-} from "lucide-react";
+import { LayoutGrid } from "lucide-react";
 import { inWords } from "../components/words.js";
-import type { Session } from "../session/session.js";
 import type { Section } from "../shell/section.js";
+import { iconOf, listedEntities } from "./listed-entities.js";
 import { listPath } from "./paths.js";
 
 const MOST_LINKS = 11;
-
-const ICONS = new Map<string, LucideIcon>([
-  ["Account", Building2],
-  ["Contact", BookUser],
-  ["Lead", Sprout],
-  ["Opportunity", Handshake],
-  ["Campaign", Megaphone],
-  ["Product", Package],
-  ["Industry", Factory],
-]);
-
-export const iconOf = (entity: string): LucideIcon => ICONS.get(entity) ?? Table2;
-
-/** Users, roles, teams and units have pages of their own. */
-export const listedEntities = (session: Session): Session["entities"] =>
-  session.entities.filter(({ name, isDirectory }) => !isDirectory && session.can("VIEW", name));
 
 export const records: Section = {
   group: "Records",

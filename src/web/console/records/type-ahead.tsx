@@ -8,7 +8,7 @@ import { inWords } from "../components/words.js";
 import { type AccessCauseKind, TypeAheadDocument, type TypeAheadQuery } from "../generated/graphql.js";
 import { useSession } from "../session/session.js";
 import { directoryPath, recordPath } from "./paths.js";
-import { iconOf } from "./section.js";
+import { iconOf } from "./listed-entities.js";
 
 type Match = TypeAheadQuery["search"][number];
 
