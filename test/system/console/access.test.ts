@@ -33,6 +33,7 @@ it("changes a role after a preview, and keeps both sides of a conflict", async (
   await page.getByRole("button", { name: "Set the whole row Campaign", exact: true }).click();
   await page.getByRole("menuitem", { name: /^Division/ }).click();
   expect(await page.getByLabel("Delete Campaign").inputValue()).toBe("DIVISION");
+  expect(await page.getByLabel("View Account Phone").inputValue()).toBe("NONE");
   await page.getByRole("tab", { name: /Capabilities/ }).click();
   await page.getByLabel("Export records").check();
   await checkBothThemes(page, "role-capabilities");

@@ -4,7 +4,7 @@ import type { ReactElement } from "react";
 import { LevelBadge, LEVELS } from "../components/level-badge.js";
 import { inWords } from "../components/words.js";
 import type { AccessLevel } from "../generated/graphql.js";
-import { type Draft, withLevels } from "./draft.js";
+import type { Draft } from "./draft.js";
 import { RISING_LEVELS } from "./levels.js";
 import { canFollow, type MatrixRow } from "./matrix-rows.js";
 import { Matrix } from "./matrix.js";
@@ -26,8 +26,8 @@ interface Props {
   rows: MatrixRow[];
   draft: Draft;
   saved: Draft;
-  /** Without it, the levels are only shown. */
-  onChange?: (draft: Draft) => void;
+  /** Without it, the levels are only shown. An unchanged row keeps an earlier one, so it must not rely on that draft. */
+  onChange?: (changes: [key: string, level: AccessLevel | undefined][]) => void;
 }
 
 /** Native selects keep a matrix of a hundred entities quick, and work with the keyboard as people expect. */
@@ -35,24 +35,16 @@ export function LevelEditor({ rows, draft, saved, onChange }: Props): ReactEleme
   return (
     <Matrix
       rows={rows}
+      stateOf={(row) => {
+        const keys = [row, ...row.parts].flatMap(({ cells }) => cells.map(({ key }) => key));
+        return [Boolean(onChange), keys.map((key) => [draft.levels.get(key), saved.levels.get(key)])].join();
+      }}
       countLabel="Fields and transitions with a level of their own"
       countOf={({ parts }) =>
         parts.filter((part) => canFollow(part) && part.cells.some(({ key }) => draft.levels.has(key))).length
       }
       rowControl={(row) =>
-        onChange && (
-          <SetRow
-            row={row}
-            onChoose={(level) =>
-              onChange(
-                withLevels(
-                  draft,
-                  row.cells.map(({ key }) => [key, level]),
-                ),
-              )
-            }
-          />
-        )
+        onChange && <SetRow row={row} onChoose={(level) => onChange(row.cells.map(({ key }) => [key, level]))} />
       }
       cell={(row, { action, key }) => {
         const [level, savedLevel] = [levelIn(draft, row, key), levelIn(saved, row, key)];
@@ -68,9 +60,7 @@ export function LevelEditor({ rows, draft, saved, onChange }: Props): ReactEleme
             data-level={level}
             data-changed={level === savedLevel ? undefined : ""}
             value={level ?? ""}
-            onChange={({ target }) =>
-              onChange(withLevels(draft, [[key, (target.value || undefined) as AccessLevel | undefined]]))
-            }
+            onChange={({ target }) => onChange([[key, (target.value || undefined) as AccessLevel | undefined]])}
           >
             {canFollow(row) && <option value="">As above</option>}
             {offered.map((each) => (

@@ -1,7 +1,6 @@
 import { Badge, Card, Group, Text, UnstyledButton } from "@mantine/core";
-import { useSet } from "@mantine/hooks";
 import { ChevronDown, ChevronRight } from "lucide-react";
-import type { ReactElement, ReactNode } from "react";
+import { memo, type ReactElement, type ReactNode, useState } from "react";
 import { inWords } from "../components/words.js";
 import type { MatrixRow } from "./matrix-rows.js";
 import "./matrix.css";
@@ -17,10 +16,43 @@ export interface MatrixProps {
   /** How many of an entity's parts deserve a look, shown while it is folded. */
   countOf(row: MatrixRow): number;
   countLabel: string;
+  /** If it is given, an entity is drawn again only when this changes. That keeps an edit among a hundred entities quick. */
+  stateOf?(row: MatrixRow): string;
 }
 
-export function Matrix({ rows, cell, rowControl, countOf, countLabel }: MatrixProps): ReactElement {
-  const unfolded = useSet<string>();
+export function Matrix({ rows, stateOf, ...props }: MatrixProps): ReactElement {
+  return (
+    <Card padding={0} className="matrix" role="region" aria-label="Levels by entity and action" tabIndex={0}>
+      <table>
+        <thead>
+          <tr>
+            <th scope="col">Entity</th>
+            {COLUMNS.map((actions) => (
+              <th scope="col" key={actions[0]}>
+                {actions.map(inWords).join(" or ")}
+              </th>
+            ))}
+          </tr>
+        </thead>
+        {rows.map((row) => (
+          <RememberedEntityRows key={row.entity} {...props} row={row} state={stateOf?.(row)} />
+        ))}
+      </table>
+    </Card>
+  );
+}
+
+type EntityRowsProps = Omit<MatrixProps, "rows" | "stateOf"> & { row: MatrixRow; state?: string };
+
+const RememberedEntityRows = memo(
+  EntityRows,
+  (before, after) => after.state !== undefined && after.state === before.state && after.row === before.row,
+);
+
+function EntityRows({ row, cell, rowControl, countOf, countLabel }: EntityRowsProps): ReactElement {
+  const [isOpen, setOpen] = useState(false);
+  const Chevron = isOpen ? ChevronDown : ChevronRight;
+  const count = countOf(row);
   const line = (row: MatrixRow, name: ReactNode): ReactElement => (
     <tr key={row.cells[0]?.key} data-kind={row.kind}>
       <th scope="row">
@@ -36,53 +68,28 @@ export function Matrix({ rows, cell, rowControl, countOf, countLabel }: MatrixPr
     </tr>
   );
   return (
-    <Card padding={0} className="matrix" role="region" aria-label="Levels by entity and action" tabIndex={0}>
-      <table>
-        <thead>
-          <tr>
-            <th scope="col">Entity</th>
-            {COLUMNS.map((actions) => (
-              <th scope="col" key={actions[0]}>
-                {actions.map(inWords).join(" or ")}
-              </th>
-            ))}
-          </tr>
-        </thead>
-        {rows.map((row) => {
-          const isOpen = unfolded.has(row.label);
-          const Chevron = isOpen ? ChevronDown : ChevronRight;
-          const count = countOf(row);
-          return (
-            <tbody key={row.cells[0]?.key}>
-              {line(
-                row,
-                <UnstyledButton
-                  className="matrix-fold"
-                  aria-expanded={isOpen}
-                  onClick={() => (isOpen ? unfolded.delete(row.label) : unfolded.add(row.label))}
-                >
-                  <Chevron size={14} aria-hidden />
-                  {row.label}
-                  {count > 0 && (
-                    <Badge size="sm" color="gray" title={countLabel}>
-                      {count}
-                    </Badge>
-                  )}
-                </UnstyledButton>,
-              )}
-              {isOpen &&
-                row.parts.map((part) =>
-                  line(
-                    part,
-                    <Text size="sm" fw={part.kind === "workflow" ? 600 : undefined}>
-                      {part.kind === "workflow" ? `Workflow: ${part.label}` : part.label}
-                    </Text>,
-                  ),
-                )}
-            </tbody>
-          );
-        })}
-      </table>
-    </Card>
+    <tbody>
+      {line(
+        row,
+        <UnstyledButton className="matrix-fold" aria-expanded={isOpen} onClick={() => setOpen(!isOpen)}>
+          <Chevron size={14} aria-hidden />
+          {row.label}
+          {count > 0 && (
+            <Badge size="sm" color="gray" title={countLabel}>
+              {count}
+            </Badge>
+          )}
+        </UnstyledButton>,
+      )}
+      {isOpen &&
+        row.parts.map((part) =>
+          line(
+            part,
+            <Text size="sm" fw={part.kind === "workflow" ? 600 : undefined}>
+              {part.kind === "workflow" ? `Workflow: ${part.label}` : part.label}
+            </Text>,
+          ),
+        )}
+    </tbody>
   );
 }

@@ -30,7 +30,7 @@ import {
 } from "../generated/graphql.js";
 import { useSession } from "../session/session.js";
 import { NotFound } from "../shell/error-pages.js";
-import { differences, draftOf } from "./draft.js";
+import { differences, draftOf, withLevels } from "./draft.js";
 import { LevelEditor } from "./level-editor.js";
 import { matrixRows } from "./matrix-rows.js";
 import { ReviewDialog } from "./review-dialog.js";
@@ -115,7 +115,9 @@ function RoleEditor({ latest, securables }: { latest: WholeRoleFragment; securab
             rows={rows.filter(({ label }) => label.toLowerCase().includes(filter.trim().toLowerCase()))}
             draft={draft}
             saved={saved}
-            onChange={canEdit ? change : undefined}
+            onChange={
+              canEdit ? (levels) => setState((now) => ({ ...now, draft: withLevels(now.draft, levels) })) : undefined
+            }
           />
           {!securables.workflows && (
             <Text size="sm" c="dimmed" mt="xs">
