@@ -6,7 +6,7 @@ import { SECTIONS } from "../sections.js";
 import { useSession } from "../session/session.js";
 import { serverUrl } from "../settings.js";
 
-const LINK_STYLE = { borderRadius: "var(--mantine-radius-md)", paddingBlock: 5 };
+const LINK_STYLE = { borderRadius: "var(--mantine-radius-md)", paddingBlock: 3 };
 
 export function Navigation({ onNavigate }: { onNavigate: () => void }): ReactElement {
   const session = useSession();
