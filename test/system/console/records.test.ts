@@ -175,7 +175,10 @@ it("searches, sorts, filters, pages and exports, with all of it in the URL", asy
 
 it("says when the server is out of reach, and recovers", async () => {
   const page = await demo.open("john", "records/Account");
-  await isLive(page);
+  await page.routeWebSocket("**/graphql", (socket) => socket.close());
+  await page.reload();
+  await page.getByRole("table").waitFor();
+  await page.getByText("Not live").waitFor();
   await page.route("**/graphql", (route) => route.abort());
   await page.getByText("Mine", { exact: true }).click();
   await page.getByText("The server did not answer.").waitFor();
