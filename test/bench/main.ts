@@ -7,6 +7,7 @@ import { importRows } from "./parts/import.ts";
 import { inspect } from "./parts/inspect.ts";
 import { large, loadLarge } from "./parts/large.ts";
 import { pages } from "./parts/pages.ts";
+import { replica } from "./parts/replica.ts";
 import { tree } from "./parts/tree.ts";
 import { upgrade } from "./parts/upgrade.ts";
 import { whole } from "./parts/whole.ts";
@@ -36,6 +37,7 @@ const USUAL_PARTS = {
 const PARTS: Record<string, (run: Run) => Promise<unknown>> = {
   ...USUAL_PARTS,
   upgrade,
+  replica,
   large,
   "load-large": loadLarge,
 };

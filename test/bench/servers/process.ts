@@ -8,6 +8,7 @@ import { fileURLToPath } from "node:url";
 import { DATA_DIR } from "../support/postgres.ts";
 
 export const PASSWORD = "only for the benchmark";
+const MAIN = "../../../dist/src/cli/main.js";
 
 export interface Server extends AsyncDisposable {
   url: string;
@@ -53,8 +54,11 @@ async function startServer(name: string, script: string, args: string[], env: ob
 }
 
 /** `main` is the command of another version than this one. */
-export const startAmbit = (DATABASE_URL: string, main = "../../../dist/src/cli/main.js", name = "ambit") =>
+export const startAmbit = (DATABASE_URL: string, main = MAIN, name = "ambit") =>
   startServer(name, main, ["serve"], { DATABASE_URL, AMBIT_ADMIN_PASSWORD: PASSWORD });
+
+export const startAmbitWith = (env: { DATABASE_URL: string; DATABASE_REPLICA_URLS?: string }) =>
+  startServer("ambit", MAIN, ["serve"], env);
 
 export const startPeer = (DATABASE_URL: string) =>
   startServer("peer", "peer.ts", [], { DATABASE_URL, NODE_ENV: "production", GRAPHILE_ENV: "production" });
