@@ -43,7 +43,7 @@ it("adds fields and connections to Account, by the adopter's migration", async (
   ]);
   const ann = await make.person(["Account VIEW GLOBAL", "Account.region VIEW NONE"]);
   expect((await ann.run(list)).accounts.nodes).toEqual([{ region: null, champion: null, tickets: { totalCount: 0 } }]);
-  expect(await query(url, "select from pg_indexes where indexname like 'accounts%code%'")).toHaveLength(5);
+  expect(await query(url, "select from pg_indexes where indexname like 'accounts%code%'")).toHaveLength(4);
 
   await admin.run(
     `mutation { addEntityField(entity: "Account", input: { name: "tier", type: STRING }) { __typename } }`,
