@@ -2,6 +2,8 @@ import type { Queryable } from "../database/database.js";
 import { raw } from "../database/sql.js";
 import { Catalog } from "./entities/catalog.js";
 import { Records, type Work } from "./records.js";
+import type { SelectedFields } from "./sql/projection.js";
+import type { Store } from "./store.js";
 import { loadViewer } from "./viewer/load-viewer.js";
 import type { Principal, Versions, Viewer } from "./viewer/viewer.js";
 
@@ -37,6 +39,10 @@ export class OneTransaction extends Records {
     return this.viewerOn(this.db, principal, versions);
   }
 
+  override open(viewer: Viewer, db: Queryable = this.db, wanted?: SelectedFields): Store {
+    return super.open(viewer, db, wanted);
+  }
+
   override async administer<T>(principal: Principal, work: Work<T>): Promise<T> {
     const result = await super.administer(principal, work);
     this.caller &&= await this.viewer(this.caller);
@@ -46,10 +52,10 @@ export class OneTransaction extends Records {
   /** Passes by the cache of viewers, which must never hold rights that may yet be rolled back. */
   protected override async viewerOn(db: Queryable, principal: Principal, versions?: Versions): Promise<Viewer | null> {
     if (versions && versions.definitionsVersion !== this.catalog.version) {
-      this.catalog = await Catalog.load(db, this.declared);
+      this.catalog = await Catalog.load(db, this.declared, this.settings.capabilities);
     }
     const viewer = await loadViewer(db, principal, this.catalog);
-    return viewer && { ...viewer, apiKey: principal.apiKey };
+    return viewer && { ...viewer, apiKey: principal.apiKey, viewedBy: principal.viewedBy };
   }
 
   protected override async transaction<T>(work: (db: Queryable) => Promise<T>): Promise<T> {

@@ -114,4 +114,16 @@ describe.each([
     expect((await Promise.all(attempts)).map(({ code }) => code)).toEqual(Array(8).fill("NOT_FOUND"));
     expect(await entriesOf(ann.id)).toHaveLength(8);
   });
+
+  it("issues a view-as token on its own connection, and says whose it is", async () => {
+    const { admin, adminId } = server;
+    const userId = await server.make.user();
+    const viewAs = `viewAs(userId: "${userId}") { viewer { viewedBy { userId } } }`;
+    expect(await admin.run(`mutation @atomic { ${viewAs} }`)).toEqual({
+      viewAs: { viewer: { viewedBy: { userId: adminId } } },
+    });
+    // Another connection would still find the user.
+    const { code } = await admin.fail(`mutation @atomic { deleteUser(id: "${userId}") { id } ${viewAs} }`);
+    expect(code).toBe("NOT_FOUND");
+  });
 });

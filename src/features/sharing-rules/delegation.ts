@@ -8,7 +8,7 @@ import type { SharingRule } from "../../records/sharing-rules/rule.js";
 import { reachesAllIn } from "../../records/sharing-rules/visibility.js";
 import type { Store } from "../../records/store.js";
 import type { Viewer } from "../../records/viewer/viewer.js";
-import { policyAsGrantee } from "../sharing/own-gain.js";
+import { callerAndUser, policyAsGrantee } from "../sharing/own-gain.js";
 
 export function requireReach(viewer: Viewer, organizationId: string, scope: Scope, what: string, field: string): void {
   if (reachesAllIn(viewer, scope, organizationId)) return;
@@ -40,6 +40,10 @@ export function requireHoldsAll(viewer: Viewer, { entity, organizationId, allows
 
 /** Refuses a rule that could give the caller more of a record's fields, or of its children, than their levels do. */
 export async function requireNoOwnGain(store: Store, rule: SharingRule): Promise<void> {
+  for (const each of await callerAndUser(store)) await refuseGain(each, rule);
+}
+
+async function refuseGain(store: Store, rule: SharingRule): Promise<void> {
   const { viewer } = store;
   const policy = !viewer.policy.isAdministrator && (await policyAsGrantee(store, rule.organizationId, rule.granteeId));
   if (!policy) return;

@@ -8,8 +8,20 @@ import { one } from "../../database/database.js";
 import { sql, uuid } from "../../database/sql.js";
 import { forbidden } from "../../errors.js";
 import { editShare, share } from "../../records/grants/share.js";
-import type { Store } from "../../records/store.js";
+import { Store } from "../../records/store.js";
+import { loadViewer } from "../../records/viewer/load-viewer.js";
 import type { VisibleRecord } from "../../records/visible-record.js";
+
+/**
+ * The stores of those who must not gain: the caller and, for an API key that leaves out some roles, its user with all of
+ * them. A grant to the key's user counts for their logins too.
+ */
+export async function callerAndUser(store: Store): Promise<Store[]> {
+  const { db, viewer, settings } = store;
+  const { userId, organizationId, roleIds, roles, catalog } = viewer;
+  const user = roleIds && (await loadViewer(db, { userId, organizationId }, catalog));
+  return user && user.roles.length > roles.length ? [store, new Store(db, user, settings)] : [store];
+}
 
 /** The caller's policy in that organization, if a grant to this grantee would count for them. */
 export async function policyAsGrantee(
@@ -38,9 +50,17 @@ export async function requireNoGainByShare(
   granteeId: string,
   allowsEdit: boolean,
 ): Promise<void> {
+  if (!allowsEdit && record.store.viewer.catalog.childrenOf(record.entity).length === 0) return;
+  for (const store of await callerAndUser(record.store)) {
+    const seen = store === record.store ? record : await store.find(record.id);
+    if (seen) await refuseGain(seen, granteeId, allowsEdit);
+  }
+}
+
+async function refuseGain(record: VisibleRecord, granteeId: string, allowsEdit: boolean): Promise<void> {
   const { store, entity } = record;
+  if (store.viewer.policy.isAdministrator) return;
   const children = store.viewer.catalog.childrenOf(entity);
-  if (store.viewer.policy.isAdministrator || (children.length === 0 && !allowsEdit)) return;
   const policy = await policyAsGrantee(store, record.organizationId, granteeId);
   if (!policy) return;
   const before = heldForGood(record);

@@ -41,10 +41,12 @@ export async function clearReferences(writer: Writer, target: Entity, ids: reado
     const column = identifier(field.column);
     const refers = and(sql`t.${column} = any(${uuids(ids)})`, staysBehind(target));
     if (target.kind !== "directory") {
+      // The lock waits for a change in progress, so that no reference is noted that has been taken away.
       sendWithNext(
         writer.db,
         sql`insert into ambit__cleared_references
-          select t.${column}, t.id, ${field.column}::text from ${identifier(entity.table)} t where ${refers}`,
+          select t.${column}, t.id, ${field.column}::text from ${identifier(entity.table)} t where ${refers}
+          for no key update of t`,
       );
     }
     await updateAll(writer, entity, {
@@ -65,12 +67,11 @@ export async function clearDeadReferences(writer: Writer, entity: Entity, ids: r
   for (const field of entity.fields.filter(({ type, isParent }) => type === "REFERENCE" && !isParent)) {
     const targetId = keptValue(field.column, "uuid");
     const isDead = and(sql`t.id = any(${uuids(ids)})`, isDeadReference(writer, field));
-    sendWithNext(
-      writer.db,
-      sql`insert into ambit__cleared_references select target.id, t.id, ${field.column}::text
-        from ${DELETED_ROWS} join ambit__deleted_records target on target.id = ${targetId} where ${isDead}`,
-    );
+    // This is one statement, since a target that was deleted between two would be cleared without being noted.
     await writer.db.query(sql`
+      with noted as (
+        insert into ambit__cleared_references select target.id, t.id, ${field.column}::text
+        from ${DELETED_ROWS} join ambit__deleted_records target on target.id = ${targetId} where ${isDead})
       update ${DELETED_ROWS} set data = t.data || jsonb_build_object(${field.column}::text, null) where ${isDead}`);
   }
 }
@@ -87,7 +88,14 @@ export async function refillReferences(writer: Writer, target: Entity, ids: read
     const column = identifier(field.column);
     const wasCleared = sql`cleared.target_id = any(${uuids(ids)}) and cleared.column_name = ${field.column}
       and cleared.record_id = t.id`;
-    // The deleted ones come first. One that is being restored meanwhile is then live by the next statement.
+    // The live ones are locked first. One that is being deleted meanwhile then has its copy by the next statement.
+    sendWithNext(
+      writer.db,
+      sql`select count(*) from (
+        select from ${identifier(entity.table)} t, ambit__cleared_references cleared
+        where ${wasCleared} and t.${column} is null for no key update of t) locked`,
+    );
+    // The deleted ones are set first. One that is being restored meanwhile is then live by the next statement.
     sendWithNext(
       writer.db,
       sql`update ${DELETED_ROWS} set data = t.data || jsonb_build_object(${field.column}::text, cleared.target_id)

@@ -2,7 +2,7 @@ import { beforeAll, expect, it } from "vitest";
 import * as op from "../../generated/graphql.js";
 import { useServer } from "../../support/server.js";
 import { LATER } from "../../support/shares.js";
-import { outcome } from "../auth/support.js";
+import { issueKey, outcome } from "../auth/support.js";
 import { createRule, EDIT, MANAGES, ruleInput } from "../sharing-rules/support.js";
 import { addNote, editNote, NOTE, noteIds } from "./support.js";
 
@@ -35,6 +35,20 @@ it.each([
     expect(await attempts(granteeId)).toEqual([expected, expected]);
   }
   expect(await attempts(await make.user())).toEqual(["ok", "ok"]);
+});
+
+it("counts the roles that an API key leaves out, since its user would gain through those", async () => {
+  const { admin, make } = server;
+  const ann = await make.person([SHARER], { roleIds: [await make.role(["Note VIEW USER"])] }, MANAGES);
+  const key = await issueKey(admin, { userId: ann.id, roleIds: [ann.roleId] });
+  const id = await make.record("Account");
+  await addNote(admin, id);
+  const share = (id: string, granteeId: string) => outcome(key.send(op.ShareOnTermsDocument, { id, granteeId }));
+  const rule = (granteeId: string) => outcome(key.send(op.CreateSharingRuleDocument, ruleInput(granteeId, {})));
+  expect([await share(id, ann.id), await rule(ann.id)]).toEqual(["FORBIDDEN", "FORBIDDEN"]);
+  expect(await noteIds(ann)).toEqual([]);
+  const [own, colleague] = [await make.record("Account", { ownerId: ann.id }), await make.user()];
+  expect([await share(own, ann.id), await share(id, colleague), await rule(colleague)]).toEqual(["ok", "ok", "ok"]);
 });
 
 it("lets someone share with themselves a parent whose children they have for good, and no other", async () => {

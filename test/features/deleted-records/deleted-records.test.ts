@@ -130,6 +130,29 @@ describe("a restore", () => {
     expect((await kinds(bob, id)).slice(-4)).toEqual(["RESTORED", "ASSIGNED", "DELETED", "PURGED"]);
   });
 
+  it("keeps the reference of a record that is deleted at the same moment", async () => {
+    const accountId = await server.make.record("Account");
+    const id = await server.make.record("Contact", { accountId });
+    await remove(accountId);
+    await queuedBehind<unknown>(server, `select from contacts where id = '${id}' for update`, [
+      () => remove(id),
+      () => restore(accountId),
+    ]);
+    await restore(id);
+    expect(await accountOf(id)).toBe(accountId);
+  });
+
+  it("leaves out a reference that was taken away at the moment of the deletion", async () => {
+    const accountId = await server.make.record("Account");
+    const id = await server.make.record("Contact", { accountId });
+    await queuedBehind<unknown>(server, `select from contacts where id = '${id}' for update`, [
+      () => server.admin.run(op.UpdateContactDocument, { id, input: { accountId: null } }),
+      () => remove(accountId),
+    ]);
+    await restore(accountId);
+    expect(await accountOf(id)).toBeNull();
+  });
+
   it("happens once if two ask at the same moment", async () => {
     const id = await server.make.record("Account");
     await remove(id);
