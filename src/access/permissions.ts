@@ -4,7 +4,10 @@ export const ACTIONS = ["VIEW", "CREATE", "EDIT", "DELETE", "ASSIGN", "SHARE", "
 export type Action = (typeof ACTIONS)[number];
 export type FieldAction = Extract<Action, "VIEW" | "CREATE" | "EDIT">;
 
-/** With these actions a viewer could keep a record for good, or pass it on. So a grant that ends gives no View for them. */
+/**
+ * With these actions a viewer could keep a record for good, or pass it on. So the View that they require must not come
+ * from a grant that expires.
+ */
 export const NEED_LASTING_VIEW: readonly Action[] = ["ASSIGN", "SHARE"];
 
 export const WORKFLOW_ACTIONS = ["VIEW", "PERFORM"] as const;

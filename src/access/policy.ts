@@ -28,7 +28,8 @@ export class Policy {
     this.roles = roles.map((role) => new CountedRole(role, onlyGlobalCounts));
     this.isAdministrator = roles.some((role) => role.isAdministrator);
     const held = new Set(roles.flatMap((role) => role.capabilities));
-    // One that is no longer declared is still here, so that nobody hands it out who would not hold it on its return.
+    // This includes capabilities that an adopter no longer declares. They may be declared again, so only their holders
+    // may hand them out.
     this.capabilities = [...CAPABILITIES.filter((known) => held.has(known)), ...[...held].filter(isAdopters)];
     for (const role of onlyGlobalCounts ? [] : roles) {
       for (const { level } of [...role.permissions, ...role.workflowPermissions]) this.levelsInUse.add(level);

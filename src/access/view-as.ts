@@ -5,7 +5,10 @@ import { CAPABILITIES, type Capability, type Securables, type SecuredEntity } fr
 import type { Policy } from "./policy.js";
 import { allows, isNothing, OWN, type Relationship, type Scope } from "./scope.js";
 
-/** These give a read-only session nothing. Any other capability counts as one that reads, and so will a new one. */
+/**
+ * These capabilities show a read-only token nothing more, so the caller need not hold them. The caller must hold any
+ * other that the user has, including any that is added later.
+ */
 const NOT_FOR_READING: readonly Capability[] = [
   "UPDATE_OWN_PROFILE",
   "UPDATE_OWN_SETTINGS",

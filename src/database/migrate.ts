@@ -71,7 +71,7 @@ export async function withMigrationLock(
   }
 }
 
-/** Each schema has its own lock. That of `public` is the one that servers of version 1.0 take. */
+/** Each schema has its own lock. That of `public` is the one that servers of the first release take. */
 async function lockKey(client: pg.Client, schema: string): Promise<number> {
   if (schema === "public") return MIGRATION_LOCK;
   const { rows } = await client.query<{ oid: number }>("select oid from pg_namespace where nspname = $1", [schema]);

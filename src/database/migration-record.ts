@@ -3,8 +3,8 @@ import { holdsInstallation } from "./schemas.js";
 import { quoted } from "./sql.js";
 
 /**
- * Version 1.0 kept its record of migrations in `public`, wherever its tables were. This moves the record to the
- * tables, so that no other installation takes it for its own.
+ * The first release kept its record of migrations in `public`, wherever its tables were. This moves the record to the
+ * schema of the tables, so that no other installation takes it for its own.
  */
 export async function claimMigrationRecord(client: pg.ClientBase, schema: string): Promise<void> {
   const hasRecord = (name: string): string =>

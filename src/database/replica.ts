@@ -47,7 +47,8 @@ export class Replica {
       return await Promise.race([reading, abandoned]);
     } catch (error) {
       if (error instanceof DatabaseUnavailable) this.enter("down", reasonOf(error));
-      // A read that is too slow here would be too slow there. Other errors, such as a conflict with replay, are the replica's.
+      // A read that timed out here would time out on the primary too. Other errors, such as a conflict with replay, are
+      // particular to the replica.
       else if (!(error instanceof pg.DatabaseError) || hasCode(error, STATEMENT_TIMEOUT)) throw error;
       return undefined;
     } finally {

@@ -54,7 +54,7 @@ async function tableChanges(url: string, entities: readonly Entity[], orm?: OrmS
   const isDeclared = (line: string): boolean =>
     starts.some((start) => line.startsWith(start)) && !dropsUniqueIndex(line);
   if (!orm?.entities.length) return lines.filter(isDeclared);
-  // Whatever only the plain entities bring about is theirs, indexes and types too.
+  // A statement that is needed only because of the plain entities is kept, including those for indexes and types.
   return (await linesWith(orm.entities)).filter((line) => isDeclared(line) || !lines.includes(line));
 }
 

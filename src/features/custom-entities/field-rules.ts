@@ -89,7 +89,10 @@ export function changedField(
   };
 }
 
-/** Folded. The fields that Ambit added after its first release give way, so their names are free. */
+/**
+ * In lower case and without underscores. Fields that Ambit added after its first release are renamed on a clash, so
+ * their names count as free.
+ */
 function namesTakenOn(owner: Entity, { entity, others }: FieldPlace): string[] {
   return [
     ...RESERVED_FIELD_NAMES,

@@ -41,7 +41,7 @@ export function listDeleted(
   if (entity.kind === "directory") {
     throw badInput("entity", `A deleted ${entity.name} is not kept. Name a CRM or custom entity.`);
   }
-  // Viewing as a user takes no Delete of one's own, so it must not open what Delete guards.
+  // `viewAs` compares only View, so its token must not list deleted records, which require Delete.
   if (store.viewer.viewedBy) throw forbidden("Deleted records are not listed while you view as another user.");
   const row = deletedRow(entity, store.viewer.catalog);
   const title = titleSql(store.accessSql, row);

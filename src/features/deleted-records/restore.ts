@@ -30,7 +30,7 @@ export async function restoreRecord(writer: Writer, record: VisibleRecord, newOw
   for (const row of await insertAgain(writer, entity, [id], ownerId === oldOwnerId ? null : ownerId)) {
     writer.changed(wholeRowEntry("RESTORED", entity, { ...row, owner_id: oldOwnerId }));
   }
-  // This has an entry of its own, so that the record's going to another owner is seen like any other.
+  // The change of owner gets its own history entry, like any other assignment.
   if (ownerId !== oldOwnerId) {
     writer.changed(entryAbout(record, "ASSIGNED", { ownerId, changes: { ownerId: [oldOwnerId, ownerId] } }));
   }
@@ -66,7 +66,8 @@ async function insertAgain(
 ): Promise<WholeRow[]> {
   const { db } = writer;
   await clearDeadReferences(writer, entity, ids);
-  // The table is asked, because it may have columns of the adopter's own. One that is newer than the copy takes its default.
+  // The columns are read from the database, because the adopter may have added some. One that is newer than the copy
+  // takes its default.
   const columns = await db.query<{ name: string }>(sql`
     select attname::text as name from pg_attribute, ${DELETED_ROWS}
     where attrelid = to_regclass(quote_ident(${entity.table})) and attnum > 0 and not attisdropped and attgenerated = ''

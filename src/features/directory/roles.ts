@@ -87,7 +87,8 @@ export function changedRole(
   changes: Changes,
   catalog: Catalog,
 ): RolePermissions {
-  // The caller can neither see nor send a capability that is no longer declared, so no list takes it away.
+  // The caller can neither see nor send a capability that is no longer declared, so the role keeps it whatever the
+  // input lists.
   const undeclared = before.capabilities.filter((capability) => !catalog.capabilities.includes(capability));
   const given: Permissions = {
     permissions: listOr(input.permissions, before.permissions).map(({ entity, field = null, action, level }) => {

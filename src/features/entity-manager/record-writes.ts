@@ -24,7 +24,7 @@ export async function createAll(writer: Writer, entity: Entity, all: readonly Da
   requireWritable(entity);
   const plans = await Promise.all(
     all.map(async (data) => {
-      // To name a field takes the permission to set it, and an empty value sets nothing.
+      // Empty values are left out: they set nothing, and naming a field would require the permission to set it.
       const { organizationId, ...given } = Object.fromEntries(
         Object.entries(data).filter(([, value]) => value != null),
       );

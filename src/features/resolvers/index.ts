@@ -39,7 +39,8 @@ function featureOf(resolvers: readonly object[], capabilities: readonly Capabili
     afterBuild(schema, build) {
       for (const type of objectTypesOf(schema)) {
         for (const field of Object.values(type.getFields())) {
-          // A field of Ambit's whose name gave way shares the marks of the resolver that took the name.
+          // A field of Ambit's that was renamed on a clash has the same extensions as the adopter's resolver that took
+          // its name.
           if (field.extensions.servedFor !== resolvers || field.extensions.read) continue;
           serve(field, type, schema, requirementsOf(field, type, build, offered));
         }
@@ -61,7 +62,10 @@ function refuseUnsupported(resolvers: readonly object[], { classes }: Declaratio
   if (plain) throw new Error(`${plain.constructor.name} is listed in \`resolvers\`, but has no @Resolver().`);
 }
 
-/** Notes on each field whose it is, and whether any of their code runs for it. The built schema keeps these notes. */
+/**
+ * Marks which fields are the adopter's, and whether any of the adopter's code runs for each. The built schema keeps
+ * these marks.
+ */
 function mark(declared: Declarations, { metadata }: SchemaBuild, servedFor: object): void {
   const note = (
     target: SchemaBuild["metadata"]["fields"][number]["target"],

@@ -5,7 +5,10 @@ import { fieldOf } from "../../records/entities/entity.js";
 import { type Declarations, isExternal, parentOf } from "./declarations.js";
 import { RELEASED_NAMES } from "./released-names.js";
 
-/** Gives the adopter's types, operations and computed fields their names. Whatever Ambit has gained since gives way. */
+/**
+ * Gives the adopter's types, operations and computed fields their names. On a clash, whatever Ambit has gained since
+ * its first release is renamed.
+ */
 export function claimNames(declared: Declarations, { names, metadata, entities }: SchemaBuild): void {
   const operations = [
     ...declared.queries.map((entry) => ({ path: `Query.${entry.schemaName}`, entry })),

@@ -76,8 +76,8 @@ export class Feed implements AsyncIterable<Batch> {
   }
 
   /**
-   * A team, a unit or a rule can open any number of records, so a change of them gives one SYNC rather than an event for
-   * each. That also cannot name a record that was shared with the team only after the subscriber had left it.
+   * A team, a unit or a rule can open any number of records, so a change of them gives one SYNC rather than an event
+   * for each. A SYNC names no record, so it cannot reveal one that was shared with a team after the subscriber left it.
    */
   private syncUnless(unchangedGrants: string | undefined): Batch {
     return ({ viewer }) => {

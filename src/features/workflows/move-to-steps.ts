@@ -33,7 +33,7 @@ export async function moveToSteps(
       const record = records[index];
       const from = record?.step(workflow);
       if (from === step) return false;
-      // No shortest way is longer than this. Only a hook that moves the record back can make it so.
+      // A shortest path never has more transitions than this, unless a hook moves the record back.
       const mayGoOn = record && from !== undefined && round < workflow.steps.length;
       const transition = mayGoOn && nextTransition(record, workflow, from, step);
       if (!transition) {

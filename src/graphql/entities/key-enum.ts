@@ -16,7 +16,8 @@ export function keyEnum(entity: Entity, name: string, description: string, descr
     const field = fieldOf(entity, key);
     const relation = field?.type === "REFERENCE" ? descriptions.reference(key) : key === "owner" && descriptions.owner;
     let constant = snakeCase(key).toUpperCase();
-    // The first release had no values for references and the owner, so these give way to the plain fields.
+    // The values for references and the owner came after the first release, so on a clash with a plain field's value
+    // they are the ones renamed.
     while ((relation || field?.newcomer) && keys.has(constant)) constant = `AMBIT_${constant}`;
     keys.set(constant, key);
     values[constant] = relation || `By \`${key}\`.`;

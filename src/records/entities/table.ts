@@ -160,7 +160,8 @@ export function indexesOf(entity: Entity): Index[] {
     const name = `${`${table}_${purpose}`.slice(0, 56)}_${indexHash(table, definition)}`;
     indexes.push({ name, table, isUnique, definition });
   };
-  // With these beside a reference, the viewable records that refer to something are counted from the index alone.
+  // With these columns in a reference's index, the viewable records that refer to something are counted from the index
+  // alone.
   const placement = hasOwnerColumn(entity) ? " include (organization_id, owner_id)" : "";
   for (const column of indexedOrders(entity)) {
     const order = `${quoted(column)}, id`;

@@ -19,7 +19,7 @@ export interface Condition {
   workflows: ReadonlyMap<Workflow, readonly string[]>;
 }
 
-// A rule becomes part of its grantees' every statement, so it is held to less than the filter of one list.
+// A rule becomes part of every statement of its grantees, so its limits are tighter than those of a list's filter.
 const MAX_COMPARISONS = 20;
 const MAX_DEPTH = 10;
 const MAX_JSON_LENGTH = 20_000;

@@ -68,7 +68,7 @@ export async function applyDeletes(writer: Writer, records: readonly VisibleReco
   for (const [entity, ids] of groups) await removeRows(writer, entity, ids);
 }
 
-/** A child that is listed beside its parent goes with that, and so comes back with it. */
+/** A child that is listed together with its parent counts as deleted with that parent, and so is restored with it. */
 function withoutFollowers(records: readonly VisibleRecord[]): VisibleRecord[] {
   const ids = new Set<unknown>(records.map(({ id }) => id));
   return records.filter((record) => {

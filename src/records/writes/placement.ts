@@ -60,7 +60,8 @@ async function defaultOwner(store: Store, entity: Entity, organizationId: string
 
 /** The row to judge for a record that would have this owner. */
 export function placedRow(entity: Entity, action: PlacingAction, place: Pick<Row, "organizationId" | "ownerId">): Row {
-  // A moved unit is judged by its new parent. By its own id, anyone could hang their unit anywhere.
+  // A moved unit is judged by its new parent. If it were judged by its own id, anyone could move their own unit
+  // anywhere.
   const judged = action === "ASSIGN" ? { ...entity, own: undefined } : entity;
   return ownedRow(judged, place);
 }

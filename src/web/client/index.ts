@@ -34,7 +34,10 @@ const QUERY = `query SchemaTypes {
   }
 }`;
 
-/** Asks the server at `url`, such as `https://crm.example.com/graphql`, so its own entities are included. Needs no token. */
+/**
+ * Asks the server at `url`, such as `https://crm.example.com/graphql`, so its declared entities are included. It needs
+ * a token in `headers` only to include entities that were defined at run time.
+ */
 export async function fetchSchemaTypes(url: string | URL, headers: Record<string, string> = {}): Promise<SchemaTypes> {
   const response = await fetch(url, {
     method: "POST",

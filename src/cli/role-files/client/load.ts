@@ -89,7 +89,10 @@ interface TypeNode {
   enumValues?: { name: Capability }[] | null;
 }
 
-/** A server can have capabilities of its own. Their enum is found through Role, because its name may have given way. */
+/**
+ * A server can have capabilities of its own. Their enum is found through Role, because it is renamed if an adopter uses
+ * its name.
+ */
 async function loadCapabilities(api: Api): Promise<Capability[]> {
   const query = `{ role: __type(name: "Role") {
     fields { name type { ofType { ofType { ofType { enumValues { name } } } } } }

@@ -81,6 +81,6 @@ async function denyingReasons(facts: Case, unmet: readonly LevelRequirement[]): 
     reasons.push({ code: "VIEW_NEEDED", message: `${inWords(question.action)} also takes View, which is lacking.` });
   }
   for (const needed of unmet) reasons.push(...(await shortfallReasons(facts, needed)), levelNeeded(facts, needed));
-  // A role that counts elsewhere falls short of each requirement in the same words.
+  // A role that is limited to another organization gives the same reason for each requirement.
   return reasons.filter(({ message }, index) => reasons.findIndex((other) => other.message === message) === index);
 }

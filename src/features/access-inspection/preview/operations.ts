@@ -73,7 +73,7 @@ export const previewOperations = [
     [{ name: "userId", type: () => ID, description: "The user to change." }, updateInput("User")],
     (store, { userId, input }) => userChange(store, userId, input),
   ),
-  // A rule's counts tell of the values that it tests, so only someone who may save it may preview it.
+  // A rule's counts reveal something about the values that it tests, so only someone who may save it may preview it.
   previewOperation<{ input: NewRule }>(
     "previewSharingRule",
     "a `createSharingRule` that the viewer may make",

@@ -26,7 +26,8 @@ export async function viewAs(records: Records, session: Session, userId: string)
   if (!viewer) throw badInput("userId", "You can view only as an enabled member of this organization.");
   const lack = lackOf(caller, viewer, user.organizationId);
   if (lack) {
-    // What is lacking tells of the user's roles, so it is named only to a caller who may view all roles.
+    // The missing right reveals something about the user's roles, so it is named only to a caller who may view all
+    // roles.
     const detail = levelOf(caller.policy.record(Role, "VIEW")) === "GLOBAL" ? ` You lack ${lack}.` : "";
     const rule = "View at Organization level or more on all that they may view, their user record and roles included";
     throw forbidden(`Viewing as this user takes ${rule}, and their capabilities that read.${detail}`, "userId");
