@@ -1,5 +1,6 @@
 import type { GraphQLResolveInfo } from "graphql";
 import type { Queryable } from "../database/database.js";
+import type { Sql } from "../database/sql.js";
 import type { WalPosition } from "../database/wal-position.js";
 import type { Entity } from "../records/entities/entity.js";
 import { AmbitError, unauthenticated } from "../errors.js";
@@ -21,6 +22,8 @@ export interface Session {
   expiresAt: string;
   /** Where the primary stood at the token check. Without this, no replica serves the request. */
   position?: WalPosition | null;
+  /** A statement that locks the login or the key, and gives no row if it has ended. A token that cannot write has none. */
+  lockCredential?: () => Sql;
 }
 
 export type Authenticate = (token: string) => Promise<Session | null>;
@@ -124,7 +127,7 @@ export class Context {
   }
 
   async administer<T>(work: Work<T>): Promise<T> {
-    const result = await this.records.administer(this.viewer, work);
+    const result = await this.records.administer(this.viewer, this.whileSignedIn(work));
     this.commits.confirm();
     return result;
   }
@@ -133,7 +136,7 @@ export class Context {
   async change(entity: Entity | undefined, work: Work<string>): Promise<Payload> {
     const { records, viewer } = this;
     const { atomic } = this.state;
-    const id = await records.change(viewer, entity, work);
+    const id = await records.change(viewer, entity, entity?.kind === "directory" ? this.whileSignedIn(work) : work);
     this.commits.confirm([id]);
     const after = entity?.kind === "directory" && !atomic ? await records.viewer(viewer) : viewer;
     const record: Payload["record"] = async (wanted) => {
@@ -187,6 +190,18 @@ export class Context {
   refuseIfAtomic(what: string): void {
     if (!this.state.atomic) return;
     throw new AmbitError("BAD_USER_INPUT", `${what} cannot be part of an @atomic operation. Send it by itself.`);
+  }
+
+  /**
+   * A change to the directory waits for the one before it, which may be the new password that ends a stolen login. If the
+   * thief's waiting request still ran, it could set the password again.
+   */
+  private whileSignedIn<T>(work: Work<T>): Work<T> {
+    const { lockCredential } = this.session;
+    return async (writer) => {
+      if (!lockCredential || (await writer.db.query(lockCredential())).length === 0) throw unauthenticated();
+      return work(writer);
+    };
   }
 
   private async readSession(): Promise<Session | null> {

@@ -173,7 +173,9 @@ export class EntityManager extends SqlEntityManager {
       if (entity) requireWritable(entity);
       await this.settled(() => this.binding.write((writer) => work(writer, id)));
       const loaded = entity && this.getUnitOfWork().getById<BaseRecord>(ormNameOf(entity), id);
-      if (loaded && entityKeyOf(loaded) !== undefined) await this.refresh(loaded);
+      if (!loaded || entityKeyOf(loaded) === undefined) return;
+      // The change may have hidden the record. MikroORM would then forget it, and take it for a new one at the next flush.
+      if (await this.binding.store.find(id)) await this.refresh(loaded);
     });
   }
 }

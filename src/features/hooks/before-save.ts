@@ -1,9 +1,16 @@
 import { allows, type Relationship } from "../../access/scope.js";
-import { type Entity, type Field, fieldOf, type Value } from "../../records/entities/entity.js";
+import { parentOfNew } from "../../records/children/placement.js";
+import {
+  type Entity,
+  type Field,
+  fieldOf,
+  hasOwnerColumn,
+  parentFieldOf,
+  type Value,
+} from "../../records/entities/entity.js";
 import type { Store } from "../../records/store.js";
 import type { CreatePlan } from "../../records/writes/create.js";
 import { checkedValues, checkNamedFields, type FieldInput } from "../../records/writes/field-input.js";
-import { checkPlacement } from "../../records/writes/placement.js";
 import { checkUpdate, type UpdateOptions, type UpdatePlan } from "../../records/writes/update.js";
 import { elevationName } from "../entity-manager/elevation.js";
 import { isUsableName } from "../entity-manager/properties.js";
@@ -12,17 +19,20 @@ import { callHook, storeFor } from "./call.js";
 import type { Hook } from "./hook.js";
 import { placementValues, type PlainValues, seenValue, valuesOf } from "./values.js";
 
-/** Runs a creation's hooks in turn. What one sets passes the same checks as the caller's input, with the hook's rights. */
+/**
+ * Runs a creation's hooks in turn. What one sets passes the same checks as the caller's input, with the hook's rights.
+ * `relationship` is how the new record will relate to the viewer, which no elevation changes.
+ */
 export async function beforeCreate(
   hooks: readonly Hook[],
   own: Store,
   entity: Entity,
   plan: CreatePlan,
+  relationship: Relationship,
 ): Promise<void> {
   const elevatedFields = new Set<Field>();
   for (const hook of hooks) {
     const store = await storeFor(hook, own);
-    const relationship = await checkPlacement(store, entity, "CREATE", plan);
     const planned = await plannedValues(store, entity, relationship, plan.values, elevatedFields);
     const values = { steps: {}, ...placementValues(entity, plan), ...planned };
     const changed = Object.keys(planned).filter((name) => planned[name] !== null);
@@ -34,6 +44,12 @@ export async function beforeCreate(
       previous: null,
     });
     if (set.size === 0) continue;
+    const parent = setsParent(entity, set) ? await parentOfNew(store, entity, inputOf(set)) : undefined;
+    if (parent) {
+      relationship = parent.relationship;
+      plan.ownerId = parent.ownerId;
+      if (hasOwnerColumn(entity)) plan.changes.ownerId = [null, parent.ownerId];
+    }
     checkNamedFields(store, entity, "CREATE", relationship, inputOf(set));
     for (const [field, value] of await checkedValues(store, { ...plan, entity }, [...set])) {
       plan.values.set(field, value);
@@ -67,6 +83,7 @@ export async function beforeUpdate(
       plan.values.delete(field);
       delete plan.changes[field.key];
     }
+    if (setsParent(entity, set)) delete plan.changes.ownerId;
     for (const [field, value] of checked.values) plan.values.set(field, value);
     Object.assign(plan.changes, checked.changes);
     noteElevation(hook, plan, set, elevatedFields);
@@ -108,6 +125,9 @@ async function valuesSetBy(
   }
   return set;
 }
+
+const setsParent = (entity: Entity, set: ReadonlyMap<Field, unknown>): boolean =>
+  [...set.keys()].some((field) => field === parentFieldOf(entity));
 
 const inputOf = (set: ReadonlyMap<Field, unknown>): FieldInput =>
   Object.fromEntries([...set].map(([{ inputName }, value]) => [inputName, value]));

@@ -1,3 +1,4 @@
+import type { Relationship } from "../../access/scope.js";
 import { type Queryable, whenCommitted } from "../../database/database.js";
 import { about } from "../../errors.js";
 import type { Entity } from "../../records/entities/entity.js";
@@ -48,8 +49,8 @@ export class Hooks implements WriteHooks {
     private readonly onError: (error: unknown, description: string) => void,
   ) {}
 
-  beforeCreate({ store }: Writer, entity: Entity, plan: CreatePlan): Promise<void> {
-    return beforeCreate(this.of(entity, "beforeSave"), store, entity, plan);
+  beforeCreate({ store }: Writer, entity: Entity, plan: CreatePlan, relationship: Relationship): Promise<void> {
+    return beforeCreate(this.of(entity, "beforeSave"), store, entity, plan, relationship);
   }
 
   beforeUpdate(plan: UpdatePlan, action: UpdateOptions["action"]): Promise<void> {

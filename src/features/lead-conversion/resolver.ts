@@ -39,8 +39,6 @@ export class LeadConversionResolver {
     ownerId?: string | null,
   ): Promise<ConvertLeadPayload> {
     const lead = await em.findOneOrFail(Lead, id);
-    // The transition comes first, because it locks the lead. Of two conversions at once, the second then stops here.
-    await em.performTransition(lead, "lead_qualification", "qualify");
 
     const { name, company, email, phone, industry, campaign, estimatedValue, description, organizationId } = lead;
     const placement = { organizationId, ownerId };
@@ -61,6 +59,9 @@ export class LeadConversionResolver {
       name: company ?? name,
       ...(await settable(em, Opportunity, { amount: estimatedValue, description, campaign, lead, account, contact })),
     });
+    // The transition comes last, because it may hide the lead from the viewer, as when a rule shares only new leads. Of
+    // two conversions at once, the second fails here and stores nothing.
+    await em.performTransition(lead, "lead_qualification", "qualify");
     return { lead, account, contact, opportunity };
   }
 }

@@ -56,7 +56,7 @@ export async function planCreate(
   if (hasOwnerColumn(entity) && placement.ownerId !== null) changes.ownerId = [null, placement.ownerId];
   for (const [field, value] of values) if (value !== null) changes[field.key] = [null, value];
   const plan = { ...placement, id, values, changes };
-  if (store.settings.hooks) await store.settings.hooks.beforeCreate(writer, entity, plan);
+  if (store.settings.hooks) await store.settings.hooks.beforeCreate(writer, entity, plan, relationship);
   return plan;
 }
 

@@ -249,3 +249,14 @@ describe("a mistake in writing", () => {
     expect(await countNamed("Forked")).toBe(0);
   });
 });
+
+it("treats a record that was assigned out of sight as hidden, and not as a new one", async () => {
+  const giver = await server.make.person(["Account VIEW USER", "Account ASSIGN GLOBAL", "Contact VIEW,CREATE USER"]);
+  const id = await server.make.record("Account", { ownerId: giver.id });
+  const writing = managers.as(giver.id).write(async (em) => {
+    const account = await em.findOneOrFail(Account, id);
+    await em.assignRecord(account, annId);
+    em.create(Contact, { lastName: "Too late", account });
+  });
+  await expect(writing).rejects.toMatchObject({ code: "NOT_FOUND", field: "accountId" });
+});

@@ -133,3 +133,9 @@ describe("each way of writing runs the hooks once, and stores nothing if one ref
     expect(await changes()).not.toEqual(before);
   });
 });
+
+it("lets an import give records to a disabled owner, as it does without hooks", async () => {
+  refusingAt = undefined;
+  const file = ["name,owner", `Left behind,${await server.make.user({ enabled: false })}`];
+  expect(await importCsv(server.admin, "Account", file, { allowDisabledOwners: "true" })).toMatchObject({ created: 1 });
+});

@@ -324,3 +324,8 @@ describe("allowDisabledOwners", () => {
     }
   });
 });
+
+it("refuses a long name that is nearly a domain like any other unknown name", async () => {
+  const file = ["lastName,account", `Dotted,${".".repeat(500_000)} x`];
+  expect(await send("Contact", file, auto)).toEqual(refused([2, "account", /no Account/]));
+});

@@ -124,3 +124,9 @@ describe("refuses", () => {
     expect(await send(repeated)).toEqual(tooLarge);
   });
 });
+
+it("takes a long blank text that many cells share for an empty one", async () => {
+  const texts = `<si>${`<r><t>${" ".repeat(500_000)}</t></r>`.repeat(5)}</si>`;
+  const blanks = row('<c t="s"><v>0</v></c>'.repeat(100)).repeat(600);
+  expect(await send(workbook(header("name") + row(text("Before blanks")) + blanks, texts))).toMatchObject(stored(1));
+});

@@ -1,6 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { ConvertLeadDocument } from "../../generated/graphql.js";
 import { useServer } from "../../support/server.js";
+import { createRule } from "../sharing-rules/support.js";
 
 const server = useServer();
 
@@ -50,6 +51,19 @@ describe("convertLead", () => {
     const id = await server.make.record("Lead", { name: "Refused" });
     expect(await lacksCreate.fail(ConvertLeadDocument, { id })).toMatchObject({ code: "NOT_FOUND" });
     expect(await accountsNamed("Refused")).toEqual([]);
+  });
+
+  it("converts a lead that the caller sees only while it is new", async () => {
+    const wide = workflowPermissions.map((permission) => ({ ...permission, level: "ORGANIZATION" as const }));
+    const ann = await server.make.person(["Lead VIEW USER", ...CREATES], {}, { workflowPermissions: wide });
+    const isNew = { workflowStep: { workflow: "lead_qualification", in: ["new"] } };
+    await createRule(server.admin, ann.id, isNew, { entity: "Lead" });
+    const id = await server.make.record("Lead", { name: "Queued" });
+    expect((await ann.run(ConvertLeadDocument, { id })).convertLead).toMatchObject({
+      lead: null,
+      account: { name: "Queued" },
+    });
+    expect(await server.sql("select from opportunities where lead_id = $1", [id])).toHaveLength(1);
   });
 
   it("converts a lead once, even when asked several times at the same moment", async () => {

@@ -1,7 +1,7 @@
 import { gainByNarrowing } from "../../../access/narrowing.js";
-import { sql } from "../../../database/sql.js";
+import { type Sql, sql } from "../../../database/sql.js";
 import type { Authenticate } from "../../../graphql/context.js";
-import { secretLookup } from "../logins/secrets.js";
+import { hashSecret, secretLookup } from "../logins/secrets.js";
 import type { Records } from "../../../records/records.js";
 import type { Principal } from "../../../records/viewer/viewer.js";
 import { VERSION_COLUMNS } from "../../../records/viewer/viewers.js";
@@ -35,6 +35,7 @@ export function keyAuthenticator(records: Records): Authenticate {
       const user = await records.viewer({ userId: key.userId, organizationId: key.organizationId }, key);
       if (!user || gainByNarrowing(viewer.policy, user.policy, viewer.catalog)) return null;
     }
-    return { viewer, loginId: null, expiresAt: key.expiresAt, position: readPosition(key, viewer) };
+    const lockCredential = (): Sql => sql`select from api_keys where hash = ${hashSecret(secret)} for key share`;
+    return { viewer, loginId: null, expiresAt: key.expiresAt, position: readPosition(key, viewer), lockCredential };
   };
 }

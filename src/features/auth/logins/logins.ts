@@ -96,8 +96,9 @@ export class Logins {
     }
     await this.records.write(session.viewer, async (writer) => {
       if ((await writer.db.query(sql`${storedPassword(userId, stored?.hash)} for update`)).length === 0) throw wrong;
-      await storePassword(writer.db, userId, newPassword, "newPassword");
+      // This waits for a password link that another login is making, so that the new password ends that link too.
       await endLogins(writer.db, userId, loginId);
+      await storePassword(writer.db, userId, newPassword, "newPassword");
       writer.changed(about(userId, "PASSWORD_CHANGED"));
     });
   }

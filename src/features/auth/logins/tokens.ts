@@ -1,5 +1,5 @@
 import type { Queryable } from "../../../database/database.js";
-import { sql, uuid } from "../../../database/sql.js";
+import { type Sql, sql, uuid } from "../../../database/sql.js";
 import type { Authenticate, Session } from "../../../graphql/context.js";
 import type { Records } from "../../../records/records.js";
 import type { Principal } from "../../../records/viewer/viewer.js";
@@ -19,7 +19,7 @@ export async function issueToken(db: Queryable, loginId: string, organizationId:
  * Every request with a token runs this statement, so it also reads the versions that tell whether caches are current.
  */
 export function tokenAuthenticator(records: Records): Authenticate {
-  const lookUp = secretLookup<Principal & Positioned & Omit<Session, "viewer">>(
+  const lookUp = secretLookup<Principal & Positioned & Pick<Session, "loginId" | "expiresAt">>(
     records.database,
     (hash) => sql`
       select l.user_id as "userId", t.organization_id as "organizationId", l.id as "loginId",
@@ -30,8 +30,9 @@ export function tokenAuthenticator(records: Records): Authenticate {
   return async (token) => {
     const row = await lookUp(token);
     const viewer = row && (await records.viewer(row, row));
-    return viewer
-      ? { viewer, loginId: row.loginId, expiresAt: row.expiresAt, position: readPosition(row, viewer) }
-      : null;
+    if (!viewer) return null;
+    const { loginId, expiresAt } = row;
+    const lockCredential = (): Sql => sql`select from logins where id = ${uuid(loginId)} for key share`;
+    return { viewer, loginId, expiresAt, position: readPosition(row, viewer), lockCredential };
   };
 }

@@ -81,10 +81,13 @@ const argumentOf = ({ column: { field } }: Clue): string =>
 const isName = ({ by, text, column }: Clue): boolean =>
   by === "name" && !idIn(text) && normalizeHeader(column.header) !== normalizeHeader(`${column.field.name}Id`);
 
+/** One pattern for both conditions would take minutes on a long cell that is full of dots. */
+const looksLikeDomain = (text: string): boolean => !/\s/.test(text) && text.slice(1, -2).includes(".");
+
 /** With `auto`, a cell that is no record's name may be its external id, its email address or its domain. */
 function readingsOf(clue: Clue, target: Entity): Clue[] {
   if (clue.by !== "name") return [clue];
-  const fits = { externalId: true, email: clue.text.includes("@"), domain: /^\S+\.\S{2,}$/.test(clue.text) };
+  const fits = { externalId: true, email: clue.text.includes("@"), domain: looksLikeDomain(clue.text) };
   const keys = (["externalId", "email", "domain"] as const).filter((by) => fits[by] && keyField(target, by));
   return [clue, ...keys.map((by) => ({ ...clue, by }))];
 }

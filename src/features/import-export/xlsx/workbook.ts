@@ -102,7 +102,12 @@ async function readTexts(archive: Archive, part: string): Promise<string[]> {
   await readXml(archive.read(part, TEXTS), {
     open: (name) => current.pass(name, true),
     text: (text) => current.add(text),
-    close: (name) => (name === "si" ? texts.push(current.take()) : current.pass(name, false)),
+    close(name) {
+      if (name !== "si") return current.pass(name, false);
+      const text = current.take();
+      // A blank cell counts toward no limit, so a long blank text must not be read again for each cell that has it.
+      texts.push(text.trim() === "" ? "" : text);
+    },
   });
   return texts;
 }
