@@ -49,7 +49,7 @@ export class OneTransaction extends Records {
     return result;
   }
 
-  /** Passes by the cache of viewers, which must never hold rights that may yet be rolled back. */
+  /** Bypasses the cache of viewers, which must never hold rights that may yet be rolled back. */
   protected override async viewerOn(db: Queryable, principal: Principal, versions?: Versions): Promise<Viewer | null> {
     if (versions && versions.definitionsVersion !== this.catalog.version) {
       this.catalog = await Catalog.load(db, this.declared, this.settings.capabilities);

@@ -1,5 +1,6 @@
-// A share or a rule that names the caller must not give them more than they hold. It could: their level on the record's
-// children may be lower than on the record, and a second role that is silent on a field opens it on what is shared.
+// A share or a rule that names the caller must not give them more than they hold. That could happen in two ways. Their
+// level on the record's children may be lower than on the record. Or one of their roles restricts a field, and another,
+// which does not mention it, would open it on a shared record.
 
 import { policyIn, shareableScopes } from "../../access/delegation.js";
 import type { Policy } from "../../access/policy.js";
@@ -42,8 +43,8 @@ export async function policyAsGrantee(
 }
 
 /**
- * Refuses a share that would open the record's children to the caller, or let them edit more of the record. What a plain
- * share shows of the record itself is not compared, because Share alone has always been enough for one.
+ * Refuses a share that would open the record's children to the caller, or let them edit more of the record. What a
+ * share for View shows of the record itself is not compared, because such a share requires only Share.
  */
 export async function requireNoGainByShare(
   record: VisibleRecord,

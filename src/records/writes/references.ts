@@ -10,7 +10,7 @@ import { TOUCH } from "./update.js";
 import type { Writer } from "./writer.js";
 
 // What happens to references when their target is deleted or restored. All of it includes hidden records. A child's
-// reference to its parent is left out, since the child goes and comes with it.
+// reference to its parent is left out, since the child is deleted and restored with the parent.
 
 const referencesTo = ({ viewer }: Writer, target: Entity): { entity: Entity; field: Field }[] =>
   viewer.catalog.referencesTo(target).filter(({ field }) => !field.isParent);
