@@ -25,8 +25,10 @@ export function useListVariables(): ListVariables {
 
 /** Changes some of the URL's parameters. The list goes back to its first page, unless the change names a cursor. */
 export function useChangeList(): (changes: Record<string, string | null | undefined>, replace?: boolean) => void {
-  const [parameters, setParameters] = useSearchParams();
+  const [, setParameters] = useSearchParams();
   return (changes, replace) => {
+    // The rendered parameters lag behind the address, so a quick second change would undo the first.
+    const parameters = new URLSearchParams(location.search);
     const all = { ...Object.fromEntries(parameters), after: null, before: null, ...changes };
     setParameters(
       Object.entries<string | null | undefined>(all).flatMap(([name, value]): [string, string][] =>
