@@ -21,11 +21,11 @@ const LAYERS = {
 const FEATURES = {
   crm: [],
   sharing: [],
-  "deleted-records": [],
   directory: [],
   "sharing-rules": ["sharing", "directory"],
   auth: ["directory"],
   workflows: ["directory"],
+  "deleted-records": ["workflows"],
   "custom-entities": ["directory", "workflows"],
   history: ["directory"],
   subscriptions: ["directory", "history"],

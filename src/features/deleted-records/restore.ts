@@ -14,6 +14,7 @@ import { clearDeadReferences, refillReferences } from "../../records/writes/refe
 import { retryingClashes } from "../../records/writes/unique.js";
 import { inBatches, selectWholeRow, type WholeRow, wholeRowEntry } from "../../records/writes/whole-row.js";
 import type { Writer } from "../../records/writes/writer.js";
+import { holdWorkflow } from "../workflows/transitions.js";
 import { refuseIfNotWhole, requireOwner } from "./obstacles.js";
 
 /** Brings back a locked deleted record, the children that were deleted with it, and the references to them all. */
@@ -25,7 +26,10 @@ export async function restoreRecord(writer: Writer, record: VisibleRecord, newOw
   await allowLongWork(writer);
   const children = await childrenDeletedWith(writer, record);
   const groups: [Entity, string[]][] = [[entity, [id]], ...children];
-  for (const [each, ids] of groups) await refuseIfNotWhole(writer, record, each, ids);
+  for (const [each, ids] of groups) {
+    for (const workflow of writer.viewer.catalog.workflowsOf(each)) await holdWorkflow(writer, workflow);
+    await refuseIfNotWhole(writer, record, each, ids);
+  }
 
   for (const row of await insertAgain(writer, entity, [id], ownerId === oldOwnerId ? null : ownerId)) {
     writer.changed(wholeRowEntry("RESTORED", entity, { ...row, owner_id: oldOwnerId }));

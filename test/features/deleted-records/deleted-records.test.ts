@@ -217,6 +217,25 @@ describe("a restore that cannot be whole says why, and changes nothing", () => {
     expect(customRecord.workflows).toEqual([{ step: "new" }]);
   });
 
+  it("where its step is removed at the same moment", async () => {
+    const [entity, name] = [await define({ name: "name", type: "STRING" }), "aging"];
+    await server.admin.run(op.CreateWorkflowDocument, {
+      input: { name, entity, steps: ["new", "old"], transitions: [{ name: "age", from: ["new"], to: "old" }] },
+    });
+    const id = await createCustom(entity, {});
+    await server.admin.run(op.PerformTransitionDocument, { id, workflow: name, transition: "age" });
+    await remove(id);
+    const [{ errors }] = await queuedBehind(
+      server,
+      `select from ambit__deleted_records where id = '${id}' for update`,
+      [() => server.admin.send(op.RestoreRecordDocument, { id })],
+      async () => {
+        await server.admin.run(op.UpdateWorkflowDocument, { name, input: { steps: ["new"], transitions: [] } });
+      },
+    );
+    expect([errors[0]?.code, await exists(id)]).toEqual(["CONFLICT", false]);
+  });
+
   it("where a constraint of the table or a hook refuses it", async () => {
     const [product, account] = [
       await server.make.record("Product", { name: "Banned" }),
