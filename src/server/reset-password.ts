@@ -1,6 +1,7 @@
 import { Database, type Queryable } from "../database/database.js";
 import { sql } from "../database/sql.js";
 import { endLogins, generatePassword, storePassword } from "../features/directory/passwords.js";
+import { lockDirectory } from "../records/records.js";
 import { writeHistory } from "../records/writes/history.js";
 import { type Environment, readConfig } from "./config.js";
 import { checkDatabase, joinDatabase } from "./databases.js";
@@ -22,6 +23,8 @@ export async function resetPassword(environment: Environment, username: string, 
 async function reset(db: Queryable, username: string): Promise<string> {
   const isSetUp = (await db.query(sql`select where to_regclass('passwords') is not null`)).length > 0;
   if (!isSetUp) throw new Error("This database has no users yet. `ambit serve` creates the first.");
+  // Otherwise a password link that is being made at this moment would outlast the reset.
+  await lockDirectory(db);
   const [user] = await db.query<{ id: string; canLogIn: boolean }>(sql`
     select u.id, u.enabled and exists (
       select from memberships m join organizations o on o.id = m.organization_id
