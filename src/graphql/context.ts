@@ -126,6 +126,11 @@ export class Context {
     return this.records.open(viewer, this.db, wanted);
   }
 
+  /** Runs `work` in a transaction, which takes the directory lock if the entity is part of the directory. */
+  writeTo<T>(entity: Entity | undefined, work: Work<T>): Promise<T> {
+    return this.records.change(this.viewer, entity, entity?.kind === "directory" ? this.whileSignedIn(work) : work);
+  }
+
   async administer<T>(work: Work<T>): Promise<T> {
     const result = await this.records.administer(this.viewer, this.whileSignedIn(work));
     this.commits.confirm();
@@ -136,7 +141,7 @@ export class Context {
   async change(entity: Entity | undefined, work: Work<string>): Promise<Payload> {
     const { records, viewer } = this;
     const { atomic } = this.state;
-    const id = await records.change(viewer, entity, entity?.kind === "directory" ? this.whileSignedIn(work) : work);
+    const id = await this.writeTo(entity, work);
     this.commits.confirm([id]);
     const after = entity?.kind === "directory" && !atomic ? await records.viewer(viewer) : viewer;
     const record: Payload["record"] = async (wanted) => {

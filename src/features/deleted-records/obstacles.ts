@@ -46,7 +46,7 @@ function* obstaclesOf(writer: Writer, entity: Entity, namedId: string): Generato
       const comesBack = sql`exists (select from ambit__deleted_records other
         where other.id = ${keptValue(field.column, "uuid")}
           and (other.id = ${uuid(namedId)} or (other.parent_id = ${uuid(namedId)} and other.with_parent)))`;
-      const cause = `refers by ${name} to a deleted ${catalog.targetOf(field).name}, which must be restored first.`;
+      const cause = `refers by ${name} to a deleted ${catalog.targetOf(field).name}, which must be restored first. If it cannot be, let ${name} be cleared on a deletion.`;
       yield [and(isDeadReference(writer, field), not(comesBack)), cause];
     }
   }

@@ -4,6 +4,7 @@ import type { Client } from "../../support/client.js";
 import { PASSWORD } from "../../support/fixtures.js";
 import { useServer } from "../../support/server.js";
 import { queuedBehind } from "../directory/overlap.js";
+import { importCsv } from "../import-export/support.js";
 import { issueKey, outcome } from "./support.js";
 
 const server = useServer();
@@ -39,6 +40,15 @@ it("refuses a key that was revoked while its request waited", async () => {
     () => outcome(key.send(op.SetPasswordDocument, { id, password: PASSWORD })),
   ]);
   expect(outcomes).toEqual(["ok", "UNAUTHENTICATED"]);
+});
+
+it("refuses an import of users whose key was revoked while it waited", async () => {
+  const key = await issueKey(server.admin);
+  const outcomes = await queuedBehind<unknown>(server, DIRECTORY_LOCK, [
+    () => outcome(server.admin.send(op.RevokeApiKeyDocument, { id: key.id })),
+    async () => (await importCsv(key, "User", ["username", "latecomer"])).status,
+  ]);
+  expect(outcomes).toEqual(["ok", 401]);
 });
 
 it("ends a link that another login was making while the user changed their password", async () => {

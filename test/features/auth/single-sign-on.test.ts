@@ -222,6 +222,17 @@ describe("links", () => {
     expect(await historyOf(server, link.id)).toEqual(["CREATED", "IDENTITY_LINKED", "LOGIN", "IDENTITY_UNLINKED"]);
   });
 
+  it("end the password links that their user has issued when removed", async () => {
+    const { admin, make } = server;
+    const issuer = await make.person(["User VIEW,EDIT GLOBAL"], {}, { capabilities: ["MANAGE_PASSWORDS"] });
+    const link = { id: issuer.id, subject: "someone else" };
+    await admin.run(op.LinkIdentityDocument, link);
+    const { secret } = (await issuer.run(op.CreatePasswordLinkDocument, { id: issuer.id })).createPasswordLink;
+    await admin.run(op.UnlinkIdentityDocument, link);
+    const attempt = server.anonymous.send(op.SetPasswordWithLinkDocument, { secret, password: "chosen by a stranger" });
+    expect(await outcome(attempt)).toBe("BAD_USER_INPUT");
+  });
+
   it("take MANAGE_PASSWORDS, Edit, and all that the user holds", async () => {
     const { make } = server;
     const link = await linkedUser();

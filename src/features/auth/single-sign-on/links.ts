@@ -66,5 +66,7 @@ export async function unlinkIdentity(
     where issuer = ${issuer} and subject = ${subject} and user_id = ${uuid(userId)} returning 1`);
   if (removed.length === 0) throw notFound("linked identity", "subject");
   await endLogins(writer.db, userId, keptLoginId);
+  // Whoever signed in through that identity could otherwise come back with a password link that they made.
+  await writer.db.query(sql`delete from ambit__password_links where issuer_id = ${uuid(userId)}`);
   writer.changed(entryAbout(user, "IDENTITY_UNLINKED", { details: { issuer, subject } }));
 }

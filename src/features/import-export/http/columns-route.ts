@@ -11,7 +11,7 @@ export function addColumnsRoute(app: FastifyInstance, service: Service): void {
   const { config, slots } = service;
   app.post<{ Params: { entity: string } }>("/import/:entity/columns", async (request, reply) => {
     try {
-      const viewer = await authorize(service, request, "IMPORT_RECORDS");
+      const { viewer } = await authorize(service, request, "IMPORT_RECORDS");
       const entity = transferredEntity(viewer.catalog, request.params.entity);
       const options = readImportOptions(viewer, entity, readQuery(request, ["encoding", "delimiter", "sheet"]));
       checkUpload(request.raw, config);

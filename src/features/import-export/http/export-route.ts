@@ -14,7 +14,7 @@ export function addExportRoute(app: FastifyInstance, service: Service): void {
   app.get("/export/:file", { exposeHeadRoute: false }, async (request: ExportRequest, reply) => {
     const signal = whileConnected(reply);
     const download = new Download(reply, signal, service.config.AMBIT_TRANSFER_WAIT_SECONDS);
-    const { userId } = await authorize(service, request, "EXPORT_RECORDS");
+    const { userId } = (await authorize(service, request, "EXPORT_RECORDS")).viewer;
     try {
       await service.slots.run(userId, signal, () => send(service, request, download));
       download.end();
@@ -30,7 +30,7 @@ export function addExportRoute(app: FastifyInstance, service: Service): void {
 
 async function send(service: Service, request: ExportRequest, download: Download): Promise<void> {
   const { records, host } = service;
-  const viewer = await authorize(service, request, "EXPORT_RECORDS");
+  const { viewer } = await authorize(service, request, "EXPORT_RECORDS");
   const entity = transferredEntity(viewer.catalog, request.params.file.replace(/\.csv$/i, ""));
   const selection = readSelection(host.schemaFor(viewer.catalog), entity, readQuery(request, EXPORT_OPTION_NAMES));
   await records.database.transaction(async (db) => {

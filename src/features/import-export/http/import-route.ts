@@ -39,10 +39,12 @@ async function receive(
 ): Promise<ImportResult> {
   const { records, config, slots } = service;
   const check = async (): Promise<ImportRequest> => {
-    const viewer = await authorize(service, request, "IMPORT_RECORDS");
+    const context = await authorize(service, request, "IMPORT_RECORDS");
+    const { viewer } = context;
     const entity = transferredEntity(viewer.catalog, request.params.entity);
     const options = readImportOptions(viewer, entity, readQuery(request, IMPORT_OPTION_NAMES, PREFIXES));
-    return { viewer, entity, options, signal, onProgress, maxBytes: config.AMBIT_MAX_IMPORT_BYTES };
+    const write: ImportRequest["write"] = (work) => context.writeTo(entity, work);
+    return { viewer, write, entity, options, signal, onProgress, maxBytes: config.AMBIT_MAX_IMPORT_BYTES };
   };
   const { viewer } = await check();
   checkUpload(request.raw, config);

@@ -1,11 +1,11 @@
 import type { FastifyReply, FastifyRequest } from "fastify";
 import type { Capability } from "../../../access/permissions.js";
+import type { Context } from "../../../graphql/context.js";
 import type { Host } from "../../../graphql/feature.js";
 import { requireCapability } from "../../../records/capabilities.js";
 import { badInput } from "../../../errors.js";
 import type { Records } from "../../../records/records.js";
 import { refuseIfViewingAs } from "../../../records/viewer/read-only.js";
-import type { Viewer } from "../../../records/viewer/viewer.js";
 import type { TransferConfig } from "../config.js";
 import type { Slots } from "./slots.js";
 
@@ -21,12 +21,12 @@ export interface Service {
  * Authenticates the caller and checks the capability. The routes call it again after waiting for a slot or an upload,
  * so that a revocation during the wait takes effect.
  */
-export async function authorize({ host }: Service, request: FastifyRequest, capability: Capability): Promise<Viewer> {
+export async function authorize({ host }: Service, request: FastifyRequest, capability: Capability): Promise<Context> {
   const context = host.contextFor(request.headers.authorization, request.ip);
   await context.signIn();
   refuseIfViewingAs(context.viewer);
   requireCapability(context.viewer, capability);
-  return context.viewer;
+  return context;
 }
 
 export function whileConnected({ raw }: FastifyReply): AbortSignal {

@@ -1,6 +1,6 @@
 import { settingsOf } from "../../auth/logins/user-settings.js";
 import type { Entity } from "../../../records/entities/entity.js";
-import type { Records } from "../../../records/records.js";
+import type { Records, Work } from "../../../records/records.js";
 import type { Viewer } from "../../../records/viewer/viewer.js";
 import { writeHistory } from "../../../records/writes/history.js";
 import type { Column } from "../columns.js";
@@ -15,6 +15,8 @@ import { type Source, sourceOf } from "./source.js";
 
 export interface ImportRequest {
   viewer: Viewer;
+  /** Runs the import's one transaction. */
+  write<T>(this: void, work: Work<T>): Promise<T>;
   entity: Entity;
   options: ImportOptions;
   /** Aborting it cancels the import, and nothing is stored. */
@@ -94,34 +96,32 @@ async function likelyHeaders({ path, options }: Source, { mapping }: ImportOptio
 }
 
 async function storeFile(records: Records, request: ImportRequest, file: CsvFile<Column>): Promise<Outcome> {
-  const { viewer, entity, options, signal, onProgress } = request;
+  const { viewer, write, entity, options, signal, onProgress } = request;
   const idIndex = file.columns.findIndex(({ field }) => field.kind === "id");
-  return records
-    .change<Outcome>(viewer, entity, async (writer) => {
-      const job: Job = {
-        writer,
-        entity,
-        file,
-        options,
-        signal,
-        idIndex,
-        problems: new Problems(entity, file),
-        formerLabels: new Map(),
-        counts: { created: 0, updated: 0 },
-        createdMissing: new Map(),
-      };
-      await importRows(job, (rowsDone) => onProgress({ rowsDone, rowCount: file.rowCount }));
-      job.problems.throwIfAny();
-      signal.throwIfAborted();
-      if (options.dryRun) throw new DryRunEnded(job);
-      return job;
-    })
-    .catch(async (error: unknown) => {
-      if (error instanceof DryRunEnded) return error.outcome;
-      if (error instanceof ImportRefused && error.wasForbidden && !options.dryRun) {
-        const details = { operation: "import", code: "FORBIDDEN" };
-        await writeHistory(records.database, viewer, [{ kind: "REFUSED", entity: entity.key, details }]);
-      }
-      throw error;
-    });
+  return write<Outcome>(async (writer) => {
+    const job: Job = {
+      writer,
+      entity,
+      file,
+      options,
+      signal,
+      idIndex,
+      problems: new Problems(entity, file),
+      formerLabels: new Map(),
+      counts: { created: 0, updated: 0 },
+      createdMissing: new Map(),
+    };
+    await importRows(job, (rowsDone) => onProgress({ rowsDone, rowCount: file.rowCount }));
+    job.problems.throwIfAny();
+    signal.throwIfAborted();
+    if (options.dryRun) throw new DryRunEnded(job);
+    return job;
+  }).catch(async (error: unknown) => {
+    if (error instanceof DryRunEnded) return error.outcome;
+    if (error instanceof ImportRefused && error.wasForbidden && !options.dryRun) {
+      const details = { operation: "import", code: "FORBIDDEN" };
+      await writeHistory(records.database, viewer, [{ kind: "REFUSED", entity: entity.key, details }]);
+    }
+    throw error;
+  });
 }
