@@ -86,6 +86,34 @@ describe("a unit of 150 owners whose records sort after 3,000 others", () => {
   );
 });
 
+it("totals a division of nearly all users without the records of the others, however new they are", async () => {
+  const unit = await server.make.unit();
+  await staff("inside", unit, 5);
+  await staff("outside", await server.make.unit(), 2);
+  const { token } = await manager(unit);
+  const tuning = { maxListedOwners: 2, nearlyAllShare: 0 };
+  const other = await startTestServer({ tuning, env: { DATABASE_URL: server.databaseUrl } });
+  try {
+    const total = async () => {
+      await server.sql("update accounts set employees = 1 where name ~ '^(inside|outside|stranger)'");
+      const { data } = await new Client(other.url, token).send("{ accounts { aggregates { employees { sum } } } }");
+      return data.accounts.aggregates.employees.sum;
+    };
+    expect(await total()).toBe("5");
+    expect(other.statements.filter((text) => text.includes("not in (select unnest(array("))).toHaveLength(1);
+    // A user with no membership leaves the access version as it is, so the viewer stays cached.
+    await server.sql(
+      `with made as (
+        insert into users (id, organization_id, username, enabled) values (${idSql("User", "1")}, $2, $1, true) returning id)
+      insert into accounts (id, organization_id, owner_id, name) select ${idSql("Account", "1")}, $2, id, $1 from made`,
+      ["stranger", server.mainId],
+    );
+    expect(await total()).toBe("5");
+  } finally {
+    await other.stop();
+  }
+});
+
 it("reaches the records of more than 65,535 owners", async () => {
   const top = await server.make.unit();
   await staff("many", await server.make.unit({ ownerId: top }), 66_000, 1000);

@@ -11,7 +11,11 @@ export const SHAPE_TUNINGS: Record<string, Partial<Tuning>> = {
     sampleFactor: 2,
     maxGathered: 2,
   },
-  "walk that often has the units listed, but not their users": { maxListedOwners: 2, maxShortList: 0 },
+  "walk that often has the units listed, but not their users": {
+    maxListedOwners: 2,
+    maxShortList: 0,
+    nearlyAllShare: 0,
+  },
   "walk that asks the tree": { maxListedOwners: 0 },
   "walk that gives up, then asks the tree": { maxListedOwners: 0, walkFactor: 1, maxGathered: 0 },
 };

@@ -35,6 +35,8 @@ export interface RecordConnection extends Connection<VisibleRecord> {
 /** One list with its arguments checked. Under a parent column, it gives a connection for each parent. */
 export class Listing {
   private readonly source: ListSource;
+  /** The same condition as the source's, in the form that suits a page. */
+  private readonly pageNarrowing: Sql;
   private readonly isSearch: boolean;
   private readonly indexUse: IndexUse;
   /** The filter, unless there is a search too. */
@@ -51,6 +53,7 @@ export class Listing {
     const filter = filterSql(accessSql, row, args.filter, limits);
     const search = searchSql(accessSql, row, args.search);
     this.source = new ListSource(store, row, and(filter, search), parent);
+    this.pageNarrowing = and(filterSql(accessSql, row, args.filter, limits, "nested"), search);
     this.isSearch = search !== TRUE;
     this.indexUse = indexUseOf(entity, args.filter, args.search);
     this.soleFilter = this.isSearch ? undefined : args.filter;
@@ -108,8 +111,8 @@ export class Listing {
   }
 
   private request(): PageRequest {
-    const { store, narrowing } = this.source;
-    const { isSearch, indexUse, window, sortedRow: row } = this;
+    const { store } = this.source;
+    const { pageNarrowing: narrowing, isSearch, indexUse, window, sortedRow: row } = this;
     return {
       row,
       scope: store.viewer.policy.record(row.entity, "VIEW"),

@@ -31,6 +31,7 @@ export interface Tuning extends ListSizes {
 export const DEFAULT_TUNING: Tuning = {
   maxListedOwners: 2500,
   maxShortList: 256,
+  nearlyAllShare: 0.9,
   maxMergedOwners: 4,
   maxSampledOwners: 320,
   sampleFactor: 8,

@@ -7,7 +7,7 @@ import type { Viewer } from "../viewer/viewer.js";
 import { listedOwners } from "./level-sql.js";
 import { type Row, type TableRow, tableRow } from "./row.js";
 import { relationshipSql, scopeParts, scopeSql } from "./scope-sql.js";
-import { type Use, type ViewerSql, viewerSql } from "./viewer-sql.js";
+import { isScan, type Use, type ViewerSql, viewerSql } from "./viewer-sql.js";
 
 /** A column as the viewer sees it: `value` where `visible` holds, and null elsewhere. */
 export interface MaskedColumn {
@@ -33,7 +33,7 @@ export class AccessSql {
   }
 
   within(scope: Scope, row: Row, use: Use): Sql {
-    return scopeSql(scope, row, use === "scan" ? this.parameters : this.preparedParameters, use);
+    return scopeSql(scope, row, isScan(use) ? this.parameters : this.preparedParameters, use);
   }
 
   viewable(row: Row, use: Use): Sql {

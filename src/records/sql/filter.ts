@@ -11,6 +11,7 @@ import type { AccessSql, MaskedColumn } from "./access-sql.js";
 import { OWNER_TABLES, ownerNameSql } from "./names.js";
 import { RelationFilters } from "./relation-filters.js";
 import { type TableRow, tableRow } from "./row.js";
+import type { Use } from "./viewer-sql.js";
 
 /** The workflow step that a row is at. This does not check whether the viewer may see the workflow. */
 export function stepSql(row: TableRow, workflow: Workflow): Sql {
@@ -25,9 +26,18 @@ function isAtStepSql(row: TableRow, workflow: Workflow, step: string): Sql {
   return or(sql`${steps} is null`, sql`not (${steps} ? ${workflow.id}::text)`, isNamed);
 }
 
-/** A filter in the shape of the API's, on viewable rows. It is checked here, so it may come from any source. */
-export function filterSql(accessSql: AccessSql, row: TableRow, filter: unknown, limits: RecordLimits): Sql {
-  return filter == null ? TRUE : new FilterCompiler(accessSql, limits).compile(row, filter, 1);
+/**
+ * A filter in the shape of the API's, on viewable rows. It is checked here, so it may come from any source. `childUse` is
+ * for the records that `some` and `none` look at.
+ */
+export function filterSql(
+  accessSql: AccessSql,
+  row: TableRow,
+  filter: unknown,
+  limits: RecordLimits,
+  childUse: Use = "scan",
+): Sql {
+  return filter == null ? TRUE : new FilterCompiler(accessSql, limits, childUse).compile(row, filter, 1);
 }
 
 class FilterCompiler {
@@ -36,6 +46,7 @@ class FilterCompiler {
   constructor(
     private readonly accessSql: AccessSql,
     private readonly limits: RecordLimits,
+    private readonly childUse: Use,
   ) {}
 
   compile(row: TableRow, filter: unknown, depth: number): Sql {
@@ -58,7 +69,9 @@ class FilterCompiler {
     if (key === nameOn(row.entity, "sharedWithMe") && !row.entity.own) return this.sharedWithViewer(row, part, key);
     const link = row.entity.links.find(({ name }) => name === key);
     if (link) return this.linked(row, link, part, depth);
-    const relations = new RelationFilters(this.accessSql, row, (other, filter) => this.compile(other, filter, depth));
+    const relations = new RelationFilters(this.accessSql, row, this.childUse, (other, filter) =>
+      this.compile(other, filter, depth),
+    );
     const related = relations.part(key, part);
     if (related) return related;
     if (key === "ownerName") return this.ownerName(row, part);

@@ -1,8 +1,9 @@
 import type { Level } from "../../access/levels.js";
 import { and, FALSE, leading, opaque, or, raw, rowByRow, type Sql, sql, TRUE } from "../../database/sql.js";
+import { mayLackOwner } from "../entities/entity.js";
 import type { IdList } from "../viewer/reach-lists.js";
 import type { Row } from "./row.js";
-import type { Use, ViewerSql } from "./viewer-sql.js";
+import { isScan, type Use, type ViewerSql } from "./viewer-sql.js";
 
 /** True for the rows that the level reaches; false or null for the others. */
 export function levelSql(level: Level, row: Row, viewer: ViewerSql, use: Use): Sql {
@@ -58,10 +59,13 @@ function unitOwned(level: Level, row: Row, viewer: ViewerSql, use: Use): Sql {
 function assignedSql(level: Level, row: Row, viewer: ViewerSql, use: Use): Sql {
   const users = listedOwners(level, row, viewer);
   const units = viewer.lists.divisionUnits;
-  if (use === "scan" && level === "DIVISION" && !users?.isShort && units?.isShort) {
+  if (use === "whole" && level === "DIVISION" && viewer.lists.isDivisionNearlyAll && !mayLackOwner(row.entity)) {
+    return isNoOutsider(row.ownerId, assignments(level, viewer));
+  }
+  if (isScan(use) && level === "DIVISION" && !users?.isShort && units?.isShort) {
     // With `= any`, PostgreSQL may test an owner by searching the index once for every unit, which it takes to be cheap.
     const assigned = sql`user_units a where a.unit_id in (select unnest(${units.array}))`;
-    return inTree(row.ownerId, raw("a.user_id"), assigned, use);
+    return inTree(row.ownerId, raw("a.user_id"), assigned, "scan");
   }
   if (use === "walk" && level === "DIVISION" && !users && units) {
     return inTree(row.ownerId, raw("a.user_id"), sql`user_units a where ${isAmong(raw("a.unit_id"), units)}`, use);
@@ -79,7 +83,7 @@ function assignments(level: Level, viewer: ViewerSql): Sql {
 
 function inList(owner: Sql, list: IdList | undefined, use: Use): Sql | undefined {
   if (!list) return undefined;
-  if (use === "scan") return sql`${owner} = any(${list.array})`;
+  if (isScan(use)) return sql`${owner} = any(${list.array})`;
   if (use === "walk") return isAmong(owner, list);
   return list.isShort ? sql`${owner} = any(${opaque(list.array)})` : undefined;
 }
@@ -93,8 +97,20 @@ function isAmong(id: Sql, list: IdList): Sql {
   return rowByRow(sql`(${ids})[width_bucket(${id}, ${ids})] = ${id}`);
 }
 
+/**
+ * Tests the owner against the few users who are not assigned, which is quicker than against the many who are. That is
+ * the same only for an owner who is certain to be a user, as the foreign key of a record's table ensures. The array
+ * hides their number from the planner, which would not hash them if it expected very many.
+ */
+function isNoOutsider(owner: Sql, assigned: Sql): Sql {
+  const outsiders = sql`select u.id from users u where not exists (select from ${assigned} and a.user_id = u.id)`;
+  return sql`${owner} not in (select unnest(array(${outsiders})))`;
+}
+
 function inTree(owner: Sql, member: Sql, source: Sql, use: Use): Sql {
-  if (use === "scan") return sql`${owner} in (select ${member} from ${source})`;
+  // PostgreSQL plans this both as a probe for each row and as one hash of all members, and takes the cheaper.
+  if (use === "nested") return sql`exists (select from ${source} and ${member} = ${owner})`;
+  if (isScan(use)) return sql`${owner} in (select ${member} from ${source})`;
   // `offset 0` keeps this a probe for each row, whose cost does not grow with the tree.
   return sql`exists (select from ${source} and ${member} = ${owner} offset 0)`;
 }

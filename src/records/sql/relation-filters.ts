@@ -6,6 +6,7 @@ import { RESERVED_FIELD_NAMES } from "../entities/define.js";
 import { parseTyped } from "../values.js";
 import type { AccessSql } from "./access-sql.js";
 import { type TableRow, tableRow } from "./row.js";
+import type { Use } from "./viewer-sql.js";
 
 /** Compiles a filter that stands inside another, on the viewable rows of a related entity. */
 type Compile = (row: TableRow, filter: unknown) => Sql;
@@ -21,6 +22,7 @@ export class RelationFilters {
   constructor(
     private readonly accessSql: AccessSql,
     private readonly row: TableRow,
+    private readonly childUse: Use,
     private readonly compile: Compile,
   ) {}
 
@@ -58,9 +60,9 @@ export class RelationFilters {
 
   /** `via` is undefined where the row is the children's owner. */
   private children(key: string, entity: Entity, via: Field | undefined, quantifiers: Record<string, unknown>): Sql {
-    const { accessSql, row } = this;
+    const { accessSql, row, childUse } = this;
     const child = tableRow(entity, `${row.alias}c`);
-    const { value, visible } = via ? accessSql.field(child, via, "scan") : { value: child.ownerId, visible: TRUE };
+    const { value, visible } = via ? accessSql.field(child, via, childUse) : { value: child.ownerId, visible: TRUE };
     const conditions = Object.entries(quantifiers).map(([quantifier, filter]) => {
       if (filter === undefined) return TRUE;
       if (quantifier !== "some" && quantifier !== "none") {
@@ -68,7 +70,7 @@ export class RelationFilters {
       }
       // Ignoring it would match every record, which a caller with an unset variable does not expect.
       if (filter === null) throw badInput(key, `${key}.${quantifier} cannot be null. Leave it out, or give {}.`);
-      const wanted = and(visible, accessSql.viewable(child, "scan"), this.compile(child, filter));
+      const wanted = and(visible, accessSql.viewable(child, childUse), this.compile(child, filter));
       if (wanted === FALSE) return quantifier === "some" ? FALSE : TRUE;
       const exists = sql`exists (select from ${child.table} where ${value} = ${row.id} and ${wanted})`;
       // PostgreSQL can make a join of a plain `not exists`, but not of what the helper `not` writes.

@@ -5,7 +5,7 @@ import type { GrantKind } from "../grants/grant-kind.js";
 import type { Rules } from "../sharing-rules/rule.js";
 import { levelSql } from "./level-sql.js";
 import type { Row } from "./row.js";
-import type { Use, ViewerSql } from "./viewer-sql.js";
+import { isScan, type Use, type ViewerSql } from "./viewer-sql.js";
 
 /**
  * Turns a scope into a condition that is true for the rows in it, and false or null for the others.
@@ -28,13 +28,15 @@ export function scopeSql(scope: Scope, row: Row, viewer: ViewerSql, use: Use): S
 /**
  * The rows in the scope that meet `also`, as one condition for each grant. A row that several grants open belongs to the
  * first of them only, so the parts can be counted and added up. An index can serve each part, but not their `or`.
+ * The rows must be those of the entity's own table.
  */
 export function scopeParts(scope: Scope, row: Row, viewer: ViewerSql, also: Sql): Sql[] {
+  const use = also === TRUE ? "whole" : "scan";
   const parts = scope.map((grant, index) => {
     // A rule can open much of the table, and then a list of owners is quicker than asking the unit tree for each row.
     const isByRule = row.entity.grantKinds.some(({ name, countsRule }) => countsRule && grant.kinds.includes(name));
     const isNew = not(scopeSql(scope.slice(0, index), row, viewer, isByRule ? "walk" : "few"));
-    if (grant.kinds.length === 0) return and(...grantSql(grant, row, viewer, "scan"), also, isNew);
+    if (grant.kinds.length === 0) return and(...grantSql(grant, row, viewer, use), also, isNew);
     return indexedGrantSql(grant, row, viewer, and(also, isNew));
   });
   // A grant can be known to open nothing, as that of sharing rules is for a viewer whom no rule names.
@@ -87,7 +89,7 @@ function kindSql(kind: GrantKind, row: Row, viewer: ViewerSql, use: Use): Sql {
     .map((key) => (key === "userId" || key === "organizationId" ? sql`array[${viewer[key]}]` : viewer[key]));
   if (ids.length === 0) return FALSE;
   return and(
-    kind.grantedToSql(row, sql`(${join(ids, " || ")})`, viewer.rules, use !== "scan"),
+    kind.grantedToSql(row, sql`(${join(ids, " || ")})`, viewer.rules, !isScan(use)),
     rowByRow(levelSql(kind.level, row, viewer, "few")),
   );
 }

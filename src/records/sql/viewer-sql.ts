@@ -15,9 +15,15 @@ export interface ViewerSql extends Identity<Sql, Sql> {
 /**
  * How a statement finds the rows that a condition tests. With `few`, it has found a few rows already, usually by id.
  * With `walk`, it reads an index in order and tests each row until a page is full. With `scan`, it wants all rows that
- * match. This decides which form of the condition is fastest, and never changes its meaning.
+ * match. Two kinds of scan say more. `whole` has no other condition, and is only for rows of the entity's own table.
+ * `nested` is for a subquery that may run for a few outer rows or for all, which only the planner can tell. It
+ * suits pages, and not totals, since it keeps PostgreSQL from reading in parallel.
+ *
+ * This decides which form of the condition is fastest, and never changes its meaning.
  */
-export type Use = "few" | "walk" | "scan";
+export type Use = "few" | "walk" | "scan" | "whole" | "nested";
+
+export const isScan = (use: Use): boolean => use !== "few" && use !== "walk";
 
 export function viewerSql(viewer: Viewer): ViewerSql {
   return {

@@ -1,5 +1,5 @@
 import { one, type Queryable } from "../../database/database.js";
-import { type Sql, sql, uuids } from "../../database/sql.js";
+import { rowByRow, type Sql, sql, uuids } from "../../database/sql.js";
 
 /** Sorted ids in PostgreSQL's binary form, which it takes back without parsing. */
 export interface IdList {
@@ -17,6 +17,8 @@ export interface ReachLists {
   unitUsers?: IdList;
   divisionUnits?: IdList;
   divisionUsers?: IdList;
+  /** Set if the division's users are too many to list, and seem to be nearly all users. No answer depends on it. */
+  isDivisionNearlyAll?: boolean;
 }
 
 export interface ListSizes {
@@ -24,10 +26,13 @@ export interface ListSizes {
   maxListedOwners: number;
   /** Up to this size, a list counts as short. */
   maxShortList: number;
+  /** From this share of all users on, a division counts as nearly all of them. */
+  nearlyAllShare: number;
 }
 
 const ARRAY_HEADER_BYTES = 20;
 const BYTES_PER_ID = 20;
+const SAMPLED_USERS = 100;
 
 export const bytesOf = ({ unitUsers, divisionUnits, divisionUsers }: ReachLists): number =>
   [unitUsers, divisionUnits, divisionUsers].reduce((sum, list) => sum + (list?.size ?? 0) * BYTES_PER_ID, 500);
@@ -62,11 +67,24 @@ export async function loadReachLists(db: Queryable, unitIds: readonly string[], 
       { prepare: true },
     ),
   );
-  return {
+  const lists = {
     unitUsers: idList(row.unitUsers, sizes),
     divisionUnits: idList(row.divisionUnits, sizes),
     divisionUsers: idList(row.divisionUsers, sizes),
   };
+  if (lists.divisionUsers || !lists.divisionUnits) return lists;
+  return { ...lists, isDivisionNearlyAll: (await shareAssigned(db, lists.divisionUnits)) >= sizes.nearlyAllShare };
+}
+
+/** Estimates from a sample what share of all users is assigned to these units. */
+async function shareAssigned(db: Queryable, units: IdList): Promise<number> {
+  const isAssigned = sql`exists (
+    select from user_units a where a.user_id = u.id and ${rowByRow(sql`a.unit_id = any(${units.array})`)} offset 0)`;
+  const { share } = await one(
+    db.query<{ share: number }>(sql`
+      select avg(${isAssigned}::int)::float8 as share from (select id from users order by id limit ${SAMPLED_USERS}) u`),
+  );
+  return share;
 }
 
 function idList(bytes: Buffer | null, { maxShortList }: ListSizes): IdList | undefined {
