@@ -266,3 +266,17 @@ describe("filter", () => {
     expect((await server.admin.fail(FilteredAccountsDocument, { filter })).message).toContain(message);
   });
 });
+
+it("gives each alias of a field the totals that it selects", async () => {
+  for (const employees of [1, 5]) await server.make.record("Account", { name: "Selected totals", employees });
+  const { accounts } = await server.admin.run(`{
+    accounts(filter: { name: { eq: "Selected totals" } }) {
+      aggregates { a: employees { sum } b: employees { least: min ... { avg } } c: employees { __typename } }
+    }
+  }`);
+  expect(accounts.aggregates).toEqual({
+    a: { sum: "6" },
+    b: { least: "1", avg: "3" },
+    c: { __typename: "DecimalAggregate" },
+  });
+});

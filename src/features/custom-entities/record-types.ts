@@ -2,7 +2,7 @@ import { connectionType } from "../../graphql/connections.js";
 import { inputType, objectType, type OutputSpec } from "../../graphql/declare.js";
 import { filterType, operatorFields } from "../../graphql/entities/filters.js";
 import { groupsField } from "../../graphql/entities/groups.js";
-import { DecimalAggregate, orderType, type Totals } from "../../graphql/entities/lists.js";
+import { DecimalAggregate, orderType, readTotals, type Totals } from "../../graphql/entities/lists.js";
 import { payloadFields, RECORD_INTERFACES } from "../../graphql/entities/record-interface.js";
 import { CUSTOM_RECORD, type EntityTypes } from "../../graphql/entities/registry.js";
 import type { RecordField } from "../../graphql/feature.js";
@@ -29,7 +29,7 @@ const aggregateField = (description: string): OutputSpec<Totals> => ({
   type: () => DecimalAggregate,
   description,
   args: [{ name: "field", type: () => String, description: "The name of an INTEGER or DECIMAL field." }],
-  read: (totals, { field }: { field: string }) => totals.aggregate(field),
+  read: (totals, { field }: { field: string }, _context, info) => readTotals(totals, field, info),
 });
 
 export function declareCustomRecordTypes(added: readonly RecordField[]): EntityTypes {

@@ -69,7 +69,7 @@ export function groupsField(
 }
 
 /** The names of all fields that are selected below this one, and the names that their `field` arguments give. */
-function namesBelow({ fieldNodes, fragments, variableValues }: GraphQLResolveInfo): Set<string> {
+export function namesBelow({ fieldNodes, fragments, variableValues }: GraphQLResolveInfo): Set<string> {
   const names = new Set<string>();
   // A set's loop also visits what is added meanwhile, and visits each fragment only once.
   const sets = new Set<SelectionSetNode | undefined>(fieldNodes.map(({ selectionSet }) => selectionSet));

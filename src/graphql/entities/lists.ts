@@ -1,12 +1,14 @@
+import type { GraphQLResolveInfo } from "graphql";
 import { type ClassType, Int } from "type-graphql";
 import { type Entity, isNumber } from "../../records/entities/entity.js";
 import type { Group } from "../../records/lists/groups.js";
 import type { RecordConnection } from "../../records/lists/listing.js";
+import { type Aggregate, TOTAL_NAMES } from "../../records/lists/totals.js";
 import { connectionType, PAGE_ARGS } from "../connections.js";
 import { type InputSpec, inputType, objectType, type OutputSpec, type TypeThunk } from "../declare.js";
 import { SortDirectionEnum } from "../enums.js";
 import { DecimalScalar } from "../scalars.js";
-import { groupsField } from "./groups.js";
+import { groupsField, namesBelow } from "./groups.js";
 import { keyEnum } from "./key-enum.js";
 import { baseName, typesOf } from "./registry.js";
 
@@ -86,6 +88,20 @@ export function entityConnectionType(entity: Entity): ClassType {
 /** A connection, or one of its groups. */
 export type Totals = RecordConnection | Group;
 
+/** A list computes only the totals that are selected. A group has them already. */
+export function readTotals(
+  source: Totals,
+  field: string,
+  info: GraphQLResolveInfo,
+): Partial<Aggregate> | Promise<Partial<Aggregate>> {
+  if ("keys" in source) return source.aggregate(field);
+  const selected = namesBelow(info);
+  return source.aggregate(
+    field,
+    TOTAL_NAMES.filter((name) => selected.has(name)),
+  );
+}
+
 function aggregatesType(entity: Entity): ClassType | undefined {
   const numbers = entity.fields.filter(isNumber);
   if (numbers.length === 0) return undefined;
@@ -96,7 +112,7 @@ function aggregatesType(entity: Entity): ClassType | undefined {
       name,
       type: () => DecimalAggregate,
       description: `Totals of \`${name}\`.`,
-      read: (source) => source.aggregate(name),
+      read: (source, _args, _context, info) => readTotals(source, name, info),
     })),
   );
 }

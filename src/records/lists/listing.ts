@@ -27,7 +27,8 @@ export interface ListArgs extends OffsetPageArgs {
 type PageRow = RecordRow & KeyedRow;
 
 export interface RecordConnection extends Connection<VisibleRecord> {
-  aggregate(field: string): Promise<Aggregate>;
+  /** Computes all totals, unless `totals` names some. */
+  aggregate<Total extends keyof Aggregate>(field: string, totals?: readonly Total[]): Promise<Pick<Aggregate, Total>>;
   /** `wanted` names the number fields and the totals that will be read. */
   groups(args: GroupArgs, wanted: ReadonlySet<string>): Promise<Group[]>;
 }
@@ -67,7 +68,7 @@ export class Listing {
     return {
       page: once(() => this.page(parentId)),
       totalCount: () => this.count(parentId),
-      aggregate: (name) => aggregateOf(this.source, parentId, name),
+      aggregate: (name, totals) => aggregateOf(this.source, parentId, name, totals),
       groups: (args, wanted) => groupsOf(this.source, parentId, args, wanted),
     };
   }

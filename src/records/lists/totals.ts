@@ -62,10 +62,16 @@ export function numberField(entity: Entity, name: string): Field {
   throw badInput("field", `${JSON.stringify(name)} is not a number field. Use one of: ${names.join(", ")}.`);
 }
 
-export function aggregateOf(source: ListSource, parentId: string, name: string): Promise<Aggregate> {
+export function aggregateOf<Total extends keyof Aggregate>(
+  source: ListSource,
+  parentId: string,
+  name: string,
+  totals: readonly Total[] = [],
+): Promise<Pick<Aggregate, Total>> {
   const { store, row } = source;
   const value = masked(store.accessSql.field(row, numberField(row.entity, name), "scan"));
-  return total(source, `aggregate ${name}`, parentId, totalColumns(TOTAL_NAMES), sql`${value} as value`);
+  const names = totals.length > 0 ? totals : TOTAL_NAMES;
+  return total(source, `aggregate ${name} ${names.join()}`, parentId, totalColumns(names), sql`${value} as value`);
 }
 
 /** The totals work on the `columns` of every row of the list. */
