@@ -207,9 +207,9 @@ describe("set low", () => {
 
   test("ends a statement at the timeout, and goes on", async () => {
     const lock = await lockTable(server.databaseUrl, "accounts");
-    const failure = await server.admin.fail("{ accounts { totalCount } }");
+    const failure = await server.admin.fail("{ accounts { nodes { id } } }");
     expect(failure).toMatchObject({ code: "LIMIT_EXCEEDED", message: expect.stringContaining("statement timeout") });
     await lock.release();
-    await server.admin.run("{ accounts { totalCount } }");
+    await server.admin.run("{ accounts { nodes { id } } }");
   });
 });

@@ -3,6 +3,9 @@ import { beforeAll, describe, expect, it } from "vitest";
 import { REASON_CODES } from "../../../src/features/access-inspection/explain/reasons.js";
 import {
   CreateApiKeyDocument,
+  CreateCustomRecordDocument,
+  CreateEntityDocument,
+  CreateSharingRuleDocument,
   ExplainAccessDocument,
   type ExplainAccessQueryVariables,
   ShareOnTermsDocument,
@@ -43,6 +46,22 @@ beforeAll(async () => {
     actions: ["VIEW", "EDIT"],
     expiresAt: LATER,
   });
+  for (const [name, terms] of [
+    ["ruled", {}],
+    ["lentByRule", { actions: ["VIEW", "EDIT"], expiresAt: LATER }],
+  ] as [string, object][]) {
+    ids[name] = await make.record("Account", { name, ownerId: ids.owner });
+    const rule = { name, entity: "Account", filter: { name: { eq: name } }, granteeId: mainId };
+    await admin.run(CreateSharingRuleDocument, { input: { ...rule, actions: ["VIEW"], ...terms } });
+  }
+  const account = { name: "account", type: "REFERENCE" as const, target: "Account", required: true };
+  await admin.run(CreateEntityDocument, {
+    input: { name: "Note", ownershipType: "USER", parent: "account", fields: [account] },
+  });
+  const note = await admin.run(CreateCustomRecordDocument, {
+    input: { entity: "Note", values: { account: ids.lent } },
+  });
+  ids.note = note.createCustomRecord.id;
   ids.industry = await make.record("Industry");
   ids.main = mainId;
   await admin.run(ShareRecordDocument, { id: ids.shared, granteeId: mainId });
@@ -88,6 +107,14 @@ const EXAMPLES: [title: string, Example, outcome: string, codes: string][] = [
   ["a share with Edit", { roles: [["Account VIEW,EDIT USER"]], record: "lent", action: "EDIT" }, "allowed", "SAME_ORGANIZATION SHARED SHARED_FOR_EDITING LEVEL_REACHES LEVEL_REACHES"],
   ["a share with Edit, but no Edit level", { roles: view("USER"), record: "lent", action: "EDIT" }, "USER", "SAME_ORGANIZATION SHARE_NEEDS_EDIT LEVEL_NONE LEVEL_NEEDED"],
   ["passing on a share that ends", { roles: view("USER", "Account SHARE GLOBAL"), record: "lent", action: "SHARE" }, "ORGANIZATION", "SAME_ORGANIZATION SHARE_ENDS VIEW_NEEDED LEVEL_TOO_LOW LEVEL_NEEDED"],
+  ["a rule", { roles: view("USER"), record: "ruled" }, "allowed", "SAME_ORGANIZATION SHARED_BY_RULE LEVEL_REACHES"],
+  ["a rule without View", { roles: view("NONE"), record: "ruled" }, "USER", "SAME_ORGANIZATION RULE_NEEDS_VIEW LEVEL_NONE LEVEL_NEEDED"],
+  ["editing under a rule", { roles: [["Account VIEW,EDIT USER"]], record: "ruled", action: "EDIT" }, "ORGANIZATION", "SAME_ORGANIZATION RULE_GIVES_ONLY_VIEW LEVEL_TOO_LOW LEVEL_NEEDED"],
+  ["a rule with Edit", { roles: [["Account VIEW,EDIT USER"]], record: "lentByRule", action: "EDIT" }, "allowed", "SAME_ORGANIZATION SHARED_BY_RULE SHARED_FOR_EDITING_BY_RULE LEVEL_REACHES LEVEL_REACHES"],
+  ["a rule with Edit, but no Edit level", { roles: view("USER"), record: "lentByRule", action: "EDIT" }, "USER", "SAME_ORGANIZATION RULE_NEEDS_EDIT LEVEL_NONE LEVEL_NEEDED"],
+  ["passing on a rule that ends", { roles: view("USER", "Account SHARE GLOBAL"), record: "lentByRule", action: "SHARE" }, "ORGANIZATION", "SAME_ORGANIZATION RULE_ENDS VIEW_NEEDED LEVEL_TOO_LOW LEVEL_NEEDED"],
+  ["a child of a hidden parent", { roles: [["Note VIEW GLOBAL"]], record: "note" }, "USER", "FOLLOWS_PARENT SAME_ORGANIZATION SHARE_NEEDS_VIEW LEVEL_NONE LEVEL_NEEDED"],
+  ["creating a child under a share, with no Create level", { roles: [["Account VIEW,EDIT USER", "Note VIEW USER"]], record: "note", action: "CREATE" }, "USER", "FOLLOWS_PARENT SAME_ORGANIZATION SHARE_NEEDS_CREATE LEVEL_NONE LEVEL_NEEDED"],
   ["Edit without View", { roles: [["Account EDIT GLOBAL"]], action: "EDIT" }, "ORGANIZATION", "SAME_ORGANIZATION VIEW_NEEDED LEVEL_NONE LEVEL_NEEDED"],
   ["Create without View", { roles: [["Account CREATE DIVISION"]], unit: "sales", action: "CREATE" }, "allowed", "UNIT_BELOW LEVEL_REACHES"],
   ["creating a unit", { roles: [["BusinessUnit CREATE BUSINESS_UNIT"]], unit: "coast", record: "harbour", action: "CREATE" }, "DIVISION", "UNIT_BELOW LEVEL_TOO_LOW LEVEL_NEEDED"],

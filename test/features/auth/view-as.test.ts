@@ -75,7 +75,9 @@ describe("a view-as token", () => {
     const viewing = await viewAs(admin, await make.user({ roleIds }));
     const id = await make.record("Account");
     const mutations = buildSchema(readFileSync("schema/schema.graphql", "utf8")).getMutationType().getFields();
-    const guarded = Object.values(mutations).filter(({ name }) => !name.startsWith("login"));
+    // These need no token, and ignore one that is sent.
+    const isPublic = (name: string) => name.startsWith("login") || name === "setPasswordWithLink";
+    const guarded = Object.values(mutations).filter(({ name }) => !isPublic(name));
     const before = await fingerprint(server);
     for (const { name, args, type } of guarded) {
       const given = requiredOf(args, id);
