@@ -9,7 +9,7 @@ import { BUILD_TIME_MS, buildRelease, TODAY } from "../../support/releases.js";
 const NAMES = ["Team", "SharingRule"];
 const THEIRS = `{ ${NAMES.map(
   (name) =>
-    `${name}: customRecords(entity: "${name}", filter: { externalId: { eq: 7 } }) { nodes { id entity values } }`,
+    `${name}: customRecords(entity: "${name}", filter: { fields: [{ name: "externalId", eq: 7 }] }) { nodes { id entity values } }`,
 ).join(" ")} }`;
 
 describe("custom entities from the first release whose names Ambit has come to use", () => {
