@@ -115,8 +115,8 @@ it("tells a subscriber to load anew on joining, on leaving and on its deletion, 
     expect(await watch.brief()).toEqual([["SYNC", null]]);
   }
   await setMembers(id, [ann.id, await server.make.user()]);
-  const another = await accountSharedWith(id);
-  expect(await watch.brief()).toEqual([["ADDED", another]]);
+  const marker = await server.make.record("Account", { ownerId: ann.id });
+  expect(await watch.brief()).toEqual([["ADDED", marker]]);
   await server.admin.run(op.DeleteTeamDocument, { id });
   expect(await watch.brief()).toEqual([["SYNC", null]]);
   expect(await server.sql("select shared_with from accounts where id = $1", [account])).toEqual([
