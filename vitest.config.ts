@@ -11,8 +11,8 @@ export default defineConfig({
     // Loading the server's modules takes longer than most files' tests, so a worker loads them once for all its files.
     isolate: false,
     setupFiles: "test/support/file-setup.ts",
-    // The default leaves a core idle, though each file mostly waits for PostgreSQL or for a process.
-    maxWorkers: Math.min(availableParallelism(), 4),
+    // One more than there are cores, since many tests wait for a lock or a timer.
+    maxWorkers: Math.min(availableParallelism() + 1, 4),
     testTimeout: 120_000,
     hookTimeout: 120_000,
   },

@@ -9,7 +9,7 @@ import { ViewerDocument } from "../generated/graphql.js";
 import { ambit } from "../support/cli.js";
 import { query } from "../support/database.js";
 import { eventually, spawnServer, startProcess, temporaryFolder, unusedPort } from "../support/process.js";
-import { temporaryDatabase } from "./support.js";
+import { temporaryDatabase } from "../server/support.js";
 
 const passwordIn = (text: string) => /^Password: (\S+)$/m.exec(text)?.[1];
 const hasPostgres = (dataDir: string) => existsSync(join(dataDir, "postgres", "postmaster.pid"));

@@ -5,8 +5,8 @@ import { CreateAccountDocument } from "../generated/graphql.js";
 import { Client } from "../support/client.js";
 import { query } from "../support/database.js";
 import { eventually, postmasterPid, startProcess, temporaryFolder } from "../support/process.js";
-import { lockTable, startLogged, temporaryDatabase } from "./support.js";
-import { expectWhole, startWriters } from "./writers.js";
+import { lockTable, startLogged, temporaryDatabase } from "../server/support.js";
+import { expectWhole, startWriters } from "../server/writers.js";
 
 test("kill -9 of PostgreSQL, and of the server, loses no acknowledged write and leaves no half of one", async () => {
   const env = { AMBIT_DATA_DIR: await temporaryFolder() };

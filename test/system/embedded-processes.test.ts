@@ -7,7 +7,7 @@ import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { createInterface } from "node:readline";
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from "vitest";
-import { eventually, isAlive, postmasterPid, query } from "./embedded-support.js";
+import { eventually, isAlive, postmasterPid, query } from "../database/embedded-support.js";
 
 const isRoot = process.getuid?.() === 0;
 const idOfNobody = (flag) => Number(execFileSync("id", [flag, "nobody"])) | 0;
