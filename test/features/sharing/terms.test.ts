@@ -106,6 +106,9 @@ it("gives nothing after its end: no read, write, export, import, history or even
   await server.admin.run(op.UpdateAccountDocument, { id, input: { phone: "3" } });
   await server.admin.run(op.UnshareRecordDocument, { id, granteeId: ann.id });
   await share(id, await server.make.user());
+  // Events are judged when they are sent, so those above must have passed before the record is opened again.
+  const marker = await server.make.record("Account", { ownerId: ann.id });
+  expect(await watch.brief()).toEqual([["ADDED", marker]]);
   await share(id, ann.id);
   expect(await watch.brief()).toEqual([["ADDED", id]]);
   expect((await sharesOf(id))[1]).toEqual({ granteeId: ann.id, actions: ["VIEW"], expiresAt: null });
