@@ -1,5 +1,6 @@
 import { availableParallelism } from "node:os";
 import { defineConfig } from "vitest/config";
+import { PropertiesFirst } from "./test/support/sequencer.js";
 
 export default defineConfig({
   // Without this, Vite loads graphql's ES module beside the CommonJS one that Apollo Server uses.
@@ -13,6 +14,7 @@ export default defineConfig({
     setupFiles: "test/support/file-setup.ts",
     // One more than there are cores, since many tests wait for a lock or a timer.
     maxWorkers: Math.min(availableParallelism() + 1, 4),
+    sequence: { sequencer: PropertiesFirst },
     testTimeout: 120_000,
     hookTimeout: 120_000,
   },
