@@ -41,14 +41,26 @@ export const uuid = (id: string | null): Sql => sql`${id}::uuid`;
 export const uuids = (ids: readonly (string | null)[]): Sql => sql`${ids}::uuid[]`;
 export const jsonb = (value: unknown): Sql => sql`${JSON.stringify(value)}::jsonb`;
 
-// The next three steer the planner, and change no answer.
+// The next few steer the planner, and change no answer.
+
+class OpaqueIds extends Sql {}
 
 /** Hides a `uuid[]` from the planner, which would otherwise plan a prepared statement anew for each one. */
-export const opaque = (ids: Sql): Sql => sql`(select ${ids})::uuid[]`;
+export const opaque = (ids: Sql): Sql =>
+  ids instanceof OpaqueIds ? ids : new OpaqueIds(["(select ", ")::uuid[]"], [ids]);
 
 /** A condition that is tested row by row, and never served by an index or a join. */
 export const rowByRow = (condition: Sql): Sql =>
   condition === TRUE || condition === FALSE ? condition : sql`((${condition}) is true)`;
+
+/**
+ * Like `rowByRow`, for conditions that are tested from left to right until one fails. A plain `and` would go on after
+ * one that is null, as a scope is for most rows outside it.
+ */
+export const inTurn = (...conditions: Sql[]): Sql => rowByRow(and(...conditions.map(rowByRow)));
+
+/** Always true. Parallel workers may not call this function, so the table that it is a condition on is read without them. */
+export const NO_WORKERS = raw("pg_backend_pid() <> 0");
 
 /**
  * Equality, written so that the planner does not drop the column from `order by` as a constant. A query that orders by

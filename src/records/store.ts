@@ -9,7 +9,7 @@ import type { RecordLimits } from "./limits.js";
 import { groupedBy } from "./lists/grouped.js";
 import { type ListArgs, Listing, type RecordConnection } from "./lists/listing.js";
 import type { ParentColumn } from "./lists/source.js";
-import type { Tuning } from "./paging/page-shapes.js";
+import type { Tuning } from "./paging/tuning.js";
 import { AccessSql } from "./sql/access-sql.js";
 import { projection, type RecordRow, type SelectedFields } from "./sql/projection.js";
 import { tableRow } from "./sql/row.js";

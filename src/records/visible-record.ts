@@ -28,6 +28,8 @@ export class VisibleRecord {
     readonly store: Store,
     readonly entity: Entity,
     private readonly row: RecordRow,
+    /** Given where the owner was read together with the record. */
+    private readonly knownOwner?: VisibleRecord | null,
   ) {
     this.id = row.id;
     this.organizationId = row.organizationId;
@@ -52,7 +54,8 @@ export class VisibleRecord {
   }
 
   /** Null where the viewer may not view the owner's record. */
-  owner(): Promise<VisibleRecord | null> | null {
+  owner(): Promise<VisibleRecord | null> | VisibleRecord | null {
+    if (this.knownOwner !== undefined) return this.knownOwner;
     const entity = this.store.viewer.catalog.ownerOf(this.entity);
     return entity && this.ownerId !== null ? this.store.findStored(entity, this.ownerId) : null;
   }

@@ -12,7 +12,7 @@ import { startMissingCounts } from "../records/counts/triggers.js";
 import type { Entity } from "../records/entities/entity.js";
 import type { Mistake } from "../records/entities/mistakes.js";
 import type { NewcomerField } from "../records/entities/newcomers.js";
-import { DEFAULT_TUNING, type Tuning } from "../records/paging/page-shapes.js";
+import { DEFAULT_TUNING, type Tuning } from "../records/paging/tuning.js";
 import { Records } from "../records/records.js";
 import { type AdoptersCode, settingsFor } from "./adopters-code.js";
 import { checkMistakes } from "./check-mistakes.js";

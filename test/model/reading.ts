@@ -1,6 +1,7 @@
+import type { Client } from "../support/client.js";
 import type { SeenRecord } from "./expected-records.js";
-import { actionsOf, type Entity, isDirectory } from "./world.js";
-import { typeName } from "./names.js";
+import { actionsOf, type Entity, isDirectory, type World } from "./world.js";
+import { listName, typeName } from "./names.js";
 
 /** Selects all that a record of this entity shows. It fits wherever a Node or an EntityRecord does. */
 export function selectionOf(entity: Entity) {
@@ -40,4 +41,24 @@ export function asSeen(entity: Entity, node): SeenRecord {
       .sort((a, b) => a.workflow.localeCompare(b.workflow)),
     shares: shares.toSorted((a, b) => (a.granteeId < b.granteeId ? -1 : 1)),
   };
+}
+
+/** The fields of a user that need no more than their own column. */
+export const plainUserFields = (world: World) =>
+  world
+    .entity("User")
+    .fields.filter(({ type }) => type !== "REFERENCE")
+    .map(({ name }) => name);
+
+/** Lists each entity's records with their owners. It selects only plain columns, so that the owners come with the page. */
+export async function askOwners(client: Client, world: World) {
+  const lists = world.entities.map(
+    (
+      entity,
+      index,
+    ) => `list${index}: ${listName(entity)}(first: 100 ${entity.isCustom ? `entity: "${entity.name}"` : ""}) {
+      nodes { id owner { ... on Node { id } ... on User { ${plainUserFields(world).join(" ")} } } } }`,
+  );
+  const data = await client.run(`{ ${lists.join(" ")} }`);
+  return world.entities.flatMap((_, index) => data[`list${index}`].nodes);
 }

@@ -11,7 +11,7 @@ import { checkDeleted } from "./agreement/deleted.js";
 import { checkEntityReads, checkEntityWrites } from "./agreement/entity-manager.js";
 import { checkImportLinks } from "./agreement/import-links.js";
 import { checkLists } from "./agreement/lists.js";
-import { checkRecords } from "./agreement/records.js";
+import { checkOwners, checkRecords } from "./agreement/records.js";
 import { checkRelated } from "./agreement/related.js";
 import { checkGranteeChoices, checkOwnerChoices, checkViewerGrants } from "./agreement/viewer.js";
 import { checkWrites } from "./agreement/writes.js";
@@ -33,6 +33,7 @@ describe("the server agrees with the naive model", () => {
     async function checkReads(viewer: Viewer) {
       const shapes = onEveryShape(viewer);
       await checkRecords(random.pick(shapes), random, tally);
+      await checkOwners(viewer, tally);
       await checkViewerGrants(random.pick(shapes));
       await checkOwnerChoices(random.pick(shapes), random, tally);
       await checkGranteeChoices(random.pick(shapes), random, tally);
@@ -74,6 +75,8 @@ describe("the server agrees with the naive model", () => {
     tally.expectAtLeast(1, [
       ...["USER", "BUSINESS_UNIT", "ORGANIZATION"].map((ownership) => `partly visible, ownership ${ownership}`),
       "field hidden on some rows",
+      "owner hidden",
+      "owner with a hidden field",
       "visible by share alone",
       "visible by team alone",
       "editable by share alone",

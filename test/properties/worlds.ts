@@ -1,5 +1,5 @@
 import { it, onTestFinished } from "vitest";
-import type { Tuning } from "../../src/records/paging/page-shapes.js";
+import type { Tuning } from "../../src/records/paging/tuning.js";
 import { Random, seeds } from "../model/random.js";
 import { expectTrueCounts } from "../support/counts.js";
 import { startTestServer, type TestServer } from "../support/server.js";

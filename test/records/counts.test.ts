@@ -82,6 +82,22 @@ it("is summed up by the servers, with no row left for an owner who has nothing",
   );
   await make.record("Account");
   expect(await expectTrueCounts(server.databaseUrl)).toBe(4);
+  expect((await admin.run(AccountsDocument, {})).accounts.totalCount).toBe(4);
+
+  // The sums exist by now, so the next rounds change one and then remove it.
+  for (const [statement, left] of [
+    ["delete from accounts where id = (select id from accounts limit 1)", 3],
+    ["delete from accounts", 0],
+  ] as const) {
+    await sql(statement);
+    await newServer(server);
+    await vi.waitFor(
+      async () => expect(await sql("select records from record_counts")).toEqual(left ? [{ records: left }] : []),
+      10_000,
+    );
+    expect((await admin.run(AccountsDocument, {})).accounts.totalCount).toBe(left);
+    expect(await expectTrueCounts(server.databaseUrl)).toBe(left);
+  }
 });
 
 it.each([

@@ -1,5 +1,5 @@
 import pg from "pg";
-import { beforeAll, describe, expect, it } from "vitest";
+import { beforeAll, describe, expect, it, onTestFinished } from "vitest";
 import * as op from "../generated/graphql.js";
 import { Client } from "../support/client.js";
 import { eventually } from "../support/process.js";
@@ -64,6 +64,40 @@ describe("an order by an indexed field that is null on some records and hidden o
       await other.stop();
     }
   });
+});
+
+it.each([0, 3, 200])(
+  "looks up a value or a prefix alike, whether it gives up after %i records",
+  async (maxLookedUp) => {
+    const { make } = server;
+    const phone = `+${maxLookedUp} Ä`;
+    const viewer = await make.person(["Account VIEW ORGANIZATION", "Account.phone VIEW USER"]);
+    const phones = { a: phone, b: phone.toLowerCase(), c: `${phone}\u{10FFFF}x`, d: `+${maxLookedUp} Å` };
+    for (const [name, phone] of Object.entries(phones))
+      await make.record("Account", { name, phone, ownerId: viewer.id });
+    await make.record("Account", { name: "with a hidden phone", phone });
+    const other = await startTestServer({ tuning: { maxLookedUp }, env: { DATABASE_URL: server.databaseUrl } });
+    onTestFinished(() => other.stop());
+    const found = async (phone: op.AccountFilter["phone"]) => {
+      const { accounts } = await new Client(other.url, viewer.token).run(op.AccountsDocument, { filter: { phone } });
+      expect(accounts.totalCount).toBe(accounts.nodes.length);
+      return accounts.nodes.map(({ name }) => name).join("");
+    };
+    expect(await found({ eq: phone })).toBe("a");
+    expect(await found({ eqIgnoreCase: phone })).toBe("ab");
+    expect(await found({ startsWith: phone })).toBe("abc");
+    expect(await found({ eq: "nothing" })).toBe("");
+  },
+);
+
+it("reads a page and its owners in one statement", async () => {
+  const owner = await server.make.user({ fullName: "Olga Owner" });
+  await server.make.record("Opportunity", { ownerId: owner });
+  const ask = () => server.admin.run("{ opportunities { nodes { owner { ... on User { fullName } } } } }");
+  await ask();
+  const from = server.statements.length;
+  expect(await ask()).toEqual({ opportunities: { nodes: [{ owner: { fullName: "Olga Owner" } }] } });
+  expect(server.statements.slice(from).filter((text) => /"opportunities"|"users"/.test(text))).toHaveLength(1);
 });
 
 it("counts a whole list without reading the records that the viewer's level reaches", async () => {

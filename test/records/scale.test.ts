@@ -1,7 +1,9 @@
-import { beforeAll, describe, expect, it } from "vitest";
+import pg from "pg";
+import { beforeAll, describe, expect, it, onTestFinished } from "vitest";
 import { tagForName } from "../../src/records/ids.js";
 import * as op from "../generated/graphql.js";
 import { Client } from "../support/client.js";
+import { eventually } from "../support/process.js";
 import { startTestServer, useServer } from "../support/server.js";
 import { SHAPE_TUNINGS } from "../support/tunings.js";
 
@@ -86,32 +88,51 @@ describe("a unit of 150 owners whose records sort after 3,000 others", () => {
   );
 });
 
-it("totals a division of nearly all users without the records of the others, however new they are", async () => {
+it("reads a division of nearly all users without the records of the others, however new they are", async () => {
   const unit = await server.make.unit();
   await staff("inside", unit, 5);
-  await staff("outside", await server.make.unit(), 2);
+  await staff("insolent", await server.make.unit(), 2);
   const { token } = await manager(unit);
-  const tuning = { maxListedOwners: 2, nearlyAllShare: 0 };
+  const tuning = { maxListedOwners: 2, maxOutsiders: 10_000 };
   const other = await startTestServer({ tuning, env: { DATABASE_URL: server.databaseUrl } });
-  try {
-    const total = async () => {
-      await server.sql("update accounts set employees = 1 where name ~ '^(inside|outside|stranger)'");
-      const { data } = await new Client(other.url, token).send("{ accounts { aggregates { employees { sum } } } }");
-      return data.accounts.aggregates.employees.sum;
-    };
-    expect(await total()).toBe("5");
-    expect(other.statements.filter((text) => text.includes("not in (select unnest(array("))).toHaveLength(1);
-    // A user with no membership leaves the access version as it is, so the viewer stays cached.
-    await server.sql(
-      `with made as (
-        insert into users (id, organization_id, username, enabled) values (${idSql("User", "1")}, $2, $1, true) returning id)
-      insert into accounts (id, organization_id, owner_id, name) select ${idSql("Account", "1")}, $2, id, $1 from made`,
-      ["stranger", server.mainId],
-    );
-    expect(await total()).toBe("5");
-  } finally {
-    await other.stop();
-  }
+  onTestFinished(() => other.stop());
+  await server.sql("update accounts set employees = 1 where name ~ '^ins'");
+  const questions = [
+    "accounts { aggregates { employees { sum } } }",
+    "accounts { totalCount }",
+    'accounts(search: "ins") { totalCount }',
+    'search(text: "ins", entities: ["Account"]) { title }',
+  ];
+  const ask = () => Promise.all(questions.map((field) => new Client(other.url, token).run(`{ ${field} }`)));
+  const expected = [
+    { accounts: { aggregates: { employees: { sum: "5" } } } },
+    { accounts: { totalCount: 5 } },
+    { accounts: { totalCount: 5 } },
+    { search: numbers(1, 5).map((n) => ({ title: numbered("inside", n) })) },
+  ];
+  expect(await ask()).toEqual(expected);
+  expect(other.statements.filter((text) => text.includes("::bigint from access_state)")).length).toBeGreaterThanOrEqual(
+    4,
+  );
+
+  // The user arrives after the requests have taken the cached list of outsiders, and before their statements run.
+  const blocker = new pg.Client(server.databaseUrl);
+  await blocker.connect();
+  onTestFinished(() => blocker.end());
+  await blocker.query("begin; lock table accounts");
+  const answers = ask();
+  const waiting =
+    "select from pg_locks where relation = 'accounts'::regclass and pg_backend_pid() = any(pg_blocking_pids(pid))";
+  await eventually(async () => expect((await blocker.query(waiting)).rowCount).toBe(questions.length));
+  await blocker.query(
+    `with made as (
+      insert into users (id, organization_id, username, enabled) values (${idSql("User", "1")}, $2, $1, true) returning id)
+    insert into accounts (id, organization_id, owner_id, name, employees) select ${idSql("Account", "1")}, $2, id, $1, 1 from made`,
+    ["instant", server.mainId],
+  );
+  await blocker.query("commit");
+  expect(await answers).toEqual(expected);
+  expect(await ask()).toEqual(expected);
 });
 
 it("reaches the records of more than 65,535 owners", async () => {

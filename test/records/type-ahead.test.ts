@@ -86,8 +86,8 @@ it("is served by indexes from one letter on", async () => {
   const searches = server.statements.slice(before).filter((text) => text.includes('"contacts"'));
   const plans = [];
   for (const text of searches) {
-    const values = text.includes("ambit_word_starts") ? ["z", []] : ["z", "z\u{10FFFF}"];
+    const values = text.includes("ambit_word_starts") ? ["z", []] : ["z"];
     plans.push(JSON.stringify(await server.sql(`explain ${text}`, values)));
   }
-  expect(plans.map((plan) => /contacts_(\w*words)_/.exec(plan)?.[1])).toEqual(["title_words", "words", "words"]);
+  expect(plans.map((plan) => /contacts_(?:owner_)?(\w*words)_/.exec(plan)?.[1])).toEqual(["title_words", "words", "words"]);
 });

@@ -23,5 +23,10 @@ export async function expectTrueCounts(url: string) {
     from record_counts group by 1, 2, 3 having sum(records) <> 0 order by 1, 2, 3`,
   );
   expect(stored).toEqual(real);
+  const wrongTotals = `select entity_tag, organization_id, sum(records) from (
+      select entity_tag, organization_id, records from count_sums
+      union all select entity_tag, organization_id, -records from ambit__count_totals) both_ways
+    group by 1, 2 having sum(records) <> 0`;
+  expect(await query(url, wrongTotals)).toEqual([]);
   return real.reduce((sum, { count }) => sum + count, 0);
 }

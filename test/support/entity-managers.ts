@@ -9,7 +9,7 @@ import {
 import type { Entity } from "../../src/records/entities/entity.js";
 import type { OrmSettings } from "../../src/records/entities/orm-schemas.js";
 import { DEFAULT_RECORD_LIMITS } from "../../src/records/limits.js";
-import { DEFAULT_TUNING } from "../../src/records/paging/page-shapes.js";
+import { DEFAULT_TUNING } from "../../src/records/paging/tuning.js";
 import { Records } from "../../src/records/records.js";
 import { BUILT_IN_ENTITIES, withCommonFields } from "../../src/server/features.js";
 import type { TestServer } from "./server.js";

@@ -1,20 +1,22 @@
-import type { Tuning } from "../../src/records/paging/page-shapes.js";
+import type { Tuning } from "../../src/records/paging/tuning.js";
 
 /** Settings that force each SQL shape on tiny data. No answer may differ between them. */
 export const SHAPE_TUNINGS: Record<string, Partial<Tuning>> = {
   "merge of listed owners": { maxMergedOwners: 64 },
-  "sample of listed owners": { maxMergedOwners: 0, maxShortList: 2 },
-  "walk with listed owners": { maxSampledOwners: 0, maxShortList: 0, maxSearched: 0 },
+  "sample of listed owners": { maxMergedOwners: 0, maxShortList: 2, maxLookedUp: 1 },
+  "walk with listed owners": { maxSampledOwners: 0, maxShortList: 0, maxSearched: 0, commonMatches: 1 },
   "walk that gives up, then a sample that often does": {
     maxSampledOwners: 0,
     walkFactor: 1,
     sampleFactor: 2,
     maxGathered: 2,
+    maxLookedUp: 0,
+    fewOwners: 0,
   },
   "walk that often has the units listed, but not their users": {
     maxListedOwners: 2,
     maxShortList: 0,
-    nearlyAllShare: 0,
+    commonMatches: 1,
   },
   "walk that asks the tree": { maxListedOwners: 0 },
   "walk that gives up, then asks the tree": { maxListedOwners: 0, walkFactor: 1, maxGathered: 0 },

@@ -3,7 +3,7 @@ import { Database } from "../../database/database.js";
 import type { Feature } from "../../graphql/feature.js";
 import { buildApi } from "../../graphql/schema.js";
 import { DEFAULT_RECORD_LIMITS } from "../../records/limits.js";
-import { DEFAULT_TUNING } from "../../records/paging/page-shapes.js";
+import { DEFAULT_TUNING } from "../../records/paging/tuning.js";
 import { Records } from "../../records/records.js";
 import { readConfig } from "../../server/config.js";
 import { BUILT_IN_ENTITIES, createFeatures } from "../../server/features.js";

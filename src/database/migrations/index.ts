@@ -14,6 +14,7 @@ import { ViewAsAndChildren } from "./0013-view-as-and-children.js";
 import { DeletedRecords } from "./0014-deleted-records.js";
 import { TypeAhead } from "./0015-type-ahead.js";
 import { PasswordLinks } from "./0016-password-links.js";
+import { CountTotals } from "./0017-count-totals.js";
 
 /** A released migration is never edited or renamed. Add to the end. */
 export const MIGRATIONS: readonly NamedMigration[] = [
@@ -32,4 +33,5 @@ export const MIGRATIONS: readonly NamedMigration[] = [
   { name: "ambit-0014-deleted-records", class: DeletedRecords },
   { name: "ambit-0015-type-ahead", class: TypeAhead },
   { name: "ambit-0016-password-links", class: PasswordLinks },
+  { name: "ambit-0017-count-totals", class: CountTotals },
 ];

@@ -1,4 +1,5 @@
 import { createUnionType, ID, Int } from "type-graphql";
+import { OWNER } from "../../records/sql/projection.js";
 import type { VisibleRecord } from "../../records/visible-record.js";
 import type { Payload } from "../context.js";
 import { interfaceType, objectType, type OutputSpec } from "../declare.js";
@@ -72,7 +73,7 @@ export const EntityRecordInterface = interfaceType<VisibleRecord>(
       nullable: true,
       rule,
       description: "Null where the viewer may not view the owner's record.",
-      needs: "ownerId",
+      needs: OWNER,
       read: readOwner,
     },
     {

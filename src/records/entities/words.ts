@@ -37,8 +37,10 @@ export function wordIndexes(entity: Entity): [purpose: string, definition: strin
     .map((fields) => compile(wordSetSql(columns(fields))).text);
   const indexes: [string, string][] = sets.length > 0 ? [["words", `using gin (${sets.join(", ")})`]] : [];
   if (entity.title.length === 0) return indexes;
+  const order = `${compile(titleKeySql(columns(entity.title))).text}, id`;
+  if (hasOwnerColumn(entity)) indexes.push(["owner_title_words", `(owner_id, organization_id, ${order})`]);
   // As key columns, the organization and the owner let a scan skip records out of reach without reading their rows.
-  const keys = [compile(titleKeySql(columns(entity.title))).text, "id"];
+  const keys = [order];
   if (livesInOrganization(entity)) keys.push("organization_id");
   if (hasOwnerColumn(entity)) keys.push("owner_id");
   return [...indexes, ["title_words", `(${keys.join(", ")})`]];

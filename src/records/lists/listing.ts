@@ -1,11 +1,11 @@
 import { and, type Sql, sql, TRUE } from "../../database/sql.js";
 import type { Entity } from "../entities/entity.js";
 import { indexRuns } from "../paging/index-runs.js";
+import { type Narrowing, narrowingOf } from "../paging/narrowing.js";
 import { type Fetched, isIndexedOrder, type PageRequest, rowsSql } from "../paging/page-request.js";
 import { fetchPage } from "../paging/page-shapes.js";
 import { type Connection, type KeyedRow, type OffsetPageArgs, once, type Page, Window } from "../paging/window.js";
 import { filterSql } from "../sql/filter.js";
-import { asksForPrefix, type IndexUse, indexUseOf } from "../sql/index-use.js";
 import { reversed, type SortKey } from "../sql/keyset.js";
 import { type OrderBy, sortKeys } from "../sql/order.js";
 import { CURSOR, MORE, projection, type RecordRow } from "../sql/projection.js";
@@ -15,6 +15,7 @@ import { withJoins } from "../sql/titles.js";
 import type { Store } from "../store.js";
 import { VisibleRecord } from "../visible-record.js";
 import { type Group, type GroupArgs, groupsOf } from "./groups.js";
+import { JoinedOwners } from "./joined-owners.js";
 import { ListSource, type ParentColumn } from "./source.js";
 import { type Aggregate, aggregateOf, countOf } from "./totals.js";
 
@@ -36,16 +37,15 @@ export interface RecordConnection extends Connection<VisibleRecord> {
 /** One list with its arguments checked. Under a parent column, it gives a connection for each parent. */
 export class Listing {
   private readonly source: ListSource;
-  /** The same condition as the source's, in the form that suits a page. */
-  private readonly pageNarrowing: Sql;
-  private readonly isSearch: boolean;
-  private readonly indexUse: IndexUse;
+  /** The same condition as the source's in the form that suits a page, and what can be told of it beforehand. */
+  private readonly pageNarrowing: Narrowing;
   /** The filter, unless there is a search too. */
   private readonly soleFilter: unknown;
   private readonly keys: readonly SortKey[];
   /** The row with the tables that its keys read. */
   private readonly sortedRow: TableRow;
   private readonly window: Window;
+  private readonly owners?: JoinedOwners;
   private fetching?: Promise<Fetched<PageRow>>;
 
   constructor(store: Store, entity: Entity, args: ListArgs, parent?: ParentColumn) {
@@ -54,13 +54,13 @@ export class Listing {
     const filter = filterSql(accessSql, row, args.filter, limits);
     const search = searchSql(accessSql, row, args.search);
     this.source = new ListSource(store, row, and(filter, search), parent);
-    this.pageNarrowing = and(filterSql(accessSql, row, args.filter, limits, "nested"), search);
-    this.isSearch = search !== TRUE;
-    this.indexUse = indexUseOf(entity, args.filter, args.search);
-    this.soleFilter = this.isSearch ? undefined : args.filter;
+    this.soleFilter = search === TRUE ? args.filter : undefined;
     this.keys = sortKeys(accessSql, row, args.orderBy);
+    const pageFilter = filterSql(accessSql, row, args.filter, limits, "nested");
+    this.pageNarrowing = narrowingOf(accessSql, row, args, { filter: pageFilter, search }, this.keys);
     this.sortedRow = withJoins(row, this.keys);
     this.window = new Window(entity.key, this.keys, args, limits, store.wanted?.has(MORE));
+    if (!parent && this.window.offset === 0) this.owners = JoinedOwners.ifWanted(store, entity);
   }
 
   /** `parentId` is given exactly where there is a parent column. */
@@ -83,12 +83,12 @@ export class Listing {
     const pageOf = <Node>(toNode: (found: PageRow) => Node): Page<Node> =>
       this.window.page(rows, toNode, (condition, side) => this.anyWhere(condition, side, parentId));
     if (this.window.offset > 0) return this.withRecords(pageOf(({ id }) => id));
-    return pageOf((found) => new VisibleRecord(store, row.entity, found));
+    return pageOf((found) => new VisibleRecord(store, row.entity, found, this.owners?.of(found)));
   }
 
   private async fetch(): Promise<Fetched<PageRow>> {
     const { db, accessSql, tuning } = this.source.store;
-    const request = this.request();
+    const request = { ...this.request(), addColumns: this.owners?.addTo };
     const runs = indexRuns(accessSql, request, this.window, this.soleFilter);
     if (runs[0] === request) return fetchPage(db, accessSql, request, tuning);
     // Each run is a statement of its own, so a record whose value changes in between could be in both.
@@ -113,17 +113,14 @@ export class Listing {
 
   private request(): PageRequest {
     const { store } = this.source;
-    const { pageNarrowing: narrowing, isSearch, indexUse, window, sortedRow: row } = this;
+    const { window, sortedRow: row } = this;
     return {
       row,
       scope: store.viewer.policy.record(row.entity, "VIEW"),
       // The rows that an offset skips are fetched too, so only ids are selected then.
       select: window.offset > 0 ? row.id : projection(store.accessSql, row, store.wanted),
       withKeys: store.wanted?.has(CURSOR) ?? true,
-      narrowing,
-      isSearch,
-      indexUse,
-      isPrefixOfKey: asksForPrefix(this.soleFilter, this.keys[0]?.name ?? ""),
+      ...this.pageNarrowing,
       bounds: window.condition,
       keys: window.fetchKeys,
       limit: window.fetchLimit,

@@ -1,7 +1,7 @@
 import { one } from "../../database/database.js";
 import { EMPTY, join, raw, type Sql, sql, TRUE } from "../../database/sql.js";
-import { ownerCountsSql } from "../counts/owner-counts.js";
 import { hasStoredCounts } from "../counts/triggers.js";
+import { viewableCountSql } from "../counts/viewable-count.js";
 import { type Entity, type Field, fieldOf, isNumber } from "../entities/entity.js";
 import { badInput } from "../../errors.js";
 import { masked } from "../sql/access-sql.js";
@@ -17,10 +17,13 @@ export async function countOf(source: ListSource, parentId: string): Promise<num
   return (await counting).count;
 }
 
-/** What sharing rules open is counted record by record, and may be most of the table. */
 function storedCount({ store: { db, accessSql, viewer }, row }: ListSource): Promise<{ count: number }> {
-  const statement = sql`select coalesce(sum(records), 0)::int as count from (${ownerCountsSql(accessSql, row)}) counts`;
-  return one(db.query(statement, { isHeavy: viewer.rules.some(({ entityTag }) => entityTag === row.entity.tag) }));
+  // What sharing rules open is counted record by record, and may be most of the table.
+  const isHeavy = viewer.rules.some(
+    ({ entityTag }) => entityTag === row.entity.tag || entityTag === row.entity.parent?.tag,
+  );
+  const statement = viewableCountSql(isHeavy ? accessSql : accessSql.prepared, row);
+  return one(db.query(statement, { isHeavy, prepare: !isHeavy }));
 }
 
 type Subtotal = "sum" | "min" | "max" | "count";

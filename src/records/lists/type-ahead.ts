@@ -1,11 +1,14 @@
-import { one } from "../../database/database.js";
+import { atLeast } from "../../access/levels.js";
+import { levelOf } from "../../access/scope.js";
 import { and, FALSE, join, raw, rowByRow, type Sql, sql, TRUE, uuids } from "../../database/sql.js";
 import { badInput, limitExceeded } from "../../errors.js";
 import type { Entity, Field } from "../entities/entity.js";
 import { titleAndEmails, titleKeySql, wordSetSql, wordsSql } from "../entities/words.js";
 import { MAX_STRING_LENGTH } from "../limits.js";
+import { OwnerPage } from "../paging/owner-page.js";
 import { literal } from "../paging/page-request.js";
 import { masked } from "../sql/access-sql.js";
+import type { SortKey } from "../sql/keyset.js";
 import { type TableRow, tableRow } from "../sql/row.js";
 import { titleSql } from "../sql/titles.js";
 import type { Store } from "../store.js";
@@ -36,7 +39,7 @@ interface MatchRow {
 
 const DEFAULT_COUNT = 10;
 /** Sorts after every character that can follow a prefix. */
-const LAST_CHARACTER = "\u{10FFFF}";
+const LAST_CHARACTER = raw("chr(1114111)");
 
 /**
  * The viewable records in which each word of the text starts a word of the title or of an email address. There are
@@ -57,13 +60,7 @@ export async function typeAhead(store: Store, args: TypeAheadArgs): Promise<Matc
   }
   const count = checkedCount(store, args.first);
   const rows = entitiesOf(store, args.entities).map((entity) => tableRow(entity));
-  const folding = store.db.query<{ words: string }>(sql`select ${wordsSql(sql`${text}::text`)} as words`, {
-    prepare: true,
-  });
-  const { words } = await one(folding);
-  if (words === "") return [];
-
-  const search = new Search(store, words, count);
+  const search = new Search(store, text, count);
   await search.addTitleStarts(rows);
   await search.addWordStarts(rows, (entity) => entity.title);
   await search.addWordStarts(rows, titleAndEmails);
@@ -91,29 +88,58 @@ function entitiesOf(
 /** Collects the matches of one text, rank by rank. */
 class Search {
   readonly matches: Match[] = [];
-  /** Holds for a set of words if each word of the text starts one of them. */
-  private readonly query: Sql;
+  /** The folded words of the text. Null if it has none, and then nothing matches. */
+  private readonly words: Sql;
 
   constructor(
     private readonly store: Store,
-    private readonly words: string,
+    text: string,
     private readonly count: number,
   ) {
-    this.query = sql`ambit_word_starts(${[...new Set(words.split(" "))].join(" ")}::text)`;
+    this.words = sql`nullif(${wordsSql(sql`${text}::text`)}, '')`;
   }
 
+  /** The statement is prepared if the text and the viewer's reach make no difference to any of its plans. */
   async addTitleStarts(all: readonly TableRow[]): Promise<void> {
-    const { words } = this;
     const rows = all.filter(({ entity }) => entity.title.length > 0);
-    const found = await this.fetch(rows, (row) => {
-      const key = this.keyOf(row);
-      const starts = sql`${key} >= ${words}::text and ${key} < ${words + LAST_CHARACTER}::text`;
+    const hidden = (value: Sql): Sql => sql`(select ${value})`;
+    const fixed = rows.map((row) => this.withFixedPlan(row, this.titleStarts(row, hidden)));
+    const planned = (row: TableRow): Sql[] => {
       const { title } = row.entity;
       // The index of titles includes hidden parts, so it cannot serve a viewer from whom some are hidden.
-      if (this.areVisible(row, title)) return this.planned(row, starts);
-      return this.planned(row, and(this.hasWords(row, title), starts));
-    });
-    this.add(rows, found);
+      const isCandidate = this.areVisible(row, title) ? TRUE : this.hasWords(row, title);
+      return this.planned(row, and(isCandidate, this.titleStarts(row)));
+    };
+    const prepare = fixed.every((selects) => selects !== undefined);
+    this.add(rows, await this.fetch(rows, (row, index) => fixed[index] ?? planned(row), prepare));
+  }
+
+  private titleStarts(row: TableRow, bound = (value: Sql): Sql => value): Sql {
+    const key = this.keyOf(row);
+    return sql`${key} >= ${bound(this.words)} and ${key} < ${bound(sql`${this.words} || ${LAST_CHARACTER}`)}`;
+  }
+
+  /**
+   * The first titles that meet `starts`, from the index of all titles or from those of a few owners. Undefined for a
+   * reach in between, where the best plan depends on how much of the table it is.
+   */
+  private withFixedPlan(row: TableRow, starts: Sql): Sql[] | undefined {
+    const { accessSql, viewer, tuning } = this.store;
+    const scope = viewer.policy.record(row.entity, "VIEW");
+    if (!this.areVisible(row, row.entity.title)) return undefined;
+    if (atLeast(levelOf(scope), "ORGANIZATION")) return this.planned(row, starts);
+    const owners = accessSql.listedOwners(scope, row);
+    if (!owners || owners.size > tuning.fewOwners || row.entity.own || levelOf(scope) === "NONE") return undefined;
+    const keys: SortKey[] = [
+      { name: "title", value: this.keyOf(row), type: "STRING", nullable: false, descending: false },
+      { name: "id", value: row.id, type: "REFERENCE", nullable: false, descending: false },
+    ];
+    const select = sql`${row.id}, ${titleSql(accessSql, row)} as title`;
+    const request = { row, scope, select, withKeys: true, narrowing: TRUE, bounds: starts, keys, limit: this.room };
+    const page = new OwnerPage(accessSql, scope, request, tuning.sampleFactor);
+    return [
+      sql`select id, title, k0 as key, 0 as gathered from (${owners.size > 1 ? page.rank() : page.merge()}) page`,
+    ];
   }
 
   /**
@@ -138,12 +164,16 @@ class Search {
   }
 
   /** Runs the selects of all entities as one statement. */
-  private async fetch(rows: readonly TableRow[], selectsOf: (row: TableRow) => Sql[]): Promise<MatchRow[]> {
+  private async fetch(
+    rows: readonly TableRow[],
+    selectsOf: (row: TableRow, index: number) => Sql[],
+    prepare = false,
+  ): Promise<MatchRow[]> {
     if (this.room === 0) return [];
     const selects = rows.flatMap((row, index) =>
-      selectsOf(row).map((select) => sql`select *, ${literal(index)} as source from (${select}) found`),
+      selectsOf(row, index).map((select) => sql`select *, ${literal(index)} as source from (${select}) found`),
     );
-    return selects.length > 0 ? this.store.db.query<MatchRow>(join(selects, " union all ")) : [];
+    return selects.length > 0 ? this.store.db.query<MatchRow>(join(selects, " union all "), { prepare }) : [];
   }
 
   private add(rows: readonly TableRow[], found: MatchRow[]): void {
@@ -177,7 +207,7 @@ class Search {
   }
 
   private hasWords(row: TableRow, fields: readonly Field[]): Sql {
-    const matches = (texts: Sql[]): Sql => sql`${wordSetSql(texts)} @@ ${this.query}`;
+    const matches = (texts: Sql[]): Sql => sql`${wordSetSql(texts)} @@ ambit_word_starts(${this.words})`;
     // The index covers hidden values too, so it only narrows the candidates.
     const stored = matches(fields.map(({ column }) => row.column(column)));
     return this.areVisible(row, fields) ? stored : and(stored, matches(this.seen(row, fields)));

@@ -1,29 +1,98 @@
 import type { Queryable } from "../../database/database.js";
-import { join, raw, sql, TRUE } from "../../database/sql.js";
+import { inTurn, join, raw, rowByRow, type Sql, sql, TRUE } from "../../database/sql.js";
+import { levelOf } from "../../access/scope.js";
 import type { AccessSql } from "../sql/access-sql.js";
-import { among, type Fetched, literal, matchingParts, type PageRequest, rowsSql } from "./page-request.js";
+import { levelSql } from "../sql/level-sql.js";
+import type { Lookup } from "../sql/lookup.js";
+import { among, type Fetched, literal, matchingParts, type PageRequest, pageRows, rowsSql } from "./page-request.js";
+
+// Pages that find all matches in any order, and then sort them, which also counts them. Left alone, PostgreSQL would
+// scan the index of the order, and would read the whole table if there are fewer matches than it estimates. Each
+// function gives up, and returns undefined, if it would have to read too many rows.
 
 /** The alias for the number of matches. The parentheses keep it from clashing with a field's column. */
 const MATCHES = raw('"(matches)"');
 
-/**
- * Finds all matches in any order, and then sorts them. Left alone, PostgreSQL would scan the index of the order, and
- * would read the whole table if there are fewer matches than it estimates. Returns undefined if there are more than
- * `most` matches.
- */
+type CountedRow<Row> = Row & { matches: number | null };
+
+/** Selects the page, and on each of its rows the number of `matches`, which must select whole rows. */
+function sortedSql(request: PageRequest, matches: Sql): Sql {
+  // PostgreSQL reads only the columns that the outermost select needs.
+  const counted = { ...among(request, matches), select: sql`*, count(*) over ()::int as ${MATCHES}`, withKeys: false };
+  const page = among(request, rowsSql(counted, TRUE));
+  return rowsSql({ ...page, select: sql`${request.select}, ${MATCHES} as matches` }, TRUE);
+}
+
+/** Selects the matches of each of the viewer's grants. */
+function matchesSql(accessSql: AccessSql, request: PageRequest): Sql {
+  const parts = matchingParts(accessSql, request).map(
+    (where) => sql`select * from ${request.row.table} where ${where}`,
+  );
+  return join(parts, " union all ");
+}
+
+/** Finds the matches through whichever indexes PostgreSQL chooses. It gives up if there are more than `most`. */
 export async function gatherPage<Row>(
   db: Queryable,
   accessSql: AccessSql,
   request: PageRequest,
   most: number,
+  prepare = false,
 ): Promise<Fetched<Row> | undefined> {
-  const { row, select } = request;
-  // PostgreSQL reads only the columns that the outermost select needs.
-  const parts = matchingParts(accessSql, request).map((where) => sql`select * from ${row.table} where ${where}`);
-  const matches = among(request, sql`select * from (${join(parts, " union all ")}) parts limit ${literal(most + 1)}`);
-  const first = rowsSql({ ...matches, select: sql`*, count(*) over ()::int as ${MATCHES}`, withKeys: false }, TRUE);
-  const page = { ...among(request, first), select: sql`${select}, ${MATCHES} as matches` };
-  const rows = await db.query<Row & { matches: number }>(rowsSql(page, TRUE));
+  const all = matchesSql(prepare ? accessSql.prepared : accessSql, request);
+  const statement = sortedSql(request, sql`select * from (${all}) parts limit ${literal(most + 1)}`);
+  const rows = await pageRows<CountedRow<Row>>(db, request, statement, prepare);
   const count = rows[0]?.matches ?? 0;
   return count > most ? undefined : { rows, count };
+}
+
+/**
+ * Reads the records that have the value which is looked up, whoever owns them, and tests each. So its cost does not
+ * depend on the viewer's reach or shares, and one plan serves all. It gives up if there are more than `most`.
+ */
+export function lookUpPage<Row>(
+  db: Queryable,
+  accessSql: AccessSql,
+  request: PageRequest,
+  { where, order }: Lookup,
+  most: number,
+): Promise<Fetched<Row> | undefined> {
+  const { row, scope, narrowing, bounds } = request;
+  const candidates = sql`select * from ${row.table} where ${where} order by ${order} limit ${literal(most + 1)}`;
+  const isWanted = inTurn(accessSql.within(scope, row, "few"), narrowing, bounds);
+  const page = sortedSql(request, sql`select * from ambit__candidates ${raw(row.alias)} where ${isWanted}`);
+  const fits = sql`(select count(*) from ambit__candidates) <= ${literal(most)}`;
+  return fetchIf(db, request, sql`with ambit__candidates as materialized (${candidates}) ${onlyIf(fits, page)}`);
+}
+
+/** Tests every record in reach, with no help from the narrowing's indexes. It gives up if the level reaches more than `most`. */
+export function testEachPage<Row>(
+  db: Queryable,
+  { prepared }: AccessSql,
+  request: PageRequest,
+  most: number,
+  prepare: boolean,
+): Promise<Fetched<Row> | undefined> {
+  const { row, scope, narrowing } = request;
+  const owned = levelSql(levelOf(scope), row, prepared.parameters, "few");
+  const fits = sql`not exists (
+    select from ${row.table} where ${owned} order by ${row.ownerId} offset ${literal(most)} limit 1)`;
+  const matches = matchesSql(prepared, { ...request, narrowing: rowByRow(narrowing), indexUse: undefined });
+  return fetchIf(db, request, onlyIf(fits, sortedSql(request, matches)), prepare);
+}
+
+/** Gives no row unless the condition holds, and then does not run `page`. For an empty page it gives a row of nulls. */
+const onlyIf = (condition: Sql, page: Sql): Sql =>
+  sql`select page.* from (select where ${condition} offset 0) fits left join (${page}) page on true`;
+
+async function fetchIf<Row>(
+  db: Queryable,
+  request: PageRequest,
+  statement: Sql,
+  prepare = true,
+): Promise<Fetched<Row> | undefined> {
+  const rows = await pageRows<CountedRow<Row>>(db, request, statement, prepare);
+  if (!rows[0]) return undefined;
+  const { matches } = rows[0];
+  return matches === null ? { rows: [], count: 0 } : { rows, count: matches };
 }

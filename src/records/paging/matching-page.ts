@@ -1,10 +1,12 @@
-import { and, join, rowByRow, type Sql, sql, TRUE } from "../../database/sql.js";
+import { levelOf } from "../../access/scope.js";
+import { and, inTurn, join, raw, rowByRow, type Sql, sql, TRUE } from "../../database/sql.js";
 import type { AccessSql } from "../sql/access-sql.js";
 import { selectKeys } from "../sql/keyset.js";
+import { levelSql } from "../sql/level-sql.js";
 import { OwnerPage } from "./owner-page.js";
-import { firstSql, matchingParts, type PageRequest, rowsOfKeysSql, rowsSql } from "./page-request.js";
+import { among, firstSql, literal, matchingParts, type PageRequest, rowsOfKeysSql, rowsSql } from "./page-request.js";
 
-// Pages that take the first matches of each of the viewer's grants, and merge them.
+// Pages that stop at the first matches, and so cannot tell how many there are.
 
 const keysWhere = ({ row, keys }: PageRequest, where: Sql): Sql =>
   sql`select ${selectKeys(keys)} from ${row.table} where ${where}`;
@@ -45,4 +47,32 @@ export function sampledMatches(accessSql: AccessSql, request: PageRequest, sampl
   const byLevel = new OwnerPage(accessSql, request.scope, tested, sampleFactor).sampled();
   const granted = matchingParts(accessSql, request).slice(1);
   return merged(request, [byLevel, ...granted.map((where) => keysWhere(request, where))]);
+}
+
+/**
+ * The next `count` rows of the viewer's organization in the request's order, or of all organizations at Global level,
+ * whether or not they are viewable. `lead` is for ordering them.
+ */
+function nextRows(accessSql: AccessSql, request: PageRequest, count: number): { next: PageRequest; lead?: Sql } {
+  const { row, scope } = request;
+  const isGlobal = levelOf(scope) === "GLOBAL";
+  const lead = isGlobal ? undefined : row.organizationId;
+  const where = isGlobal ? TRUE : levelSql("ORGANIZATION", row, accessSql.parameters, "walk");
+  const all = { ...request, select: raw("*"), withKeys: false, limit: count };
+  return { next: among(request, rowsSql(all, where, lead)), lead };
+}
+
+/** Selects the viewable matches among the next `count` rows. For a wide reach, they often fill the page. */
+export function viewableAmongNext(accessSql: AccessSql, request: PageRequest, count: number): Sql {
+  const { next, lead } = nextRows(accessSql, request, count);
+  return rowsSql(next, inTurn(accessSql.within(request.scope, request.row, "walk"), request.narrowing), lead);
+}
+
+/**
+ * Gives a row if at least `least` of the next `count` rows match, viewable or not. That only serves to choose between
+ * statements that give the same page.
+ */
+export function matchesAmongNext(accessSql: AccessSql, request: PageRequest, least: number, count: number): Sql {
+  const { next } = nextRows(accessSql, request, count);
+  return sql`select from ${next.row.table} where ${rowByRow(request.narrowing)} offset ${literal(least - 1)} limit 1`;
 }

@@ -53,7 +53,7 @@ export class OwnerPage {
     /** If a grant has more rows than this, the page is not to be used, and each of its rows has `hasManyGrants`. */
     private readonly mostGranted?: number,
   ) {
-    this.viewer = accessSql.preparedParameters;
+    this.viewer = accessSql.prepared.parameters;
     this.level = levelOf(scope);
     this.keys = selectKeys(request.keys);
     this.first = firstSql(request.keys, request.limit);
@@ -63,6 +63,11 @@ export class OwnerPage {
   /** Reads a whole page of keys from each owner, which suits a few owners. */
   merge(): Sql {
     return this.withOtherGrants(this.merged(sql`(${this.owners}) o(id)`, literal(this.request.limit)));
+  }
+
+  /** Reads the fewest keys, which pays where each key has to be computed from its row. */
+  rank(): Sql {
+    return this.withOtherGrants(this.ranked());
   }
 
   /** The cost of sampling grows with the number of owners, but does not depend on where their records sort. */

@@ -1,34 +1,36 @@
 import { levelOf, type Scope, upTo } from "../../access/scope.js";
-import { and, EMPTY, join, raw, type Sql, sql, TRUE } from "../../database/sql.js";
+import type { Queryable } from "../../database/database.js";
+import { and, EMPTY, identifier, join, raw, type Sql, sql, TRUE } from "../../database/sql.js";
 import { indexedOrders } from "../entities/table.js";
 import type { AccessSql } from "../sql/access-sql.js";
-import type { IndexUse } from "../sql/index-use.js";
 import { byKeys, selectKeys, type SortKey } from "../sql/keyset.js";
 import type { TableRow } from "../sql/row.js";
+import type { Narrowing } from "./narrowing.js";
 
-export interface PageRequest {
+export interface PageRequest extends Narrowing {
   row: TableRow;
   /** The records that the viewer may view, or a part of them. */
   scope: Scope;
   select: Sql;
   /** Whether to select the keys too, as `selectKeys` does. */
   withKeys: boolean;
-  /** The condition that the filter and the search make together. */
-  narrowing: Sql;
-  isSearch?: boolean;
-  indexUse?: IndexUse;
-  /** Whether the filter asks for a prefix of the first key, so that its matches lie together in the order. */
-  isPrefixOfKey?: boolean;
   /** The condition that a row lies between the `after` and `before` cursors. */
   bounds: Sql;
   keys: readonly SortKey[];
   limit: number;
+  /** Wraps each statement that selects the page, and must keep its rows and their order. */
+  addColumns?: (page: Sql) => Sql;
 }
 
 export interface Fetched<Row> {
   rows: Row[];
   /** How many matching rows lie within the bounds, if they were counted while the page was found. */
   count?: number;
+}
+
+/** Runs a statement that selects the request's page. */
+export function pageRows<Row>(db: Queryable, request: PageRequest, page: Sql, prepare = false): Promise<Row[]> {
+  return db.query<Row>(request.addColumns?.(page) ?? page, { prepare });
 }
 
 /** Writes a number into the SQL text instead of a parameter, so that the planner can use its value. */
@@ -76,7 +78,9 @@ export function rowsSql({ row, select, withKeys, bounds, keys, limit }: PageRequ
 
 /** The page's rows, from a statement that selects their keys. The id is the last key. */
 export function rowsOfKeysSql({ row, select, withKeys, keys }: PageRequest, picked: Sql): Sql {
+  // The keys are known, so the tables that they were joined from are left out.
+  const table = sql`${identifier(row.entity.table)} ${raw(row.alias)}`;
   return sql`select ${raw(withKeys ? "found.*, picked.*" : "found.*")} from (${picked}) picked, lateral (
-    select ${select} from ${row.table} where ${row.id} = ${raw(`picked.k${keys.length - 1}`)} offset 0) found
+    select ${select} from ${table} where ${row.id} = ${raw(`picked.k${keys.length - 1}`)} offset 0) found
     ${orderSql(keys)}`;
 }

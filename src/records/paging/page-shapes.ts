@@ -1,47 +1,15 @@
 import { atLeast } from "../../access/levels.js";
 import { levelOf } from "../../access/scope.js";
 import type { Queryable } from "../../database/database.js";
-import { and, raw, rowByRow, type Sql, sql, TRUE } from "../../database/sql.js";
+import { type Sql, TRUE } from "../../database/sql.js";
 import { hasOwnerColumn } from "../entities/entity.js";
 import type { AccessSql } from "../sql/access-sql.js";
-import { levelSql } from "../sql/level-sql.js";
-import type { ListSizes } from "../viewer/reach-lists.js";
-import { gatherPage } from "./gathered-page.js";
 import { grantHints, hintKey } from "./grant-hints.js";
-import { planned, sampledMatches, sortedMatches } from "./matching-page.js";
+import { planned, viewableAmongNext } from "./matching-page.js";
+import { narrowedPage } from "./narrowed-page.js";
 import { OwnerPage } from "./owner-page.js";
-import { among, type Fetched, isIndexedOrder, literal, type PageRequest, rowsSql } from "./page-request.js";
-
-/** Thresholds that choose between the forms of SQL for a page. They change speed, never an answer. */
-export interface Tuning extends ListSizes {
-  /** Up to this many owners, a page merges each owner's first records. */
-  maxMergedOwners: number;
-  /** Up to this many owners, a page is found by sampling. With more, it tries a walk first. See `OwnerPage`. */
-  maxSampledOwners: number;
-  /** Sampling gives up when its scan finds this many times the rows that it expects. */
-  sampleFactor: number;
-  /** A walk gives up after this many rows for each row wanted. */
-  walkFactor: number;
-  /** Up to this many matches of a filter or a search, or records that are shared, are gathered and sorted. */
-  maxGathered: number;
-  /** Up to this many records in reach are searched one by one, which is quicker than the search index. */
-  maxSearched: number;
-}
-
-export const DEFAULT_TUNING: Tuning = {
-  maxListedOwners: 2500,
-  maxShortList: 256,
-  nearlyAllShare: 0.9,
-  maxMergedOwners: 4,
-  maxSampledOwners: 320,
-  sampleFactor: 8,
-  walkFactor: 200,
-  maxGathered: 3000,
-  maxSearched: 1500,
-};
-
-/** With more owners than this, there are seldom few enough records to search one by one, so we do not check. */
-const MAX_COUNTED_OWNERS = 64;
+import { type Fetched, isIndexedOrder, type PageRequest, pageRows, rowsSql } from "./page-request.js";
+import type { Tuning } from "./tuning.js";
 
 /**
  * Fetches the first viewable rows in the order of the keys. PostgreSQL cannot tell how much of a table a viewer
@@ -68,10 +36,10 @@ export async function fetchPage<Row>(
   const level = levelOf(scope);
   const isByOwner = hasOwnerColumn(row.entity) && !atLeast(level, "ORGANIZATION");
   const owners = accessSql.listedOwners(scope, row)?.size ?? Infinity;
-  const isHeavy = owners > MAX_COUNTED_OWNERS && !row.entity.own && mayReadAll(request);
+  const isHeavy = owners > tuning.fewOwners && !row.entity.own && mayReadAll(request);
   const db: Queryable = { query: (statement, options) => database.query(statement, { ...options, isHeavy }) };
   const run = async (statement: Sql, prepare = false): Promise<Fetched<Row>> => ({
-    rows: await db.query(statement, { prepare }),
+    rows: await pageRows(db, request, statement, prepare),
   });
   if (!isIndexedOrder(request) || row.entity.own || level === "NONE") return run(planned(accessSql, request));
 
@@ -88,35 +56,6 @@ export async function fetchPage<Row>(
     if (nearby.rows.length === limit) return nearby;
   }
   return { rows: await pageByOwner<Row>(db, accessSql, request, tuning, owners) };
-}
-
-/**
- * A page with a filter or a search, in an indexed order. Matches that are few are best gathered and sorted, and those
- * that are many are best met along the order. Which they are is found out by trying, each time within a bound.
- */
-async function narrowedPage<Row>(
-  db: Queryable,
-  accessSql: AccessSql,
-  request: PageRequest,
-  tuning: Tuning,
-): Promise<Fetched<Row>> {
-  const { row, scope, narrowing, isSearch, indexUse, limit } = request;
-  const run = async (statement: Sql): Promise<Fetched<Row>> => ({ rows: await db.query(statement) });
-  if (request.isPrefixOfKey) return run(sortedMatches(accessSql, request));
-  const owners = accessSql.listedOwners(scope, row);
-  if (!owners && !isSearch && indexUse !== "match") return run(planned(accessSql, request));
-
-  if (owners?.isShort === false && !isSearch && (indexUse === "step" || indexUse === "none")) {
-    const nearby = await run(viewableAmongNext(accessSql, request, tuning.maxGathered));
-    if (nearby.rows.length === limit) return nearby;
-  }
-  const mayOwnFew = isSearch && owners !== undefined && owners.size <= MAX_COUNTED_OWNERS;
-  const readsAll = mayOwnFew && (await ownsAtMost(db, accessSql, request, tuning.maxSearched));
-  const toGather = readsAll ? { ...request, narrowing: rowByRow(narrowing), indexUse: undefined } : request;
-  const gathered = await gatherPage<Row>(db, accessSql, toGather, tuning.maxGathered);
-  return (
-    gathered ?? run(owners ? sampledMatches(accessSql, request, tuning.sampleFactor) : planned(accessSql, request))
-  );
 }
 
 /** Whether no index is likely to spare the request from reading every record in reach. */
@@ -139,7 +78,7 @@ async function pageByOwner<Row>(
 ): Promise<Row[]> {
   const { scope, bounds, limit } = request;
   const run = (statement: Sql): Promise<(Row & { hasManyGrants?: boolean })[]> =>
-    db.query(statement, { prepare: true });
+    pageRows(db, request, statement, true);
   const gathering = (mostGranted?: number): Sql => {
     const page = new OwnerPage(accessSql, scope, request, tuning.sampleFactor, mostGranted);
     if (owners > tuning.maxSampledOwners) return page.walk(limit * tuning.walkFactor);
@@ -161,24 +100,4 @@ async function pageByOwner<Row>(
     if (bounds === TRUE) grantHints.set(key, "gather");
   }
   return run(gathering());
-}
-
-async function ownsAtMost(
-  db: Queryable,
-  accessSql: AccessSql,
-  { row, scope }: PageRequest,
-  most: number,
-): Promise<boolean> {
-  const owned = levelSql(levelOf(scope), row, accessSql.parameters, "few");
-  const beyond = sql`select from ${row.table} where ${owned} order by ${row.ownerId} offset ${literal(most)} limit 1`;
-  return (await db.query(beyond, { prepare: true })).length === 0;
-}
-
-/** Selects the viewable matches among the organization's next `count`. For a very wide reach, they often fill the page. */
-function viewableAmongNext(accessSql: AccessSql, request: PageRequest, count: number): Sql {
-  const { row } = request;
-  const all = { ...request, select: raw("*"), withKeys: false, limit: count };
-  const next = rowsSql(all, levelSql("ORGANIZATION", row, accessSql.parameters, "walk"), row.organizationId);
-  const isWanted = and(accessSql.within(request.scope, row, "walk"), request.narrowing);
-  return rowsSql(among(request, next), rowByRow(isWanted), row.organizationId);
 }

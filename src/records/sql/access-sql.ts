@@ -1,13 +1,13 @@
 import { atLeast, type Level } from "../../access/levels.js";
 import { covers, levelOf, type Scope } from "../../access/scope.js";
-import { and, FALSE, opaque, type Sql, sql, TRUE } from "../../database/sql.js";
+import { and, FALSE, type Sql, sql, TRUE } from "../../database/sql.js";
 import { type Field, hasOwnerColumn } from "../entities/entity.js";
 import type { IdList } from "../viewer/reach-lists.js";
 import type { Viewer } from "../viewer/viewer.js";
 import { listedOwners } from "./level-sql.js";
 import { type Row, type TableRow, tableRow } from "./row.js";
 import { relationshipSql, scopeParts, scopeSql } from "./scope-sql.js";
-import { isScan, type Use, type ViewerSql, viewerSql } from "./viewer-sql.js";
+import { isScan, type Use, type ViewerSql, viewerSql, withOpaqueIds } from "./viewer-sql.js";
 
 /** A column as the viewer sees it: `value` where `visible` holds, and null elsewhere. */
 export interface MaskedColumn {
@@ -21,19 +21,25 @@ export function masked({ value, visible }: MaskedColumn): Sql {
 
 /** One viewer's scopes as SQL. Every statement about records takes its conditions from here. */
 export class AccessSql {
-  /** The viewer as a statement's parameters. */
-  readonly parameters: ViewerSql;
-  /** The same, for prepared statements, whose one plan serves every viewer. */
-  readonly preparedParameters: ViewerSql;
+  private withOpaqueIds?: AccessSql;
 
-  constructor(readonly viewer: Viewer) {
-    this.parameters = viewerSql(viewer);
-    const { unitIds, teamIds } = this.parameters;
-    this.preparedParameters = { ...this.parameters, unitIds: opaque(unitIds), teamIds: opaque(teamIds) };
+  constructor(
+    readonly viewer: Viewer,
+    /** The viewer as a statement's parameters. */
+    readonly parameters: ViewerSql = viewerSql(viewer),
+  ) {}
+
+  /** The same conditions for prepared statements, whose one plan serves every viewer. */
+  get prepared(): AccessSql {
+    if (!this.withOpaqueIds) {
+      const prepared = new AccessSql(this.viewer, withOpaqueIds(this.parameters));
+      this.withOpaqueIds = prepared.withOpaqueIds = prepared;
+    }
+    return this.withOpaqueIds;
   }
 
   within(scope: Scope, row: Row, use: Use): Sql {
-    return scopeSql(scope, row, isScan(use) ? this.parameters : this.preparedParameters, use);
+    return scopeSql(scope, row, (isScan(use) ? this : this.prepared).parameters, use);
   }
 
   viewable(row: Row, use: Use): Sql {
@@ -85,6 +91,6 @@ export class AccessSql {
     const { policy } = this.viewer;
     const narrow: Level[] = ["USER", "BUSINESS_UNIT", "DIVISION"];
     const levels = [...narrow.filter((level) => policy.uses(level)), "ORGANIZATION" as const];
-    return relationshipSql(levels, row, this.preparedParameters);
+    return relationshipSql(levels, row, this.prepared.parameters);
   }
 }

@@ -33,6 +33,15 @@ export function indexUseOf(entity: Entity, filter: unknown, search?: string | nu
   return bestOf([...uses, TRIGRAM.test(search ?? "") ? "match" : "none"]);
 }
 
+/** The filter's one comparison, such as `{ email: { eq: "a@example.com" } }`, if it has nothing else. */
+export function soleComparison(filter: unknown): { key: string; operator: string; operand: unknown } | undefined {
+  const [part, ...otherParts] = givenEntries(filter);
+  const [comparison, ...others] = givenEntries(part?.[1]);
+  if (!part || !comparison || otherParts.length + others.length > 0) return undefined;
+  const [operator, operand] = comparison;
+  return typeof operand === "object" ? undefined : { key: part[0], operator, operand };
+}
+
 /** Whether the filter requires the field of that name to start with some text. */
 export function asksForPrefix(filter: unknown, name: string): boolean {
   return givenEntries(filter).some(([key, part]) =>
@@ -48,10 +57,12 @@ function useOfPart(entity: Entity, key: string, part: unknown): IndexUse {
   }
   if (key === "workflowStep") return "step";
   const field = entity.fields.find(({ inputName }) => inputName === key);
+  const operators = givenEntries(part).map(([operator]) => operator);
+  // The unique index of such a field, which is `externalId`, starts with the plain value.
+  if (field?.newcomer?.isCaseSensitive && (operators.includes("eq") || operators.includes("in"))) return "lookup";
   if (!(field ? isIndexed(entity, field) || field.facet : key === "id" || key === "ownerId" || TIMESTAMPS.has(key))) {
     return "none";
   }
-  const operators = givenEntries(part).map(([operator]) => operator);
   if (operators.some((operator) => EXACT_OPERATORS.includes(operator))) return hasFewValues(field) ? "range" : "lookup";
   if (operators.includes("startsWith")) return "match";
   return operators.some((operator) => RANGE_OPERATORS.includes(operator)) ? "range" : "none";

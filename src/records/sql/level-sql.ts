@@ -59,8 +59,11 @@ function unitOwned(level: Level, row: Row, viewer: ViewerSql, use: Use): Sql {
 function assignedSql(level: Level, row: Row, viewer: ViewerSql, use: Use): Sql {
   const users = listedOwners(level, row, viewer);
   const units = viewer.lists.divisionUnits;
-  if (use === "whole" && level === "DIVISION" && viewer.lists.isDivisionNearlyAll && !mayLackOwner(row.entity)) {
-    return isNoOutsider(row.ownerId, assignments(level, viewer));
+  const outsiders = use === "table" ? outsidersOf(level, row, viewer) : undefined;
+  if (outsiders) {
+    // `unnest` hides their number from the planner, which would not hash them if it expected very many.
+    return sql`case when ${outsiders.isCurrent} then ${row.ownerId} <> all(${outsiders.cached})
+      else ${row.ownerId} not in (select unnest(${outsiders.anew})) end`;
   }
   if (isScan(use) && level === "DIVISION" && !users?.isShort && units?.isShort) {
     // With `= any`, PostgreSQL may test an owner by searching the index once for every unit, which it takes to be cheap.
@@ -98,13 +101,24 @@ function isAmong(id: Sql, list: IdList): Sql {
 }
 
 /**
- * Tests the owner against the few users who are not assigned, which is quicker than against the many who are. That is
- * the same only for an owner who is certain to be a user, as the foreign key of a record's table ensures. The array
- * hides their number from the planner, which would not hash them if it expected very many.
+ * The users who are not in the viewer's division, as `uuid[]`. A cached list that missed a new user would open that
+ * user's records. So a statement must itself test that the list `isCurrent`, and otherwise find them `anew`.
  */
-function isNoOutsider(owner: Sql, assigned: Sql): Sql {
-  const outsiders = sql`select u.id from users u where not exists (select from ${assigned} and a.user_id = u.id)`;
-  return sql`${owner} not in (select unnest(array(${outsiders})))`;
+export type Outsiders = Record<"cached" | "isCurrent" | "anew", Sql>;
+
+/**
+ * Defined if few users are outside the division and many are in it. The level then reaches every other owner who is
+ * certain to be a user, as the foreign key of a record's table ensures.
+ */
+export function outsidersOf(level: Level, { entity }: Row, viewer: ViewerSql): Outsiders | undefined {
+  const list = viewer.lists.divisionOutsiders;
+  if (!list || level !== "DIVISION" || entity.ownership !== "USER" || mayLackOwner(entity)) return undefined;
+  return {
+    cached: list.array,
+    isCurrent: sql`(select version = ${list.version}::bigint from access_state)`,
+    anew: sql`array(
+      select u.id from users u where not exists (select from ${assignments(level, viewer)} and a.user_id = u.id))`,
+  };
 }
 
 function inTree(owner: Sql, member: Sql, source: Sql, use: Use): Sql {

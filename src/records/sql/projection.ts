@@ -29,15 +29,21 @@ export const CURSOR = "(cursor)";
 /** Put into SelectedFields if the reader will ask whether the list has more pages. */
 export const MORE = "(more)";
 
-/** Selects a RecordRow from a viewable row. Hidden values are null before they leave the database. */
-export function projection(accessSql: AccessSql, row: TableRow, wanted?: SelectedFields): Sql {
+/** Put into SelectedFields if the reader will ask for the owner's record. */
+export const OWNER = "(owner)";
+
+/**
+ * Selects a RecordRow from a viewable row. Hidden values are null before they leave the database. `prefix` starts each
+ * column's name, and can only be given together with `wanted`.
+ */
+export function projection(accessSql: AccessSql, row: TableRow, wanted?: SelectedFields, prefix = ""): Sql {
   const { entity } = row;
-  const columns = [row.id];
+  const columns = [prefix ? sql`${row.id} as ${identifier(`${prefix}id`)}` : row.id];
   const add = (name: string, value: () => Sql, as = name): void => {
-    if (!wanted || wanted.has(name)) columns.push(sql`${value()} as ${identifier(as)}`);
+    if (!wanted || wanted.has(name)) columns.push(sql`${value()} as ${identifier(prefix + as)}`);
   };
   add("organizationId", () => row.organizationId);
-  add("ownerId", () => row.ownerId);
+  add(wanted?.has(OWNER) ? OWNER : "ownerId", () => row.ownerId, "ownerId");
   add("ownerName", () => ownerNameSql(entity.ownership, row.ownerId));
   add("createdAt", () => row.column("created_at"));
   add("updatedAt", () => row.column("updated_at"));

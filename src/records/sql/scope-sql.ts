@@ -1,6 +1,6 @@
 import { atLeast, type Level } from "../../access/levels.js";
 import { type Grant, OWN, type Scope } from "../../access/scope.js";
-import { and, FALSE, join, not, or, raw, rowByRow, type Sql, sql, TRUE } from "../../database/sql.js";
+import { and, FALSE, join, NO_WORKERS, not, or, raw, rowByRow, type Sql, sql, TRUE } from "../../database/sql.js";
 import type { GrantKind } from "../grants/grant-kind.js";
 import type { Rules } from "../sharing-rules/rule.js";
 import { levelSql } from "./level-sql.js";
@@ -31,12 +31,10 @@ export function scopeSql(scope: Scope, row: Row, viewer: ViewerSql, use: Use): S
  * The rows must be those of the entity's own table.
  */
 export function scopeParts(scope: Scope, row: Row, viewer: ViewerSql, also: Sql): Sql[] {
-  const use = also === TRUE ? "whole" : "scan";
   const parts = scope.map((grant, index) => {
     // A rule can open much of the table, and then a list of owners is quicker than asking the unit tree for each row.
-    const isByRule = row.entity.grantKinds.some(({ name, countsRule }) => countsRule && grant.kinds.includes(name));
-    const isNew = not(scopeSql(scope.slice(0, index), row, viewer, isByRule ? "walk" : "few"));
-    if (grant.kinds.length === 0) return and(...grantSql(grant, row, viewer, use), also, isNew);
+    const isNew = not(scopeSql(scope.slice(0, index), row, viewer, isByRule(grant, row) ? "walk" : "few"));
+    if (grant.kinds.length === 0) return and(...grantSql(grant, row, viewer, "table"), also, isNew);
     return indexedGrantSql(grant, row, viewer, and(also, isNew));
   });
   // A grant can be known to open nothing, as that of sharing rules is for a viewer whom no rule names.
@@ -48,8 +46,13 @@ export function scopeParts(scope: Scope, row: Row, viewer: ViewerSql, also: Sql)
 export function indexedGrantSql(grant: Grant, row: Row, viewer: ViewerSql, also: Sql): Sql {
   const [indexed = TRUE] = grantSql(grant, row, viewer, "scan");
   const others = grantSql(grant, row, viewer, "few").slice(1);
-  return and(indexed, rowByRow(and(...others, also)));
+  // Not knowing the grantees, PostgreSQL expects a share of the whole table, and would start workers for a few rows.
+  const withoutWorkers = viewer.areIdsOpaque && !isByRule(grant, row) ? NO_WORKERS : TRUE;
+  return and(indexed, rowByRow(and(...others, also, withoutWorkers)));
 }
+
+const isByRule = ({ kinds }: Grant, { entity }: Row): boolean =>
+  entity.grantKinds.some(({ name, countsRule }) => countsRule && kinds.includes(name));
 
 /** Selects a Relationship. Its level is the first of `levels`, in rising order, that reaches the row, or else Global. */
 export function relationshipSql(levels: readonly Level[], row: Row, viewer: ViewerSql): Sql {

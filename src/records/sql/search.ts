@@ -23,19 +23,30 @@ const PHONE_PART = /^[\d()./+\u2010-\u2015\u2212-]+$/;
 /** A search with fewer digits is not treated as a phone number, so that 1.5 does not find 15. */
 const FEWEST_PHONE_DIGITS = 5;
 
-function wordsOf(search: string | null | undefined): Word[] {
+/** A word of up to this many letters is often a part of many longer ones. */
+const SHORT_WORD = 4;
+
+const split = (search: string | null | undefined): string[] => search?.split(/\s+/).filter(Boolean) ?? [];
+
+export const isOneWord = (search: string | null | undefined): boolean => split(search).length === 1;
+export const hasOnlyShortWords = (search: string | null | undefined): boolean =>
+  split(search).every((word) => word.length <= SHORT_WORD);
+
+/** Without an index to use, each pattern is a subquery, so that a prepared statement makes it once and not for each row. */
+function wordsOf(search: string | null | undefined, usesIndex = true): Word[] {
   if (!search) return [];
   refuseUnstorable(search, "search");
   if (search.length > MAX_STRING_LENGTH) {
     throw limitExceeded(`search may hold at most ${MAX_STRING_LENGTH} characters.`, "search");
   }
-  const words = search.split(/\s+/).filter(Boolean);
+  const words = split(search);
   const digitsOf = (word: string): string => (PHONE_PART.test(word) ? word.replace(/\D/g, "") : "");
   const isPhone = words.map(digitsOf).join("").length >= FEWEST_PHONE_DIGITS;
   return [...new Set(words)].map((word) => {
     const digits = isPhone ? digitsOf(word) : "";
+    const pattern = containing(foldSearch(sql`${word}::text`));
     return {
-      folded: containing(foldSearch(sql`${word}::text`)),
+      folded: usesIndex ? pattern : sql`(select ${pattern})`,
       digits: digits ? sql`${`%${digits}%`}::text` : undefined,
       isPunctuated: digits !== word,
       isTooShort: word.normalize("NFKD").replace(/\p{Mn}/gu, "").length < 3,
@@ -57,8 +68,13 @@ export function nameSearchSql(name: Sql, search: string | null | undefined): Sql
 }
 
 /** The condition that every word of the search occurs in some text field that the viewer may see on that row. */
-export function searchSql(accessSql: AccessSql, row: TableRow, search: string | null | undefined): Sql {
-  const words = wordsOf(search);
+export function searchSql(
+  accessSql: AccessSql,
+  row: TableRow,
+  search: string | null | undefined,
+  usesIndex = true,
+): Sql {
+  const words = wordsOf(search, usesIndex);
   if (words.length === 0) return TRUE;
   const text = searchText(row.entity, `${row.alias}.`);
   if (!text) return FALSE;

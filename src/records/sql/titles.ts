@@ -1,4 +1,4 @@
-import { and, join, raw, type Sql, sql } from "../../database/sql.js";
+import { and, FALSE, join, raw, type Sql, sql } from "../../database/sql.js";
 import type { Field } from "../entities/entity.js";
 import { type AccessSql, masked } from "./access-sql.js";
 import { OWNER_TABLES } from "./names.js";
@@ -26,12 +26,27 @@ function joined(rows: Sql, alias: string, id: Sql, condition?: Sql): Joined {
   return { join: sql`left join (${rows}) ${raw(alias)} on ${on}`, id: joinedId, title };
 }
 
+/** Each of the viewer's grants on the target gets a join of its own, since an index can serve each but not their `or`. */
 export function joinedTarget(accessSql: AccessSql, row: TableRow, field: Field, alias: string): Joined {
   const { value, visible } = accessSql.field(row, field, "scan");
   const target = tableRow(accessSql.viewer.catalog.targetOf(field), alias);
-  const viewable = sql`select ${target.id}, ${titleSql(accessSql, target)} as title from ${target.table}
-    where ${accessSql.viewable(target, "scan")}`;
-  return joined(viewable, alias, value, visible);
+  const [first = FALSE, ...others] = accessSql.viewer.policy
+    .record(target.entity, "VIEW")
+    .map((grant) => accessSql.within([grant], target, grant.kinds.length === 0 ? "table" : "scan"))
+    .filter((where) => where !== FALSE);
+  const each = [first, ...others].map((where, index) => {
+    const rows = sql`select ${target.id}, ${titleSql(accessSql, target)} as title from ${target.table} where ${where}`;
+    return joined(rows, `${alias}_${index}`, value, visible);
+  });
+  const ofAny = (column: "id" | "title"): Sql => sql`coalesce(${join(each.map((one) => one[column]))})`;
+  return {
+    join: join(
+      each.map((one) => one.join),
+      " ",
+    ),
+    id: ofAny("id"),
+    title: ofAny("title"),
+  };
 }
 
 /** The title is `ownerName`, which shows wherever the record does. Undefined under ownership NONE. */

@@ -1,7 +1,7 @@
-import { type Sql, uuid, uuids } from "../../database/sql.js";
+import { opaque, type Sql, uuid, uuids } from "../../database/sql.js";
 import type { Identity } from "../grants/grant-kind.js";
 import type { Rules } from "../sharing-rules/rule.js";
-import type { ReachLists } from "../viewer/reach-lists.js";
+import type { IdList, ReachLists } from "../viewer/reach-lists.js";
 import type { Viewer } from "../viewer/viewer.js";
 
 /** A viewer as SQL expressions: parameters for one viewer, or columns where one statement judges many users. */
@@ -10,18 +10,19 @@ export interface ViewerSql extends Identity<Sql, Sql> {
   rules: Rules;
   /** Whether `unitIds` holds any, where that is known before the statement runs. */
   hasUnits?: boolean;
+  areIdsOpaque?: boolean;
 }
 
 /**
  * How a statement finds the rows that a condition tests. With `few`, it has found a few rows already, usually by id.
  * With `walk`, it reads an index in order and tests each row until a page is full. With `scan`, it wants all rows that
- * match. Two kinds of scan say more. `whole` has no other condition, and is only for rows of the entity's own table.
+ * match. Two kinds of scan say more. `table` is only for rows of the entity's own table.
  * `nested` is for a subquery that may run for a few outer rows or for all, which only the planner can tell. It
  * suits pages, and not totals, since it keeps PostgreSQL from reading in parallel.
  *
  * This decides which form of the condition is fastest, and never changes its meaning.
  */
-export type Use = "few" | "walk" | "scan" | "whole" | "nested";
+export type Use = "few" | "walk" | "scan" | "table" | "nested";
 
 export const isScan = (use: Use): boolean => use !== "few" && use !== "walk";
 
@@ -36,5 +37,23 @@ export function viewerSql(viewer: Viewer): ViewerSql {
     lists: viewer.lists,
     rules: { list: viewer.rules, areViewers: true },
     hasUnits: viewer.unitIds.length > 0,
+  };
+}
+
+/** Hides the viewer's lists of ids from the planner. */
+export function withOpaqueIds(viewer: ViewerSql): ViewerSql {
+  const hide = <List extends IdList>(list?: List): List | undefined => list && { ...list, array: opaque(list.array) };
+  const { unitIds, teamIds, lists } = viewer;
+  return {
+    ...viewer,
+    areIdsOpaque: true,
+    unitIds: opaque(unitIds),
+    teamIds: opaque(teamIds),
+    lists: {
+      unitUsers: hide(lists.unitUsers),
+      divisionUnits: hide(lists.divisionUnits),
+      divisionUsers: hide(lists.divisionUsers),
+      divisionOutsiders: hide(lists.divisionOutsiders),
+    },
   };
 }

@@ -1,5 +1,5 @@
 import { one, type Queryable } from "../../database/database.js";
-import { rowByRow, type Sql, sql, uuids } from "../../database/sql.js";
+import { type Sql, sql, uuids } from "../../database/sql.js";
 
 /** Sorted ids in PostgreSQL's binary form, which it takes back without parsing. */
 export interface IdList {
@@ -17,8 +17,8 @@ export interface ReachLists {
   unitUsers?: IdList;
   divisionUnits?: IdList;
   divisionUsers?: IdList;
-  /** Set if the division's users are too many to list, and seem to be nearly all users. No answer depends on it. */
-  isDivisionNearlyAll?: boolean;
+  /** Where the division's users are too many to list: all other users, as of that access version. */
+  divisionOutsiders?: IdList & { version: string };
 }
 
 export interface ListSizes {
@@ -26,16 +26,18 @@ export interface ListSizes {
   maxListedOwners: number;
   /** Up to this size, a list counts as short. */
   maxShortList: number;
-  /** From this share of all users on, a division counts as nearly all of them. */
-  nearlyAllShare: number;
+  /** Up to this many users outside a large division are cached as a list. */
+  maxOutsiders: number;
 }
 
 const ARRAY_HEADER_BYTES = 20;
 const BYTES_PER_ID = 20;
-const SAMPLED_USERS = 100;
 
-export const bytesOf = ({ unitUsers, divisionUnits, divisionUsers }: ReachLists): number =>
-  [unitUsers, divisionUnits, divisionUsers].reduce((sum, list) => sum + (list?.size ?? 0) * BYTES_PER_ID, 500);
+export const bytesOf = ({ unitUsers, divisionUnits, divisionUsers, divisionOutsiders }: ReachLists): number =>
+  [unitUsers, divisionUnits, divisionUsers, divisionOutsiders].reduce(
+    (sum, list) => sum + (list?.size ?? 0) * BYTES_PER_ID,
+    500,
+  );
 
 /** Selects the `id` of the units, given as `uuid[]`, and of all below them. */
 export const divisionSql = (units: Sql): Sql => sql`
@@ -55,7 +57,7 @@ export async function loadReachLists(db: Queryable, unitIds: readonly string[], 
       select a.user_id from unnest(${array}) u(id)
       cross join lateral (select user_id from user_units where unit_id = u.id offset 0) a limit ${limit}) found)`;
   const row = await one(
-    db.query<Record<keyof ReachLists, Buffer | null>>(
+    db.query<Record<"unitUsers" | "divisionUnits" | "divisionUsers", Buffer | null>>(
       sql`
         with division as materialized (
           select case when count(*) < ${limit} then array_agg(id order by id) end as ids
@@ -67,24 +69,31 @@ export async function loadReachLists(db: Queryable, unitIds: readonly string[], 
       { prepare: true },
     ),
   );
-  const lists = {
+  return {
     unitUsers: idList(row.unitUsers, sizes),
     divisionUnits: idList(row.divisionUnits, sizes),
     divisionUsers: idList(row.divisionUsers, sizes),
   };
-  if (lists.divisionUsers || !lists.divisionUnits) return lists;
-  return { ...lists, isDivisionNearlyAll: (await shareAssigned(db, lists.divisionUnits)) >= sizes.nearlyAllShare };
 }
 
-/** Estimates from a sample what share of all users is assigned to these units. */
-async function shareAssigned(db: Queryable, units: IdList): Promise<number> {
-  const isAssigned = sql`exists (
-    select from user_units a where a.user_id = u.id and ${rowByRow(sql`a.unit_id = any(${units.array})`)} offset 0)`;
-  const { share } = await one(
-    db.query<{ share: number }>(sql`
-      select avg(${isAssigned}::int)::float8 as share from (select id from users order by id limit ${SAMPLED_USERS}) u`),
+/**
+ * Adds the users outside a division whose own users are too many to list. That reads all users, and any new user
+ * changes it, so it is loaded apart from the other lists, and only for a viewer who has Division level.
+ */
+export async function withOutsiders(db: Queryable, lists: ReachLists, sizes: ListSizes): Promise<ReachLists> {
+  if (lists.divisionUsers || !lists.divisionUnits) return lists;
+  const limit = sql`${sizes.maxOutsiders + 1}::int`;
+  const { ids, version } = await one(
+    db.query<{ ids: Buffer | null; version: string }>(sql`
+      select case when count(*) < ${limit} then array_send(coalesce(array_agg(id order by id), '{}')) end as ids,
+        (select version from access_state)
+      from (
+        select u.id from users u where not exists (
+          select from user_units a where a.user_id = u.id and a.unit_id = any(${lists.divisionUnits.array}))
+        limit ${limit}) outsiders`),
   );
-  return share;
+  const outsiders = idList(ids, sizes);
+  return outsiders ? { ...lists, divisionOutsiders: { ...outsiders, version } } : lists;
 }
 
 function idList(bytes: Buffer | null, { maxShortList }: ListSizes): IdList | undefined {

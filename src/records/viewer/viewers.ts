@@ -5,7 +5,7 @@ import { raw, sql } from "../../database/sql.js";
 import { Catalog } from "../entities/catalog.js";
 import type { Entity } from "../entities/entity.js";
 import { loadViewer } from "./load-viewer.js";
-import { bytesOf, type ListSizes, loadReachLists, type ReachLists } from "./reach-lists.js";
+import { bytesOf, type ListSizes, loadReachLists, type ReachLists, withOutsiders } from "./reach-lists.js";
 import type { Principal, Versions, Viewer } from "./viewer.js";
 
 /** Selects Versions from `access_state`. */
@@ -57,6 +57,6 @@ export class Viewers {
     if (unitIds.length === 0 || !(policy.uses("BUSINESS_UNIT") || policy.uses("DIVISION"))) return {};
     const lists = this.lists.get(reachStamp) ?? (await loadReachLists(db, unitIds, this.sizes));
     this.lists.set(reachStamp, lists);
-    return lists;
+    return policy.uses("DIVISION") ? withOutsiders(db, lists, this.sizes) : lists;
   }
 }

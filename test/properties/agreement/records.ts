@@ -2,7 +2,7 @@ import { expect } from "vitest";
 import { listName, lookupName } from "../../model/names.js";
 import type { Viewer } from "../../model/random-world.js";
 import type { Random } from "../../model/random.js";
-import { asSeen, selectionOf } from "../../model/reading.js";
+import { askOwners, asSeen, plainUserFields, selectionOf } from "../../model/reading.js";
 import { seenRecord, visibleRows } from "../../model/expected-records.js";
 import { Rights } from "../../model/rights.js";
 import { type Row, World } from "../../model/world.js";
@@ -83,6 +83,24 @@ export async function checkRecords({ client, rights }: Viewer, random: Random, t
     tally.add(
       "transition available",
       expected.some(({ workflows }) => workflows.some((state) => state.availableTransitions.length > 0)),
+    );
+  }
+}
+
+/** An owner that comes with a page is hidden and masked like any other record. */
+export async function checkOwners({ client, rights }: Viewer, tally: Tally) {
+  const { world } = rights;
+  for (const { id, owner } of await askOwners(client, world)) {
+    const { ownerId } = world.row(id);
+    const seen = seenRecord(rights, world.row(ownerId));
+    const fields = seen?.entity === "User" ? plainUserFields(world) : [];
+    expect(owner).toEqual(
+      seen && { id: seen.id, ...Object.fromEntries(fields.map((name) => [name, seen.values[name]])) },
+    );
+    tally.add("owner hidden", Boolean(ownerId) && !seen);
+    tally.add(
+      "owner with a hidden field",
+      fields.some((name) => seen.hiddenFields.includes(name)),
     );
   }
 }

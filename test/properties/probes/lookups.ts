@@ -1,11 +1,11 @@
 import { lookupName } from "../../model/names.js";
-import { selectionOf } from "../../model/reading.js";
+import { askOwners, selectionOf } from "../../model/reading.js";
 import type { Probe } from "../probe.js";
 
-/** Every record by id, hidden ones included, with its fields, `access`, steps and shares. */
+/** Every record by id, hidden ones included, with its fields, `access`, steps and shares, and the owners on pages. */
 export default {
   async ask({ world, client, random }) {
-    const answers = [];
+    const answers = [await askOwners(client, world)];
     for (const entity of world.entities) {
       const lookups = world
         .all(entity.name)
