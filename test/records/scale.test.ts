@@ -4,6 +4,7 @@ import { tagForName } from "../../src/records/ids.js";
 import * as op from "../generated/graphql.js";
 import { Client } from "../support/client.js";
 import { eventually } from "../support/process.js";
+import { withRoomLeft } from "../support/room-left.js";
 import { startTestServer, useServer } from "../support/server.js";
 import { SHAPE_TUNINGS } from "../support/tunings.js";
 
@@ -81,6 +82,19 @@ describe("a unit of 150 owners whose records sort after 3,000 others", () => {
             .accounts;
           expect([...first.nodes, ...next.nodes].map(({ name }) => name)).toEqual(names.filter(matches).slice(0, 14));
         }
+        // Hidden records can decide the form of the SQL, so every form must use as much of the limit on size.
+        for (const narrowing of [
+          {},
+          { search: "001" },
+          { search: "zz" },
+          { filter: { name: { contains: "00" } } },
+          { filter: { name: { in: ["alpha 00001", "zulu 00001"] } } },
+          { filter: { name: { eq: "alpha 00001" } } },
+        ]) {
+          const ask = (url: string) =>
+            withRoomLeft(() => new Client(url, token).run(op.AccountsDocument, { ...narrowing, orderBy: BY_NAME }));
+          expect(await ask(other.url)).toEqual(await ask(server.url));
+        }
       } finally {
         await other.stop();
       }
@@ -132,6 +146,19 @@ it("reads a division of nearly all users without the records of the others, howe
   );
   await blocker.query("commit");
   expect(await answers).toEqual(expected);
+  expect(await ask()).toEqual(expected);
+
+  // This one is loaded with triggers off.
+  const user = idSql("User", "1");
+  await blocker.query("set session_replication_role = replica");
+  await blocker.query(`insert into users (id, organization_id, username, enabled) values (${user}, $2, $1, true)`, [
+    "insane",
+    server.mainId,
+  ]);
+  await server.sql(
+    `insert into accounts (id, organization_id, owner_id, name, employees) values (${idSql("Account", "1")}, $2, ${user}, $1, 1)`,
+    ["insane", server.mainId],
+  );
   expect(await ask()).toEqual(expected);
 });
 
@@ -237,7 +264,7 @@ describe("3,500 accounts that are shared with the viewer's team", () => {
       const from = server.statements.length;
       const { accounts } = await viewer.run(op.AccountsDocument, { orderBy: BY_NAME, first: 50 });
       expect(accounts.nodes.at(-1).name).toBe("mike 00049");
-      return server.statements.slice(from).filter((text) => text.includes("hasManyGrants")).length;
+      return server.statements.slice(from).filter((text) => text.includes("not exists (table granted")).length;
     };
     expect([await gathers(), await gathers()]).toEqual([1, 0]);
   });

@@ -74,6 +74,11 @@ it.each([
   expect((await server.admin.fail(TypeAheadDocument, variables)).code).toBe(code);
 });
 
+it("looks a repeated word up once", async () => {
+  expect(await titles("big ".repeat(60))).toEqual(["Big Müller-Werke"]);
+  expect(await server.sql("select ambit_word_starts('a b a a')::text as query")).toEqual([{ query: "'a':* & 'b':*" }]);
+});
+
 it("is served by indexes from one letter on", async () => {
   await server.sql(`
     insert into contacts (id, organization_id, owner_id, first_name, last_name, email)
@@ -89,5 +94,9 @@ it("is served by indexes from one letter on", async () => {
     const values = text.includes("ambit_word_starts") ? ["z", []] : ["z"];
     plans.push(JSON.stringify(await server.sql(`explain ${text}`, values)));
   }
-  expect(plans.map((plan) => /contacts_(?:owner_)?(\w*words)_/.exec(plan)?.[1])).toEqual(["title_words", "words", "words"]);
+  expect(plans.map((plan) => /contacts_(?:owner_)?(\w*words)_/.exec(plan)?.[1])).toEqual([
+    "title_words",
+    "words",
+    "words",
+  ]);
 });

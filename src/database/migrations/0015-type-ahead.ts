@@ -9,8 +9,9 @@ const SEPARATORS = String.raw`[\u0001-/:-@\[-\u0060{-\u00bf\u00d7\u00f7\u060c\u0
  * every database. It reads 500 characters, so that its result fits into an index entry whatever the characters are.
  *
  * `ambit_word_starts` turns such words into a query for the words that start with them. They hold neither quotes nor
- * backslashes, since those separate words. It is declared unsafe for parallel plans because PostgreSQL often expects far
- * too many matches, and starting its workers then takes ten times as long as the search.
+ * backslashes, since those separate words. Each word is kept once, as the index is read again for every repeat. It is
+ * declared unsafe for parallel plans because PostgreSQL often expects far too many matches, and starting its workers
+ * then takes ten times as long as the search.
  */
 export class TypeAhead extends Migration {
   override up(): void {
@@ -20,7 +21,9 @@ export class TypeAhead extends Migration {
         return btrim(regexp_replace(left(t, 500) collate "C", ${pg.escapeLiteral(SEPARATORS)}, ' ', 'g'));
       end $$;
 
-      create function ambit_word_starts(words text) returns tsquery language sql immutable parallel unsafe
-      return ('''' || replace(words, ' ', ''':* & ''') || ''':*')::tsquery;`);
+      create function ambit_word_starts(words text) returns tsquery language plpgsql immutable strict parallel unsafe as $$
+      begin
+        return (select string_agg(distinct '''' || word || ''':*', ' & ') from string_to_table(words, ' ') word)::tsquery;
+      end $$;`);
   }
 }

@@ -16,8 +16,11 @@ const CHARACTER_BYTES = 2;
  */
 const SHORT_TEXT = 64;
 
-/** This column also holds the steps of workflows that are hidden from the viewer, so its size must not count either. */
-const UNCOUNTED_COLUMN = "steps";
+/**
+ * `steps` also holds the steps of workflows that are hidden from the viewer, so its size must not count either. A column
+ * whose name is in parentheses comes with only some forms of a page's SQL, and hidden records can decide the form.
+ */
+const isCounted = (column: string): boolean => column !== "steps" && !column.startsWith("(");
 
 export function answerTooLarge(maxBytes: number): GraphQLError {
   const message = `The answer would take more than ${maxBytes} bytes. Ask for fewer fields, or for smaller pages.`;
@@ -48,8 +51,10 @@ export class AnswerBudget implements RowMeter {
   }
 
   countRow(row: Record<string, unknown>): void {
+    // Some forms of SQL send such a row for an empty page, where others send none.
+    if (row["(found)"] === null) return;
     let bytes = 0;
-    for (const column in row) if (column !== UNCOUNTED_COLUMN) bytes += heapBytes(row[column]);
+    for (const column in row) if (isCounted(column)) bytes += heapBytes(row[column]);
     this.spend(bytes);
   }
 

@@ -12,7 +12,8 @@ import { tableRow } from "../sql/row.js";
  *
  * Triggers on an entity's table append rows to `count_changes`. They only append, so two writers never wait for each
  * other over a count. `sumUpCounts` later moves those rows into `count_sums`, which has one row for each owner. The
- * view `record_counts` shows both tables, so its total is exact at any time.
+ * view `record_counts` shows both tables, so its total is exact at any time. `ambit__count_totals` repeats the sums for
+ * each organization as a whole, which spares the widest reaches from adding up a row for each owner.
  *
  * For example, Ann's sum is 10. She creates 2 records and assigns 1 to Bob, which appends (Ann, +2), (Ann, -1) and
  * (Bob, +1). Her count is now 10 + 2 - 1 = 11, both before and after the changes are summed up.

@@ -37,7 +37,7 @@ export interface RecordConnection extends Connection<VisibleRecord> {
 /** One list with its arguments checked. Under a parent column, it gives a connection for each parent. */
 export class Listing {
   private readonly source: ListSource;
-  /** The same condition as the source's in the form that suits a page, and what can be told of it beforehand. */
+  /** The filter and the search as a page's statement needs them, with the facts that help to choose that statement. */
   private readonly pageNarrowing: Narrowing;
   /** The filter, unless there is a search too. */
   private readonly soleFilter: unknown;

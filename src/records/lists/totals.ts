@@ -10,11 +10,13 @@ import type { ListSource } from "./source.js";
 export type Aggregate = Record<"sum" | "min" | "max" | "avg", string | null>;
 
 export async function countOf(source: ListSource, parentId: string): Promise<number> {
-  const isWhole = !source.parent && source.narrowing === TRUE && hasStoredCounts(source.row.entity);
-  const counting = isWhole
-    ? source.store.batched(source, "stored count", parentId, async () => [await storedCount(source)])
-    : total<{ count: number }>(source, "count", parentId, COUNT_COLUMNS);
-  return (await counting).count;
+  if (!source.parent && source.narrowing === TRUE && hasStoredCounts(source.row.entity)) {
+    return (await source.store.batched(source, "stored count", parentId, async () => [await storedCount(source)]))
+      .count;
+  }
+  // Hidden records can decide whether the page's statement gave the count already, so this one must not be counted.
+  const columns = { ...COUNT_COLUMNS, combined: [raw('sum(records)::int as "(count)"')] };
+  return (await total<{ "(count)": number }>(source, "count", parentId, columns))["(count)"];
 }
 
 function storedCount({ store: { db, accessSql, viewer }, row }: ListSource): Promise<{ count: number }> {

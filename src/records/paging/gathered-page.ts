@@ -4,23 +4,22 @@ import { levelOf } from "../../access/scope.js";
 import type { AccessSql } from "../sql/access-sql.js";
 import { levelSql } from "../sql/level-sql.js";
 import type { Lookup } from "../sql/lookup.js";
-import { among, type Fetched, literal, matchingParts, type PageRequest, pageRows, rowsSql } from "./page-request.js";
+import { attempt, onlyIf } from "./attempts.js";
+import { among, type Fetched, literal, matchingParts, type PageRequest, rowsSql } from "./page-request.js";
 
 // Pages that find all matches in any order, and then sort them, which also counts them. Left alone, PostgreSQL would
 // scan the index of the order, and would read the whole table if there are fewer matches than it estimates. Each
 // function gives up, and returns undefined, if it would have to read too many rows.
 
-/** The alias for the number of matches. The parentheses keep it from clashing with a field's column. */
+/** The alias for the number of matches. The parentheses keep it from clashing with a field's column, and from being counted. */
 const MATCHES = raw('"(matches)"');
-
-type CountedRow<Row> = Row & { matches: number | null };
 
 /** Selects the page, and on each of its rows the number of `matches`, which must select whole rows. */
 function sortedSql(request: PageRequest, matches: Sql): Sql {
   // PostgreSQL reads only the columns that the outermost select needs.
   const counted = { ...among(request, matches), select: sql`*, count(*) over ()::int as ${MATCHES}`, withKeys: false };
   const page = among(request, rowsSql(counted, TRUE));
-  return rowsSql({ ...page, select: sql`${request.select}, ${MATCHES} as matches` }, TRUE);
+  return rowsSql({ ...page, select: sql`${request.select}, ${MATCHES}` }, TRUE);
 }
 
 /** Selects the matches of each of the viewer's grants. */
@@ -32,7 +31,7 @@ function matchesSql(accessSql: AccessSql, request: PageRequest): Sql {
 }
 
 /** Finds the matches through whichever indexes PostgreSQL chooses. It gives up if there are more than `most`. */
-export async function gatherPage<Row>(
+export function gatherPage<Row>(
   db: Queryable,
   accessSql: AccessSql,
   request: PageRequest,
@@ -40,10 +39,10 @@ export async function gatherPage<Row>(
   prepare = false,
 ): Promise<Fetched<Row> | undefined> {
   const all = matchesSql(prepare ? accessSql.prepared : accessSql, request);
-  const statement = sortedSql(request, sql`select * from (${all}) parts limit ${literal(most + 1)}`);
-  const rows = await pageRows<CountedRow<Row>>(db, request, statement, prepare);
-  const count = rows[0]?.matches ?? 0;
-  return count > most ? undefined : { rows, count };
+  const page = sortedSql(request, sql`select * from (${all}) parts limit ${literal(most + 1)}`);
+  const fits = sql`not exists (select from ambit__page where ${MATCHES} > ${literal(most)})`;
+  const statement = sql`with ambit__page as materialized (${page}) ${onlyIf(fits, raw("table ambit__page"))}`;
+  return fetchIf(db, request, statement, prepare);
 }
 
 /**
@@ -81,18 +80,12 @@ export function testEachPage<Row>(
   return fetchIf(db, request, onlyIf(fits, sortedSql(request, matches)), prepare);
 }
 
-/** Gives no row unless the condition holds, and then does not run `page`. For an empty page it gives a row of nulls. */
-const onlyIf = (condition: Sql, page: Sql): Sql =>
-  sql`select page.* from (select where ${condition} offset 0) fits left join (${page}) page on true`;
-
 async function fetchIf<Row>(
   db: Queryable,
   request: PageRequest,
   statement: Sql,
   prepare = true,
 ): Promise<Fetched<Row> | undefined> {
-  const rows = await pageRows<CountedRow<Row>>(db, request, statement, prepare);
-  if (!rows[0]) return undefined;
-  const { matches } = rows[0];
-  return matches === null ? { rows: [], count: 0 } : { rows, count: matches };
+  const rows = await attempt<Row & { "(matches)": number }>(db, request, statement, prepare);
+  return rows && { rows, count: rows[0]?.["(matches)"] ?? 0 };
 }

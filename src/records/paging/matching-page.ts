@@ -70,7 +70,7 @@ export function viewableAmongNext(accessSql: AccessSql, request: PageRequest, co
 
 /**
  * Gives a row if at least `least` of the next `count` rows match, viewable or not. That only serves to choose between
- * statements that give the same page.
+ * statements that give the same page. The row has no columns, so it adds nothing to the size of the answer.
  */
 export function matchesAmongNext(accessSql: AccessSql, request: PageRequest, least: number, count: number): Sql {
   const { next } = nextRows(accessSql, request, count);

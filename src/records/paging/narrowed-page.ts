@@ -1,6 +1,7 @@
 import type { Queryable } from "../../database/database.js";
 import type { Sql } from "../../database/sql.js";
 import type { AccessSql } from "../sql/access-sql.js";
+import { attemptToFill } from "./attempts.js";
 import { gatherPage, lookUpPage, testEachPage } from "./gathered-page.js";
 import { matchesAmongNext, planned, sampledMatches, sortedMatches, viewableAmongNext } from "./matching-page.js";
 import { type Fetched, type PageRequest, pageRows } from "./page-request.js";
@@ -30,8 +31,9 @@ export async function narrowedPage<Row>(
     if (tested) return tested;
   }
   if (!owners?.isShort && (await isWorthAWalk(db, accessSql, request, tuning))) {
-    const met = await run(viewableAmongNext(accessSql, request, 2 * limit * tuning.walkFactor));
-    if (met.rows.length === limit) return met;
+    const walk = viewableAmongNext(accessSql, request, 2 * limit * tuning.walkFactor);
+    const rows = await attemptToFill<Row>(db, request, walk, false);
+    if (rows) return { rows };
   }
 
   // For a few owners, the index that starts with the owner suits any value, so one plan serves all.

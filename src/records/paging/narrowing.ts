@@ -16,7 +16,7 @@ export interface Narrowing {
     /** The whole narrowing in a form that is tested row by row, and whose plan does not depend on the words. */
     unindexed(): Sql;
   };
-  /** Whether the narrowing is one comparison or one word. There are few such statements, so they may be prepared. */
+  /** Whether it is one comparison or one word. Those make few different SQL texts, so preparing them fills no cache. */
   hasOneCondition?: boolean;
   lookup?: Lookup;
   indexUse?: IndexUse;

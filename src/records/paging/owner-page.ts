@@ -1,11 +1,12 @@
 import type { Level } from "../../access/levels.js";
 import { levelOf, type Scope } from "../../access/scope.js";
-import { and, FALSE, join, leading, opaque, or, raw, type Sql, sql } from "../../database/sql.js";
+import { and, FALSE, join, leading, opaque, raw, type Sql, sql } from "../../database/sql.js";
 import { selectKeys } from "../sql/keyset.js";
 import type { AccessSql } from "../sql/access-sql.js";
 import { levelSql, listedOwners, ownersSql } from "../sql/level-sql.js";
 import { indexedGrantSql } from "../sql/scope-sql.js";
 import type { ViewerSql } from "../sql/viewer-sql.js";
+import { onlyIf } from "./attempts.js";
 import { firstSql, literal, orderSql, type PageRequest, rowsOfKeysSql } from "./page-request.js";
 
 /** A number that differs between viewers, hidden from the planner so that one plan serves them all. */
@@ -50,7 +51,7 @@ export class OwnerPage {
     private readonly scope: Scope,
     private readonly request: PageRequest,
     private readonly sampleFactor: number,
-    /** If a grant has more rows than this, the page is not to be used, and each of its rows has `hasManyGrants`. */
+    /** Makes each statement an attempt, which gives up if a grant has more rows than this. See `onlyIf`. */
     private readonly mostGranted?: number,
   ) {
     this.viewer = accessSql.prepared.parameters;
@@ -149,14 +150,12 @@ export class OwnerPage {
     );
     const most = mostGranted === undefined ? raw("all") : literal(mostGranted + 1);
     const firsts = granted.map(({ name }) => sql`(select * from (table ${name} limit ${most}) g ${this.first})`);
-    const hasMany =
-      mostGranted === undefined
-        ? []
-        : granted.map(({ name }) => sql`exists (table ${name} offset ${literal(mostGranted)})`);
-    const page = rowsOfKeysSql(
-      { ...request, select: sql`${request.select}, ${or(...hasMany)} as "hasManyGrants"` },
-      sql`${join([sql`select * from (${owned}) owned`, ...firsts], " union ")} ${this.first}`,
-    );
+    const picked = sql`${join([sql`select * from (${owned}) owned`, ...firsts], " union ")} ${this.first}`;
+    let page = rowsOfKeysSql(request, picked);
+    if (mostGranted !== undefined) {
+      const areFew = granted.map(({ name }) => sql`not exists (table ${name} offset ${literal(mostGranted)})`);
+      page = onlyIf(and(...areFew), page);
+    }
     return gathered.length > 0 ? sql`with ${join(gathered)} ${page}` : page;
   }
 }

@@ -4,6 +4,7 @@ import type { Queryable } from "../../database/database.js";
 import { type Sql, TRUE } from "../../database/sql.js";
 import { hasOwnerColumn } from "../entities/entity.js";
 import type { AccessSql } from "../sql/access-sql.js";
+import { attempt, attemptToFill } from "./attempts.js";
 import { grantHints, hintKey } from "./grant-hints.js";
 import { planned, viewableAmongNext } from "./matching-page.js";
 import { narrowedPage } from "./narrowed-page.js";
@@ -52,8 +53,9 @@ export async function fetchPage<Row>(
     );
   }
   if (owners === Infinity) {
-    const nearby = await run(viewableAmongNext(accessSql, request, limit * Math.min(2, tuning.walkFactor)), true);
-    if (nearby.rows.length === limit) return nearby;
+    const nearby = viewableAmongNext(accessSql, request, limit * Math.min(2, tuning.walkFactor));
+    const rows = await attemptToFill<Row>(db, request, nearby, true);
+    if (rows) return { rows };
   }
   return { rows: await pageByOwner<Row>(db, accessSql, request, tuning, owners) };
 }
@@ -77,8 +79,6 @@ async function pageByOwner<Row>(
   owners: number,
 ): Promise<Row[]> {
   const { scope, bounds, limit } = request;
-  const run = (statement: Sql): Promise<(Row & { hasManyGrants?: boolean })[]> =>
-    pageRows(db, request, statement, true);
   const gathering = (mostGranted?: number): Sql => {
     const page = new OwnerPage(accessSql, scope, request, tuning.sampleFactor, mostGranted);
     if (owners > tuning.maxSampledOwners) return page.walk(limit * tuning.walkFactor);
@@ -89,15 +89,16 @@ async function pageByOwner<Row>(
   const isUnderRule = accessSql.viewer.rules.some(({ entityTag }) => entityTag === request.row.entity.parent?.tag);
   const hint = grantHints.get(key) ?? (isUnderRule ? "walk" : undefined);
   if (hint === undefined) {
-    const rows = await run(gathering(tuning.maxGathered));
-    if (!rows[0]?.hasManyGrants) return rows;
+    const rows = await attempt<Row>(db, request, gathering(tuning.maxGathered), true);
+    if (rows) return rows;
     grantHints.set(key, "walk");
   }
   if (hint !== "gather") {
-    const rows = await run(viewableAmongNext(accessSql, request, limit * tuning.walkFactor));
-    if (rows.length === limit) return rows;
+    const walk = viewableAmongNext(accessSql, request, limit * tuning.walkFactor);
+    const rows = await attemptToFill<Row>(db, request, walk, true);
+    if (rows) return rows;
     // A later page may be short only because it is the last, which says nothing of the others.
     if (bounds === TRUE) grantHints.set(key, "gather");
   }
-  return run(gathering());
+  return pageRows(db, request, gathering(), true);
 }

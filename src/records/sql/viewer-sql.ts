@@ -10,6 +10,7 @@ export interface ViewerSql extends Identity<Sql, Sql> {
   rules: Rules;
   /** Whether `unitIds` holds any, where that is known before the statement runs. */
   hasUnits?: boolean;
+  /** Whether the planner is kept from seeing the ids, so that one prepared plan serves every viewer. */
   areIdsOpaque?: boolean;
 }
 

@@ -81,7 +81,7 @@ export async function loadReachLists(db: Queryable, unitIds: readonly string[], 
  * changes it, so it is loaded apart from the other lists, and only for a viewer who has Division level.
  */
 export async function withOutsiders(db: Queryable, lists: ReachLists, sizes: ListSizes): Promise<ReachLists> {
-  if (lists.divisionUsers || !lists.divisionUnits) return lists;
+  if (!lists.divisionUnits) return lists;
   const limit = sql`${sizes.maxOutsiders + 1}::int`;
   const { ids, version } = await one(
     db.query<{ ids: Buffer | null; version: string }>(sql`

@@ -15,7 +15,8 @@ const MEGABYTE = 2 ** 20;
 
 /**
  * Caches viewers by the access version, which each request reads again. After a change, reloading a viewer costs one
- * short query. The reach lists are reloaded only if the change was at or below the viewer's units.
+ * short query. The reach lists are reloaded only if the change was at or below the viewer's units. The users outside a
+ * large division are the exception: they are reloaded after any change, once for all viewers with the same units.
  */
 export class Viewers {
   private catalog?: Catalog;
@@ -53,10 +54,16 @@ export class Viewers {
     return (this.catalog = await Catalog.load(db, this.declared, this.capabilities));
   }
 
-  private async listsOf(db: Queryable, { policy, unitIds, reachStamp }: Viewer): Promise<ReachLists> {
+  private async listsOf(db: Queryable, { policy, unitIds, reachStamp, version }: Viewer): Promise<ReachLists> {
     if (unitIds.length === 0 || !(policy.uses("BUSINESS_UNIT") || policy.uses("DIVISION"))) return {};
-    const lists = this.lists.get(reachStamp) ?? (await loadReachLists(db, unitIds, this.sizes));
-    this.lists.set(reachStamp, lists);
-    return policy.uses("DIVISION") ? withOutsiders(db, lists, this.sizes) : lists;
+    const lists = await this.cachedLists(reachStamp, () => loadReachLists(db, unitIds, this.sizes));
+    if (!policy.uses("DIVISION") || lists.divisionUsers) return lists;
+    return this.cachedLists(`${reachStamp} at ${version}`, () => withOutsiders(db, lists, this.sizes));
+  }
+
+  private async cachedLists(key: string, load: () => Promise<ReachLists>): Promise<ReachLists> {
+    const lists = this.lists.get(key) ?? (await load());
+    this.lists.set(key, lists);
+    return lists;
   }
 }

@@ -6,6 +6,9 @@ import { tagForName } from "../../../dist/src/records/ids.js";
 const setting = (name: string, type: string) => `current_setting('peer.${name}')::${type}`;
 const inOrganization = `organization_id = ${setting("organization", "uuid")}`;
 
+const TOTALS = `(select entity_tag, organization_id, records from ambit__count_totals
+  union all select entity_tag, organization_id, records from count_changes) totals`;
+
 /** A function in SQL is inlined, so its statement is planned for the values of its arguments. */
 const list = (signature: string, select: string, of = "accounts") =>
   `create function peer_api.${signature} returns setof ${of} language sql stable as $$ ${select} $$;`;
@@ -42,9 +45,9 @@ export const peerFunctionsSql = (searched: string) => `
   declare owners uuid[];
   begin
     if ${setting("view", "text")} = 'GLOBAL' then
-      return (select sum(records) from record_counts where entity_tag = '${tagForName("Account")}');
+      return (select sum(records) from ${TOTALS} where entity_tag = '${tagForName("Account")}');
     elsif ${setting("view", "text")} = 'ORGANIZATION' then
-      return (select sum(records) from record_counts where entity_tag = '${tagForName("Account")}' and ${inOrganization});
+      return (select sum(records) from ${TOTALS} where entity_tag = '${tagForName("Account")}' and ${inOrganization});
     end if;
     owners := peer.owners();
     return (select sum(records) from record_counts where entity_tag = '${tagForName("Account")}' and ${inOrganization}

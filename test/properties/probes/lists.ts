@@ -1,5 +1,6 @@
 import { askPages, nestingsOf, type Page } from "../../model/lists.js";
 import { type Question, RandomQuestions } from "../../model/questions.js";
+import { withRoomLeft } from "../../support/room-left.js";
 import type { Probe, ProbeContext } from "../probe.js";
 
 function questionsOf({ world, random, secrets }: ProbeContext, count: number) {
@@ -29,7 +30,7 @@ export default {
       const nesting = random.pick(nestingsOf(world, world.entity(question.entity)));
       const nested =
         nesting && random.chance(0.5) && (await askPages(client, world, question, [{ first: 2 }], nesting));
-      answers.push({ question, pages: await askPages(client, world, question, pages), nested });
+      answers.push({ question, pages: await withRoomLeft(() => askPages(client, world, question, pages)), nested });
     }
     return answers;
   },
