@@ -8,7 +8,8 @@ const DAY = 86_400_000;
 /** Turns the time that a zone's clocks show into an instant. Luxon knows the zones; this class adds a cache. */
 export class TimeZone {
   private readonly zone: IANAZone;
-  private readonly offsetsByDay = new LRUCache<number, number>({ max: 40_000 });
+  // With `max`, each import would allocate the whole cache before it reads its first row.
+  private readonly offsetsByDay = new LRUCache<number, number>({ maxSize: 40_000, sizeCalculation: () => 1 });
 
   constructor(readonly name: string) {
     this.zone = new IANAZone(name);
