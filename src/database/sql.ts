@@ -43,9 +43,15 @@ export const jsonb = (value: unknown): Sql => sql`${JSON.stringify(value)}::json
 
 // The next few steer the planner, and change no answer.
 
+/**
+ * Hides a value from the planner. PostgreSQL plans a prepared statement anew each time, for as long as knowing its values
+ * makes the plan look cheaper, even where the plan stays the same.
+ */
+export const opaqueValue = (value: Sql): Sql => sql`(select ${value})`;
+
 class OpaqueIds extends Sql {}
 
-/** Hides a `uuid[]` from the planner, which would otherwise plan a prepared statement anew for each one. */
+/** The same for a `uuid[]`. Without the cast, `= any` would take the subquery for a list of rows. */
 export const opaque = (ids: Sql): Sql =>
   ids instanceof OpaqueIds ? ids : new OpaqueIds(["(select ", ")::uuid[]"], [ids]);
 

@@ -1,6 +1,6 @@
 import { atLeast } from "../../access/levels.js";
 import { levelOf, upTo } from "../../access/scope.js";
-import { and, join, opaque, raw, type Sql, sql, TRUE } from "../../database/sql.js";
+import { and, join, opaque, opaqueValue, raw, type Sql, sql, TRUE } from "../../database/sql.js";
 import { livesInOrganization } from "../entities/entity.js";
 import type { AccessSql } from "../sql/access-sql.js";
 import { listedOwners, outsidersOf } from "../sql/level-sql.js";
@@ -28,8 +28,9 @@ function storedCountSql(accessSql: AccessSql, { entity }: TableRow): Sql | undef
   if (level === "NONE") return undefined;
   const organizationId = livesInOrganization(entity) ? raw("c.organization_id") : NO_ID;
   const counted = ownedRow(entity, { organizationId, ownerId: raw("c.owner_id") });
+  const tag = opaqueValue(sql`${entity.tag}::text`);
   const sum = (counts: Sql, where: Sql): Sql =>
-    sql`(select coalesce(sum(c.records), 0) from ${counts} c where c.entity_tag = ${entity.tag} and ${where})`;
+    sql`(select coalesce(sum(c.records), 0) from ${counts} c where c.entity_tag = ${tag} and ${where})`;
   const byLevel = accessSql.within(upTo(level), counted, "scan");
   if (atLeast(level, "ORGANIZATION")) return sum(BY_ORGANIZATION, byLevel);
 

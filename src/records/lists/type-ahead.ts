@@ -1,6 +1,6 @@
 import { atLeast } from "../../access/levels.js";
 import { levelOf } from "../../access/scope.js";
-import { and, FALSE, join, raw, rowByRow, type Sql, sql, TRUE, uuids } from "../../database/sql.js";
+import { and, FALSE, join, opaqueValue, raw, rowByRow, type Sql, sql, TRUE, uuids } from "../../database/sql.js";
 import { badInput, limitExceeded } from "../../errors.js";
 import type { Entity, Field } from "../entities/entity.js";
 import { titleAndEmails, titleKeySql, wordSetSql, wordsSql } from "../entities/words.js";
@@ -102,8 +102,7 @@ class Search {
   /** The statement is prepared if the text and the viewer's reach make no difference to any of its plans. */
   async addTitleStarts(all: readonly TableRow[]): Promise<void> {
     const rows = all.filter(({ entity }) => entity.title.length > 0);
-    const hidden = (value: Sql): Sql => sql`(select ${value})`;
-    const fixed = rows.map((row) => this.withFixedPlan(row, this.titleStarts(row, hidden)));
+    const fixed = rows.map((row) => this.withFixedPlan(row, this.titleStarts(row, opaqueValue)));
     const planned = (row: TableRow): Sql[] => {
       const { title } = row.entity;
       // The index of titles includes hidden parts, so it cannot serve a viewer from whom some are hidden.

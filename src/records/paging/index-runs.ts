@@ -3,8 +3,8 @@ import { and, FALSE, not, or, raw, type Sql, sql, TRUE } from "../../database/sq
 import { fieldOf, type Value } from "../entities/entity.js";
 import { COLUMN_TYPES, indexedOrders } from "../entities/table.js";
 import type { AccessSql } from "../sql/access-sql.js";
-import { comparisonSql } from "../sql/comparison.js";
-import { givenEntries, RANGE_OPERATORS } from "../sql/index-use.js";
+import { rangeEndSql } from "../sql/comparison.js";
+import { givenEntries } from "../sql/index-use.js";
 import { afterSql, reversed, type SortKey } from "../sql/keyset.js";
 import type { PageRequest } from "./page-request.js";
 import type { Window } from "./window.js";
@@ -57,10 +57,8 @@ export function indexRuns(accessSql: AccessSql, request: PageRequest, window: Wi
 function rangeSql({ name, value, type }: SortKey, filter: unknown): Sql | undefined {
   const [only, ...others] = givenEntries(filter);
   const comparisons = only?.[0] === name && others.length === 0 ? givenEntries(only[1]) : [];
-  if (comparisons.length === 0 || comparisons.some(([operator]) => !RANGE_OPERATORS.includes(operator)))
-    return undefined;
-  const seen = { value, visible: TRUE };
-  return and(...comparisons.map(([operator, operand]) => comparisonSql(seen, type, operator, operand, name)));
+  const ends = comparisons.map(([operator, operand]) => rangeEndSql(value, type, operator, operand, name));
+  return ends.length > 0 && ends.every((end) => end !== undefined) ? and(...ends) : undefined;
 }
 
 /** Which rows of the run of values come after the position. Nulls sort as the largest value. */

@@ -1,6 +1,6 @@
 import type { Level } from "../../access/levels.js";
 import { levelOf, type Scope } from "../../access/scope.js";
-import { and, FALSE, join, leading, opaque, raw, type Sql, sql } from "../../database/sql.js";
+import { and, FALSE, join, leading, opaque, opaqueValue, raw, type Sql, sql } from "../../database/sql.js";
 import { selectKeys } from "../sql/keyset.js";
 import type { AccessSql } from "../sql/access-sql.js";
 import { levelSql, listedOwners, ownersSql } from "../sql/level-sql.js";
@@ -10,7 +10,7 @@ import { onlyIf } from "./attempts.js";
 import { firstSql, literal, orderSql, type PageRequest, rowsOfKeysSql } from "./page-request.js";
 
 /** A number that differs between viewers, hidden from the planner so that one plan serves them all. */
-const hidden = (count: number): Sql => sql`(select ${count}::int)`;
+const hidden = (count: number): Sql => opaqueValue(sql`${count}::int`);
 
 /**
  * Builds the SQL for one page in an indexed order, at a level that reaches records through their owners.

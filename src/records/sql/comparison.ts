@@ -1,4 +1,4 @@
-import { and, FALSE, not, or, raw, type Sql, sql } from "../../database/sql.js";
+import { and, FALSE, not, opaqueValue, or, raw, type Sql, sql } from "../../database/sql.js";
 import type { FieldType } from "../entities/entity.js";
 import { COLUMN_TYPES } from "../entities/table.js";
 import { badInput } from "../../errors.js";
@@ -9,7 +9,8 @@ import type { MaskedColumn } from "./access-sql.js";
 
 const EQUALITY = ["eq", "in", "isNull"] as const;
 const TEXTUAL = [...EQUALITY, "eqIgnoreCase", "contains", "startsWith"] as const;
-const ORDERED = [...EQUALITY, "gt", "gte", "lt", "lte"] as const;
+export const RANGE_OPERATORS = ["gt", "gte", "lt", "lte"] as const;
+const ORDERED = [...EQUALITY, ...RANGE_OPERATORS] as const;
 export type Operator = (typeof TEXTUAL | typeof ORDERED)[number];
 
 export const OPERATORS: Record<FieldType, readonly Operator[]> = {
@@ -41,6 +42,20 @@ export function comparisonSql(
   if (known !== "isNull") return and(test(seen.value, type, known, operand, name), seen.visible);
   if (parseTyped("BOOLEAN", operand, name)) return or(sql`${seen.value} is null`, not(seen.visible));
   return and(sql`${seen.value} is not null`, seen.visible);
+}
+
+/** One end of a range, in a form whose plan serves every operand. Undefined if the operator is of another kind. */
+export function rangeEndSql(
+  value: Sql,
+  type: FieldType,
+  operator: string,
+  operand: unknown,
+  name: string,
+): Sql | undefined {
+  const known = RANGE_OPERATORS.find((candidate) => candidate === operator);
+  if (!known) return undefined;
+  const end = sql`${parseTyped(type, operand, name)}::${raw(COLUMN_TYPES[type])}`;
+  return sql`${value} ${SIGNS[known]} ${opaqueValue(end)}`;
 }
 
 function test(value: Sql, type: FieldType, operator: Exclude<Operator, "isNull">, operand: unknown, name: string): Sql {

@@ -1,6 +1,7 @@
 import type { Entity, Field } from "../entities/entity.js";
 import { isIndexed } from "../entities/table.js";
 import { TIMESTAMPS } from "./order.js";
+import { RANGE_OPERATORS } from "./comparison.js";
 
 /**
  * What indexes can do for a filter or a search, from the most to the least. This is a guess from the form of the
@@ -16,7 +17,6 @@ export type IndexUse = (typeof BEST_FIRST)[number];
 
 const BEST_FIRST = ["lookup", "match", "range", "step", "none"] as const;
 const EXACT_OPERATORS = ["eq", "in", "eqIgnoreCase"];
-export const RANGE_OPERATORS = ["gt", "gte", "lt", "lte"];
 /** A trigram index needs three letters or digits in a row. */
 const TRIGRAM = /[\p{L}\p{N}]{3}/u;
 
@@ -65,7 +65,7 @@ function useOfPart(entity: Entity, key: string, part: unknown): IndexUse {
   }
   if (operators.some((operator) => EXACT_OPERATORS.includes(operator))) return hasFewValues(field) ? "range" : "lookup";
   if (operators.includes("startsWith")) return "match";
-  return operators.some((operator) => RANGE_OPERATORS.includes(operator)) ? "range" : "none";
+  return RANGE_OPERATORS.some((operator) => operators.includes(operator)) ? "range" : "none";
 }
 
 const hasFewValues = (field?: Field): boolean =>

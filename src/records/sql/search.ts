@@ -1,4 +1,4 @@
-import { and, FALSE, or, raw, rowByRow, type Sql, sql, TRUE } from "../../database/sql.js";
+import { and, FALSE, opaqueValue, or, raw, rowByRow, type Sql, sql, TRUE } from "../../database/sql.js";
 import { isSearched } from "../entities/entity.js";
 import { mayHoldPhone, searchDigits, searchText } from "../entities/table.js";
 import { limitExceeded } from "../../errors.js";
@@ -46,7 +46,7 @@ function wordsOf(search: string | null | undefined, usesIndex = true): Word[] {
     const digits = isPhone ? digitsOf(word) : "";
     const pattern = containing(foldSearch(sql`${word}::text`));
     return {
-      folded: usesIndex ? pattern : sql`(select ${pattern})`,
+      folded: usesIndex ? pattern : opaqueValue(pattern),
       digits: digits ? sql`${`%${digits}%`}::text` : undefined,
       isPunctuated: digits !== word,
       isTooShort: word.normalize("NFKD").replace(/\p{Mn}/gu, "").length < 3,
