@@ -1,6 +1,12 @@
 import { beforeAll, expect, it, onTestFinished } from "vitest";
-import { CreateCustomRecordDocument, CreateEntityDocument, TypeAheadDocument } from "../generated/graphql.js";
+import {
+  CreateCustomRecordDocument,
+  CreateEntityDocument,
+  ShareRecordDocument,
+  TypeAheadDocument,
+} from "../generated/graphql.js";
 import { Client } from "../support/client.js";
+import { withRoomLeft } from "../support/room-left.js";
 import { startTestServer, useServer } from "../support/server.js";
 
 const server = useServer();
@@ -62,6 +68,26 @@ it("neither finds nor ranks by what is hidden", async () => {
   const ann = await server.make.person(["Contact VIEW ORGANIZATION", "Account VIEW USER", ...hidden]);
   await server.make.record("Account", { name: "Aa Mulch", ownerId: ann.id });
   expect(await titles("mul", {}, ann)).toEqual(["Muller", "Aa Mulch"]);
+});
+
+it("uses as much of the limit on size however many owners are in reach, and whichever matches it meets first", async () => {
+  const ann = await server.make.person(["Lead VIEW USER"]);
+  const lead = (name: string, ownerId = ann.id) => server.make.record("Lead", { name, ownerId });
+  const long = await lead(`Quince ${"z".repeat(100)} jam`);
+  await lead("Quince a jam");
+  await server.admin.run(ShareRecordDocument, { id: await lead("Quince b", server.adminId), granteeId: ann.id });
+  const other = await startTestServer({
+    tuning: { fewOwners: 0, maxGathered: 0 },
+    env: { DATABASE_URL: server.databaseUrl },
+  });
+  onTestFinished(() => other.stop());
+  const ask = (url: string, text: string) => withRoomLeft(() => titles(text, { first: 1 }, new Client(url, ann.token)));
+  expect(await ask(other.url, "quince")).toEqual(await ask(server.url, "quince"));
+
+  const before = await ask(other.url, "jam");
+  // An update moves the row behind the other one in the table.
+  await server.sql("update leads set updated_at = now() where id = $1", [long]);
+  expect(await ask(other.url, "jam")).toEqual(before);
 });
 
 it.each([

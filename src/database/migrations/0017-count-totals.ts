@@ -45,7 +45,7 @@ const TOTALS = `
   insert into ambit__count_totals select entity_tag, organization_id, sum(records) from count_sums group by 1, 2;`;
 
 // Servers cache the users who are outside a large division, and a new user starts as one of them. A user who
-// was missed would count as inside the division, so this trigger fires even where a session has turned triggers off.
+// was missed would count as inside the division, so this trigger fires under `session_replication_role = replica` too.
 const NEW_USERS = `
   create trigger raise_version_for_new after insert or update of id on users execute function raise_access_version();
   alter table users enable always trigger raise_version_for_new;`;

@@ -17,10 +17,11 @@ const CHARACTER_BYTES = 2;
 const SHORT_TEXT = 64;
 
 /**
- * `steps` also holds the steps of workflows that are hidden from the viewer, so its size must not count either. A column
- * whose name is in parentheses comes with only some forms of a page's SQL, and hidden records can decide the form.
+ * `steps` and `kinds` also hold the steps of workflows and the kinds of grant that are hidden from the viewer, so their
+ * size must not count either. A column whose name is in parentheses comes with only some forms of a page's SQL, and
+ * hidden records can decide the form.
  */
-const isCounted = (column: string): boolean => column !== "steps" && !column.startsWith("(");
+const isCounted = (column: string): boolean => column !== "steps" && column !== "kinds" && !column.startsWith("(");
 
 export function answerTooLarge(maxBytes: number): GraphQLError {
   const message = `The answer would take more than ${maxBytes} bytes. Ask for fewer fields, or for smaller pages.`;

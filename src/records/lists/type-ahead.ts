@@ -182,18 +182,33 @@ class Search {
     }
   }
 
-  /** The best matches of each of the viewer's grants, by whichever plan PostgreSQL chooses. */
+  /**
+   * The best matches among the viewer's grants, by whichever plan PostgreSQL chooses. It sends no more rows than a fixed
+   * plan does, because rows count towards the limit on an answer's size, and hidden users can decide which form is used.
+   */
   private planned(row: TableRow, condition: Sql): Sql[] {
     const parts = this.store.accessSql.viewableParts(row, condition).filter((where) => where !== FALSE);
-    return parts.map((where) => this.best(row, sql`${row.table} where ${where}`, raw("0")));
+    const selects = parts.map((where) => this.best(row, sql`${row.table} where ${where}`, raw("0")));
+    if (selects.length <= 1) return selects;
+    const all = join(
+      selects.map((select) => sql`(${select})`),
+      " union all ",
+    );
+    return [sql`select * from (${all}) parts order by key, id limit ${literal(this.room)}`];
   }
 
-  /** The best of the first `most` matches that PostgreSQL comes across. */
+  /**
+   * The best of all matches, if there are fewer than `most`. Otherwise it gives up and sends no texts, since hidden
+   * records can decide which matches PostgreSQL comes across first.
+   */
   private gathered(row: TableRow, condition: Sql, most: number): Sql[] {
     const parts = this.store.accessSql.viewableParts(row, condition);
     const selects = parts.map((where) => sql`select * from ${row.table} where ${where}`);
     const matches = sql`(select * from (${join(selects, " union all ")}) parts limit ${literal(most)}) ${raw(row.alias)}`;
-    return [this.best(row, matches, raw("count(*) over ()::int"))];
+    const ifAll = (column: string): Sql =>
+      sql`case when gathered < ${literal(most)} then ${raw(column)} end as ${raw(column)}`;
+    const best = this.best(row, matches, raw("count(*) over ()::int"));
+    return [sql`select id, ${ifAll("title")}, ${ifAll("key")}, gathered from (${best}) best`];
   }
 
   private best(row: TableRow, from: Sql, gathered: Sql): Sql {

@@ -1,6 +1,7 @@
 import { expect, it } from "vitest";
 import * as op from "../../generated/graphql.js";
 import type { Client } from "../../support/client.js";
+import { withRoomLeft } from "../../support/room-left.js";
 import { useServer } from "../../support/server.js";
 import { expireShares, LATER, PAST, SOON } from "../../support/shares.js";
 import { queuedBehind } from "../directory/overlap.js";
@@ -35,6 +36,15 @@ it("gives Edit only through a role that has some Edit, and lifts no level on a f
   });
   expect(await reasons(ann, id, "EDIT")).toContain("SHARED_FOR_EDITING");
   expect(await reasons(reader, id, "EDIT")).toContain("LEVEL_NONE");
+});
+
+it("does not show a share's terms by how much of the limit on size its record uses", async () => {
+  const reader = await server.make.person(["Account VIEW USER"]);
+  const id = await server.make.record("Account");
+  await share(id, reader.id, { expiresAt: LATER });
+  const before = await withRoomLeft(() => actionsOn(reader, id));
+  await share(id, reader.id, { actions: EDIT, expiresAt: null });
+  expect(await withRoomLeft(() => actionsOn(reader, id))).toEqual(before);
 });
 
 it("replaces the terms that are given, and keeps the others", async () => {
