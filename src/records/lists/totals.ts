@@ -24,7 +24,7 @@ function storedCount({ store: { db, accessSql, viewer }, row }: ListSource): Pro
   const isHeavy = viewer.rules.some(
     ({ entityTag }) => entityTag === row.entity.tag || entityTag === row.entity.parent?.tag,
   );
-  const statement = viewableCountSql(isHeavy ? accessSql : accessSql.opaque, row);
+  const statement = viewableCountSql(isHeavy ? accessSql : accessSql.prepared, row);
   return one(db.query(statement, { isHeavy, prepare: !isHeavy }));
 }
 

@@ -1,6 +1,6 @@
 import { atLeast, type Level } from "../../access/levels.js";
 import { covers, levelOf, type Scope } from "../../access/scope.js";
-import { and, FALSE, opaqueValue, type Sql, sql, TRUE } from "../../database/sql.js";
+import { and, FALSE, type Sql, sql, TRUE } from "../../database/sql.js";
 import { type Field, hasOwnerColumn } from "../entities/entity.js";
 import type { IdList } from "../viewer/reach-lists.js";
 import type { Viewer } from "../viewer/viewer.js";
@@ -36,17 +36,6 @@ export class AccessSql {
       this.withOpaqueIds = prepared.withOpaqueIds = prepared;
     }
     return this.withOpaqueIds;
-  }
-
-  /**
-   * Like `prepared`, and hides the viewer's own id and organization from the planner too. Each mention of them then costs
-   * a little, so this is only for statements that PostgreSQL would otherwise plan anew for each request.
-   */
-  get opaque(): AccessSql {
-    const { parameters } = this.prepared;
-    const ids = { userId: opaqueValue(parameters.userId), organizationId: opaqueValue(parameters.organizationId) };
-    const opaque = new AccessSql(this.viewer, { ...parameters, ...ids });
-    return (opaque.withOpaqueIds = opaque);
   }
 
   within(scope: Scope, row: Row, use: Use): Sql {

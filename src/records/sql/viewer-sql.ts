@@ -1,4 +1,4 @@
-import { opaque, type Sql, uuid, uuids } from "../../database/sql.js";
+import { opaque, opaqueValue, type Sql, uuid, uuids } from "../../database/sql.js";
 import type { Identity } from "../grants/grant-kind.js";
 import type { Rules } from "../sharing-rules/rule.js";
 import type { IdList, ReachLists } from "../viewer/reach-lists.js";
@@ -41,13 +41,15 @@ export function viewerSql(viewer: Viewer): ViewerSql {
   };
 }
 
-/** Hides the viewer's lists of ids from the planner. */
+/** Hides the viewer's ids from the planner. */
 export function withOpaqueIds(viewer: ViewerSql): ViewerSql {
   const hide = <List extends IdList>(list?: List): List | undefined => list && { ...list, array: opaque(list.array) };
   const { unitIds, teamIds, lists } = viewer;
   return {
     ...viewer,
     areIdsOpaque: true,
+    userId: opaqueValue(viewer.userId),
+    organizationId: opaqueValue(viewer.organizationId),
     unitIds: opaque(unitIds),
     teamIds: opaque(teamIds),
     lists: {
