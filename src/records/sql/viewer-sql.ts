@@ -41,7 +41,10 @@ export function viewerSql(viewer: Viewer): ViewerSql {
   };
 }
 
-/** Hides the viewer's ids from the planner. */
+/**
+ * Hides the viewer's ids from the planner. That includes the user's and the organization's, whose values change the
+ * estimates enough for pages to be planned anew at ten million records, though not at one million.
+ */
 export function withOpaqueIds(viewer: ViewerSql): ViewerSql {
   const hide = <List extends IdList>(list?: List): List | undefined => list && { ...list, array: opaque(list.array) };
   const { unitIds, teamIds, lists } = viewer;
