@@ -1,4 +1,4 @@
-import { leading, raw, type Sql, sql } from "../../database/sql.js";
+import { leading, opaqueValue, raw, type Sql, sql } from "../../database/sql.js";
 import { COLUMN_TYPES } from "../entities/table.js";
 import { MAX_STRING_LENGTH } from "../limits.js";
 import { parseTyped } from "../values.js";
@@ -29,11 +29,10 @@ export function lookupOf(row: TableRow, filter: unknown): Lookup | undefined {
   if (operator === "eq") return { where: leading(column, value()), order: column };
   if (field.type !== "STRING") return undefined;
 
-  // The subqueries hide the values from the planner, which would otherwise plan the statement anew for each.
   const folded = foldCase(column);
   const order = sql`${folded} using ~<~`;
   const between = (start: Sql, rest: Sql): Sql =>
-    sql`${folded} ~>=~ (select ${start}) and ${folded} ~<=~ (select ${start} || ${rest})`;
+    sql`${folded} ~>=~ ${opaqueValue(start)} and ${folded} ~<=~ ${opaqueValue(sql`${start} || ${rest}`)}`;
   if (operator === "eqIgnoreCase") return { where: between(foldCase(value()), raw("''")), order };
   return operator === "startsWith" ? { where: between(foldCase(value()), AFTER_ANY_TEXT), order } : undefined;
 }
