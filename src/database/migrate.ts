@@ -4,7 +4,7 @@ import { MikroORM } from "@mikro-orm/postgresql";
 import { setTimeout as sleep } from "node:timers/promises";
 import pg from "pg";
 import { reasonOf } from "./failures.js";
-import { claimMigrationRecord } from "./migration-record.js";
+import { claimMigrationRecord, hasRunExactly } from "./migration-record.js";
 import { prepareLongSession } from "./session.js";
 import { installTrigrams, qualifyTrigrams } from "./trigram-extension.js";
 
@@ -30,18 +30,24 @@ export async function migrate(
   await withMigrationLock(url, signal, async (lock, schema) => {
     await claimMigrationRecord(lock, schema).catch(explain);
     const trigramSchema = await installTrigrams(lock, schema).catch(explain);
-    const qualified = migrations.map((migration) => usingTrigramsIn(trigramSchema, migration));
-    await withOrm(url, { migrations: qualified, schema }, async ({ migrator }) => {
-      const known = new Set(migrations.map(({ name }) => name));
-      const executed = await migrator.getExecutedMigrations().catch(explain);
-      const unknown = executed.find(({ name }) => !known.has(name));
-      if (unknown) {
-        const advice = "Run the version that migrated it, or restore a backup from before.";
-        throw new Error(`The database is newer than this server: it has the migration ${unknown.name}. ${advice}`);
-      }
-      await migrator.up().catch(explain);
-    });
+    if (!(await hasRunExactly(lock, schema, migrations).catch(explain))) {
+      const qualified = migrations.map((migration) => usingTrigramsIn(trigramSchema, migration));
+      await runPending(url, schema, qualified);
+    }
     await afterwards?.(lock);
+  });
+}
+
+function runPending(url: string, schema: string, migrations: readonly NamedMigration[]): Promise<void> {
+  return withOrm(url, { migrations, schema }, async ({ migrator }) => {
+    const known = new Set(migrations.map(({ name }) => name));
+    const executed = await migrator.getExecutedMigrations().catch(explain);
+    const unknown = executed.find(({ name }) => !known.has(name));
+    if (unknown) {
+      const advice = "Run the version that migrated it, or restore a backup from before.";
+      throw new Error(`The database is newer than this server: it has the migration ${unknown.name}. ${advice}`);
+    }
+    await migrator.up().catch(explain);
   });
 }
 

@@ -23,3 +23,16 @@ export async function claimMigrationRecord(client: pg.ClientBase, schema: string
     throw new Error(`The table public.migrations belongs to an installation in another schema. ${advice}`);
   }
 }
+
+/** Whether the record lists these migrations and no others. It does at most starts, which then need no MikroORM. */
+export async function hasRunExactly(
+  client: pg.ClientBase,
+  schema: string,
+  migrations: readonly { name: string }[],
+): Promise<boolean> {
+  const table = `${quoted(schema)}.migrations`;
+  if ((await client.query("select where to_regclass($1) is not null", [table])).rowCount === 0) return false;
+  const { rows } = await client.query<{ name: string }>(`select name from ${table}`);
+  const executed = new Set(rows.map(({ name }) => name));
+  return executed.size === migrations.length && migrations.every(({ name }) => executed.has(name));
+}

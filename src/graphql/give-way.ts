@@ -11,6 +11,8 @@ interface Named {
   entry: { name: string } | { schemaName: string };
 }
 
+const NAMED_LISTS = ["objectTypes", "inputTypes", "interfaceTypes", "enums", "unions", "queries", "mutations"] as const;
+
 /**
  * Resolves name clashes in one schema. A declared entity and an adopter's resolver keep their GraphQL names, and any
  * other type or operation that wants one of them is renamed.
@@ -27,10 +29,10 @@ export class Names {
 
   /** Runs `declare`, and notes which of the types and operations that it adds are the entity's own. */
   claimFor<T>(entity: Entity, declare: () => T): T {
-    const before = new Set(this.named().map(({ entry }) => entry));
+    const before = this.lengths();
     const declared = declare();
     const own = entity.preferred ? [] : graphqlNamesOf(entity);
-    for (const { path, entry } of this.named().filter(({ entry }) => !before.has(entry))) {
+    for (const { path, entry } of this.named(before)) {
       if (own.includes(path)) this.owners.set(path, entry);
       else this.derived.set(entry, entity);
     }
@@ -72,9 +74,8 @@ export class Names {
     declared: GraphQLSchema,
     declare: (api: Api) => void,
   ): void {
-    const before = this.named();
     const taken = new Set([
-      ...before.map(({ path }) => path),
+      ...this.named().map(({ path }) => path),
       ...Object.keys(declared.getTypeMap()),
       ...Object.getOwnPropertyNames(Object.prototype).map((name) => `Query.${name}`),
       "Float",
@@ -87,11 +88,10 @@ export class Names {
       for (const path of own) taken.add(path);
       return { api, own };
     });
-    const seen = new Set(before.map(({ entry }) => entry));
     for (const { api, own } of admitted) {
+      const before = this.lengths();
       declare(api);
-      for (const named of this.named().filter(({ entry }) => !seen.has(entry))) {
-        seen.add(named.entry);
+      for (const named of this.named(before)) {
         if (taken.has(named.path) && !own.has(named.path)) this.rename(named, taken);
         else taken.add(named.path);
       }
@@ -139,15 +139,18 @@ export class Names {
     this.moved.set(root + name, path);
   }
 
-  private named(): Named[] {
-    const { objectTypes, inputTypes, interfaceTypes, enums, unions, queries, mutations } = this.metadata;
-    return [
-      ...[...objectTypes, ...inputTypes, ...interfaceTypes, ...enums, ...unions].map((entry) => ({
-        path: entry.name,
-        entry,
-      })),
-      ...queries.map((entry) => ({ path: `Query.${entry.schemaName}`, entry })),
-      ...mutations.map((entry) => ({ path: `Mutation.${entry.schemaName}`, entry })),
-    ];
+  /** Marks a moment for `named`. Declaring only ever appends to the lists. */
+  private lengths(): number[] {
+    return NAMED_LISTS.map((list) => this.metadata[list].length);
+  }
+
+  /** All types and operations, or those that were declared since `lengths` gave `since`. */
+  private named(since: readonly number[] = []): Named[] {
+    return NAMED_LISTS.flatMap((list, index) =>
+      this.metadata[list].slice(since[index]).map((entry): Named => {
+        if (!("schemaName" in entry)) return { path: entry.name, entry };
+        return { path: `${list === "queries" ? "Query" : "Mutation"}.${entry.schemaName}`, entry };
+      }),
+    );
   }
 }

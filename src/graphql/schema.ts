@@ -13,6 +13,7 @@ import { VisibleRecord } from "../records/visible-record.js";
 import { trackCommits } from "./commits.js";
 import type { Context } from "./context.js";
 import { resolverFor } from "./declare.js";
+import { checkDefaultValues } from "./default-values.js";
 import { bulkOperations } from "./entities/bulk-operations.js";
 import { holdsRecords } from "./entities/holds-records.js";
 import { entityOperations } from "./entities/operations.js";
@@ -82,10 +83,11 @@ function build(
     container: { get: (type: ClassType) => instances.get(type) ?? instances.set(type, new type()).get(type) },
     // TypeGraphQL asks for one, but every subscription here brings its own source.
     pubSub: { publish: noTopics, subscribe: noTopics },
-    // Its check runs a whole introspection, while requests wait.
-    skipCheck: runTime !== undefined,
+    // Its check runs a whole introspection. The next two lines find the same mistakes in a fraction of the time.
+    skipCheck: true,
   });
   assertValidSchema(schema);
+  checkDefaultValues(schema);
   const nameOf = (type: ClassType): string =>
     [...metadata.objectTypes, ...metadata.inputTypes].find(({ target }) => target === type)?.name ?? type.name;
   const ambit: SchemaNames = {

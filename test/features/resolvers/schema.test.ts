@@ -64,6 +64,19 @@ it.each<[RegExp, string, ...MethodDecorator[]]>([
   expect(() => buildApi([...features, ...adoptersFeatures([resolverWith(name, ...decorators)])])).toThrow(message);
 });
 
+it("refuses a default value that introspection could not show", () => {
+  class Own {
+    count() {}
+  }
+  Arg("limit", () => Int, { defaultValue: "many" })(Own.prototype, "count", 0);
+  for (const decorator of [query, Public()])
+    decorator(Own.prototype, "count", Object.getOwnPropertyDescriptor(Own.prototype, "count"));
+  Resolver()(Own);
+  expect(() => buildApi([...features, ...adoptersFeatures([Own])])).toThrow(
+    "The default value of Query.count(limit:) does not fit its type Int!.",
+  );
+});
+
 it("refuses two classes that declare the same operation", () => {
   const twins = [1, 2].map(() => resolverWith("twin", query, Public()));
   expect(() => buildApi([...features, ...adoptersFeatures(twins)])).toThrow("both declare Query.twin");
