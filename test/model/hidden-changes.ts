@@ -4,7 +4,8 @@ import { seenDeleted } from "./deleted.js";
 import { RandomChanges } from "./random-changes.js";
 import { plainFields } from "./random-values.js";
 import type { Random } from "./random.js";
-import { Rights } from "./rights.js";
+import type { Rights } from "./rights.js";
+import { SettledRights } from "./settled-rights.js";
 import { ownerChoices, ownerQuestions, seenRecord, seenValue, visibleRows } from "./expected-records.js";
 import { isDirectory, type Row, type Value, type World } from "./world.js";
 
@@ -39,7 +40,7 @@ function looksAlike(one: Rights, other: Rights, id: string) {
 
 /** Up to `count` changes, to be made in order, none of which the viewer may notice. */
 export function planHiddenChanges({ world: original, userId, organizationId }: Rights, random: Random, count: number) {
-  const rightsIn = (world: World) => new Rights(world, userId, organizationId);
+  const rightsIn = (world: World) => new SettledRights(world, userId, organizationId);
   const changes: Change[] = [];
   const secrets: Secret[] = [];
   let world = original;

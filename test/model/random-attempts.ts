@@ -4,6 +4,7 @@ import { RandomChanges } from "./random-changes.js";
 import { possibleValues } from "./random-values.js";
 import type { Random } from "./random.js";
 import type { Rights } from "./rights.js";
+import { SettledRights } from "./settled-rights.js";
 import { seenValue, visibleRows } from "./expected-records.js";
 import { type Refusal, refusals } from "./expected-writes.js";
 import { linked, type Row } from "./world.js";
@@ -27,7 +28,8 @@ const AIMS: Aim[] = [
 ];
 
 /** A write for the viewer to try: allowed, forbidden or mistaken. Saving a role is left to delegation.test.ts. */
-export function randomAttempt(rights: Rights, random: Random): Change {
+export function randomAttempt(viewer: Rights, random: Random): Change {
+  const rights = SettledRights.of(viewer);
   const { world } = rights;
   const changes = new RandomChanges(world, random);
   const rows = (random.chance(0.85) ? visibleRows(rights) : world.all()).filter(({ entity }) => entity !== "Role");

@@ -1,4 +1,4 @@
-import { createHash } from "node:crypto";
+import { hash } from "node:crypto";
 
 /** Repeatable choices: the same seed gives the same sequence. */
 export class Random {
@@ -7,7 +7,7 @@ export class Random {
   constructor(private readonly seed: string | number) {}
 
   below(limit: number) {
-    return createHash("sha256").update(`${this.seed}/${this.drawn++}`).digest().readUInt32BE() % limit;
+    return parseInt(hash("sha256", `${this.seed}/${this.drawn++}`).slice(0, 8), 16) % limit;
   }
 
   between(least: number, most: number) {

@@ -91,6 +91,17 @@ export interface DeletedRow {
   referrers: { id: string; field: string }[];
 }
 
+/** A deep copy of plain data, several times as fast as `structuredClone`. */
+function copyOf<T>(value: T): T {
+  if (typeof value !== "object" || value === null) return value;
+  if (Array.isArray(value)) return value.map(copyOf) as T;
+  const copy = { ...value };
+  for (const key in copy) copy[key] = copyOf(copy[key]);
+  return copy;
+}
+
+const copyOfEntries = <T>(map: Map<string, T>) => new Map([...map].map(([id, value]) => [id, copyOf(value)]));
+
 /** Everything in one database, as plain data. */
 export class World {
   constructor(
@@ -106,7 +117,7 @@ export class World {
   ) {}
 
   copy() {
-    const [rows, deleted] = structuredClone([this.rows, this.deleted] as const);
+    const [rows, deleted] = [copyOfEntries(this.rows), copyOfEntries(this.deleted)];
     return new World(this.entities, this.workflows, rows, [...this.rules], deleted, this.idsByAge);
   }
 

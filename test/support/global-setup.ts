@@ -1,6 +1,7 @@
 import { mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import pg from "pg";
 import { startEmbeddedPostgres } from "../../src/database/embedded/index.js";
 import { createTemplate } from "./template.js";
 
@@ -12,6 +13,8 @@ const SETTINGS = {
   wal_level: "minimal",
   max_wal_senders: "0",
   max_connections: "200",
+  // No database lives long enough to need it.
+  autovacuum: "off",
 };
 
 /** One PostgreSQL for the whole run: TEST_DATABASE_URL if set, whose role must be able to create databases. */
@@ -30,11 +33,20 @@ export default async function setup({ provide }) {
 async function startPostgres() {
   const dataDir = await mkdtemp(join(tmpdir(), "ambit-test-"));
   const postgres = await startEmbeddedPostgres({ dataDir, settings: SETTINGS });
+  await hashPasswordOnce(postgres.url);
   const stop = async () => {
     await postgres.stop();
     await rm(dataDir, { recursive: true, force: true });
   };
   return { url: postgres.url, stop };
+}
+
+/** The tests open thousands of connections. By default each would hash its password 4,096 times to log in. */
+async function hashPasswordOnce(url: string) {
+  const client = new pg.Client(url);
+  await client.connect();
+  const statements = `set scram_iterations = 1; alter role current_user password ${pg.escapeLiteral(client.password)}`;
+  await client.query(statements).finally(() => client.end());
 }
 
 declare module "vitest" {

@@ -18,6 +18,7 @@ import { randomRule, ruleInput, saveRule } from "../../model/random-rules.js";
 import { randomWorld } from "../../model/random-world.js";
 import { Random } from "../../model/random.js";
 import { Rights } from "../../model/rights.js";
+import { SettledRights } from "../../model/settled-rights.js";
 import { visibleRows } from "../../model/expected-records.js";
 import { actionsOf, linked, World } from "../../model/world.js";
 import { Tally } from "../../properties/tally.js";
@@ -80,8 +81,8 @@ function isInSight(asker: Rights, change: Previewed) {
 function differences(asker: Rights, after: World) {
   const found = new Map<string, string>();
   const rows = Object.fromEntries(asker.world.entities.map(({ name }) => [name, visibleRows(asker, name)]));
-  for (const was of contextsFor(asker)) {
-    const is = new Rights(after, was.userId, was.organizationId);
+  for (const was of contextsFor(asker).map(SettledRights.of)) {
+    const is = new SettledRights(after, was.userId, was.organizationId);
     for (const entity of after.entities) {
       const subjects = [
         ...actionsOf(entity).map((action) => [null, action]),

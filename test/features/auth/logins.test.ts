@@ -1,9 +1,12 @@
-import { describe, expect, it, vi } from "vitest";
+import { beforeAll, describe, expect, it, vi } from "vitest";
 import * as op from "../../generated/graphql.js";
 import { Client } from "../../support/client.js";
 import { grants, PASSWORD } from "../../support/fixtures.js";
 import { startTestServer, useServer } from "../../support/server.js";
 import { accountIds, historyOf, outcome, state, storedInClear, updateUser } from "./support.js";
+
+// Logins are tested with passwords that are hashed as in production.
+beforeAll(() => void vi.stubEnv("TEST_FULL_PASSWORD_COST", "1"));
 
 const server = useServer({ env: { AMBIT_LOGIN_SECONDS: "3600" } });
 const NEW_PASSWORD = "another good password";
