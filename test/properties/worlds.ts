@@ -17,7 +17,11 @@ export function inEachWorld(
   tunings: Partial<Tuning>[] = [{}],
 ) {
   it.each(seeds(2))("in world %i", { timeout: 600_000 }, async (seed) => {
-    const server = await startTestServer({ tuning: tunings[seed % tunings.length], ...executor(seed) });
+    const server = await startTestServer({
+      tuning: tunings[seed % tunings.length],
+      env: { AMBIT_DATABASE_POOL_SIZE: "4" },
+      ...executor(seed),
+    });
     onTestFinished(() => server.stop());
     await check(server, new Random(seed), seed);
     await expectTrueCounts(server.databaseUrl);
@@ -30,7 +34,8 @@ export async function startShapes(server: TestServer) {
   for (const tuning of Object.values(SHAPE_TUNINGS)) {
     const other = await startTestServer({
       tuning,
-      env: { DATABASE_URL: server.databaseUrl },
+      // A new connection is slow until it has read the catalog, so two busy ones finish sooner than ten.
+      env: { DATABASE_URL: server.databaseUrl, AMBIT_DATABASE_POOL_SIZE: "2" },
       ...executor(urls.length),
     });
     onTestFinished(() => other.stop());

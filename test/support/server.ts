@@ -2,7 +2,7 @@ import { afterAll, beforeAll, inject } from "vitest";
 import { type Probes, type ServerOptions, start } from "../../src/server/start.js";
 import { ViewerDocument } from "../generated/graphql.js";
 import { Client } from "./client.js";
-import { createDatabase, query } from "./database.js";
+import { createDatabase, poolFor } from "./database.js";
 import { Fixtures, PASSWORD } from "./fixtures.js";
 
 export type TestServer = Awaited<ReturnType<typeof startTestServer>>;
@@ -19,6 +19,7 @@ export async function startTestServer({ tuning, ...options }: ServerOptions & Pi
   const anonymous = new Client(server.url);
   const admin = await anonymous.login("admin", PASSWORD);
   const { viewer } = await admin.run(ViewerDocument);
+  const pool = poolFor(env.DATABASE_URL);
   return {
     url: server.url,
     databaseUrl: env.DATABASE_URL,
@@ -29,9 +30,10 @@ export async function startTestServer({ tuning, ...options }: ServerOptions & Pi
     make: new Fixtures(admin),
     /** Every SQL statement that the server has sent. */
     statements,
-    sql: (text: string, values?: unknown[]) => query(env.DATABASE_URL, text, values),
+    sql: async (text: string, values?: unknown[]) => (await pool.query(text, values)).rows,
     async stop() {
       await server.stop();
+      if (!pool.ending) await pool.end();
       await database?.drop();
     },
   };
