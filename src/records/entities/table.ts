@@ -14,7 +14,7 @@ import {
   mayLackOwner,
   takesWorkflows,
 } from "./entity.js";
-import { wordIndexes } from "./words.js";
+import { SHORT_PENDING_LIST, wordIndexes } from "./words.js";
 
 export const COLUMN_TYPES: Record<FieldType, string> = {
   STRING: "text",
@@ -206,7 +206,7 @@ export function indexesOf(entity: Entity): Index[] {
     add("steps", "using gin (steps jsonb_path_ops) with (fastupdate = off) where steps is not null");
   const text = searchText(entity);
   const searched = [text, searchDigits(entity)].flatMap((part) => (part ? `${part} gin_trgm_ops` : []));
-  if (text) add("search", `using gin (${searched.join(", ")})`);
+  if (text) add("search", `using gin (${searched.join(", ")}) ${SHORT_PENDING_LIST}`);
   for (const [purpose, definition] of wordIndexes(entity)) add(purpose, definition);
   return indexes;
 }

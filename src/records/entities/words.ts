@@ -29,13 +29,20 @@ export function titleAndEmails({ title, fields }: Entity): Field[] {
   return emails.length > 0 ? [...title, ...emails] : [];
 }
 
+/**
+ * A GIN index collects new entries in an unsorted list, which every search reads whole. At PostgreSQL's default of 4 MB,
+ * that takes longer than the rest of most searches. With no list at all, each write would be slower.
+ */
+export const SHORT_PENDING_LIST = "with (gin_pending_list_limit = 512)";
+
 /** The definitions of the entity's type-ahead indexes, by their purpose. */
 export function wordIndexes(entity: Entity): [purpose: string, definition: string][] {
   const columns = (fields: readonly Field[]): Sql[] => fields.map(({ column }) => identifier(column));
   const sets = [entity.title, titleAndEmails(entity)]
     .filter((fields) => fields.length > 0)
     .map((fields) => compile(wordSetSql(columns(fields))).text);
-  const indexes: [string, string][] = sets.length > 0 ? [["words", `using gin (${sets.join(", ")})`]] : [];
+  const indexes: [string, string][] =
+    sets.length > 0 ? [["words", `using gin (${sets.join(", ")}) ${SHORT_PENDING_LIST}`]] : [];
   if (entity.title.length === 0) return indexes;
   const order = `${compile(titleKeySql(columns(entity.title))).text}, id`;
   if (hasOwnerColumn(entity)) indexes.push(["owner_title_words", `(owner_id, organization_id, ${order})`]);

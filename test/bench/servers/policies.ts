@@ -1,3 +1,4 @@
+import { SHORT_PENDING_LIST } from "../../../dist/src/records/entities/words.js";
 import { peerFunctionsSql } from "./peer-functions.ts";
 
 // Ambit's rules as row-level security, on Ambit's tables, with its indexes and one more. One policy for all levels could
@@ -116,7 +117,7 @@ export const PEER_SQL = `
   do $$ begin
     if to_regclass('peer_search') is null then
       set local maintenance_work_mem = '512MB';
-      create index peer_search on accounts using gin (${SEARCHED} gin_trgm_ops);
+      create index peer_search on accounts using gin (${SEARCHED} gin_trgm_ops) ${SHORT_PENDING_LIST};
       analyze accounts;
     end if;
   end $$;
