@@ -59,6 +59,10 @@ export const opaque = (ids: Sql): Sql =>
 export const rowByRow = (condition: Sql): Sql =>
   condition === TRUE || condition === FALSE ? condition : sql`((${condition}) is true)`;
 
+/** Like `rowByRow`, and the planner cannot tell how often it holds. So one prepared plan serves all values in it. */
+export const unestimated = (condition: Sql): Sql =>
+  condition === TRUE || condition === FALSE ? condition : sql`coalesce(${condition}, false)`;
+
 /**
  * Like `rowByRow`, for conditions that are tested from left to right until one fails. A plain `and` would go on after
  * one that is null, as a scope is for most rows outside it.

@@ -1,8 +1,20 @@
 import { atLeast } from "../../access/levels.js";
 import { levelOf } from "../../access/scope.js";
-import { and, FALSE, join, opaqueValue, raw, rowByRow, type Sql, sql, TRUE, uuids } from "../../database/sql.js";
+import {
+  and,
+  FALSE,
+  join,
+  opaqueValue,
+  raw,
+  rowByRow,
+  type Sql,
+  sql,
+  TRUE,
+  unestimated,
+  uuids,
+} from "../../database/sql.js";
 import { badInput, limitExceeded } from "../../errors.js";
-import type { Entity, Field } from "../entities/entity.js";
+import { type Entity, type Field, hasOwnerColumn } from "../entities/entity.js";
 import { titleAndEmails, titleKeySql, wordSetSql, wordsSql } from "../entities/words.js";
 import { MAX_STRING_LENGTH } from "../limits.js";
 import { OwnerPage } from "../paging/owner-page.js";
@@ -119,8 +131,8 @@ class Search {
   }
 
   /**
-   * The first titles that meet `starts`, from the index of all titles or from those of a few owners. Undefined for a
-   * reach in between, where the best plan depends on how much of the table it is.
+   * The first titles that meet `starts`. They come from the index of all titles if the owners are too many to list, and
+   * from each owner's if the list is short. Undefined in between, where the best plan depends on the size of the reach.
    */
   private withFixedPlan(row: TableRow, starts: Sql): Sql[] | undefined {
     const { accessSql, viewer, tuning } = this.store;
@@ -128,7 +140,12 @@ class Search {
     if (!this.areVisible(row, row.entity.title)) return undefined;
     if (atLeast(levelOf(scope), "ORGANIZATION")) return this.planned(row, starts);
     const owners = accessSql.listedOwners(scope, row);
-    if (!owners || owners.size > tuning.fewOwners || row.entity.own || levelOf(scope) === "NONE") return undefined;
+    if (row.entity.own || levelOf(scope) === "NONE" || !hasOwnerColumn(row.entity)) return undefined;
+    if (!owners) {
+      const where = and(starts, unestimated(accessSql.within(scope, row, "walk")));
+      return [this.best(row, sql`${row.table} where ${where}`, raw("0"))];
+    }
+    if (!owners.isShort) return undefined;
     const keys: SortKey[] = [
       { name: "title", value: this.keyOf(row), type: "STRING", nullable: false, descending: false },
       { name: "id", value: row.id, type: "REFERENCE", nullable: false, descending: false },
@@ -136,9 +153,8 @@ class Search {
     const select = sql`${row.id}, ${titleSql(accessSql, row)} as title`;
     const request = { row, scope, select, withKeys: true, narrowing: TRUE, bounds: starts, keys, limit: this.room };
     const page = new OwnerPage(accessSql, scope, request, tuning.sampleFactor);
-    return [
-      sql`select id, title, k0 as key, 0 as gathered from (${owners.size > 1 ? page.rank() : page.merge()}) page`,
-    ];
+    const first = owners.size > tuning.fewOwners ? page.sample() : owners.size > 1 ? page.rank() : page.merge();
+    return [sql`select id, title, k0 as key, 0 as gathered from (${first}) page`];
   }
 
   /**
