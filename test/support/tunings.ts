@@ -2,7 +2,7 @@ import type { Tuning } from "../../src/records/paging/tuning.js";
 
 /** Settings that force each SQL shape on tiny data. No answer may differ between them. */
 export const SHAPE_TUNINGS: Record<string, Partial<Tuning>> = {
-  "merge of listed owners": { maxMergedOwners: 64 },
+  "merge of listed owners": { maxMergedOwners: 64, commonMatches: 1 },
   "sample of listed owners": { maxMergedOwners: 0, maxShortList: 2, maxLookedUp: 1 },
   "walk with listed owners": { maxSampledOwners: 0, maxShortList: 0, maxSearched: 0, commonMatches: 1 },
   "walk that gives up, then a sample that often does": {
@@ -12,13 +12,14 @@ export const SHAPE_TUNINGS: Record<string, Partial<Tuning>> = {
     maxGathered: 2,
     maxLookedUp: 0,
     fewOwners: 0,
+    commonMatches: 2,
   },
   "walk that often has the units listed, but not their users": {
     maxListedOwners: 2,
     maxShortList: 0,
     commonMatches: 1,
   },
-  "walk that asks the tree": { maxListedOwners: 0 },
+  "walk that asks the tree": { maxListedOwners: 0, commonMatches: 1 },
   "walk that gives up, then asks the tree": { maxListedOwners: 0, walkFactor: 1, maxGathered: 0 },
 };
 

@@ -56,8 +56,7 @@ export class Listing {
     this.source = new ListSource(store, row, and(filter, search), parent);
     this.soleFilter = search === TRUE ? args.filter : undefined;
     this.keys = sortKeys(accessSql, row, args.orderBy);
-    const pageFilter = filterSql(accessSql, row, args.filter, limits, "nested");
-    this.pageNarrowing = narrowingOf(accessSql, row, args, { filter: pageFilter, search }, this.keys);
+    this.pageNarrowing = narrowingOf(accessSql, row, args, limits, this.keys);
     this.sortedRow = withJoins(row, this.keys);
     this.window = new Window(entity.key, this.keys, args, limits, store.wanted?.has(MORE));
     if (!parent && this.window.offset === 0) this.owners = JoinedOwners.ifWanted(store, entity);

@@ -57,7 +57,7 @@ function nextRows(accessSql: AccessSql, request: PageRequest, count: number): { 
   const { row, scope } = request;
   const isGlobal = levelOf(scope) === "GLOBAL";
   const lead = isGlobal ? undefined : row.organizationId;
-  const where = isGlobal ? TRUE : levelSql("ORGANIZATION", row, accessSql.parameters, "walk");
+  const where = isGlobal ? TRUE : levelSql("ORGANIZATION", row, accessSql.prepared.parameters, "walk");
   const all = { ...request, select: raw("*"), withKeys: false, limit: count };
   return { next: among(request, rowsSql(all, where, lead)), lead };
 }
@@ -68,11 +68,21 @@ export function viewableAmongNext(accessSql: AccessSql, request: PageRequest, co
   return rowsSql(next, inTurn(accessSql.within(request.scope, request.row, "walk"), request.narrowing), lead);
 }
 
+/** The next `count` rows that the level reaches, one owner after another. The list of owners must be short. */
+function nextOwnedRows({ prepared }: AccessSql, request: PageRequest, count: number): PageRequest {
+  const { row, scope } = request;
+  const all = { ...request, select: raw("*"), withKeys: false, limit: count };
+  return among(request, rowsSql(all, levelSql(levelOf(scope), row, prepared.parameters, "few"), row.ownerId));
+}
+
 /**
- * Gives a row if at least `least` of the next `count` rows match, viewable or not. That only serves to choose between
- * statements that give the same page. The row has no columns, so it adds nothing to the size of the answer.
+ * Gives a row if at least `least` of the next `count` rows match. With a short list of owners they are those owners'
+ * rows, and otherwise any, viewable or not. That only serves to choose between statements that give the same page. The
+ * row has no columns, so it adds nothing to the size of the answer.
  */
 export function matchesAmongNext(accessSql: AccessSql, request: PageRequest, least: number, count: number): Sql {
-  const { next } = nextRows(accessSql, request, count);
+  const next = accessSql.listedOwners(request.scope, request.row)?.isShort
+    ? nextOwnedRows(accessSql, request, count)
+    : nextRows(accessSql, request, count).next;
   return sql`select from ${next.row.table} where ${rowByRow(request.narrowing)} offset ${literal(least - 1)} limit 1`;
 }

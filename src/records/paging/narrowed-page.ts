@@ -1,9 +1,12 @@
+import { atLeast } from "../../access/levels.js";
+import { levelOf } from "../../access/scope.js";
 import type { Queryable } from "../../database/database.js";
-import type { Sql } from "../../database/sql.js";
+import { and, type Sql, TRUE, unestimated } from "../../database/sql.js";
 import type { AccessSql } from "../sql/access-sql.js";
 import { attemptToFill } from "./attempts.js";
 import { gatherPage, lookUpPage, testEachPage } from "./gathered-page.js";
 import { matchesAmongNext, planned, sampledMatches, sortedMatches, viewableAmongNext } from "./matching-page.js";
+import { pageByOwner } from "./page-by-owner.js";
 import { type Fetched, type PageRequest, pageRows } from "./page-request.js";
 import { PROBED_ROWS, type Tuning } from "./tuning.js";
 
@@ -17,24 +20,25 @@ export async function narrowedPage<Row>(
   request: PageRequest,
   tuning: Tuning,
 ): Promise<Fetched<Row>> {
-  const { row, scope, lookup, search, indexUse, limit, hasOneCondition = false } = request;
+  const { row, scope, lookup, search, indexUse, hasOneCondition = false } = request;
   const run = async (statement: Sql): Promise<Fetched<Row>> => ({ rows: await pageRows(db, request, statement) });
   if (request.isPrefixOfKey) return run(sortedMatches(accessSql, request));
   const lookedUp = lookup && (await lookUpPage<Row>(db, accessSql, request, lookup, tuning.maxLookedUp));
   if (lookedUp) return lookedUp;
 
   const owners = accessSql.listedOwners(scope, row);
-  if (!owners && !search && indexUse !== "match") return run(planned(accessSql, request));
+  // PostgreSQL has statistics for all but words and prefixes. They mislead it only where a list of owners matters too.
+  const suitsPlanner = !owners && !search && indexUse !== "match";
+  if (suitsPlanner && atLeast(levelOf(scope), "ORGANIZATION")) return run(planned(accessSql, request));
   if (search && owners && owners.size <= tuning.fewOwners) {
-    const unindexed = { ...request, narrowing: search.unindexed() };
-    const tested = await testEachPage<Row>(db, accessSql, unindexed, tuning.maxSearched, hasOneCondition);
+    const tested = await testEachPage<Row>(db, accessSql, withoutIndexes(request), tuning.maxSearched, hasOneCondition);
     if (tested) return tested;
   }
-  if (!owners?.isShort && (await isWorthAWalk(db, accessSql, request, tuning))) {
-    const walk = viewableAmongNext(accessSql, request, 2 * limit * tuning.walkFactor);
-    const rows = await attemptToFill<Row>(db, request, walk, false);
+  if (search ? search.isShort : indexUse === "step" || indexUse === "none") {
+    const rows = await commonMatches<Row>(db, accessSql, withoutIndexes(request), tuning);
     if (rows) return { rows };
   }
+  if (suitsPlanner) return run(planned(accessSql, request));
 
   // For a few owners, the index that starts with the owner suits any value, so one plan serves all.
   const prepare = hasOneCondition && owners?.isShort === true && indexUse === "range";
@@ -44,18 +48,29 @@ export async function narrowedPage<Row>(
   );
 }
 
+const withoutIndexes = (request: PageRequest): PageRequest => ({
+  ...request,
+  narrowing: unestimated(request.forEachRow?.() ?? request.narrowing),
+});
+
 /**
- * Whether to look for the matches along the order before gathering them. Without an index, gathering costs at least as
- * much. With one, a walk pays only if the matches are common, as a step or a short word may be.
+ * Finds the page as if the list had no narrowing, and tests each row on the way. That pays only if matches are common,
+ * so some rows are tested first. Undefined if too few of those match, or if a walk did not fill the page after all.
  */
-async function isWorthAWalk(
-  db: Queryable,
+async function commonMatches<Row>(
+  database: Queryable,
   accessSql: AccessSql,
   request: PageRequest,
-  { commonMatches }: Tuning,
-): Promise<boolean> {
-  const { search, indexUse } = request;
-  if (!search && indexUse === "none") return true;
-  if (!(search ? search.isShort : indexUse === "step")) return false;
-  return (await db.query(matchesAmongNext(accessSql, request, commonMatches, PROBED_ROWS))).length > 0;
+  tuning: Tuning,
+): Promise<Row[] | undefined> {
+  const { row, scope, narrowing, bounds, limit, hasOneCondition: prepare } = request;
+  const db: Queryable = { query: (statement, options) => database.query(statement, { ...options, prepare }) };
+  const found = await db.query(matchesAmongNext(accessSql, request, tuning.commonMatches, PROBED_ROWS));
+  if (found.length === 0) return undefined;
+  const owners = accessSql.listedOwners(scope, row);
+  if (owners?.isShort) {
+    const tested = { ...request, narrowing: TRUE, bounds: and(bounds, narrowing) };
+    return pageByOwner(db, accessSql, tested, tuning, owners.size);
+  }
+  return attemptToFill(db, request, viewableAmongNext(accessSql, request, 2 * limit * tuning.walkFactor), true);
 }

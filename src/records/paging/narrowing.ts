@@ -1,6 +1,8 @@
 import { and, FALSE, type Sql, TRUE } from "../../database/sql.js";
+import type { RecordLimits } from "../limits.js";
 import type { AccessSql } from "../sql/access-sql.js";
-import { asksForPrefix, type IndexUse, indexUseOf, soleComparison } from "../sql/index-use.js";
+import { filterSql } from "../sql/filter.js";
+import { asksForPrefix, type IndexUse, indexUseOf, isOneCondition } from "../sql/index-use.js";
 import type { SortKey } from "../sql/keyset.js";
 import { type Lookup, lookupOf } from "../sql/lookup.js";
 import type { TableRow } from "../sql/row.js";
@@ -13,10 +15,10 @@ export interface Narrowing {
   search?: {
     /** Whether all its words are so short that many records may have them. */
     isShort: boolean;
-    /** The whole narrowing in a form that is tested row by row, and whose plan does not depend on the words. */
-    unindexed(): Sql;
   };
-  /** Whether it is one comparison or one word. Those make few different SQL texts, so preparing them fills no cache. */
+  /** The same condition, in the form that is quickest for rows that were found in some other way. */
+  forEachRow?: () => Sql;
+  /** Whether it is one simple condition or one word. Those make few different SQL texts, so preparing them fills no cache. */
   hasOneCondition?: boolean;
   lookup?: Lookup;
   indexUse?: IndexUse;
@@ -24,29 +26,32 @@ export interface Narrowing {
   isPrefixOfKey?: boolean;
 }
 
-/** `conditions` has the filter and the search of `args` as SQL, so those have been checked. */
+/** The filter and the search of `args` must have been checked. */
 export function narrowingOf(
   accessSql: AccessSql,
   row: TableRow,
   args: { filter?: unknown; search?: string | null },
-  conditions: { filter: Sql; search: Sql },
+  limits: RecordLimits,
   keys: readonly SortKey[],
 ): Narrowing {
-  const narrowing = and(conditions.filter, conditions.search);
+  const filter = filterSql(accessSql, row, args.filter, limits, "nested");
+  const search = searchSql(accessSql, row, args.search);
+  const narrowing = and(filter, search);
   if (narrowing === TRUE || narrowing === FALSE) return { narrowing };
-  const indexUse = indexUseOf(row.entity, args.filter, args.search);
-  if (conditions.search === TRUE) {
-    return {
-      narrowing,
-      indexUse,
-      hasOneCondition: soleComparison(args.filter) !== undefined,
-      lookup: lookupOf(row, args.filter),
-      isPrefixOfKey: asksForPrefix(args.filter, keys[0]?.name ?? ""),
-    };
-  }
-  const search = {
-    isShort: hasOnlyShortWords(args.search),
-    unindexed: () => and(conditions.filter, searchSql(accessSql, row, args.search, false)),
+  const common = {
+    narrowing,
+    indexUse: indexUseOf(row.entity, args.filter, args.search),
+    forEachRow: () =>
+      and(filterSql(accessSql, row, args.filter, limits, "walk"), searchSql(accessSql, row, args.search, false)),
   };
-  return { narrowing, indexUse, search, hasOneCondition: conditions.filter === TRUE && isOneWord(args.search) };
+  if (search !== TRUE) {
+    const hasOneCondition = filter === TRUE && isOneWord(args.search);
+    return { ...common, search: { isShort: hasOnlyShortWords(args.search) }, hasOneCondition };
+  }
+  return {
+    ...common,
+    hasOneCondition: isOneCondition(args.filter),
+    lookup: lookupOf(row, args.filter),
+    isPrefixOfKey: asksForPrefix(args.filter, keys[0]?.name ?? ""),
+  };
 }

@@ -16,7 +16,7 @@ export interface Tuning extends ListSizes {
   maxGathered: number;
   /** Up to this many records in reach are searched one by one, which is quicker than the search index. */
   maxSearched: number;
-  /** A step or a word is taken to be common if this many of the next `PROBED_ROWS` rows have it. */
+  /** Matches are taken to be common if this many of the next `PROBED_ROWS` rows match. */
   commonMatches: number;
   /** Up to this many owners count as few: their records are quick to read, all of them if need be. */
   fewOwners: number;

@@ -27,27 +27,30 @@ function isAtStepSql(row: TableRow, workflow: Workflow, step: string): Sql {
 }
 
 /**
- * A filter in the shape of the API's, on viewable rows. It is checked here, so it may come from any source. `childUse` is
- * for the records that `some` and `none` look at.
+ * A filter in the shape of the API's, on viewable rows. It is checked here, so it may come from any source. The use `nested`
+ * applies only to the records that `some` and `none` look at, and means `scan` for all others.
  */
 export function filterSql(
   accessSql: AccessSql,
   row: TableRow,
   filter: unknown,
   limits: RecordLimits,
-  childUse: Use = "scan",
+  use: Use = "scan",
 ): Sql {
-  return filter == null ? TRUE : new FilterCompiler(accessSql, limits, childUse).compile(row, filter, 1);
+  return filter == null ? TRUE : new FilterCompiler(accessSql, limits, use).compile(row, filter, 1);
 }
 
 class FilterCompiler {
   private conditions = 0;
+  private readonly use: Use;
 
   constructor(
     private readonly accessSql: AccessSql,
     private readonly limits: RecordLimits,
     private readonly childUse: Use,
-  ) {}
+  ) {
+    this.use = childUse === "nested" ? "scan" : childUse;
+  }
 
   compile(row: TableRow, filter: unknown, depth: number): Sql {
     if (depth > this.limits.maxFilterDepth) {
@@ -77,9 +80,9 @@ class FilterCompiler {
     if (key === "ownerName") return this.ownerName(row, part);
     const field = fieldOf(row.entity, key);
     if (field?.type === "REFERENCE") {
-      return this.accessSql.reference(row, field, "scan", (target) => this.compile(target, part, depth)).visible;
+      return this.accessSql.reference(row, field, this.use, (target) => this.compile(target, part, depth)).visible;
     }
-    const [seen, type] = field ? [this.accessSql.field(row, field, "scan"), field.type] : this.otherColumn(row, key);
+    const [seen, type] = field ? [this.accessSql.field(row, field, this.use), field.type] : this.otherColumn(row, key);
     return this.comparisons(seen, type, key, part);
   }
 
@@ -93,7 +96,7 @@ class FilterCompiler {
 
   private sharedWithViewer(row: TableRow, wanted: unknown, key: string): Sql {
     const kinds = row.entity.grantKinds.filter(({ opens }) => opens.includes("VIEW"));
-    const isShared = this.accessSql.within(union(...kinds.map(({ level, name }) => upTo(level, name))), row, "scan");
+    const isShared = this.accessSql.within(union(...kinds.map(({ level, name }) => upTo(level, name))), row, this.use);
     return parseTyped("BOOLEAN", wanted, key) ? isShared : not(isShared);
   }
 
@@ -107,7 +110,7 @@ class FilterCompiler {
 
   private linked(row: TableRow, link: Link, filter: unknown, depth: number): Sql {
     const target = tableRow(this.accessSql.viewer.catalog.targetOf(link), `${row.alias}l`);
-    const wanted = and(this.accessSql.viewable(target, "scan"), this.compile(target, filter, depth));
+    const wanted = and(this.accessSql.viewable(target, this.use), this.compile(target, filter, depth));
     return sql`${row.id} in (select l.${identifier(link.from)} from ${identifier(link.table)} l
       join ${target.table} on ${target.id} = l.${identifier(link.to)} where ${wanted})`;
   }
@@ -120,7 +123,7 @@ class FilterCompiler {
       return [{ value: row.column(key === "createdAt" ? "created_at" : "updated_at"), visible: TRUE }, "DATETIME"];
     }
     const reference = row.entity.fields.find(({ type, name }) => type === "REFERENCE" && `${name}Id` === key);
-    if (reference) return [this.accessSql.reference(row, reference, "scan"), "REFERENCE"];
+    if (reference) return [this.accessSql.reference(row, reference, this.use), "REFERENCE"];
     const names = row.entity.fields.map(({ name }) => name).join(", ");
     throw badInput("filter", `${row.entity.name} has no field ${JSON.stringify(key)}. Its fields are: ${names}.`);
   }
@@ -133,7 +136,7 @@ class FilterCompiler {
     const steps = this.list(given.get("in"), key).map((step) => String(parseTyped("STRING", step, key)));
     const unknown = steps.find((step) => !workflow.steps.includes(step));
     if (unknown !== undefined) throw badInput(key, `${workflow.name} has no step ${JSON.stringify(unknown)}.`);
-    const visible = this.accessSql.alsoWithin(policy.workflow(row.entity, workflow.name, "VIEW"), row, "scan");
+    const visible = this.accessSql.alsoWithin(policy.workflow(row.entity, workflow.name, "VIEW"), row, this.use);
     const isAtAny = or(...[...new Set(steps)].map((step) => isAtStepSql(row, workflow, step)));
     // A few owners' records are tested sooner than the index gives all records at a common step.
     const hasFewOwners = this.accessSql.listedOwners(policy.record(row.entity, "VIEW"), row)?.isShort;

@@ -42,6 +42,16 @@ export function soleComparison(filter: unknown): { key: string; operator: string
   return typeof operand === "object" ? undefined : { key: part[0], operator, operand };
 }
 
+/** Whether the filter is one comparison, one step of a workflow, or `some` or `none` with no filter of its own. */
+export function isOneCondition(filter: unknown): boolean {
+  const [[key, part] = [], ...otherParts] = givenEntries(filter);
+  if (otherParts.length > 0) return false;
+  if (key === "workflowStep") return (part as { in: unknown[] }).in.length === 1;
+  const [[operator, operand] = [], ...others] = givenEntries(part);
+  const isBareQuantifier = (operator === "some" || operator === "none") && givenEntries(operand).length === 0;
+  return isBareQuantifier ? others.length === 0 : soleComparison(filter) !== undefined;
+}
+
 /** Whether the filter requires the field of that name to start with some text. */
 export function asksForPrefix(filter: unknown, name: string): boolean {
   return givenEntries(filter).some(([key, part]) =>

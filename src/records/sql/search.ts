@@ -81,7 +81,7 @@ export function searchSql(
   const numbers = searchDigits(row.entity, `${row.alias}.`);
   const fields = row.entity.fields
     .filter(isSearched)
-    .map((field) => ({ field, ...accessSql.field(row, field, "scan") }));
+    .map((field) => ({ field, ...accessSql.field(row, field, usesIndex ? "scan" : "walk") }));
   const allVisible = fields.every(({ visible }) => visible === TRUE);
   const inVisibleField = (word: Word): Sql =>
     or(
