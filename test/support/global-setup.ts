@@ -1,9 +1,10 @@
-import { mkdtemp, rm } from "node:fs/promises";
+import "./quick-passwords.js";
+import { mkdtemp, rm, statfs } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import pg from "pg";
 import { startEmbeddedPostgres } from "../../src/database/embedded/index.js";
-import { createTemplate } from "./template.js";
+import { createTemplates, type Templates } from "./template.js";
 
 /** The data is thrown away after the run, so PostgreSQL need not prepare for a crash. */
 const SETTINGS = {
@@ -21,17 +22,23 @@ const SETTINGS = {
 export default async function setup({ provide }) {
   const givenUrl = process.env.TEST_DATABASE_URL;
   const postgres = givenUrl ? { url: givenUrl, stop: async () => undefined } : await startPostgres();
-  const template = await createTemplate(postgres.url).catch(async (error) => {
+  const templates = await createTemplates(postgres.url).catch(async (error) => {
     await postgres.stop();
     throw error;
   });
   provide("postgresUrl", postgres.url);
-  provide("template", template.name);
-  return () => template.drop().finally(postgres.stop);
+  provide("templates", templates.names);
+  return () => templates.drop().finally(postgres.stop);
+}
+
+/** Each test database is some 600 files, which Linux makes and deletes much faster in memory. */
+async function scratchFolder() {
+  const memory = await statfs("/dev/shm").catch(() => undefined);
+  return memory && memory.bavail * memory.bsize > 4 * 2 ** 30 ? "/dev/shm" : tmpdir();
 }
 
 async function startPostgres() {
-  const dataDir = await mkdtemp(join(tmpdir(), "ambit-test-"));
+  const dataDir = await mkdtemp(join(await scratchFolder(), "ambit-test-"));
   const postgres = await startEmbeddedPostgres({ dataDir, settings: SETTINGS });
   await hashPasswordOnce(postgres.url);
   const stop = async () => {
@@ -52,6 +59,6 @@ async function hashPasswordOnce(url: string) {
 declare module "vitest" {
   interface ProvidedContext {
     postgresUrl: string;
-    template: string;
+    templates: Templates;
   }
 }

@@ -7,11 +7,15 @@ import { Fixtures, PASSWORD } from "./fixtures.js";
 
 export type TestServer = Awaited<ReturnType<typeof startTestServer>>;
 
-const createMigratedDatabase = () => createDatabase(`template ${inject("template")} strategy file_copy`);
+/** A server goes through its own first start if it has options that could change what that start does. */
+function createOwnDatabase({ entities, migrations, hooks, env }: ServerOptions) {
+  const isUsual = !entities && !migrations && !hooks && !(env && "AMBIT_ADMIN_PASSWORD" in env);
+  return createDatabase(`template ${inject("templates")[isUsual ? "started" : "migrated"]} strategy file_copy`);
+}
 
 /** A server on a database of its own, reached over HTTP. `env.DATABASE_URL` joins another's database instead. */
 export async function startTestServer({ tuning, ...options }: ServerOptions & Pick<Probes, "tuning"> = {}) {
-  const database = options.env?.DATABASE_URL ? undefined : await createMigratedDatabase();
+  const database = options.env?.DATABASE_URL ? undefined : await createOwnDatabase(options);
   const defaults = { PORT: "0", AMBIT_ADMIN_PASSWORD: PASSWORD, AMBIT_LOG_LEVEL: "error" };
   const env = { ...defaults, DATABASE_URL: database?.url, ...options.env };
   const statements: string[] = [];

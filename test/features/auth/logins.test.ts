@@ -8,7 +8,7 @@ import { accountIds, historyOf, outcome, state, storedInClear, updateUser } from
 // Logins are tested with passwords that are hashed as in production.
 beforeAll(() => void vi.stubEnv("TEST_FULL_PASSWORD_COST", "1"));
 
-const server = useServer({ env: { AMBIT_LOGIN_SECONDS: "3600" } });
+const server = useServer({ env: { AMBIT_LOGIN_SECONDS: "3600", AMBIT_ADMIN_PASSWORD: PASSWORD } });
 const NEW_PASSWORD = "another good password";
 
 const placeOf = async (client: Client) => (await client.run(op.ViewerDocument)).viewer.organization.id;
