@@ -28,6 +28,8 @@ export default defineConfig({
     // Loading the server's modules takes longer than most files' tests, so a worker loads them once for all its files.
     isolate: false,
     setupFiles: ["test/support/quick-passwords.ts", "test/support/file-setup.ts"],
+    // Each test server declares new classes, so V8 optimizes the same code many times, and collects much garbage.
+    execArgv: ["--no-turbo-inlining", "--min-semi-space-size=32", "--max-semi-space-size=64"],
     // One more than there are cores, since many tests wait for a lock or a timer.
     maxWorkers: Math.min(availableParallelism() + 1, 4),
     sequence: { sequencer: PropertiesFirst },

@@ -23,14 +23,15 @@ export interface Seeding {
   as: <T>(principal: Principal, work: Work<T>) => Promise<T>;
 }
 
+export const isSeeded = async (db: Queryable): Promise<boolean> =>
+  (await db.query(sql`select from users limit 1`)).length > 0;
+
 /** Fills an empty database in one transaction, and tells whether it did. */
 export function seedFirstStart(
   records: Records,
   adminPassword: string,
   seedMore?: (seeding: Seeding) => Promise<void>,
 ): Promise<boolean> {
-  const isSeeded = async (db: Queryable): Promise<boolean> =>
-    (await db.query(sql`select from users limit 1`)).length > 0;
   return records.database.transaction(async (db) => {
     if (await isSeeded(db)) return false;
     await lockDirectory(db);

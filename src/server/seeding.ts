@@ -1,5 +1,5 @@
 import { DEMO_PASSWORD, seedDemo } from "../../seeds/demo/index.js";
-import { seedFirstStart } from "../../seeds/first-start.js";
+import { isSeeded, seedFirstStart } from "../../seeds/first-start.js";
 import { Database } from "../database/database.js";
 import { generatePassword } from "../features/directory/passwords.js";
 import { DEFAULT_RECORD_LIMITS } from "../records/limits.js";
@@ -8,6 +8,7 @@ import type { Config } from "./config.js";
 
 /** Fills an empty database. Gives the administrator's password if it was generated just now. */
 export async function seed(url: string, served: Records, config: Config, demo: boolean): Promise<string | undefined> {
+  if (await isSeeded(served.database)) return undefined;
   // Neither the statement timeout nor limits that were set low may get in the way.
   const database = new Database({ url });
   try {
