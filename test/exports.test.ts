@@ -33,6 +33,6 @@ it("has these entry points, and no others", () => {
 
 it.each(Object.entries(EXPORTS))("exports these names from %s, and no others", async (entry, { values, types }) => {
   const source = exports[entry].default.replace("./dist/", "").replace(/\.js$/, ".ts");
-  expect(Object.keys(await import(/* @vite-ignore */ `../${source}`)).sort()).toEqual(names(values));
+  expect(Object.keys(await import(/* @vite-ignore */ `../${exports[entry].default}`)).sort()).toEqual(names(values));
   expect(declaredIn(source).sort()).toEqual(names(`${values} ${types}`));
 });

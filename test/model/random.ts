@@ -43,8 +43,9 @@ function wholeNumber(variable: string, least: number) {
   throw new Error(`${variable} must be a whole number of at least ${least}, not "${text}".`);
 }
 
-/** One seed for each world. TEST_SEED moves the first, and TEST_WORLDS sets how many there are. */
-export function seeds(usualCount: number) {
-  const first = wholeNumber("TEST_SEED", 0) ?? 1;
-  return Array.from({ length: wholeNumber("TEST_WORLDS", 1) ?? usualCount }, (_, index) => first + index);
+/** One seed for each world: the `usual` ones, unless TEST_SEED names the first or TEST_WORLDS says how many there are. */
+export function seeds(usual: number[]) {
+  const [first, count] = [wholeNumber("TEST_SEED", 0), wholeNumber("TEST_WORLDS", 1)];
+  if (first === undefined && count === undefined) return usual;
+  return Array.from({ length: count ?? 2 }, (_, index) => (first ?? 1) + index);
 }

@@ -3,6 +3,7 @@ import { makeChange } from "../model/changes.js";
 import { RandomChanges } from "../model/random-changes.js";
 import { randomRule, saveRule } from "../model/random-rules.js";
 import { randomViewers, randomWorld, type Viewer } from "../model/random-world.js";
+import { Random } from "../model/random.js";
 import { Rights } from "../model/rights.js";
 import { Client } from "../support/client.js";
 import { entityManagersOf } from "../support/entity-managers.js";
@@ -21,7 +22,7 @@ import { inEachWorld, startShapes } from "./worlds.js";
 const tally = new Tally();
 
 describe("the server agrees with the naive model", () => {
-  inEachWorld(async (server, random) => {
+  inEachWorld(async (server, random, seed) => {
     const urls = await startShapes(server);
     const world = await randomWorld(server, random);
     const viewers = await randomViewers(server, world, random, 4);
@@ -42,7 +43,10 @@ describe("the server agrees with the naive model", () => {
     }
 
     for (const viewer of viewers) await checkReads(viewer);
-    for (const viewer of viewers) await checkImportLinks(viewer, tally);
+    // Few users may import, so all of them are tried.
+    for (const viewer of await randomViewers(server, world, new Random(`${seed}/importers`), Infinity)) {
+      await checkImportLinks(viewer, tally);
+    }
     // The tokens stay, and every server now has these viewers in its caches.
     for (const viewer of viewers) {
       for (let count = 0; count < 3; count++) {

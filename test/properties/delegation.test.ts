@@ -18,6 +18,7 @@ import { Tally } from "./tally.js";
 import { inEachWorld } from "./worlds.js";
 
 const tally = new Tally();
+const WORLDS = { usualSeeds: [1, 2] };
 
 /**
  * Lists the permissions that a user has now and that neither they nor the caller had at the start. The caller can log
@@ -110,7 +111,7 @@ describe("a limited administrator leaves nobody with a grant that neither of the
         ).toEqual([]);
       }
     }
-  });
+  }, WORLDS);
 
   it("was tried with mutations that succeed and that are refused", () => {
     const kinds = [

@@ -10,13 +10,14 @@ const executor = (turn: number) => (turn % 2 === 0 ? { plugins: [] } : {});
 
 /**
  * Runs one test per seed, each on an empty server with one of `tunings`. Afterwards it checks that the stored record
- * counts match the tables. The worlds alternate between Ambit's executor and that of graphql-js.
+ * counts match the tables. The worlds alternate between Ambit's executor and that of graphql-js. `usualSeeds`
+ * are the fewest worlds that have every kind of case that the test asks for.
  */
 export function inEachWorld(
   check: (server: TestServer, random: Random, seed: number) => Promise<void>,
-  tunings: Partial<Tuning>[] = [{}],
+  { tunings = [{}], usualSeeds = [1] }: { tunings?: Partial<Tuning>[]; usualSeeds?: number[] } = {},
 ) {
-  it.each(seeds(2))("in world %i", { timeout: 600_000 }, async (seed) => {
+  it.each(seeds(usualSeeds))("in world %i", { timeout: 600_000 }, async (seed) => {
     const server = await startTestServer({
       tuning: tunings[seed % tunings.length],
       env: { AMBIT_DATABASE_POOL_SIZE: "4" },

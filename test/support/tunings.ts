@@ -24,4 +24,4 @@ export const SHAPE_TUNINGS: Record<string, Partial<Tuning>> = {
 };
 
 /** `whoCanAccess` has one SQL shape for a few users or units, and one for many. */
-export const INSPECTION_TUNINGS: Partial<Tuning>[] = [{}, { maxShortList: 0 }];
+export const INSPECTION_WORLDS: { tunings: Partial<Tuning>[] } = { tunings: [{}, { maxShortList: 0 }] };

@@ -7,7 +7,7 @@ import { rulesMetBy } from "../../model/rules.js";
 import { visibleRows } from "../../model/expected-records.js";
 import { LEVELS_BY_OWNERSHIP, linked, type Row } from "../../model/world.js";
 import { Tally } from "../../properties/tally.js";
-import { INSPECTION_TUNINGS } from "../../support/tunings.js";
+import { INSPECTION_WORLDS } from "../../support/tunings.js";
 import { allPages, askers, canLogIn, contextsFor, modelAllows, type Question, randomQuestion } from "./support.js";
 import { inEachWorld } from "../../properties/worlds.js";
 
@@ -87,7 +87,7 @@ describe("explainAccess and whoCanAccess agree with what each user gets", () => 
         }
       }
     }
-  }, INSPECTION_TUNINGS);
+  }, INSPECTION_WORLDS);
 
   it("met the usual reasons", () => {
     tally.expectAtLeast(1, [

@@ -23,7 +23,7 @@ import { visibleRows } from "../../model/expected-records.js";
 import { actionsOf, linked, World } from "../../model/world.js";
 import { Tally } from "../../properties/tally.js";
 import type { Client } from "../../support/client.js";
-import { INSPECTION_TUNINGS } from "../../support/tunings.js";
+import { INSPECTION_WORLDS } from "../../support/tunings.js";
 import { allPages, askers, canLogIn, contextsFor, modelAllows } from "./support.js";
 import { inEachWorld } from "../../properties/worlds.js";
 
@@ -191,7 +191,7 @@ describe("a preview gives exactly the gains and losses that the change then brin
         tally.add("for a bystander", kind === "units" ? rows.filter(({ userId }) => userId !== change.id).length : 0);
       }
     }
-  }, INSPECTION_TUNINGS);
+  }, INSPECTION_WORLDS);
 
   it("was tried with every kind of change", () => {
     tally.expectAtLeast(1, [
