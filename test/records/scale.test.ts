@@ -58,7 +58,35 @@ describe("a unit of 150 owners whose records sort after 3,000 others", () => {
     const unit = await server.make.unit();
     await staff("alpha", await server.make.unit(), 3000);
     await staff("zulu", unit, 150);
-    ({ token } = await manager(unit));
+    // Every third account has a contact that the viewer may see. The others have one that is hidden.
+    await server.sql(
+      `insert into contacts (id, organization_id, owner_id, last_name, account_id)
+      select ${idSql("Contact", "a.name")}, a.organization_id,
+        case when right(a.name, 5)::int % 3 = 0 then a.owner_id else $2 end, 'Contact', a.id
+      from accounts a where a.name like $1 || '%'`,
+      ["zulu", server.adminId],
+    );
+    ({ token } = await server.make.person(["Account VIEW DIVISION", "Contact VIEW DIVISION"], {
+      businessUnitIds: [unit],
+    }));
+  });
+
+  it("is not walked for again once a walk has given up, and still shows a record that then sorts first", async () => {
+    const tuning = { maxSampledOwners: 0, walkFactor: 1 };
+    const other = await startTestServer({ tuning, env: { DATABASE_URL: server.databaseUrl } });
+    onTestFinished(() => other.stop());
+    const firstPage = async () => {
+      const from = other.statements.length;
+      const { accounts } = await new Client(other.url, token).run(op.AccountsDocument, { orderBy: BY_NAME, first: 2 });
+      const walks = other.statements.slice(from).filter((text) => text.includes("with walked as")).length;
+      return [walks, ...accounts.nodes.map(({ name }) => name)];
+    };
+    expect(await firstPage()).toEqual([1, names[0], names[1]]);
+    await server.sql("update accounts set name = 'aardvark' where name = $1", [names[99]]);
+    onTestFinished(
+      async () => void (await server.sql("update accounts set name = $1 where name = 'aardvark'", [names[99]])),
+    );
+    expect(await firstPage()).toEqual([0, "aardvark", names[0]]);
   });
 
   it.each([...Object.entries(SHAPE_TUNINGS), ["ranking the owners", { sampleFactor: 0 }] as const])(
@@ -70,9 +98,11 @@ describe("a unit of 150 owners whose records sort after 3,000 others", () => {
         await expectNames(client, names, 13);
         const { accounts } = await client.run(op.AccountsDocument, { orderBy: BY_NAME, search: "0014" });
         expect(accounts.nodes.map(({ name }) => name)).toEqual(names.filter((name) => name.includes("0014")));
-        // More matches than most of these tunings gather, by a filter that no index serves, a search, and a prefix.
+        // More matches than most of these tunings gather: by filters that no index serves, a search, and a prefix.
         for (const [narrowing, matches] of [
           [{ filter: { name: { contains: "7" } } }, (name) => name.includes("7")],
+          [{ filter: { contacts: { some: {} } } }, (name) => Number(name.slice(-5)) % 3 === 0],
+          [{ filter: { contacts: { none: {} } } }, (name) => Number(name.slice(-5)) % 3 !== 0],
           [{ search: "001" }, (name) => name.includes("001")],
           [{ filter: { name: { startsWith: "ZULU 001" } } }, (name) => name.startsWith("zulu 001")],
         ] as const) {
@@ -88,6 +118,7 @@ describe("a unit of 150 owners whose records sort after 3,000 others", () => {
           { search: "001" },
           { search: "zz" },
           { filter: { name: { contains: "00" } } },
+          { filter: { contacts: { some: {} } } },
           { filter: { name: { in: ["alpha 00001", "zulu 00001"] } } },
           { filter: { name: { eq: "alpha 00001" } } },
         ]) {

@@ -4,7 +4,16 @@ import type { AccessSql } from "../sql/access-sql.js";
 import { selectKeys } from "../sql/keyset.js";
 import { levelSql } from "../sql/level-sql.js";
 import { OwnerPage } from "./owner-page.js";
-import { among, firstSql, literal, matchingParts, type PageRequest, rowsOfKeysSql, rowsSql } from "./page-request.js";
+import {
+  among,
+  firstSql,
+  literal,
+  matchingParts,
+  type PageRequest,
+  rowsOfKeysSql,
+  rowsSql,
+  testingEach,
+} from "./page-request.js";
 
 // Pages that stop at the first matches, and so cannot tell how many there are.
 
@@ -43,8 +52,7 @@ export function sortedMatches(accessSql: AccessSql, request: PageRequest): Sql {
  * so it never reads a record out of reach. PostgreSQL's own plan would go along the order of the whole table.
  */
 export function sampledMatches(accessSql: AccessSql, request: PageRequest, sampleFactor: number): Sql {
-  const tested = { ...request, bounds: and(request.bounds, rowByRow(request.narrowing)) };
-  const byLevel = new OwnerPage(accessSql, request.scope, tested, sampleFactor).sampled();
+  const byLevel = new OwnerPage(accessSql, request.scope, testingEach(request), sampleFactor).sampled();
   const granted = matchingParts(accessSql, request).slice(1);
   return merged(request, [byLevel, ...granted.map((where) => keysWhere(request, where))]);
 }

@@ -1,7 +1,7 @@
 import { atLeast } from "../../access/levels.js";
 import { levelOf } from "../../access/scope.js";
 import type { Queryable } from "../../database/database.js";
-import { and, type Sql, TRUE, unestimated } from "../../database/sql.js";
+import { type Sql, unestimated } from "../../database/sql.js";
 import type { AccessSql } from "../sql/access-sql.js";
 import { attemptToFill } from "./attempts.js";
 import { gatherPage, lookUpPage, testEachPage } from "./gathered-page.js";
@@ -63,14 +63,11 @@ async function commonMatches<Row>(
   request: PageRequest,
   tuning: Tuning,
 ): Promise<Row[] | undefined> {
-  const { row, scope, narrowing, bounds, limit, hasOneCondition: prepare } = request;
+  const { row, scope, limit, hasOneCondition: prepare } = request;
   const db: Queryable = { query: (statement, options) => database.query(statement, { ...options, prepare }) };
   const found = await db.query(matchesAmongNext(accessSql, request, tuning.commonMatches, PROBED_ROWS));
   if (found.length === 0) return undefined;
   const owners = accessSql.listedOwners(scope, row);
-  if (owners?.isShort) {
-    const tested = { ...request, narrowing: TRUE, bounds: and(bounds, narrowing) };
-    return pageByOwner(db, accessSql, tested, tuning, owners.size);
-  }
+  if (owners?.isShort) return pageByOwner(db, accessSql, request, tuning, owners.size);
   return attemptToFill(db, request, viewableAmongNext(accessSql, request, 2 * limit * tuning.walkFactor), true);
 }

@@ -1,6 +1,6 @@
 import type { Level } from "../../access/levels.js";
 import { levelOf, type Scope } from "../../access/scope.js";
-import { and, FALSE, join, leading, opaque, opaqueValue, raw, type Sql, sql } from "../../database/sql.js";
+import { and, FALSE, join, leading, opaque, opaqueValue, raw, type Sql, sql, TRUE } from "../../database/sql.js";
 import { selectKeys } from "../sql/keyset.js";
 import type { AccessSql } from "../sql/access-sql.js";
 import { levelSql, listedOwners, ownersSql } from "../sql/level-sql.js";
@@ -35,7 +35,7 @@ const hidden = (count: number): Sql => opaqueValue(sql`${count}::int`);
  * fill a page, or the scan finds too many keys, the owners are ranked instead.
  *
  * Walk reads the whole organization's records in order, and skips those whose owner is out of reach. That is quick if
- * the viewer reaches many of them. If the page is not full after a set number of rows, it samples instead.
+ * the viewer reaches many of them. If the page is not full after a set number of rows, it gives up.
  *
  * Finally, the first keys of every other grant, such as shares, are merged in.
  */
@@ -76,18 +76,20 @@ export class OwnerPage {
     return this.withOtherGrants(this.sampled());
   }
 
-  /** Reads the organization's index in order and tests each row's owner. After `budget` rows it samples instead. */
+  /**
+   * Reads the organization's index in order and tests each row's owner. This is always an attempt, which gives up if
+   * `budget` rows neither fill the page nor reach the end of the list.
+   */
   walk(budget: number): Sql {
     const { row, keys, bounds, limit } = this.request;
     const along = sql`select ${this.keys}, ${row.organizationId}, ${row.ownerId} from ${row.table}
       where ${and(levelSql("ORGANIZATION", row, this.viewer, "walk"), bounds)} ${orderSql(keys, row.organizationId)}`;
     const walked = sql`select k0, k1 from (${along} limit ${literal(budget)}) ${raw(row.alias)}
       where ${levelSql(this.level, row, this.viewer, "walk")} ${firstSql(keys, limit, row.organizationId)}`;
-    const gaveUp = sql`case when (select count(*) from walked) < ${literal(limit)}
-      then exists (${along} offset ${literal(budget)} limit 1) end`;
-    return this.withOtherGrants(sql`
-      with walked as materialized (${walked})
-      table walked union select * from (${this.sampled()}) sampled where ${gaveUp}`);
+    const worked = sql`case when (select count(*) from walked) = ${literal(limit)} then true
+      else not exists (${along} offset ${literal(budget)} limit 1) end`;
+    return sql`with walked as materialized (${walked})
+      select * from (${this.withOtherGrants(raw("table walked"), worked)}) attempt`;
   }
 
   /**
@@ -135,8 +137,11 @@ export class OwnerPage {
     return sql`select ${this.keys} from ${row.table} where ${where} ${orderSql(keys, row.ownerId)} limit ${count}`;
   }
 
-  /** Adds the first keys of each grant that is not by level, and reads the rows of the page that they all make. */
-  private withOtherGrants(owned: Sql): Sql {
+  /**
+   * Adds the first keys of each grant that is not by level, and reads the rows of the page that they all make. With
+   * `isComplete`, which tells whether `owned` found all that it should, the statement is an attempt.
+   */
+  private withOtherGrants(owned: Sql, isComplete?: Sql): Sql {
     const { request, mostGranted } = this;
     const { row, bounds } = request;
     const granted = this.scope
@@ -154,8 +159,8 @@ export class OwnerPage {
     let page = rowsOfKeysSql(request, picked);
     if (mostGranted !== undefined) {
       const areFew = granted.map(({ name }) => sql`not exists (table ${name} offset ${literal(mostGranted)})`);
-      page = onlyIf(and(...areFew), page);
-    }
+      page = onlyIf(and(...areFew, isComplete ?? TRUE), page);
+    } else if (isComplete) page = onlyIf(isComplete, page);
     return gathered.length > 0 ? sql`with ${join(gathered)} ${page}` : page;
   }
 }

@@ -1,6 +1,6 @@
 import { levelOf, type Scope, upTo } from "../../access/scope.js";
 import type { Queryable } from "../../database/database.js";
-import { and, EMPTY, identifier, join, raw, type Sql, sql, TRUE } from "../../database/sql.js";
+import { and, EMPTY, identifier, join, raw, rowByRow, type Sql, sql, TRUE } from "../../database/sql.js";
 import { indexedOrders } from "../entities/table.js";
 import type { AccessSql } from "../sql/access-sql.js";
 import { byKeys, selectKeys, type SortKey } from "../sql/keyset.js";
@@ -68,6 +68,13 @@ export const among = (request: PageRequest, rows: Sql): PageRequest => ({
   ...request,
   row: { ...request.row, table: sql`(${rows}) ${raw(request.row.alias)}` },
   bounds: TRUE,
+});
+
+/** The same request with its narrowing as a part of the bounds, where no index can serve it. */
+export const testingEach = (request: PageRequest): PageRequest => ({
+  ...request,
+  narrowing: TRUE,
+  bounds: and(request.bounds, rowByRow(request.narrowing)),
 });
 
 /** The page's rows, straight from the table. `where` must hold the scope and the narrowing. */
