@@ -1,4 +1,4 @@
-import { and, FALSE, type Sql, sql, TRUE } from "../../database/sql.js";
+import { and, FALSE, rowByRow, type Sql, sql, TRUE } from "../../database/sql.js";
 import { badInput } from "../../errors.js";
 import { type Entity, type Field, fieldOf } from "../entities/entity.js";
 import { nameOn, namesOf } from "../entities/newcomers.js";
@@ -73,7 +73,9 @@ export class RelationFilters {
       }
       // Ignoring it would match every record, which a caller with an unset variable does not expect.
       if (filter === null) throw badInput(key, `${key}.${quantifier} cannot be null. Leave it out, or give {}.`);
-      const wanted = and(visible, accessSql.viewable(child, childUse), this.compile(child, filter));
+      const viewable = accessSql.viewable(child, childUse);
+      // On a walk, PostgreSQL would otherwise read the index of all viewable children again for each row.
+      const wanted = and(visible, childUse === "walk" ? rowByRow(viewable) : viewable, this.compile(child, filter));
       if (wanted === FALSE) return quantifier === "some" ? FALSE : TRUE;
       const exists = sql`exists (select from ${child.table} where ${value} = ${row.id} and ${wanted})`;
       // PostgreSQL can make a join of a plain `not exists`, but not of what the helper `not` writes.
