@@ -24,26 +24,9 @@ export function createLogger(level: string, onLine?: (line: string) => void): Lo
         },
       },
     },
-    { write: onLine ?? (writeLine ??= toStandardError()) },
+    // A closed terminal or a full disk must not end the server.
+    onLine ? { write: onLine } : destination(2).on("error", () => undefined),
   );
-}
-
-let writeLine: ((line: string) => void) | undefined;
-
-/** Writes the lines of one turn of the event loop together, since each write is a system call. */
-function toStandardError(): (line: string) => void {
-  // A closed terminal or a full disk must not end the server.
-  const stream = destination(2).on("error", () => undefined);
-  let waiting = "";
-  const flush = (): void => {
-    if (waiting) stream.write(waiting);
-    waiting = "";
-  };
-  process.on("exit", flush);
-  return (line) => {
-    if (!waiting) setImmediate(flush);
-    waiting += line;
-  };
 }
 
 /** The classes of SQLSTATE whose messages speak of connections, resources and names, and never of values. */
