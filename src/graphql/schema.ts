@@ -83,7 +83,7 @@ function build(
     container: { get: (type: ClassType) => instances.get(type) ?? instances.set(type, new type()).get(type) },
     // TypeGraphQL asks for one, but every subscription here brings its own source.
     pubSub: { publish: noTopics, subscribe: noTopics },
-    // Its check runs a whole introspection. The next two lines find the same mistakes in a fraction of the time.
+    // Its check runs a whole introspection. `assertValidSchema` and `checkDefaultValues` find the same mistakes sooner.
     skipCheck: true,
   });
   assertValidSchema(schema);

@@ -108,16 +108,12 @@ it("counts a whole list without reading the records that the viewer's level reac
   expect(server.statements.slice(from).filter((text) => text.includes('"leads"'))).toEqual([]);
 });
 
-it.each([
-  "accounts(orderBy: { field: EMPLOYEES }) { nodes { id } }",
-  "accounts(filter: { employees: { gt: 5 } }) { nodes { id } }",
-  'accounts(search: "qx") { nodes { id } }',
-  "accounts { aggregates { employees { sum } } }",
-])("keeps connections free while many requests wait for %s", async (field) => {
+/** Of 12 requests that wait for a lock on the accounts, only half of the pool's 10 connections may hold one. */
+async function expectFreeConnections(client: Client, field: string) {
   const blocker = new pg.Client(server.databaseUrl);
   await blocker.connect();
   await blocker.query("begin; lock table accounts");
-  const slow = Promise.all(Array.from({ length: 12 }, () => server.admin.run(`{ ${field} }`)));
+  const slow = Promise.all(Array.from({ length: 12 }, () => client.run(`{ ${field} }`)));
   const blocked = async () =>
     (
       await blocker.query(
@@ -126,10 +122,31 @@ it.each([
     ).rowCount;
   try {
     await eventually(async () => expect(await blocked()).toBeGreaterThanOrEqual(5));
-    expect(await server.admin.run("{ contacts { nodes { id } } }")).toEqual({ contacts: { nodes: [] } });
+    expect(await client.run("{ contacts { nodes { id } } }")).toEqual({ contacts: { nodes: [] } });
     expect(await blocked()).toBe(5);
   } finally {
     await blocker.end();
     await slow;
   }
+}
+
+it.each([
+  "accounts(orderBy: { field: EMPLOYEES }) { nodes { id } }",
+  "accounts(filter: { employees: { gt: 5 } }) { nodes { id } }",
+  'accounts(search: "qx") { nodes { id } }',
+  "accounts { aggregates { employees { sum } } }",
+])("keeps connections free while many requests wait for %s", (field) => expectFreeConnections(server.admin, field));
+
+it("keeps connections free while many requests test a step on each record of some owners", async () => {
+  const input = { name: "Care", entity: "Account", steps: ["New", "Lost"], transitions: [] };
+  await server.admin.run(op.CreateWorkflowDocument, { input });
+  const { token } = await server.make.person(
+    ["Account VIEW USER", "Contact VIEW USER"],
+    {},
+    { workflowPermissions: [{ workflow: "Care", action: "VIEW", level: "GLOBAL" }] },
+  );
+  const other = await startTestServer({ tuning: { fewOwners: 0 }, env: { DATABASE_URL: server.databaseUrl } });
+  onTestFinished(() => other.stop());
+  const field = 'accounts(filter: { workflowStep: { workflow: "Care", in: ["Lost"] } }) { nodes { id } }';
+  await expectFreeConnections(new Client(other.url, token), field);
 });

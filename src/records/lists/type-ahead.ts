@@ -21,6 +21,7 @@ import { OwnerPage } from "../paging/owner-page.js";
 import { literal } from "../paging/page-request.js";
 import { masked } from "../sql/access-sql.js";
 import type { SortKey } from "../sql/keyset.js";
+import { levelSql } from "../sql/level-sql.js";
 import { type TableRow, tableRow } from "../sql/row.js";
 import { titleSql } from "../sql/titles.js";
 import type { Store } from "../store.js";
@@ -131,8 +132,8 @@ class Search {
   }
 
   /**
-   * The first titles that meet `starts`. They come from the index of all titles if the owners are too many to list, and
-   * from each owner's if the list is short. Undefined in between, where the best plan depends on the size of the reach.
+   * The first titles that meet `starts`. They come from the index of all titles if the users in reach are too many to
+   * list, and from each owner's if the list is short. Undefined in between, where the best plan depends on the reach.
    */
   private withFixedPlan(row: TableRow, starts: Sql): Sql[] | undefined {
     const { accessSql, viewer, tuning } = this.store;
@@ -142,7 +143,10 @@ class Search {
     const owners = accessSql.listedOwners(scope, row);
     if (row.entity.own || levelOf(scope) === "NONE" || !hasOwnerColumn(row.entity)) return undefined;
     if (!owners) {
-      const where = and(starts, unestimated(accessSql.within(scope, row, "walk")));
+      // Units are listed only at Division level, so their list can be missing however few they are.
+      if (row.entity.ownership !== "USER") return undefined;
+      const inOrganization = levelSql("ORGANIZATION", row, accessSql.prepared.parameters, "few");
+      const where = and(starts, inOrganization, unestimated(accessSql.within(scope, row, "walk")));
       return [this.best(row, sql`${row.table} where ${where}`, raw("0"))];
     }
     if (!owners.isShort) return undefined;

@@ -3,6 +3,7 @@ import { levelOf } from "../../access/scope.js";
 import type { Queryable } from "../../database/database.js";
 import { type Sql, unestimated } from "../../database/sql.js";
 import type { AccessSql } from "../sql/access-sql.js";
+import type { IdList } from "../viewer/reach-lists.js";
 import { attemptToFill } from "./attempts.js";
 import { gatherPage, lookUpPage, testEachPage } from "./gathered-page.js";
 import { matchesAmongNext, planned, sampledMatches, sortedMatches, viewableAmongNext } from "./matching-page.js";
@@ -12,7 +13,7 @@ import { PROBED_ROWS, type Tuning } from "./tuning.js";
 
 /**
  * A page with a filter or a search, in an indexed order. Matches that are few are best gathered and sorted, and those
- * that are many are best met along the order. Which they are is found out by trying, each time within a bound.
+ * that are many are best met along the order. Which they are is found out by trying.
  */
 export async function narrowedPage<Row>(
   db: Queryable,
@@ -27,14 +28,14 @@ export async function narrowedPage<Row>(
   if (lookedUp) return lookedUp;
 
   const owners = accessSql.listedOwners(scope, row);
-  // PostgreSQL has statistics for all but words and prefixes. They mislead it only where a list of owners matters too.
+  // PostgreSQL plans a filter well, unless it has to guess how common a word or a prefix is, or combine a list of owners.
   const suitsPlanner = !owners && !search && indexUse !== "match";
   if (suitsPlanner && atLeast(levelOf(scope), "ORGANIZATION")) return run(planned(accessSql, request));
   if (search && owners && owners.size <= tuning.fewOwners) {
     const tested = await testEachPage<Row>(db, accessSql, withoutIndexes(request), tuning.maxSearched, hasOneCondition);
     if (tested) return tested;
   }
-  if (search ? search.isShort : indexUse === "step" || indexUse === "none") {
+  if (mayBeCommon(request, owners)) {
     const rows = await commonMatches<Row>(db, accessSql, withoutIndexes(request), tuning);
     if (rows) return { rows };
   }
@@ -46,6 +47,15 @@ export async function narrowedPage<Row>(
   return (
     gathered ?? run(owners ? sampledMatches(accessSql, request, tuning.sampleFactor) : planned(accessSql, request))
   );
+}
+
+/**
+ * Whether to look for the matches along the order before gathering them. With a short list of owners that can read all
+ * their records, so it is not tried for a search that the index serves.
+ */
+function mayBeCommon({ search, indexUse }: PageRequest, owners: IdList | undefined): boolean {
+  if (!search) return indexUse === "step" || indexUse === "none";
+  return search.isShort && (indexUse === "none" || !owners?.isShort);
 }
 
 const withoutIndexes = (request: PageRequest): PageRequest => ({
@@ -63,11 +73,13 @@ async function commonMatches<Row>(
   request: PageRequest,
   tuning: Tuning,
 ): Promise<Row[] | undefined> {
-  const { row, scope, limit, hasOneCondition: prepare } = request;
+  const { row, scope, search, indexUse, limit, hasOneCondition: prepare } = request;
   const db: Queryable = { query: (statement, options) => database.query(statement, { ...options, prepare }) };
-  const found = await db.query(matchesAmongNext(accessSql, request, tuning.commonMatches, PROBED_ROWS));
-  if (found.length === 0) return undefined;
   const owners = accessSql.listedOwners(scope, row);
+  // With no index, gathering the matches of a long list of owners costs at least as much as a walk that gives up.
+  const needsTest = !owners || owners.isShort || search !== undefined || indexUse !== "none";
+  const test = matchesAmongNext(accessSql, request, tuning.commonMatches, PROBED_ROWS);
+  if (needsTest && (await db.query(test)).length === 0) return undefined;
   if (owners?.isShort) return pageByOwner(db, accessSql, request, tuning, owners.size);
   return attemptToFill(db, request, viewableAmongNext(accessSql, request, 2 * limit * tuning.walkFactor), true);
 }

@@ -35,8 +35,9 @@ export async function fetchPage<Row>(
   const { row, scope, narrowing, limit } = request;
   const level = levelOf(scope);
   const isByOwner = hasOwnerColumn(row.entity) && !atLeast(level, "ORGANIZATION");
-  const owners = accessSql.listedOwners(scope, row)?.size ?? Infinity;
-  const isHeavy = owners > tuning.fewOwners && !row.entity.own && mayReadAll(request);
+  const list = accessSql.listedOwners(scope, row);
+  const owners = list?.size ?? Infinity;
+  const isHeavy = owners > tuning.fewOwners && !row.entity.own && mayReadAll(request, list?.isShort);
   const db: Queryable = { query: (statement, options) => database.query(statement, { ...options, isHeavy }) };
   const run = async (statement: Sql, prepare = false): Promise<Fetched<Row>> => ({
     rows: await pageRows(db, request, statement, prepare),
@@ -60,7 +61,9 @@ export async function fetchPage<Row>(
 }
 
 /** Whether no index is likely to spare the request from reading every record in reach. */
-function mayReadAll(request: PageRequest): boolean {
-  if (request.indexUse === "lookup") return false;
-  return !isIndexedOrder(request) || (request.narrowing !== TRUE && request.indexUse === "none");
+function mayReadAll(request: PageRequest, hasShortList = false): boolean {
+  const { indexUse } = request;
+  if (indexUse === "lookup") return false;
+  // With a short list of owners, a step is tested on each of their records.
+  return !isIndexedOrder(request) || indexUse === "none" || (indexUse === "step" && hasShortList);
 }

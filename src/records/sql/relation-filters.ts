@@ -63,7 +63,9 @@ export class RelationFilters {
 
   /** `via` is undefined where the row is the children's owner. */
   private children(key: string, entity: Entity, via: Field | undefined, quantifiers: Record<string, unknown>): Sql {
-    const { accessSql, row, childUse } = this;
+    const { accessSql, row } = this;
+    // An owner or a facet can have much of the table under it, so only the planner can tell where to start.
+    const childUse = this.childUse === "walk" && (!via || via.facet) ? "nested" : this.childUse;
     const child = tableRow(entity, `${row.alias}c`);
     const { value, visible } = via ? accessSql.field(child, via, childUse) : { value: child.ownerId, visible: TRUE };
     const conditions = Object.entries(quantifiers).map(([quantifier, filter]) => {
