@@ -11,6 +11,8 @@ export default defineConfig({
     ...base.test,
     include: ["test/system/**/*.test.ts"],
     exclude: [],
+    // These tests run `npm install`, which under NODE_ENV=production would leave out the tools that build a project.
+    env: {},
     fileParallelism: false,
     isolate: true,
   },
