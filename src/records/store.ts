@@ -9,6 +9,7 @@ import type { RecordLimits } from "./limits.js";
 import { groupedBy } from "./lists/grouped.js";
 import { type ListArgs, Listing, type RecordConnection } from "./lists/listing.js";
 import type { ParentColumn } from "./lists/source.js";
+import type { Planning } from "./paging/planning.js";
 import type { Tuning } from "./paging/tuning.js";
 import { AccessSql } from "./sql/access-sql.js";
 import { projection, type RecordRow, type SelectedFields } from "./sql/projection.js";
@@ -17,11 +18,10 @@ import type { Viewer } from "./viewer/viewer.js";
 import { VisibleRecord } from "./visible-record.js";
 import type { WriteHooks } from "./writes/hooks.js";
 
-export interface StoreSettings {
+export interface StoreSettings extends Planning {
   /** All that the server offers. Default: Ambit's own. */
   capabilities?: readonly Capability[];
   limits: RecordLimits;
-  tuning: Tuning;
   hooks?: WriteHooks;
   orm?: OrmSettings;
 }

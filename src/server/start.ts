@@ -12,7 +12,8 @@ import { startMissingCounts } from "../records/counts/triggers.js";
 import type { Entity } from "../records/entities/entity.js";
 import type { Mistake } from "../records/entities/mistakes.js";
 import type { NewcomerField } from "../records/entities/newcomers.js";
-import { DEFAULT_TUNING, type Tuning } from "../records/paging/tuning.js";
+import { newPlanning } from "../records/paging/planning.js";
+import type { Tuning } from "../records/paging/tuning.js";
 import { Records } from "../records/records.js";
 import { type AdoptersCode, settingsFor } from "./adopters-code.js";
 import { checkMistakes } from "./check-mistakes.js";
@@ -145,7 +146,7 @@ export async function assemble(
     replicas,
     capabilities: offered,
     limits: limitsOf(config),
-    tuning: { ...DEFAULT_TUNING, ...probes.tuning },
+    ...newPlanning(database, probes.tuning),
     ...(await settingsFor(options, database, declared, log)),
   });
   await startMissingCounts(database, records.declared);

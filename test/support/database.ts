@@ -2,15 +2,7 @@ import { randomBytes } from "node:crypto";
 import pg from "pg";
 import { inject } from "vitest";
 
-export async function query(url: string, text: string, values?: unknown[]) {
-  const client = new pg.Client(url);
-  await client.connect();
-  try {
-    return (await client.query(text, values)).rows;
-  } finally {
-    await client.end();
-  }
-}
+export { query } from "./query.js";
 
 /** For a test's own statements. Opening a connection costs PostgreSQL far more than most of them do. */
 export function poolFor(url: string) {

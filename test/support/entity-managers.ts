@@ -9,7 +9,7 @@ import {
 import type { Entity } from "../../src/records/entities/entity.js";
 import type { OrmSettings } from "../../src/records/entities/orm-schemas.js";
 import { DEFAULT_RECORD_LIMITS } from "../../src/records/limits.js";
-import { DEFAULT_TUNING } from "../../src/records/paging/tuning.js";
+import { newPlanning } from "../../src/records/paging/planning.js";
 import { Records } from "../../src/records/records.js";
 import { BUILT_IN_ENTITIES, withCommonFields } from "../../src/server/features.js";
 import type { TestServer } from "./server.js";
@@ -21,7 +21,7 @@ export function entityManagersOf(
 ) {
   const statements: string[] = [];
   const database = new Database({ url: server.databaseUrl, onStatement: (text) => statements.push(text) });
-  const settings = { limits: DEFAULT_RECORD_LIMITS, tuning: DEFAULT_TUNING, orm };
+  const settings = { limits: DEFAULT_RECORD_LIMITS, ...newPlanning(database), orm };
   const records = new Records(database, withCommonFields([...BUILT_IN_ENTITIES, ...entities]), settings);
   return {
     statements,

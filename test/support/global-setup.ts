@@ -4,6 +4,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import pg from "pg";
 import { startEmbeddedPostgres } from "../../src/database/embedded/index.js";
+import { query } from "./query.js";
 import { createTemplates, type Templates } from "./template.js";
 
 /** The data is thrown away after the run, so PostgreSQL need not prepare for a crash. */
@@ -50,10 +51,8 @@ async function startPostgres() {
 
 /** The tests open thousands of connections. By default each would hash its password 4,096 times to log in. */
 async function hashPasswordOnce(url: string) {
-  const client = new pg.Client(url);
-  await client.connect();
-  const statements = `set scram_iterations = 1; alter role current_user password ${pg.escapeLiteral(client.password)}`;
-  await client.query(statements).finally(() => client.end());
+  const password = pg.escapeLiteral(decodeURIComponent(new URL(url).password));
+  await query(url, `set scram_iterations = 1; alter role current_user password ${password}`);
 }
 
 declare module "vitest" {

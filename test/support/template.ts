@@ -1,11 +1,11 @@
 import { randomBytes } from "node:crypto";
-import pg from "pg";
 import { migrate } from "../../src/database/migrate.js";
 import { MIGRATIONS } from "../../src/database/migrations/index.js";
 import { BUILT_IN_ENTITIES } from "../../src/server/features.js";
 import { start } from "../../src/server/start.js";
 import { updateTables } from "../../src/server/tables/update-tables.js";
 import { PASSWORD } from "./fixtures.js";
+import { query } from "./query.js";
 
 /** The names of the databases that test servers copy, which costs less than making the same again. */
 export interface Templates {
@@ -15,24 +15,18 @@ export interface Templates {
   started: string;
 }
 
-async function run(url: string, statement: string) {
-  const client = new pg.Client(url);
-  await client.connect();
-  await client.query(statement).finally(() => client.end());
-}
-
 export async function createTemplates(serverUrl: string) {
   const [migrated, started] = [1, 2].map(() => `template_${randomBytes(6).toString("hex")}`);
   const urlOf = (name: string) => Object.assign(new URL(serverUrl), { pathname: `/${name}` }).href;
-  await run(serverUrl, `create database ${migrated}`);
+  await query(serverUrl, `create database ${migrated}`);
   await migrate(urlOf(migrated), MIGRATIONS, undefined, (client) =>
     updateTables(client, { declared: BUILT_IN_ENTITIES }),
   );
-  await run(serverUrl, `create database ${started} template ${migrated}`);
+  await query(serverUrl, `create database ${started} template ${migrated}`);
   const env = { DATABASE_URL: urlOf(started), PORT: "0", AMBIT_ADMIN_PASSWORD: PASSWORD, AMBIT_LOG_LEVEL: "error" };
   await (await start({ env })).stop();
   const drop = async () => {
-    for (const name of [migrated, started]) await run(serverUrl, `drop database ${name} with (force)`);
+    for (const name of [migrated, started]) await query(serverUrl, `drop database ${name} with (force)`);
   };
   return { names: { migrated, started } satisfies Templates, drop };
 }

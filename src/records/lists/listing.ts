@@ -52,11 +52,11 @@ export class Listing {
     const { accessSql, limits } = store;
     const row = tableRow(entity);
     const filter = filterSql(accessSql, row, args.filter, limits);
-    const search = searchSql(accessSql, row, args.search);
+    const search = searchSql(accessSql, row, args.search, { statistics: store.settings.trigrams });
     this.source = new ListSource(store, row, and(filter, search), parent);
     this.soleFilter = search === TRUE ? args.filter : undefined;
     this.keys = sortKeys(accessSql, row, args.orderBy);
-    this.pageNarrowing = narrowingOf(accessSql, row, args, limits, this.keys);
+    this.pageNarrowing = narrowingOf(store, row, args, search, this.keys);
     this.sortedRow = withJoins(row, this.keys);
     this.window = new Window(entity.key, this.keys, args, limits, store.wanted?.has(MORE));
     if (!parent && this.window.offset === 0) this.owners = JoinedOwners.ifWanted(store, entity);
@@ -86,15 +86,15 @@ export class Listing {
   }
 
   private async fetch(): Promise<Fetched<PageRow>> {
-    const { db, accessSql, tuning } = this.source.store;
+    const { db, accessSql, settings } = this.source.store;
     const request = { ...this.request(), addColumns: this.owners?.addTo };
     const runs = indexRuns(accessSql, request, this.window, this.soleFilter);
-    if (runs[0] === request) return fetchPage(db, accessSql, request, tuning);
+    if (runs[0] === request) return fetchPage(db, accessSql, request, settings);
     // Each run is a statement of its own, so a record whose value changes in between could be in both.
     const found = new Map<string, PageRow>();
     for (const run of runs) {
       if (found.size >= request.limit) break;
-      for (const row of (await fetchPage<PageRow>(db, accessSql, run, tuning)).rows) {
+      for (const row of (await fetchPage<PageRow>(db, accessSql, run, settings)).rows) {
         if (!found.has(row.id)) found.set(row.id, row);
       }
     }
@@ -133,7 +133,7 @@ export class Listing {
     const select = sql`${isOutside} as outside`;
     const outermost = { ...this.request(), select, withKeys: false, bounds: TRUE, keys, limit: 1 };
     if (!parent && narrowing === TRUE && isIndexedOrder(outermost)) {
-      const { rows } = await fetchPage<{ outside: boolean }>(store.db, store.accessSql, outermost, store.tuning);
+      const { rows } = await fetchPage<{ outside: boolean }>(store.db, store.accessSql, outermost, store.settings);
       return rows[0]?.outside ?? false;
     }
     const probe = (where: Sql): Sql => sql`select from ${outermost.row.table} where ${and(where, isOutside)} limit 1`;

@@ -14,7 +14,7 @@ import {
   uuids,
 } from "../../database/sql.js";
 import { badInput, limitExceeded } from "../../errors.js";
-import { type Entity, type Field, hasOwnerColumn } from "../entities/entity.js";
+import { type Entity, type Field } from "../entities/entity.js";
 import { titleAndEmails, titleKeySql, wordSetSql, wordsSql } from "../entities/words.js";
 import { MAX_STRING_LENGTH } from "../limits.js";
 import { OwnerPage } from "../paging/owner-page.js";
@@ -141,7 +141,7 @@ class Search {
     if (!this.areVisible(row, row.entity.title)) return undefined;
     if (atLeast(levelOf(scope), "ORGANIZATION")) return this.planned(row, starts);
     const owners = accessSql.listedOwners(scope, row);
-    if (row.entity.own || levelOf(scope) === "NONE" || !hasOwnerColumn(row.entity)) return undefined;
+    if (row.entity.own || levelOf(scope) === "NONE") return undefined;
     if (!owners) {
       // Units are listed only at Division level, so their list can be missing however few they are.
       if (row.entity.ownership !== "USER") return undefined;

@@ -1,5 +1,5 @@
 import type { Queryable } from "../../database/database.js";
-import { inTurn, join, raw, rowByRow, type Sql, sql, TRUE } from "../../database/sql.js";
+import { and, inTurn, join, NO_WORKERS, raw, rowByRow, type Sql, sql, TRUE, unestimated } from "../../database/sql.js";
 import { levelOf } from "../../access/scope.js";
 import type { AccessSql } from "../sql/access-sql.js";
 import { levelSql } from "../sql/level-sql.js";
@@ -38,8 +38,34 @@ export function gatherPage<Row>(
   most: number,
   prepare = false,
 ): Promise<Fetched<Row> | undefined> {
-  const all = matchesSql(prepare ? accessSql.prepared : accessSql, request);
-  const page = sortedSql(request, sql`select * from (${all}) parts limit ${literal(most + 1)}`);
+  return pageOfMatches(db, request, matchesSql(prepare ? accessSql.prepared : accessSql, request), most, prepare);
+}
+
+/**
+ * Finds the records with a word through the search index alone, whoever owns them, and tests each. PostgreSQL would do
+ * the same for a wide reach, but takes a good part of the search's time to plan it. It gives up if more than `most` match.
+ */
+export function searchIndexPage<Row>(
+  db: Queryable,
+  accessSql: AccessSql,
+  request: PageRequest,
+  hasWord: Sql,
+  most: number,
+): Promise<Fetched<Row> | undefined> {
+  const { row, scope, bounds } = request;
+  const isWanted = unestimated(inTurn(accessSql.within(scope, row, "walk"), bounds));
+  const matches = sql`select * from ${row.table} where ${and(isWanted, hasWord, NO_WORKERS)}`;
+  return pageOfMatches(db, request, matches, most, true);
+}
+
+function pageOfMatches<Row>(
+  db: Queryable,
+  request: PageRequest,
+  matches: Sql,
+  most: number,
+  prepare: boolean,
+): Promise<Fetched<Row> | undefined> {
+  const page = sortedSql(request, sql`select * from (${matches}) parts limit ${literal(most + 1)}`);
   const fits = sql`not exists (select from ambit__page where ${MATCHES} > ${literal(most)})`;
   const statement = sql`with ambit__page as materialized (${page}) ${onlyIf(fits, raw("table ambit__page"))}`;
   return fetchIf(db, request, statement, prepare);
@@ -70,14 +96,13 @@ export function testEachPage<Row>(
   { prepared }: AccessSql,
   request: PageRequest,
   most: number,
-  prepare: boolean,
 ): Promise<Fetched<Row> | undefined> {
   const { row, scope, narrowing } = request;
   const owned = levelSql(levelOf(scope), row, prepared.parameters, "few");
   const fits = sql`not exists (
     select from ${row.table} where ${owned} order by ${row.ownerId} offset ${literal(most)} limit 1)`;
   const matches = matchesSql(prepared, { ...request, narrowing: rowByRow(narrowing), indexUse: undefined });
-  return fetchIf(db, request, onlyIf(fits, sortedSql(request, matches)), prepare);
+  return fetchIf(db, request, onlyIf(fits, sortedSql(request, matches)));
 }
 
 async function fetchIf<Row>(

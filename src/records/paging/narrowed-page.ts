@@ -5,11 +5,12 @@ import { type Sql, unestimated } from "../../database/sql.js";
 import type { AccessSql } from "../sql/access-sql.js";
 import type { IdList } from "../viewer/reach-lists.js";
 import { attemptToFill } from "./attempts.js";
-import { gatherPage, lookUpPage, testEachPage } from "./gathered-page.js";
+import { gatherPage, lookUpPage, searchIndexPage, testEachPage } from "./gathered-page.js";
 import { matchesAmongNext, planned, sampledMatches, sortedMatches, viewableAmongNext } from "./matching-page.js";
 import { pageByOwner } from "./page-by-owner.js";
-import { type Fetched, type PageRequest, pageRows } from "./page-request.js";
-import { PROBED_ROWS, type Tuning } from "./tuning.js";
+import { type Fetched, mayPrepare, type PageRequest, pageRows } from "./page-request.js";
+import type { Planning } from "./planning.js";
+import { PROBED_ROWS } from "./tuning.js";
 
 /**
  * A page with a filter or a search, in an indexed order. Matches that are few are best gathered and sorted, and those
@@ -19,9 +20,10 @@ export async function narrowedPage<Row>(
   db: Queryable,
   accessSql: AccessSql,
   request: PageRequest,
-  tuning: Tuning,
+  planning: Planning,
 ): Promise<Fetched<Row>> {
-  const { row, scope, lookup, search, indexUse, hasOneCondition = false } = request;
+  const { tuning } = planning;
+  const { row, scope, lookup, search, indexUse } = request;
   const run = async (statement: Sql): Promise<Fetched<Row>> => ({ rows: await pageRows(db, request, statement) });
   if (request.isPrefixOfKey) return run(sortedMatches(accessSql, request));
   const lookedUp = lookup && (await lookUpPage<Row>(db, accessSql, request, lookup, tuning.maxLookedUp));
@@ -32,18 +34,22 @@ export async function narrowedPage<Row>(
   const suitsPlanner = !owners && !search && indexUse !== "match";
   if (suitsPlanner && atLeast(levelOf(scope), "ORGANIZATION")) return run(planned(accessSql, request));
   if (search && owners && owners.size <= tuning.fewOwners) {
-    const tested = await testEachPage<Row>(db, accessSql, withoutIndexes(request), tuning.maxSearched, hasOneCondition);
+    const tested = await testEachPage<Row>(db, accessSql, withoutIndexes(request), tuning.maxSearched);
     if (tested) return tested;
   }
   if (mayBeCommon(request, owners)) {
-    const rows = await commonMatches<Row>(db, accessSql, withoutIndexes(request), tuning);
+    const rows = await commonMatches<Row>(db, accessSql, withoutIndexes(request), planning);
     if (rows) return { rows };
   }
   if (suitsPlanner) return run(planned(accessSql, request));
 
   // For a few owners, the index that starts with the owner suits any value, so one plan serves all.
-  const prepare = hasOneCondition && owners?.isShort === true && indexUse === "range";
-  const gathered = await gatherPage<Row>(db, accessSql, request, tuning.maxGathered, prepare);
+  const prepare = mayPrepare(request) && owners?.isShort === true && indexUse === "range";
+  // A short list of owners can rule out most records with a word before their rows are read.
+  const hasWord = !owners?.isShort && search?.forAnyWord?.();
+  const gathered = await (hasWord
+    ? searchIndexPage<Row>(db, accessSql, request, hasWord, tuning.maxGathered)
+    : gatherPage<Row>(db, accessSql, request, tuning.maxGathered, prepare));
   return (
     gathered ?? run(owners ? sampledMatches(accessSql, request, tuning.sampleFactor) : planned(accessSql, request))
   );
@@ -68,18 +74,20 @@ const withoutIndexes = (request: PageRequest): PageRequest => ({
  * so some rows are tested first. Undefined if too few of those match, or if a walk did not fill the page after all.
  */
 async function commonMatches<Row>(
-  database: Queryable,
+  db: Queryable,
   accessSql: AccessSql,
   request: PageRequest,
-  tuning: Tuning,
+  planning: Planning,
 ): Promise<Row[] | undefined> {
-  const { row, scope, search, indexUse, limit, hasOneCondition: prepare } = request;
-  const db: Queryable = { query: (statement, options) => database.query(statement, { ...options, prepare }) };
+  const { tuning } = planning;
+  const { row, scope, search, indexUse, limit } = request;
   const owners = accessSql.listedOwners(scope, row);
   // With no index, gathering the matches of a long list of owners costs at least as much as a walk that gives up.
   const needsTest = !owners || owners.isShort || search !== undefined || indexUse !== "none";
-  const test = matchesAmongNext(accessSql, request, tuning.commonMatches, PROBED_ROWS);
-  if (needsTest && (await db.query(test)).length === 0) return undefined;
-  if (owners?.isShort) return pageByOwner(db, accessSql, request, tuning, owners.size);
+  if (needsTest) {
+    const test = matchesAmongNext(accessSql, request, tuning.commonMatches, PROBED_ROWS);
+    if ((await db.query(test, { prepare: mayPrepare(request) })).length === 0) return undefined;
+  }
+  if (owners?.isShort) return pageByOwner(db, accessSql, request, planning, owners.size);
   return attemptToFill(db, request, viewableAmongNext(accessSql, request, 2 * limit * tuning.walkFactor), true);
 }

@@ -1,12 +1,11 @@
 import { and, FALSE, type Sql, TRUE } from "../../database/sql.js";
-import type { RecordLimits } from "../limits.js";
-import type { AccessSql } from "../sql/access-sql.js";
 import { filterSql } from "../sql/filter.js";
 import { asksForPrefix, type IndexUse, indexUseOf, isOneCondition } from "../sql/index-use.js";
 import type { SortKey } from "../sql/keyset.js";
 import { type Lookup, lookupOf } from "../sql/lookup.js";
 import type { TableRow } from "../sql/row.js";
-import { hasOnlyShortWords, isOneWord, searchSql } from "../sql/search.js";
+import { hasOnlyShortWords, isOneWord, type SearchForm, searchSql } from "../sql/search.js";
+import type { Store } from "../store.js";
 
 /** A list's filter and search. All but the condition itself only helps to choose a statement. */
 export interface Narrowing {
@@ -15,10 +14,12 @@ export interface Narrowing {
   search?: {
     /** Whether all its words are so short that many records may have them. */
     isShort: boolean;
+    /** Where the narrowing is one word that the search index can find: the same condition, for a plan that serves all words. */
+    forAnyWord?: () => Sql;
   };
   /** The same condition, in the form that is quickest for rows that were found in some other way. */
   forEachRow?: () => Sql;
-  /** Whether it is one simple condition or one word. Those make few different SQL texts, so preparing them fills no cache. */
+  /** Whether it is one simple condition or one word. Those make few different SQL texts. */
   hasOneCondition?: boolean;
   lookup?: Lookup;
   indexUse?: IndexUse;
@@ -26,27 +27,29 @@ export interface Narrowing {
   isPrefixOfKey?: boolean;
 }
 
-/** The filter and the search of `args` must have been checked. */
+/** The filter and the search of `args` must have been checked. `search` is that search as a condition. */
 export function narrowingOf(
-  accessSql: AccessSql,
+  { accessSql, limits, settings }: Store,
   row: TableRow,
   args: { filter?: unknown; search?: string | null },
-  limits: RecordLimits,
+  search: Sql,
   keys: readonly SortKey[],
 ): Narrowing {
   const filter = filterSql(accessSql, row, args.filter, limits, "nested");
-  const search = searchSql(accessSql, row, args.search);
   const narrowing = and(filter, search);
   if (narrowing === TRUE || narrowing === FALSE) return { narrowing };
+  const opaqueSearch = (statistics?: SearchForm["statistics"]): Sql =>
+    searchSql(accessSql, row, args.search, { statistics, isOpaque: true, use: "walk" });
   const common = {
     narrowing,
     indexUse: indexUseOf(row.entity, args.filter, args.search),
     forEachRow: () =>
-      and(filterSql(accessSql, row, args.filter, limits, "walk"), searchSql(accessSql, row, args.search, false)),
+      and(filterSql(accessSql, row, args.filter, limits, "walk"), opaqueSearch()),
   };
   if (search !== TRUE) {
     const hasOneCondition = filter === TRUE && isOneWord(args.search);
-    return { ...common, search: { isShort: hasOnlyShortWords(args.search) }, hasOneCondition };
+    const forAnyWord = hasOneCondition && common.indexUse === "match" ? () => opaqueSearch(settings.trigrams) : undefined;
+    return { ...common, search: { isShort: hasOnlyShortWords(args.search), forAnyWord }, hasOneCondition };
   }
   return {
     ...common,

@@ -2,11 +2,11 @@ import type { Queryable } from "../../database/database.js";
 import { TRUE } from "../../database/sql.js";
 import type { AccessSql } from "../sql/access-sql.js";
 import { attempt, attemptToFill } from "./attempts.js";
-import { hintKey, hintsOf } from "./hints.js";
+import { hintKey } from "./hints.js";
 import { viewableAmongNext } from "./matching-page.js";
 import { OwnerPage } from "./owner-page.js";
 import { type PageRequest, pageRows, testingEach } from "./page-request.js";
-import type { Tuning } from "./tuning.js";
+import type { Planning } from "./planning.js";
 
 /**
  * A page in an indexed order, at a level that reaches that many `owners`. A narrowing is tested on each row.
@@ -19,17 +19,18 @@ export async function pageByOwner<Row>(
   db: Queryable,
   accessSql: AccessSql,
   request: PageRequest,
-  tuning: Tuning,
+  planning: Planning,
   owners: number,
 ): Promise<Row[]> {
   const { limit } = request;
-  const grantHints = hintsOf(tuning).grants;
+  const { tuning } = planning;
+  const grantHints = planning.hints.grants;
   const key = hintKey(accessSql.viewer, request);
   // Gathering a rule's children can read all the parents that meet it, however soon it is cut short.
   const isUnderRule = accessSql.viewer.rules.some(({ entityTag }) => entityTag === request.row.entity.parent?.tag);
   const hint = grantHints.get(key) ?? (isUnderRule ? "walk" : undefined);
   if (hint === undefined) {
-    const rows = await gather<Row>(db, accessSql, request, tuning, owners, tuning.maxGathered);
+    const rows = await gather<Row>(db, accessSql, request, planning, owners, tuning.maxGathered);
     if (rows) return rows;
     grantHints.set(key, "walk");
   }
@@ -39,7 +40,7 @@ export async function pageByOwner<Row>(
     if (rows) return rows;
     if (isPlainFirstPage(request)) grantHints.set(key, "gather");
   }
-  return (await gather<Row>(db, accessSql, request, tuning, owners))!;
+  return (await gather<Row>(db, accessSql, request, planning, owners))!;
 }
 
 /** Only such a page leaves a hint when a walk fails. Another may be short because it is the last, or has few matches. */
@@ -50,12 +51,11 @@ async function gather<Row>(
   db: Queryable,
   accessSql: AccessSql,
   request: PageRequest,
-  tuning: Tuning,
+  { tuning, hints: { lateLists } }: Planning,
   owners: number,
   mostGranted?: number,
 ): Promise<Row[] | undefined> {
   const page = new OwnerPage(accessSql, request.scope, testingEach(request), tuning.sampleFactor, mostGranted);
-  const { lateLists } = hintsOf(tuning);
   // A later page starts among the viewer's own records, wherever those sort.
   const firstPage = isPlainFirstPage(request) ? hintKey(accessSql.viewer, request) : undefined;
   const triesWalk = owners > tuning.maxSampledOwners && !(firstPage && lateLists.has(firstPage));

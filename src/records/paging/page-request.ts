@@ -28,9 +28,13 @@ export interface Fetched<Row> {
   count?: number;
 }
 
-/** Runs a statement that selects the request's page. */
-export function pageRows<Row>(db: Queryable, request: PageRequest, page: Sql, prepare = false): Promise<Row[]> {
-  return db.query<Row>(request.addColumns?.(page) ?? page, { prepare });
+/** Other narrowings make so many different SQL texts that preparing them would fill the cache. */
+export const mayPrepare = ({ narrowing, hasOneCondition = false }: PageRequest): boolean =>
+  narrowing === TRUE || hasOneCondition;
+
+/** Runs a statement that selects the request's page. `hasFixedPlan` says that one plan suits all of its parameters. */
+export function pageRows<Row>(db: Queryable, request: PageRequest, page: Sql, hasFixedPlan = false): Promise<Row[]> {
+  return db.query<Row>(request.addColumns?.(page) ?? page, { prepare: hasFixedPlan && mayPrepare(request) });
 }
 
 /** Writes a number into the SQL text instead of a parameter, so that the planner can use its value. */

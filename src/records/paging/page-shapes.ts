@@ -9,7 +9,7 @@ import { planned, viewableAmongNext } from "./matching-page.js";
 import { narrowedPage } from "./narrowed-page.js";
 import { pageByOwner } from "./page-by-owner.js";
 import { type Fetched, isIndexedOrder, type PageRequest, pageRows, rowsSql } from "./page-request.js";
-import type { Tuning } from "./tuning.js";
+import type { Planning } from "./planning.js";
 
 /**
  * Fetches the first viewable rows in the order of the keys. PostgreSQL cannot tell how much of a table a viewer
@@ -30,8 +30,9 @@ export async function fetchPage<Row>(
   database: Queryable,
   accessSql: AccessSql,
   request: PageRequest,
-  tuning: Tuning,
+  planning: Planning,
 ): Promise<Fetched<Row>> {
+  const { tuning } = planning;
   const { row, scope, narrowing, limit } = request;
   const level = levelOf(scope);
   const isByOwner = hasOwnerColumn(row.entity) && !atLeast(level, "ORGANIZATION");
@@ -44,7 +45,7 @@ export async function fetchPage<Row>(
   });
   if (!isIndexedOrder(request) || row.entity.own || level === "NONE") return run(planned(accessSql, request));
 
-  if (narrowing !== TRUE) return narrowedPage(db, accessSql, request, tuning);
+  if (narrowing !== TRUE) return narrowedPage(db, accessSql, request, planning);
   if (!isByOwner) {
     // At Organization and Global, the page is a stretch of one index.
     return run(
@@ -57,7 +58,7 @@ export async function fetchPage<Row>(
     const rows = await attemptToFill<Row>(db, request, nearby, true);
     if (rows) return { rows };
   }
-  return { rows: await pageByOwner<Row>(db, accessSql, request, tuning, owners) };
+  return { rows: await pageByOwner<Row>(db, accessSql, request, planning, owners) };
 }
 
 /** Whether no index is likely to spare the request from reading every record in reach. */

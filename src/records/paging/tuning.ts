@@ -1,7 +1,8 @@
+import type { TrigramThresholds } from "../sql/trigram-statistics.js";
 import type { ListSizes } from "../viewer/reach-lists.js";
 
 /** Thresholds that choose between the forms of SQL for a page. They change speed, never an answer. */
-export interface Tuning extends ListSizes {
+export interface Tuning extends ListSizes, TrigramThresholds {
   /** Up to this many owners, a page merges each owner's first records. */
   maxMergedOwners: number;
   /** Up to this many owners, a page is found by sampling. With more, it tries a walk first. See `OwnerPage`. */
@@ -37,4 +38,6 @@ export const DEFAULT_TUNING: Tuning = {
   maxSearched: 1500,
   commonMatches: 6,
   fewOwners: 64,
+  minSampledTable: 50_000,
+  commonTrigramShare: 0.02,
 };

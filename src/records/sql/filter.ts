@@ -11,7 +11,7 @@ import type { AccessSql, MaskedColumn } from "./access-sql.js";
 import { OWNER_TABLES, ownerNameSql } from "./names.js";
 import { RelationFilters } from "./relation-filters.js";
 import { type TableRow, tableRow } from "./row.js";
-import type { Use } from "./viewer-sql.js";
+import { outerUse, type Use } from "./viewer-sql.js";
 
 /** The workflow step that a row is at. This does not check whether the viewer may see the workflow. */
 export function stepSql(row: TableRow, workflow: Workflow): Sql {
@@ -26,10 +26,7 @@ function isAtStepSql(row: TableRow, workflow: Workflow, step: string): Sql {
   return or(sql`${steps} is null`, sql`not (${steps} ? ${workflow.id}::text)`, isNamed);
 }
 
-/**
- * A filter in the shape of the API's, on viewable rows. It is checked here, so it may come from any source. The use `nested`
- * applies only to the records that `some` and `none` look at, and means `scan` for all others.
- */
+/** A filter in the shape of the API's, on viewable rows. It is checked here, so it may come from any source. */
 export function filterSql(
   accessSql: AccessSql,
   row: TableRow,
@@ -49,7 +46,7 @@ class FilterCompiler {
     private readonly limits: RecordLimits,
     private readonly childUse: Use,
   ) {
-    this.use = childUse === "nested" ? "scan" : childUse;
+    this.use = outerUse(childUse);
   }
 
   compile(row: TableRow, filter: unknown, depth: number): Sql {

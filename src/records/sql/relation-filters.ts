@@ -6,7 +6,7 @@ import { RESERVED_FIELD_NAMES } from "../entities/define.js";
 import { parseTyped } from "../values.js";
 import type { AccessSql } from "./access-sql.js";
 import { type TableRow, tableRow } from "./row.js";
-import type { Use } from "./viewer-sql.js";
+import { outerUse, type Use } from "./viewer-sql.js";
 
 /** Compiles a filter that stands inside another, on the viewable rows of a related entity. */
 type Compile = (row: TableRow, filter: unknown) => Sql;
@@ -43,7 +43,7 @@ export class RelationFilters {
     if (!entity) throw badInput("owner", `${row.entity.name} records have no owner to filter by.`);
     const owner = tableRow(entity, `${row.alias}_o`);
     const wanted = and(
-      accessSql.viewable(owner, this.childUse === "nested" ? "scan" : this.childUse),
+      accessSql.viewable(owner, outerUse(this.childUse)),
       this.compile(owner, filter),
     );
     return sql`exists (select from ${owner.table} where ${owner.id} = ${row.ownerId} and ${wanted})`;

@@ -1,4 +1,4 @@
-import { and, FALSE, opaqueValue, or, raw, rowByRow, type Sql, sql, TRUE } from "../../database/sql.js";
+import { and, FALSE, opaqueValue, or, raw, rowByRow, type Sql, sql, TRUE, unestimated } from "../../database/sql.js";
 import { isSearched } from "../entities/entity.js";
 import { mayHoldPhone, searchDigits, searchText } from "../entities/table.js";
 import { limitExceeded } from "../../errors.js";
@@ -6,14 +6,20 @@ import { MAX_STRING_LENGTH } from "../limits.js";
 import { refuseUnstorable } from "../values.js";
 import { containing, foldSearch, phoneDigits } from "./folding.js";
 import type { AccessSql } from "./access-sql.js";
+import { loosePattern, mayLoosen } from "./loose-pattern.js";
 import type { TableRow } from "./row.js";
+import type { TrigramStatistics } from "./trigram-statistics.js";
+import type { Use } from "./viewer-sql.js";
 
 /** The LIKE patterns for one word of a search. */
 interface Word {
+  text: string;
   folded: Sql;
+  /** For the search index, where a part of the word finds the candidates sooner. */
+  loose?: Sql;
   /** For a part of a phone number: its digits alone. */
   digits?: Sql;
-  /** Whether the two patterns differ. */
+  /** Whether `folded` and `digits` differ. */
   isPunctuated: boolean;
   /** Set if it is too short to have a trigram. PostgreSQL would read the whole index for it, and then the whole table. */
   isTooShort: boolean;
@@ -32,8 +38,7 @@ export const isOneWord = (search: string | null | undefined): boolean => split(s
 export const hasOnlyShortWords = (search: string | null | undefined): boolean =>
   split(search).every((word) => word.length <= SHORT_WORD);
 
-/** Without an index to use, each pattern is a subquery, so that a prepared statement makes it once and not for each row. */
-function wordsOf(search: string | null | undefined, usesIndex = true): Word[] {
+function wordsOf(search: string | null | undefined): Word[] {
   if (!search) return [];
   refuseUnstorable(search, "search");
   if (search.length > MAX_STRING_LENGTH) {
@@ -44,9 +49,9 @@ function wordsOf(search: string | null | undefined, usesIndex = true): Word[] {
   const isPhone = words.map(digitsOf).join("").length >= FEWEST_PHONE_DIGITS;
   return [...new Set(words)].map((word) => {
     const digits = isPhone ? digitsOf(word) : "";
-    const pattern = containing(foldSearch(sql`${word}::text`));
     return {
-      folded: usesIndex ? pattern : opaqueValue(pattern),
+      text: word,
+      folded: containing(foldSearch(sql`${word}::text`)),
       digits: digits ? sql`${`%${digits}%`}::text` : undefined,
       isPunctuated: digits !== word,
       isTooShort: word.normalize("NFKD").replace(/\p{Mn}/gu, "").length < 3,
@@ -67,21 +72,39 @@ export function nameSearchSql(name: Sql, search: string | null | undefined): Sql
   return and(...wordsOf(search).map((word) => occursIn(word, foldSearch(name))));
 }
 
+/** How a search is to be written. None of this changes which records it finds. */
+export interface SearchForm {
+  /** With these, the search index is asked only for each word's rarer trigrams. */
+  statistics?: TrigramStatistics;
+  /** Makes each pattern a subquery. One plan then serves all words, and makes the pattern once and not for each row. */
+  isOpaque?: boolean;
+  /** For the tests of whether a field is visible. Default: `scan`. */
+  use?: Use;
+}
+
 /** The condition that every word of the search occurs in some text field that the viewer may see on that row. */
 export function searchSql(
   accessSql: AccessSql,
   row: TableRow,
   search: string | null | undefined,
-  usesIndex = true,
+  { statistics, isOpaque = false, use = "scan" }: SearchForm = {},
 ): Sql {
-  const words = wordsOf(search, usesIndex);
+  const written = (pattern: Sql): Sql => (isOpaque ? opaqueValue(pattern) : pattern);
+  const words = wordsOf(search).map((word): Word => {
+    // A phone number is looked for in several forms, which one pattern cannot stand for.
+    const common = !word.digits && mayLoosen(word.text) && statistics?.commonIn(row.entity);
+    const loose = common && loosePattern(word.text, common);
+    return { ...word, folded: written(word.folded), loose: loose ? written(sql`${loose}::text`) : undefined };
+  });
+  return allWordsSql(accessSql, row, words, use);
+}
+
+function allWordsSql(accessSql: AccessSql, row: TableRow, words: readonly Word[], use: Use): Sql {
   if (words.length === 0) return TRUE;
   const text = searchText(row.entity, `${row.alias}.`);
   if (!text) return FALSE;
   const numbers = searchDigits(row.entity, `${row.alias}.`);
-  const fields = row.entity.fields
-    .filter(isSearched)
-    .map((field) => ({ field, ...accessSql.field(row, field, usesIndex ? "scan" : "walk") }));
+  const fields = row.entity.fields.filter(isSearched).map((field) => ({ field, ...accessSql.field(row, field, use) }));
   const allVisible = fields.every(({ visible }) => visible === TRUE);
   const inVisibleField = (word: Word): Sql =>
     or(
@@ -91,6 +114,7 @@ export function searchSql(
     );
   return and(
     ...words.flatMap((word) => {
+      if (word.loose) return [sql`${raw(text)} like ${word.loose}`, unestimated(inVisibleField(word))];
       // The index covers hidden fields too, so it only narrows the candidates.
       const isCandidate = occursIn(word, raw(text), numbers ? raw(numbers) : undefined);
       return [word.isTooShort ? rowByRow(isCandidate) : isCandidate, allVisible ? TRUE : inVisibleField(word)];

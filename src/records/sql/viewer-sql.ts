@@ -27,6 +27,9 @@ export type Use = "few" | "walk" | "scan" | "table" | "nested";
 
 export const isScan = (use: Use): boolean => use !== "few" && use !== "walk";
 
+/** In a filter, `nested` applies only to the records that `some` and `none` look at. This is the use for all others. */
+export const outerUse = (use: Use): Use => (use === "nested" ? "scan" : use);
+
 export function viewerSql(viewer: Viewer): ViewerSql {
   return {
     userId: uuid(viewer.userId),
