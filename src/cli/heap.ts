@@ -13,6 +13,9 @@ const SIZING_FLAGS = /semi[-_]space|heap[-_]growing/;
 export function keepHeapSmall(): void {
   if (SIZING_FLAGS.test(`${process.execArgv.join(" ")} ${process.env.NODE_OPTIONS}`)) return;
   setFlagsFromString("--heap-growing-percent=50");
+  // Where many objects from one place in the code were alive at a collection, as a page's rows are, V8 puts all later
+  // ones straight into the old generation. They then keep the rest of their request alive until a full collection.
+  setFlagsFromString("--no-allocation-site-pretenuring");
   let mayGrow = true;
   new PerformanceObserver(() => {
     const young = getHeapSpaceStatistics().find(({ space_name }) => space_name === "new_space")?.space_size ?? 0;
