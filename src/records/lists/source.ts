@@ -47,7 +47,7 @@ export class ListSource {
     const where = and(
       leading(row.column(parent.column), raw("parent.id")),
       ...(parent.field ? [store.accessSql.field(row, parent.field, "few").visible] : []),
-      rowByRow(store.accessSql.viewable(row, "walk")),
+      rowByRow(store.accessSql.viewable(row, "table walk")),
       narrowing,
     );
     // Each parent's rows come together, in the order of its subquery.

@@ -146,7 +146,7 @@ class Search {
       // Units are listed only at Division level, so their list can be missing however few they are.
       if (row.entity.ownership !== "USER") return undefined;
       const inOrganization = levelSql("ORGANIZATION", row, accessSql.prepared.parameters, "few");
-      const where = and(starts, inOrganization, unestimated(accessSql.within(scope, row, "walk")));
+      const where = and(starts, inOrganization, unestimated(accessSql.within(scope, row, "table walk")));
       return [this.best(row, sql`${row.table} where ${where}`, raw("0"))];
     }
     if (!owners.isShort) return undefined;

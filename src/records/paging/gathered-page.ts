@@ -53,7 +53,7 @@ export function searchIndexPage<Row>(
   most: number,
 ): Promise<Fetched<Row> | undefined> {
   const { row, scope, bounds } = request;
-  const isWanted = unestimated(inTurn(accessSql.within(scope, row, "walk"), bounds));
+  const isWanted = unestimated(inTurn(accessSql.within(scope, row, "table walk"), bounds));
   const matches = sql`select * from ${row.table} where ${and(isWanted, hasWord, NO_WORKERS)}`;
   return pageOfMatches(db, request, matches, most, true);
 }

@@ -73,7 +73,7 @@ function nextRows(accessSql: AccessSql, request: PageRequest, count: number): { 
 /** Selects the viewable matches among the next `count` rows. For a wide reach, they often fill the page. */
 export function viewableAmongNext(accessSql: AccessSql, request: PageRequest, count: number): Sql {
   const { next, lead } = nextRows(accessSql, request, count);
-  return rowsSql(next, inTurn(accessSql.within(request.scope, request.row, "walk"), request.narrowing), lead);
+  return rowsSql(next, inTurn(accessSql.within(request.scope, request.row, "table walk"), request.narrowing), lead);
 }
 
 /** The next `count` rows that the level reaches, one owner after another. The list of owners must be short. */

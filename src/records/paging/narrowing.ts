@@ -43,12 +43,12 @@ export function narrowingOf(
   const common = {
     narrowing,
     indexUse: indexUseOf(row.entity, args.filter, args.search),
-    forEachRow: () =>
-      and(filterSql(accessSql, row, args.filter, limits, "walk"), opaqueSearch()),
+    forEachRow: () => and(filterSql(accessSql, row, args.filter, limits, "walk"), opaqueSearch()),
   };
   if (search !== TRUE) {
     const hasOneCondition = filter === TRUE && isOneWord(args.search);
-    const forAnyWord = hasOneCondition && common.indexUse === "match" ? () => opaqueSearch(settings.trigrams) : undefined;
+    const forAnyWord =
+      hasOneCondition && common.indexUse === "match" ? () => opaqueSearch(settings.trigrams) : undefined;
     return { ...common, search: { isShort: hasOnlyShortWords(args.search), forAnyWord }, hasOneCondition };
   }
   return {

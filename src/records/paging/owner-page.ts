@@ -85,7 +85,7 @@ export class OwnerPage {
     const along = sql`select ${this.keys}, ${row.organizationId}, ${row.ownerId} from ${row.table}
       where ${and(levelSql("ORGANIZATION", row, this.viewer, "walk"), bounds)} ${orderSql(keys, row.organizationId)}`;
     const walked = sql`select k0, k1 from (${along} limit ${literal(budget)}) ${raw(row.alias)}
-      where ${levelSql(this.level, row, this.viewer, "walk")} ${firstSql(keys, limit, row.organizationId)}`;
+      where ${levelSql(this.level, row, this.viewer, "table walk")} ${firstSql(keys, limit, row.organizationId)}`;
     const worked = sql`case when (select count(*) from walked) = ${literal(limit)} then true
       else not exists (${along} offset ${literal(budget)} limit 1) end`;
     return sql`with walked as materialized (${walked})

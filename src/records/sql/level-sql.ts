@@ -1,9 +1,9 @@
 import type { Level } from "../../access/levels.js";
-import { and, FALSE, leading, opaque, or, raw, rowByRow, type Sql, sql, TRUE } from "../../database/sql.js";
+import { and, FALSE, leading, not, opaque, or, raw, rowByRow, type Sql, sql, TRUE } from "../../database/sql.js";
 import { mayLackOwner } from "../entities/entity.js";
 import type { IdList } from "../viewer/reach-lists.js";
 import type { Row } from "./row.js";
-import { isScan, type Use, type ViewerSql } from "./viewer-sql.js";
+import { isScan, isWalk, type Use, type ViewerSql } from "./viewer-sql.js";
 
 /** True for the rows that the level reaches; false or null for the others. */
 export function levelSql(level: Level, row: Row, viewer: ViewerSql, use: Use): Sql {
@@ -12,7 +12,7 @@ export function levelSql(level: Level, row: Row, viewer: ViewerSql, use: Use): S
   if (level === "NONE" || ownership === "NONE") return FALSE;
   const inOrganization = sql`${row.organizationId} = ${viewer.organizationId}`;
   if (level === "ORGANIZATION")
-    return use === "walk" ? leading(row.organizationId, viewer.organizationId) : inOrganization;
+    return isWalk(use) ? leading(row.organizationId, viewer.organizationId) : inOrganization;
   if (ownership === "ORGANIZATION") return FALSE;
   return and(inOrganization, (ownership === "USER" ? userOwned : unitOwned)(level, row, viewer, use));
 }
@@ -59,7 +59,11 @@ function unitOwned(level: Level, row: Row, viewer: ViewerSql, use: Use): Sql {
 function assignedSql(level: Level, row: Row, viewer: ViewerSql, use: Use): Sql {
   const users = listedOwners(level, row, viewer);
   const units = viewer.lists.divisionUnits;
-  const outsiders = use === "table" ? outsidersOf(level, row, viewer) : undefined;
+  const outsiders = use === "table" || use === "table walk" ? outsidersOf(level, row, viewer) : undefined;
+  if (outsiders && use === "table walk") {
+    return sql`case when ${outsiders.isCurrent} then ${not(isAmong(row.ownerId, outsiders.cached))}
+      else ${assignedSql(level, row, viewer, "walk")} end`;
+  }
   if (outsiders) {
     // `unnest` hides their number from the planner, which would not hash them if it expected very many.
     return sql`case when ${outsiders.isCurrent} then ${row.ownerId} <> all(${outsiders.cached})
@@ -70,8 +74,13 @@ function assignedSql(level: Level, row: Row, viewer: ViewerSql, use: Use): Sql {
     const assigned = sql`user_units a where a.unit_id in (select unnest(${units.array}))`;
     return inTree(row.ownerId, raw("a.user_id"), assigned, "scan");
   }
-  if (use === "walk" && level === "DIVISION" && !users && units) {
-    return inTree(row.ownerId, raw("a.user_id"), sql`user_units a where ${isAmong(raw("a.unit_id"), units)}`, use);
+  if (isWalk(use) && level === "DIVISION" && !users && units) {
+    return inTree(
+      row.ownerId,
+      raw("a.user_id"),
+      sql`user_units a where ${isAmong(raw("a.unit_id"), units.array)}`,
+      use,
+    );
   }
   return inList(row.ownerId, users, use) ?? inTree(row.ownerId, raw("a.user_id"), assignments(level, viewer), use);
 }
@@ -87,7 +96,7 @@ function assignments(level: Level, viewer: ViewerSql): Sql {
 function inList(owner: Sql, list: IdList | undefined, use: Use): Sql | undefined {
   if (!list) return undefined;
   if (isScan(use)) return sql`${owner} = any(${list.array})`;
-  if (use === "walk") return isAmong(owner, list);
+  if (isWalk(use)) return isAmong(owner, list.array);
   return list.isShort ? sql`${owner} = any(${opaque(list.array)})` : undefined;
 }
 
@@ -95,8 +104,8 @@ function inList(owner: Sql, list: IdList | undefined, use: Use): Sql | undefined
  * Looks the id up in the sorted list by binary search, which `width_bucket` does. With `= any`, PostgreSQL would first
  * hash the whole list, and that takes longer than most walks do.
  */
-function isAmong(id: Sql, list: IdList): Sql {
-  const ids = opaque(list.array);
+function isAmong(id: Sql, sorted: Sql): Sql {
+  const ids = opaque(sorted);
   return rowByRow(sql`(${ids})[width_bucket(${id}, ${ids})] = ${id}`);
 }
 

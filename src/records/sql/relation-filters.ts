@@ -42,10 +42,7 @@ export class RelationFilters {
     const entity = accessSql.viewer.catalog.ownerOf(row.entity);
     if (!entity) throw badInput("owner", `${row.entity.name} records have no owner to filter by.`);
     const owner = tableRow(entity, `${row.alias}_o`);
-    const wanted = and(
-      accessSql.viewable(owner, outerUse(this.childUse)),
-      this.compile(owner, filter),
-    );
+    const wanted = and(accessSql.viewable(owner, outerUse(this.childUse)), this.compile(owner, filter));
     return sql`exists (select from ${owner.table} where ${owner.id} = ${row.ownerId} and ${wanted})`;
   }
 

@@ -17,15 +17,16 @@ export interface ViewerSql extends Identity<Sql, Sql> {
 /**
  * How a statement finds the rows that a condition tests. With `few`, it has found a few rows already, usually by id.
  * With `walk`, it reads an index in order and tests each row until a page is full. With `scan`, it wants all rows that
- * match. Two kinds of scan say more. `table` is only for rows of the entity's own table.
- * `nested` is for a subquery that may run for a few outer rows or for all, which only the planner can tell. It
+ * match. `table` is a scan, and `table walk` a walk, of the entity's own table, where each owner is
+ * certain to exist. They must not be used for other rows, such as the history's. The scan `nested` is for a subquery that may run for a few outer rows or for all, which only the planner can tell. It
  * suits pages, and not totals, since it keeps PostgreSQL from reading in parallel.
  *
  * This decides which form of the condition is fastest, and never changes its meaning.
  */
-export type Use = "few" | "walk" | "scan" | "table" | "nested";
+export type Use = "few" | "walk" | "table walk" | "scan" | "table" | "nested";
 
-export const isScan = (use: Use): boolean => use !== "few" && use !== "walk";
+export const isWalk = (use: Use): boolean => use === "walk" || use === "table walk";
+export const isScan = (use: Use): boolean => use !== "few" && !isWalk(use);
 
 /** In a filter, `nested` applies only to the records that `some` and `none` look at. This is the use for all others. */
 export const outerUse = (use: Use): Use => (use === "nested" ? "scan" : use);
