@@ -68,6 +68,12 @@ export const unestimated = (condition: Sql): Sql =>
   condition === TRUE || condition === FALSE ? condition : sql`coalesce(${condition}, false)`;
 
 /**
+ * Like `rowByRow`, and tested last. The planner takes it to be very slow, so it combines every index that can rule rows
+ * out beforehand, even where it expects one of them to leave only a few. It also uses no parallel workers.
+ */
+export const costly = (condition: Sql): Sql => sql`ambit_costly(${condition})`;
+
+/**
  * Like `rowByRow`, for conditions that are tested from left to right until one fails. A plain `and` would go on after
  * one that is null, as a scope is for most rows outside it.
  */

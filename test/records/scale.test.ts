@@ -147,6 +147,7 @@ it("reads a division of nearly all users without the records of the others, howe
     "accounts { totalCount }",
     'accounts(search: "ins") { totalCount }',
     'search(text: "ins", entities: ["Account"]) { title }',
+    "accounts(orderBy: [{ field: NAME }]) { nodes { name } }",
   ];
   const ask = () => Promise.all(questions.map((field) => new Client(other.url, token).run(`{ ${field} }`)));
   const expected = [
@@ -154,10 +155,11 @@ it("reads a division of nearly all users without the records of the others, howe
     { accounts: { totalCount: 5 } },
     { accounts: { totalCount: 5 } },
     { search: numbers(1, 5).map((n) => ({ title: numbered("inside", n) })) },
+    { accounts: { nodes: numbers(1, 5).map((n) => ({ name: numbered("inside", n) })) } },
   ];
   expect(await ask()).toEqual(expected);
   expect(other.statements.filter((text) => text.includes("::bigint from access_state)")).length).toBeGreaterThanOrEqual(
-    4,
+    questions.length,
   );
 
   // The user arrives after the requests have taken the cached list of outsiders, and before their statements run.

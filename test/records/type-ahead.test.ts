@@ -117,7 +117,7 @@ it("is served by indexes from one letter on", async () => {
   const searches = server.statements.slice(before).filter((text) => text.includes('"contacts"'));
   const plans = [];
   for (const text of searches) {
-    const values = text.includes("ambit_word_starts") ? ["z", []] : ["z"];
+    const values = text.includes("ambit_word_starts") ? ["z", [], 10] : ["z"];
     plans.push(JSON.stringify(await server.sql(`explain ${text}`, values)));
   }
   expect(plans.map((plan) => /contacts_(?:owner_)?(\w*words)_/.exec(plan)?.[1])).toEqual([
@@ -125,4 +125,29 @@ it("is served by indexes from one letter on", async () => {
     "words",
     "words",
   ]);
+});
+
+it("finds later words among a few owners' own, and not among those of an owner whose id ends alike", async () => {
+  const ann = await server.make.person(["Contact VIEW USER"]);
+  const [{ id: twin }] = await server.sql(
+    `insert into users (id, organization_id, username, enabled)
+    values (overlay($1::text placing '0000-0000' from 10)::uuid, $2, 'twin', true) returning id`,
+    [ann.id, server.mainId],
+  );
+  const contact = (values: object) => server.make.record("Contact", { ownerId: ann.id, ...values });
+  await contact({ firstName: "Ida", lastName: "van Walnut" });
+  await contact({ lastName: "Jones", email: "van.walnut@x.example" });
+  await contact({ firstName: "Kim", lastName: "Walnut" });
+  const moved = await contact({ firstName: "Lea", lastName: "van Walnut" });
+  const shared = await contact({ firstName: "Max", lastName: "van Walnut", ownerId: server.adminId });
+  await server.admin.run(ShareRecordDocument, { id: shared, granteeId: ann.id });
+  await server.sql("update contacts set owner_id = $1 where id = $2", [twin, moved]);
+
+  const from = server.statements.length;
+  expect(await titles("waln va", { entities: ["Contact"] }, ann)).toEqual([
+    "Ida van Walnut",
+    "Max van Walnut",
+    "Jones",
+  ]);
+  expect(server.statements.slice(from).filter((text) => text.includes("ambit_owned_word_starts"))).toHaveLength(2);
 });

@@ -5,6 +5,7 @@ import { CASE_FOLDS } from "./0007-case-folds.js";
 /**
  * The functions by which text is compared. They use no locale, so they answer alike in every database. Those in
  * PL/pgSQL call only what is built in, and the others bind their names now, so none needs a search path.
+ * `ambit_costly` is explained at `costly` in ../sql.ts.
  */
 export class Search extends Migration {
   override up(): void {
@@ -86,6 +87,11 @@ return case when ${isAscii("t")} then replace(lower(t collate "C"), chr(96), '''
 create function ambit_phone_digits(t text) returns text language sql immutable parallel safe
 return case when t collate "C" ~ ${pg.escapeLiteral(`[0-9]${PHONE_PUNCTUATION}+[0-9]`)} then
   regexp_replace(regexp_replace(t collate "C", ${pg.escapeLiteral(`${PHONE_PUNCTUATION}+`)}, '', 'g'), '[^0-9]+', ' ', 'g') end;
+
+create function ambit_costly(holds boolean) returns boolean language plpgsql volatile cost 10000 as $$
+begin
+  return holds;
+end $$;
 
 create procedure ambit_drop_indexes(of_table regclass, on_column name) language plpgsql as $$
 declare

@@ -12,6 +12,10 @@ const SEPARATORS = String.raw`[\u0001-/:-@\[-\u0060{-\u00bf\u00d7\u00f7\u060c\u0
  * backslashes, since those separate words. Each word is kept once, as the index is read again for every repeat. It is
  * declared unsafe for parallel plans because PostgreSQL often expects far too many matches, and starting its workers
  * then takes ten times as long as the search.
+ *
+ * `ambit_owned_words` puts the end of the owner's id before each word, so that an index has each owner's words together.
+ * `ambit_owned_word_starts` asks for some owners' words that start with the longest of `words`. Ids can end alike, so
+ * that only gives candidates.
  */
 export class TypeAhead extends Migration {
   override up(): void {
@@ -24,6 +28,22 @@ export class TypeAhead extends Migration {
       create function ambit_word_starts(words text) returns tsquery language plpgsql immutable strict parallel unsafe as $$
       begin
         return (select string_agg(distinct '''' || word || ''':*', ' & ') from string_to_table(words, ' ') word)::tsquery;
+      end $$;
+
+      create function ambit_owned_words(owner uuid, words text) returns tsvector
+      language plpgsql immutable strict parallel safe as $$
+      declare
+        mark text := right(owner::text, 6);
+      begin
+        return array_to_tsvector(string_to_array(mark || replace(words, ' ', ' ' || mark), ' '));
+      end $$;
+
+      create function ambit_owned_word_starts(owners uuid[], words text) returns tsquery
+      language plpgsql immutable strict parallel unsafe as $$
+      declare
+        longest text := (select word from string_to_table(words, ' ') word order by length(word) desc limit 1);
+      begin
+        return (select string_agg('''' || right(owner::text, 6) || longest || ''':*', ' | ') from unnest(owners) owner)::tsquery;
       end $$;`);
   }
 }

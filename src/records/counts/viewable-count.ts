@@ -23,7 +23,8 @@ export function viewableCountSql(accessSql: AccessSql, row: TableRow): Sql {
   return sql`select (${join(counts, " + ")})::int as count`;
 }
 
-function storedCountSql(accessSql: AccessSql, { entity }: TableRow): Sql | undefined {
+/** The number of records that the viewer's level reaches. Undefined at level None. */
+export function storedCountSql(accessSql: AccessSql, { entity }: TableRow): Sql | undefined {
   const level = levelOf(accessSql.viewer.policy.record(entity, "VIEW"));
   if (level === "NONE") return undefined;
   const organizationId = livesInOrganization(entity) ? raw("c.organization_id") : NO_ID;

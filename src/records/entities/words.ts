@@ -29,6 +29,21 @@ export function titleAndEmails({ title, fields }: Entity): Field[] {
   return emails.length > 0 ? [...title, ...emails] : [];
 }
 
+/** Whether the entity's words are also indexed by owner. Some directory records are reached other than by their owner. */
+export const hasOwnedWords = (entity: Entity): boolean =>
+  hasOwnerColumn(entity) && !entity.own && searchedByWord(entity).length > 0;
+
+const searchedByWord = (entity: Entity): readonly Field[] => {
+  const all = titleAndEmails(entity);
+  return all.length > 0 ? all : entity.title;
+};
+
+/** All words that type-ahead searches in a row, each marked with the row's owner. */
+export function ownedWordsSql(entity: Entity, column: (name: string) => Sql): Sql {
+  const words = searchedByWord(entity).map((field) => sql`coalesce(${wordsSql(column(field.column))}, '')`);
+  return sql`ambit_owned_words(${column("owner_id")}, ${join(words, " || ' ' || ")})`;
+}
+
 /**
  * A GIN index collects new entries in an unsorted list, which every search reads whole. At PostgreSQL's default of 4 MB,
  * that takes longer than the rest of most searches. With no list at all, each write would be slower.
@@ -41,6 +56,7 @@ export function wordIndexes(entity: Entity): [purpose: string, definition: strin
   const sets = [entity.title, titleAndEmails(entity)]
     .filter((fields) => fields.length > 0)
     .map((fields) => compile(wordSetSql(columns(fields))).text);
+  if (hasOwnedWords(entity)) sets.push(compile(ownedWordsSql(entity, identifier)).text);
   const indexes: [string, string][] =
     sets.length > 0 ? [["words", `using gin (${sets.join(", ")}) ${SHORT_PENDING_LIST}`]] : [];
   if (entity.title.length === 0) return indexes;

@@ -4,6 +4,7 @@ import {
   and,
   FALSE,
   join,
+  opaque,
   opaqueValue,
   raw,
   rowByRow,
@@ -15,7 +16,7 @@ import {
 } from "../../database/sql.js";
 import { badInput, limitExceeded } from "../../errors.js";
 import { type Entity, type Field } from "../entities/entity.js";
-import { titleAndEmails, titleKeySql, wordSetSql, wordsSql } from "../entities/words.js";
+import { hasOwnedWords, ownedWordsSql, titleAndEmails, titleKeySql, wordSetSql, wordsSql } from "../entities/words.js";
 import { MAX_STRING_LENGTH } from "../limits.js";
 import { OwnerPage } from "../paging/owner-page.js";
 import { literal } from "../paging/page-request.js";
@@ -103,6 +104,8 @@ class Search {
   readonly matches: Match[] = [];
   /** The folded words of the text. Null if it has none, and then nothing matches. */
   private readonly words: Sql;
+  /** Asks for words that start with each of those. */
+  private readonly query: Sql;
 
   constructor(
     private readonly store: Store,
@@ -110,6 +113,7 @@ class Search {
     private readonly count: number,
   ) {
     this.words = sql`nullif(${wordsSql(sql`${text}::text`)}, '')`;
+    this.query = sql`ambit_word_starts(${this.words})`;
   }
 
   /** The statement is prepared if the text and the viewer's reach make no difference to any of its plans. */
@@ -169,13 +173,36 @@ class Search {
     const rows = all.filter(({ entity }) => fieldsOf(entity).length > 0);
     const { maxGathered } = this.store.tuning;
     // The earlier ranks left room, so all their matches are known.
-    const known = uuids(this.matches.map(({ id }) => id));
-    const condition = (row: TableRow): Sql =>
-      and(this.hasWords(row, fieldsOf(row.entity)), rowByRow(sql`${row.id} <> all(${known})`));
-    const found = await this.fetch(rows, (row) => this.gathered(row, condition(row), maxGathered + 1));
+    const known = opaque(uuids(this.matches.map(({ id }) => id)));
+    const condition = (row: TableRow, query = this.query): Sql =>
+      and(this.hasWords(row, fieldsOf(row.entity), query), rowByRow(sql`${row.id} <> all(${known})`));
+    const fixed = rows.map((row) => this.amongOwnersWords(row, condition(row, opaqueValue(this.query))));
+    const parts = (row: TableRow, index: number): Sql[] =>
+      fixed[index] ?? this.store.accessSql.viewableParts(row, condition(row));
+    const prepare = fixed.every((found) => found !== undefined);
+    const found = await this.fetch(
+      rows,
+      (row, index) => this.gathered(row, parts(row, index), maxGathered + 1),
+      prepare,
+    );
     const common = new Set(found.filter(({ gathered }) => gathered > maxGathered).map(({ source }) => rows[source]));
     const again = await this.fetch(rows, (row) => (common.has(row) ? this.planned(row, condition(row)) : []));
     this.add(rows, [...found.filter(({ source }) => !common.has(rows[source])), ...again]);
+  }
+
+  /**
+   * The viewable rows that meet `condition`, in parts. Only the owners' own words are read, so the cost does not grow with
+   * the table, and one plan serves all. Undefined unless the owners are few.
+   */
+  private amongOwnersWords(row: TableRow, condition: Sql): Sql[] | undefined {
+    const { prepared } = this.store.accessSql;
+    const scope = prepared.viewer.policy.record(row.entity, "VIEW");
+    const owners = hasOwnedWords(row.entity) && levelOf(scope) !== "NONE" && prepared.listedOwners(scope, row);
+    if (!owners || owners.size > this.store.tuning.fewOwners) return undefined;
+    const [owned = FALSE, ...granted] = prepared.viewableParts(row, condition);
+    const query = opaqueValue(sql`ambit_owned_word_starts(${owners.array}, ${this.words})`);
+    const isCandidate = sql`${ownedWordsSql(row.entity, (name) => row.column(name))} @@ ${query}`;
+    return [and(isCandidate, unestimated(owned)), ...granted];
   }
 
   private get room(): number {
@@ -221,27 +248,27 @@ class Search {
    * The best of all matches, if there are fewer than `most`. Otherwise it gives up and sends no texts, since hidden
    * records can decide which matches PostgreSQL comes across first.
    */
-  private gathered(row: TableRow, condition: Sql, most: number): Sql[] {
-    const parts = this.store.accessSql.viewableParts(row, condition);
+  private gathered(row: TableRow, parts: readonly Sql[], most: number): Sql[] {
     const selects = parts.map((where) => sql`select * from ${row.table} where ${where}`);
     const matches = sql`(select * from (${join(selects, " union all ")}) parts limit ${literal(most)}) ${raw(row.alias)}`;
     const ifAll = (column: string): Sql =>
       sql`case when gathered < ${literal(most)} then ${raw(column)} end as ${raw(column)}`;
-    const best = this.best(row, matches, raw("count(*) over ()::int"));
+    // As a parameter, the room that is left does not make a prepared statement of its own.
+    const best = this.best(row, matches, raw("count(*) over ()::int"), opaqueValue(sql`${this.room}::int`));
     return [sql`select id, ${ifAll("title")}, ${ifAll("key")}, gathered from (${best}) best`];
   }
 
-  private best(row: TableRow, from: Sql, gathered: Sql): Sql {
+  private best(row: TableRow, from: Sql, gathered: Sql, limit = literal(this.room)): Sql {
     return sql`select ${row.id}, ${titleSql(this.store.accessSql, row)} as title, ${this.keyOf(row)} as key,
-      ${gathered} as gathered from ${from} order by key, ${row.id} limit ${literal(this.room)}`;
+      ${gathered} as gathered from ${from} order by key, ${row.id} limit ${limit}`;
   }
 
   private keyOf(row: TableRow): Sql {
     return titleKeySql(this.seen(row, row.entity.title));
   }
 
-  private hasWords(row: TableRow, fields: readonly Field[]): Sql {
-    const matches = (texts: Sql[]): Sql => sql`${wordSetSql(texts)} @@ ambit_word_starts(${this.words})`;
+  private hasWords(row: TableRow, fields: readonly Field[], query = this.query): Sql {
+    const matches = (texts: Sql[]): Sql => sql`${wordSetSql(texts)} @@ ${query}`;
     // The index covers hidden values too, so it only narrows the candidates.
     const stored = matches(fields.map(({ column }) => row.column(column)));
     return this.areVisible(row, fields) ? stored : and(stored, matches(this.seen(row, fields)));

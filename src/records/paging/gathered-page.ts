@@ -1,5 +1,17 @@
 import type { Queryable } from "../../database/database.js";
-import { and, inTurn, join, NO_WORKERS, raw, rowByRow, type Sql, sql, TRUE, unestimated } from "../../database/sql.js";
+import {
+  and,
+  costly,
+  inTurn,
+  join,
+  NO_WORKERS,
+  raw,
+  rowByRow,
+  type Sql,
+  sql,
+  TRUE,
+  unestimated,
+} from "../../database/sql.js";
 import { levelOf } from "../../access/scope.js";
 import type { AccessSql } from "../sql/access-sql.js";
 import { levelSql } from "../sql/level-sql.js";
@@ -42,19 +54,24 @@ export function gatherPage<Row>(
 }
 
 /**
- * Finds the records with a word through the search index alone, whoever owns them, and tests each. PostgreSQL would do
- * the same for a wide reach, but takes a good part of the search's time to plan it. It gives up if more than `most` match.
+ * Finds the records with a rare word through the search index, and tests each. With a short list of owners, their index
+ * rules out most of those before any row is read. PostgreSQL would do the same, but planning it takes as long as running
+ * it. It gives up if more than `most` match.
  */
-export function searchIndexPage<Row>(
+export function rareWordPage<Row>(
   db: Queryable,
-  accessSql: AccessSql,
+  { prepared }: AccessSql,
   request: PageRequest,
   hasWord: Sql,
   most: number,
 ): Promise<Fetched<Row> | undefined> {
   const { row, scope, bounds } = request;
-  const isWanted = unestimated(inTurn(accessSql.within(scope, row, "table walk"), bounds));
-  const matches = sql`select * from ${row.table} where ${and(isWanted, hasWord, NO_WORKERS)}`;
+  const select = (where: Sql): Sql => sql`select * from ${row.table} where ${where}`;
+  if (!prepared.listedOwners(scope, row)?.isShort) {
+    const isWanted = unestimated(inTurn(prepared.within(scope, row, "table walk"), bounds));
+    return pageOfMatches(db, request, select(and(hasWord, isWanted, NO_WORKERS)), most, true);
+  }
+  const matches = matchesSql(prepared, { ...request, narrowing: hasWord, bounds: costly(bounds) });
   return pageOfMatches(db, request, matches, most, true);
 }
 

@@ -11,6 +11,8 @@ export class Hints {
   readonly grants = new LRUCache<string, "walk" | "gather">(BOUNDS);
   /** The lists whose first page lies too far along the organization's order for a walk. */
   readonly lateLists = new LRUCache<string, true>(BOUNDS);
+  /** How many of an entity's records a viewer's level reaches. */
+  readonly reachSizes = new LRUCache<string, number>(BOUNDS);
 }
 
 export function hintKey({ userId, organizationId }: Viewer, { row, keys, limit }: PageRequest): string {

@@ -5,11 +5,12 @@ import { type Sql, unestimated } from "../../database/sql.js";
 import type { AccessSql } from "../sql/access-sql.js";
 import type { IdList } from "../viewer/reach-lists.js";
 import { attemptToFill } from "./attempts.js";
-import { gatherPage, lookUpPage, searchIndexPage, testEachPage } from "./gathered-page.js";
+import { gatherPage, lookUpPage, rareWordPage, testEachPage } from "./gathered-page.js";
 import { matchesAmongNext, planned, sampledMatches, sortedMatches, viewableAmongNext } from "./matching-page.js";
 import { pageByOwner } from "./page-by-owner.js";
 import { type Fetched, mayPrepare, type PageRequest, pageRows } from "./page-request.js";
 import type { Planning } from "./planning.js";
+import { reachSize } from "./reach-size.js";
 import { PROBED_ROWS } from "./tuning.js";
 
 /**
@@ -33,7 +34,8 @@ export async function narrowedPage<Row>(
   // PostgreSQL plans a filter well, unless it has to guess how common a word or a prefix is, or combine a list of owners.
   const suitsPlanner = !owners && !search && indexUse !== "match";
   if (suitsPlanner && atLeast(levelOf(scope), "ORGANIZATION")) return run(planned(accessSql, request));
-  if (search && owners && owners.size <= tuning.fewOwners) {
+  const size = search && owners?.isShort ? await reachSize(db, accessSql, row, planning.hints) : undefined;
+  if (search && owners && owners.size <= tuning.fewOwners && (size ?? 0) <= tuning.maxSearched) {
     const tested = await testEachPage<Row>(db, accessSql, withoutIndexes(request), tuning.maxSearched);
     if (tested) return tested;
   }
@@ -45,10 +47,10 @@ export async function narrowedPage<Row>(
 
   // For a few owners, the index that starts with the owner suits any value, so one plan serves all.
   const prepare = mayPrepare(request) && owners?.isShort === true && indexUse === "range";
-  // A short list of owners can rule out most records with a word before their rows are read.
-  const hasWord = !owners?.isShort && search?.forAnyWord?.();
+  const hasFixedPlan = !owners?.isShort || (size ?? Infinity) <= tuning.maxIntersected;
+  const hasWord = hasFixedPlan ? search?.rareWord?.() : undefined;
   const gathered = await (hasWord
-    ? searchIndexPage<Row>(db, accessSql, request, hasWord, tuning.maxGathered)
+    ? rareWordPage<Row>(db, accessSql, request, hasWord, tuning.maxGathered)
     : gatherPage<Row>(db, accessSql, request, tuning.maxGathered, prepare));
   return (
     gathered ?? run(owners ? sampledMatches(accessSql, request, tuning.sampleFactor) : planned(accessSql, request))

@@ -4,7 +4,7 @@ import { asksForPrefix, type IndexUse, indexUseOf, isOneCondition } from "../sql
 import type { SortKey } from "../sql/keyset.js";
 import { type Lookup, lookupOf } from "../sql/lookup.js";
 import type { TableRow } from "../sql/row.js";
-import { hasOnlyShortWords, isOneWord, type SearchForm, searchSql } from "../sql/search.js";
+import { hasOnlyShortWords, isOneRareWord, isOneWord, type SearchForm, searchSql } from "../sql/search.js";
 import type { Store } from "../store.js";
 
 /** A list's filter and search. All but the condition itself only helps to choose a statement. */
@@ -14,8 +14,8 @@ export interface Narrowing {
   search?: {
     /** Whether all its words are so short that many records may have them. */
     isShort: boolean;
-    /** Where the narrowing is one word that the search index can find: the same condition, for a plan that serves all words. */
-    forAnyWord?: () => Sql;
+    /** Where the narrowing is one word that few records can have: the same condition, for one plan that serves all such words. */
+    rareWord?: () => Sql;
   };
   /** The same condition, in the form that is quickest for rows that were found in some other way. */
   forEachRow?: () => Sql;
@@ -47,9 +47,9 @@ export function narrowingOf(
   };
   if (search !== TRUE) {
     const hasOneCondition = filter === TRUE && isOneWord(args.search);
-    const forAnyWord =
-      hasOneCondition && common.indexUse === "match" ? () => opaqueSearch(settings.trigrams) : undefined;
-    return { ...common, search: { isShort: hasOnlyShortWords(args.search), forAnyWord }, hasOneCondition };
+    const isRare = filter === TRUE && isOneRareWord(row, args.search, settings.trigrams);
+    const rareWord = isRare ? () => opaqueSearch(settings.trigrams) : undefined;
+    return { ...common, search: { isShort: hasOnlyShortWords(args.search), rareWord }, hasOneCondition };
   }
   return {
     ...common,

@@ -17,6 +17,8 @@ export interface Tuning extends ListSizes, TrigramThresholds {
   maxGathered: number;
   /** Up to this many records in reach are searched one by one, which is quicker than the search index. */
   maxSearched: number;
+  /** Up to this many records in reach, a search for a rare word reads the index entries of them all, to spare reading rows. */
+  maxIntersected: number;
   /** Matches are taken to be common if this many of the next `PROBED_ROWS` rows match. */
   commonMatches: number;
   /** Up to this many owners count as few: their records are quick to read, all of them if need be. */
@@ -36,6 +38,7 @@ export const DEFAULT_TUNING: Tuning = {
   maxLookedUp: 200,
   maxGathered: 3000,
   maxSearched: 1500,
+  maxIntersected: 30_000,
   commonMatches: 6,
   fewOwners: 64,
   minSampledTable: 50_000,

@@ -3,22 +3,30 @@ import type { CommonTrigrams } from "./trigram-statistics.js";
 /** Fewer would often match several times as many records as the word does. */
 const FEWEST_TRIGRAMS = 3;
 
-/** Folding changes nothing in such a word but the case of its letters and one kind of apostrophe. */
-const PRINTABLE_ASCII = /^[!-~]+$/;
+/**
+ * Folding changes nothing in such a word but the case of its letters and one kind of apostrophe. So its trigrams can be
+ * told here, without the database.
+ */
+export const isPlainWord = (word: string): boolean => /^[!-~]+$/.test(word);
 
-/** Whether the word has trigrams to spare, and the server can tell what they are without the database's folding. */
-export const mayLoosen = (word: string): boolean => word.length > FEWEST_TRIGRAMS + 2 && PRINTABLE_ASCII.test(word);
+const trigramStarts = (folded: string): number[] => [...folded.matchAll(/(?=[a-z0-9]{3})/g)].map(({ index }) => index);
+
+/** Whether the search index leaves only a small part of the table to be read for this plain word. */
+export function hasRareTrigram(word: string, common: CommonTrigrams): boolean {
+  const folded = word.toLowerCase();
+  return trigramStarts(folded).some((start) => !common.has(folded.slice(start, start + 3)));
+}
 
 /**
  * A LIKE pattern that matches every folded text with the word in it, but leaves out the word's common trigrams. The
  * search index reads the whole list of records for each trigram of a pattern, and the long lists rule out the fewest.
  * If most addresses end alike, `Ann.Smith@example.com` gives `%ann%smith%`.
  *
- * Undefined if there is nothing to leave out. The word must pass `mayLoosen`.
+ * Undefined if there is nothing to leave out. The word must be plain.
  */
 export function loosePattern(word: string, common: CommonTrigrams): string | undefined {
   const folded = word.toLowerCase();
-  const starts = [...folded.matchAll(/(?=[a-z0-9]{3})/g)].map(({ index }) => index);
+  const starts = trigramStarts(folded);
   const kept = rareAmong(starts, (start) => common.get(folded.slice(start, start + 3)) ?? 0);
   if (kept.size === starts.length || kept.size < FEWEST_TRIGRAMS) return undefined;
   // A trigram that follows straight on another adds only its last letter.

@@ -6,9 +6,9 @@ import { MAX_STRING_LENGTH } from "../limits.js";
 import { refuseUnstorable } from "../values.js";
 import { containing, foldSearch, phoneDigits } from "./folding.js";
 import type { AccessSql } from "./access-sql.js";
-import { loosePattern, mayLoosen } from "./loose-pattern.js";
+import { hasRareTrigram, isPlainWord, loosePattern } from "./loose-pattern.js";
 import type { TableRow } from "./row.js";
-import type { TrigramStatistics } from "./trigram-statistics.js";
+import type { CommonTrigrams, TrigramStatistics } from "./trigram-statistics.js";
 import type { Use } from "./viewer-sql.js";
 
 /** The LIKE patterns for one word of a search. */
@@ -91,12 +91,28 @@ export function searchSql(
 ): Sql {
   const written = (pattern: Sql): Sql => (isOpaque ? opaqueValue(pattern) : pattern);
   const words = wordsOf(search).map((word): Word => {
-    // A phone number is looked for in several forms, which one pattern cannot stand for.
-    const common = !word.digits && mayLoosen(word.text) && statistics?.commonIn(row.entity);
+    const common = commonTrigramsFor(word, row, statistics);
     const loose = common && loosePattern(word.text, common);
     return { ...word, folded: written(word.folded), loose: loose ? written(sql`${loose}::text`) : undefined };
   });
   return allWordsSql(accessSql, row, words, use);
+}
+
+/** Whether the search is one word that few of the table's records can have, as far as the statistics tell. */
+export function isOneRareWord(
+  row: TableRow,
+  search: string | null | undefined,
+  statistics: TrigramStatistics,
+): boolean {
+  const [word, ...others] = wordsOf(search);
+  if (!word || others.length > 0) return false;
+  const common = commonTrigramsFor(word, row, statistics);
+  return common !== undefined && hasRareTrigram(word.text, common);
+}
+
+/** A phone number is left out, because it is looked for in several forms. */
+function commonTrigramsFor(word: Word, row: TableRow, statistics?: TrigramStatistics): CommonTrigrams | undefined {
+  return word.digits || !isPlainWord(word.text) ? undefined : statistics?.commonIn(row.entity);
 }
 
 function allWordsSql(accessSql: AccessSql, row: TableRow, words: readonly Word[], use: Use): Sql {

@@ -1,6 +1,6 @@
 import { LRUCache } from "lru-cache";
-import type { Queryable } from "../../database/database.js";
-import { identifier, quoted, raw, type Sql, sql } from "../../database/sql.js";
+import { one, type Queryable } from "../../database/database.js";
+import { identifier, quoted, raw, sql } from "../../database/sql.js";
 import type { Entity } from "../entities/entity.js";
 import { searchText } from "../entities/table.js";
 
@@ -17,8 +17,7 @@ export type CommonTrigrams = ReadonlyMap<string, number>;
 const SAMPLED_ROWS = 2000;
 /** Only the start of each row's text is sampled, which bounds the work where descriptions are long. */
 const SAMPLED_CHARACTERS = 300;
-const MAX_AGE_MS = 60 * 60 * 1000;
-const NONE: CommonTrigrams = new Map();
+const MAX_AGE_MS = 10 * 60 * 1000;
 
 /**
  * Which trigrams, or runs of three letters or digits, are common in each entity's searched fields. PostgreSQL keeps no
@@ -26,7 +25,7 @@ const NONE: CommonTrigrams = new Map();
  * the same rows. No record's text leaves the database for them.
  */
 export class TrigramStatistics {
-  private readonly byEntity = new LRUCache<string, CommonTrigrams>({ max: 100, ttl: MAX_AGE_MS });
+  private readonly byEntity = new LRUCache<string, { common?: CommonTrigrams }>({ max: 100, ttl: MAX_AGE_MS });
 
   /** The sample is read through the pool, so that it is no part of a request's transaction or of its answer's size. */
   constructor(
@@ -34,35 +33,37 @@ export class TrigramStatistics {
     private readonly thresholds: TrigramThresholds,
   ) {}
 
-  /** No search waits for a sample. Until one has been read, no trigram counts as common. */
-  commonIn(entity: Entity): CommonTrigrams {
+  /** Undefined for a small table, and until a sample has been read, since no search waits for one. */
+  commonIn(entity: Entity): CommonTrigrams | undefined {
     const known = this.byEntity.get(entity.key);
-    if (known) return known;
-    this.byEntity.set(entity.key, NONE);
+    if (known) return known.common;
+    this.byEntity.set(entity.key, {});
     // Searches are right without a sample, so a failure only delays it. The request's own statement reports an outage.
     this.sample(entity).catch(() => undefined);
-    return NONE;
+    return undefined;
   }
 
   private async sample(entity: Entity): Promise<void> {
+    const { minSampledTable, commonTrigramShare } = this.thresholds;
+    const { size } = await one(
+      this.pool.query<{ size: number }>(
+        sql`select greatest(reltuples, 1) as size from pg_class where oid = ${quoted(entity.table)}::regclass`,
+      ),
+    );
     const text = searchText(entity);
-    if (!text) return;
-    const statement = commonTrigramsSql(entity, raw(text), this.thresholds);
-    const rows = await this.pool.query<{ trigram: string; share: number }>(statement, { isHeavy: true });
-    this.byEntity.set(entity.key, new Map(rows.map(({ trigram, share }) => [trigram, share])));
+    if (!text || size < minSampledTable) return;
+    const percent = Math.min(100, (100 * SAMPLED_ROWS) / size);
+    const rows = await this.pool.query<{ trigram: string; share: number }>(
+      sql`with sampled as materialized (
+          select left(${raw(text)}, ${SAMPLED_CHARACTERS}) collate "C" as searched
+          from ${identifier(entity.table)} tablesample system (${percent}) limit ${2 * SAMPLED_ROWS}
+        ), counted as (
+          select trigram, count(*)::float8 / (select count(*) from sampled) as share from sampled, lateral (
+            select distinct substr(searched, place, 3) as trigram from generate_series(1, length(searched)) place) own
+          group by trigram)
+        select * from counted where share > ${commonTrigramShare} and trigram ~ '^[a-z0-9]{3}$'`,
+      { isHeavy: true },
+    );
+    this.byEntity.set(entity.key, { common: new Map(rows.map(({ trigram, share }) => [trigram, share])) });
   }
-}
-
-function commonTrigramsSql({ table }: Entity, text: Sql, thresholds: TrigramThresholds): Sql {
-  const size = sql`(select greatest(reltuples, 1) from pg_class where oid = ${quoted(table)}::regclass)`;
-  return sql`
-    with sampled as materialized (
-      select left(${text}, ${SAMPLED_CHARACTERS}) collate "C" as searched
-      from ${identifier(table)} tablesample system (least(100, 100 * ${SAMPLED_ROWS}::real / ${size}))
-      where ${size} >= ${thresholds.minSampledTable} limit ${2 * SAMPLED_ROWS}
-    ), counted as (
-      select trigram, count(*)::float8 / (select count(*) from sampled) as share from sampled, lateral (
-        select distinct substr(searched, place, 3) as trigram from generate_series(1, length(searched)) place) own
-      group by trigram)
-    select * from counted where share > ${thresholds.commonTrigramShare} and trigram ~ '^[a-z0-9]{3}$'`;
 }

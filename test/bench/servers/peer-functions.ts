@@ -23,6 +23,10 @@ const startsWith = (column: string) => gathered(`ambit_fold_case(${column}) like
 
 const TITLE_KEY = `(ambit_words(ambit_fold_search(name)) collate "C")`;
 const TITLE_STARTS = `${TITLE_KEY} >= lower(sample) and ${TITLE_KEY} < lower(sample) || chr(1114111)`;
+const WORDS = "coalesce(ambit_words(ambit_fold_search(name)), '')";
+const HAS_LATER_WORD = `not (${TITLE_STARTS})
+  and ambit_word_starts(lower(sample)) @@ array_to_tsvector(string_to_array(${WORDS}, ' '))`;
+const HAS_FEW_OWNERS = `(${setting("view", "text")} in ('USER', 'BUSINESS_UNIT'))`;
 const HAS_CONTACTS = "exists (select from contacts c where c.account_id = a.id)";
 
 /** Otherwise row-level security would keep these from being used with an index. */
@@ -73,8 +77,11 @@ export const peerFunctionsSql = (searched: string) => `
 
   -- No policy lets the index of words be used, as its expression has coalesce, so this finds candidates without one.
   create function peer.later_words(sample text) returns setof uuid language sql stable security definer as $$
-    select id from accounts where not (${TITLE_STARTS}) and ambit_word_starts(lower(sample))
-      @@ array_to_tsvector(string_to_array(coalesce(ambit_words(ambit_fold_search(name)), ''), ' ')) $$;
+    select id from accounts where not ${HAS_FEW_OWNERS} and ${HAS_LATER_WORD}
+    union all
+    select id from accounts where ${HAS_FEW_OWNERS} and coalesce(${HAS_LATER_WORD}, false) and (
+      ambit_owned_words(owner_id, ${WORDS}) @@ (select ambit_owned_word_starts(peer.owners(), lower(sample)))
+      or shared_with && (select ${setting("grantees", "uuid[]")})) $$;
   ${list(
     "type_ahead(sample text)",
     `(select * from accounts where ${TITLE_STARTS} order by ${TITLE_KEY}, id limit 10) union all

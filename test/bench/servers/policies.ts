@@ -118,6 +118,8 @@ export const PEER_SQL = `
     if to_regclass('peer_search') is null then
       set local maintenance_work_mem = '512MB';
       create index peer_search on accounts using gin (${SEARCHED} gin_trgm_ops) ${SHORT_PENDING_LIST};
+      -- A word that happened to be in the sample would be expected in one row of 100, and get a plan five times as slow.
+      alter index peer_search alter column 1 set statistics 0;
       analyze accounts;
     end if;
   end $$;
