@@ -56,7 +56,10 @@ export const opaqueValue = (value: Sql): Sql => new OpaqueValue(["(select ", ")"
 export const opaque = (ids: Sql): Sql =>
   ids instanceof OpaqueIds ? ids : new OpaqueIds(["(select ", ")::uuid[]"], [ids]);
 
-/** Undoes either. Each use of a hidden value is a subquery to set up, so it is cheaper to hide a whole expression than its parts. */
+/**
+ * Undoes `opaque` or `opaqueValue`. Each use of a hidden value is a subquery that PostgreSQL has to set up, so it is
+ * cheaper to hide a whole expression than each of its parts.
+ */
 export const revealed = (value: Sql): Sql => (value instanceof OpaqueValue ? (value.values[0] as Sql) : value);
 
 /** A condition that is tested row by row, and never served by an index or a join. */

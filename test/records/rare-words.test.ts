@@ -4,7 +4,7 @@ import { Client } from "../support/client.js";
 import { eventually } from "../support/process.js";
 import { withRoomLeft } from "../support/room-left.js";
 import { startTestServer, useServer } from "../support/server.js";
-import { WITH_TRIGRAMS } from "../support/tunings.js";
+import { WITH_SAMPLES } from "../support/tunings.js";
 
 const server = useServer();
 const WORD = "Quince.Example";
@@ -36,11 +36,12 @@ it.each([
   ["user", { maxIntersected: 0 }, ["A", "C", "D Quínce.example"]],
   ["user", { maxGathered: 1 }, ["A", "C", "D Quínce.example"]],
   ["organization", {}, ["A", "B", "C", "D Quínce.example"]],
+  ["organization", { wideShare: 1000 }, ["A", "B", "C", "D Quínce.example"]],
   ["organization", { maxGathered: 1 }, ["A", "B", "C", "D Quínce.example"]],
   ["masked", {}, ["D Quínce.example"]],
-])("finds the same for the %s viewer once the trigrams are sampled, with %j", async (viewer, tuning, names) => {
+])("finds the same for the %s viewer once the text is sampled, with %j", async (viewer, tuning, names) => {
   const env = { DATABASE_URL: server.databaseUrl };
-  const other = await startTestServer({ tuning: { ...WITH_TRIGRAMS, ...tuning }, env });
+  const other = await startTestServer({ tuning: { ...WITH_SAMPLES, ...tuning }, env });
   onTestFinished(() => other.stop());
   const search = async (url: string, after?: string) =>
     (await new Client(url, tokens[viewer]).run(AccountsDocument, { search: WORD, orderBy, after })).accounts;
@@ -52,12 +53,12 @@ it.each([
   };
   // The pattern of the rarer trigrams is the only one that the database does not fold.
   await eventually(async () => expect(await sentFor()).toMatch(/like (\(select )?\$\d+::text/));
-  expect(RARE_WORD_PLAN.test(await sentFor())).toBe(!("maxIntersected" in tuning));
+  expect(RARE_WORD_PLAN.test(await sentFor())).toBe(!("maxIntersected" in tuning || "wideShare" in tuning));
 
   const { nodes, totalCount, edges } = await search(other.url);
   expect([totalCount, ...nodes.map(({ name }) => name)]).toEqual([names.length, ...names]);
   expect((await search(other.url, edges[0].cursor)).nodes.map(({ name }) => name)).toEqual(names.slice(1));
-  // Hidden records decide which trigrams are common, so that must not show in how much of the limit on size is used.
+  // Hidden records decide which pieces of text are common, so that must not show in how much of the limit on size is used.
   expect(await withRoomLeft(() => search(other.url))).toEqual(await withRoomLeft(() => search(server.url)));
 });
 

@@ -14,8 +14,8 @@ const SEPARATORS = String.raw`[\u0001-/:-@\[-\u0060{-\u00bf\u00d7\u00f7\u060c\u0
  * then takes ten times as long as the search.
  *
  * `ambit_owned_words` puts the end of the owner's id before each word, so that an index has each owner's words together.
- * `ambit_owned_word_starts` asks for some owners' words that start with the longest of `words`. Ids can end alike, so
- * that only gives candidates.
+ * `ambit_owned_word_starts` asks for the rows of some owners that have words which start with the four longest of
+ * `words`. That only gives candidates, also because ids can end alike.
  */
 export class TypeAhead extends Migration {
   override up(): void {
@@ -41,9 +41,10 @@ export class TypeAhead extends Migration {
       create function ambit_owned_word_starts(owners uuid[], words text) returns tsquery
       language plpgsql immutable strict parallel unsafe as $$
       declare
-        longest text := (select word from string_to_table(words, ' ') word order by length(word) desc limit 1);
+        longest text[] := array(select word from string_to_table(words, ' ') word group by 1 order by length(word) desc limit 4);
       begin
-        return (select string_agg('''' || right(owner::text, 6) || longest || ''':*', ' | ') from unnest(owners) owner)::tsquery;
+        return (select string_agg(of_owner, ' | ') from unnest(owners) owner, lateral (
+          select string_agg('''' || right(owner::text, 6) || word || ''':*', ' & ') as of_owner from unnest(longest) word) starts)::tsquery;
       end $$;`);
   }
 }

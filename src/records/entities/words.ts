@@ -29,18 +29,19 @@ export function titleAndEmails({ title, fields }: Entity): Field[] {
   return emails.length > 0 ? [...title, ...emails] : [];
 }
 
-/** Whether the entity's words are also indexed by owner. Some directory records are reached other than by their owner. */
-export const hasOwnedWords = (entity: Entity): boolean =>
-  hasOwnerColumn(entity) && !entity.own && searchedByWord(entity).length > 0;
+/**
+ * The fields whose words are also indexed by owner. Email fields that were added at run time are left out, so that adding
+ * or removing one does not leave a narrow reach without its index. Some directory records are not reached by their owner.
+ */
+export function ownedWordFields(entity: Entity): Field[] {
+  if (!hasOwnerColumn(entity) || entity.own) return [];
+  const emails = titleAndEmails(entity).slice(entity.title.length);
+  return [...entity.title, ...emails.filter(({ origin }) => origin !== "run time")];
+}
 
-const searchedByWord = (entity: Entity): readonly Field[] => {
-  const all = titleAndEmails(entity);
-  return all.length > 0 ? all : entity.title;
-};
-
-/** All words that type-ahead searches in a row, each marked with the row's owner. */
+/** The words of those fields, each marked with the row's owner. */
 export function ownedWordsSql(entity: Entity, column: (name: string) => Sql): Sql {
-  const words = searchedByWord(entity).map((field) => sql`coalesce(${wordsSql(column(field.column))}, '')`);
+  const words = ownedWordFields(entity).map((field) => sql`coalesce(${wordsSql(column(field.column))}, '')`);
   return sql`ambit_owned_words(${column("owner_id")}, ${join(words, " || ' ' || ")})`;
 }
 
@@ -56,9 +57,14 @@ export function wordIndexes(entity: Entity): [purpose: string, definition: strin
   const sets = [entity.title, titleAndEmails(entity)]
     .filter((fields) => fields.length > 0)
     .map((fields) => compile(wordSetSql(columns(fields))).text);
-  if (hasOwnedWords(entity)) sets.push(compile(ownedWordsSql(entity, identifier)).text);
   const indexes: [string, string][] =
     sets.length > 0 ? [["words", `using gin (${sets.join(", ")}) ${SHORT_PENDING_LIST}`]] : [];
+  if (ownedWordFields(entity).length > 0) {
+    indexes.push([
+      "owner_words",
+      `using gin (${compile(ownedWordsSql(entity, identifier)).text}) ${SHORT_PENDING_LIST}`,
+    ]);
+  }
   if (entity.title.length === 0) return indexes;
   const order = `${compile(titleKeySql(columns(entity.title))).text}, id`;
   if (hasOwnerColumn(entity)) indexes.push(["owner_title_words", `(owner_id, organization_id, ${order})`]);

@@ -52,7 +52,7 @@ export class Listing {
     const { accessSql, limits } = store;
     const row = tableRow(entity);
     const filter = filterSql(accessSql, row, args.filter, limits);
-    const search = searchSql(accessSql, row, args.search, { statistics: store.settings.trigrams });
+    const search = searchSql(accessSql, row, args.search, { statistics: store.settings.statistics });
     this.source = new ListSource(store, row, and(filter, search), parent);
     this.soleFilter = search === TRUE ? args.filter : undefined;
     this.keys = sortKeys(accessSql, row, args.orderBy);

@@ -16,7 +16,14 @@ import {
 } from "../../database/sql.js";
 import { badInput, limitExceeded } from "../../errors.js";
 import { type Entity, type Field } from "../entities/entity.js";
-import { hasOwnedWords, ownedWordsSql, titleAndEmails, titleKeySql, wordSetSql, wordsSql } from "../entities/words.js";
+import {
+  ownedWordFields,
+  ownedWordsSql,
+  titleAndEmails,
+  titleKeySql,
+  wordSetSql,
+  wordsSql,
+} from "../entities/words.js";
 import { MAX_STRING_LENGTH } from "../limits.js";
 import { OwnerPage } from "../paging/owner-page.js";
 import { literal } from "../paging/page-request.js";
@@ -176,7 +183,9 @@ class Search {
     const known = opaque(uuids(this.matches.map(({ id }) => id)));
     const condition = (row: TableRow, query = this.query): Sql =>
       and(this.hasWords(row, fieldsOf(row.entity), query), rowByRow(sql`${row.id} <> all(${known})`));
-    const fixed = rows.map((row) => this.amongOwnersWords(row, condition(row, opaqueValue(this.query))));
+    const fixed = rows.map((row) =>
+      this.amongOwnersWords(row, fieldsOf(row.entity), condition(row, opaqueValue(this.query))),
+    );
     const parts = (row: TableRow, index: number): Sql[] =>
       fixed[index] ?? this.store.accessSql.viewableParts(row, condition(row));
     const prepare = fixed.every((found) => found !== undefined);
@@ -192,12 +201,14 @@ class Search {
 
   /**
    * The viewable rows that meet `condition`, in parts. Only the owners' own words are read, so the cost does not grow with
-   * the table, and one plan serves all. Undefined unless the owners are few.
+   * the table, and one plan serves all. Undefined unless the owners are few, and their index has the words of `fields`.
    */
-  private amongOwnersWords(row: TableRow, condition: Sql): Sql[] | undefined {
+  private amongOwnersWords(row: TableRow, fields: readonly Field[], condition: Sql): Sql[] | undefined {
     const { prepared } = this.store.accessSql;
     const scope = prepared.viewer.policy.record(row.entity, "VIEW");
-    const owners = hasOwnedWords(row.entity) && levelOf(scope) !== "NONE" && prepared.listedOwners(scope, row);
+    const indexed = ownedWordFields(row.entity);
+    const isIndexed = fields.every(({ key }) => indexed.some((field) => field.key === key));
+    const owners = isIndexed && levelOf(scope) !== "NONE" && prepared.listedOwners(scope, row);
     if (!owners || owners.size > this.store.tuning.fewOwners) return undefined;
     const [owned = FALSE, ...granted] = prepared.viewableParts(row, condition);
     const query = opaqueValue(sql`ambit_owned_word_starts(${owners.array}, ${this.words})`);

@@ -55,8 +55,8 @@ export function gatherPage<Row>(
 
 /**
  * Finds the records with a rare word through the search index, and tests each. With a short list of owners, their index
- * rules out most of those before any row is read. PostgreSQL would do the same, but planning it takes as long as running
- * it. It gives up if more than `most` match.
+ * rules out most of those before any row is read. The statement is prepared, because planning a search takes about as
+ * long as running this one. It gives up if more than `most` match.
  */
 export function rareWordPage<Row>(
   db: Queryable,

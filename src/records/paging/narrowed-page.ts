@@ -11,7 +11,7 @@ import { pageByOwner } from "./page-by-owner.js";
 import { type Fetched, mayPrepare, type PageRequest, pageRows } from "./page-request.js";
 import type { Planning } from "./planning.js";
 import { reachSize } from "./reach-size.js";
-import { PROBED_ROWS } from "./tuning.js";
+import { PROBED_ROWS, type Tuning } from "./tuning.js";
 
 /**
  * A page with a filter or a search, in an indexed order. Matches that are few are best gathered and sorted, and those
@@ -34,7 +34,8 @@ export async function narrowedPage<Row>(
   // PostgreSQL plans a filter well, unless it has to guess how common a word or a prefix is, or combine a list of owners.
   const suitsPlanner = !owners && !search && indexUse !== "match";
   if (suitsPlanner && atLeast(levelOf(scope), "ORGANIZATION")) return run(planned(accessSql, request));
-  const size = search && owners?.isShort ? await reachSize(db, accessSql, row, planning.hints) : undefined;
+  const size =
+    search && (owners?.isShort || search.rareWord) ? await reachSize(db, accessSql, row, planning.hints) : undefined;
   if (search && owners && owners.size <= tuning.fewOwners && (size ?? 0) <= tuning.maxSearched) {
     const tested = await testEachPage<Row>(db, accessSql, withoutIndexes(request), tuning.maxSearched);
     if (tested) return tested;
@@ -47,14 +48,25 @@ export async function narrowedPage<Row>(
 
   // For a few owners, the index that starts with the owner suits any value, so one plan serves all.
   const prepare = mayPrepare(request) && owners?.isShort === true && indexUse === "range";
-  const hasFixedPlan = !owners?.isShort || (size ?? Infinity) <= tuning.maxIntersected;
-  const hasWord = hasFixedPlan ? search?.rareWord?.() : undefined;
+  const hasWord =
+    search?.rareWord && suitsFixedPlan(search.rareWord.tableRows, owners, size, tuning) && search.rareWord.condition;
   const gathered = await (hasWord
     ? rareWordPage<Row>(db, accessSql, request, hasWord, tuning.maxGathered)
     : gatherPage<Row>(db, accessSql, request, tuning.maxGathered, prepare));
   return (
     gathered ?? run(owners ? sampledMatches(accessSql, request, tuning.sampleFactor) : planned(accessSql, request))
   );
+}
+
+/** A small reach with no short list of owners, or a large one with such a list, needs a plan of its own for a rare word. */
+function suitsFixedPlan(
+  tableRows: number,
+  owners: IdList | undefined,
+  size: number | undefined,
+  tuning: Tuning,
+): boolean {
+  if (size === undefined) return false;
+  return owners?.isShort ? size <= tuning.maxIntersected : size >= tableRows * tuning.wideShare;
 }
 
 /**

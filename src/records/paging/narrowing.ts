@@ -4,7 +4,7 @@ import { asksForPrefix, type IndexUse, indexUseOf, isOneCondition } from "../sql
 import type { SortKey } from "../sql/keyset.js";
 import { type Lookup, lookupOf } from "../sql/lookup.js";
 import type { TableRow } from "../sql/row.js";
-import { hasOnlyShortWords, isOneRareWord, isOneWord, type SearchForm, searchSql } from "../sql/search.js";
+import { hasOnlyShortWords, isOneWord, sampleIfRare, type SearchForm, searchSql } from "../sql/search.js";
 import type { Store } from "../store.js";
 
 /** A list's filter and search. All but the condition itself only helps to choose a statement. */
@@ -14,8 +14,8 @@ export interface Narrowing {
   search?: {
     /** Whether all its words are so short that many records may have them. */
     isShort: boolean;
-    /** Where the narrowing is one word that few records can have: the same condition, for one plan that serves all such words. */
-    rareWord?: () => Sql;
+    /** Set where the narrowing is one word that few of the table's rows can have. One plan serves `condition` for all such words. */
+    rareWord?: { condition: Sql; tableRows: number };
   };
   /** The same condition, in the form that is quickest for rows that were found in some other way. */
   forEachRow?: () => Sql;
@@ -47,8 +47,8 @@ export function narrowingOf(
   };
   if (search !== TRUE) {
     const hasOneCondition = filter === TRUE && isOneWord(args.search);
-    const isRare = filter === TRUE && isOneRareWord(row, args.search, settings.trigrams);
-    const rareWord = isRare ? () => opaqueSearch(settings.trigrams) : undefined;
+    const sample = filter === TRUE ? sampleIfRare(row, args.search, settings.statistics) : undefined;
+    const rareWord = sample && { condition: opaqueSearch(settings.statistics), tableRows: sample.tableRows };
     return { ...common, search: { isShort: hasOnlyShortWords(args.search), rareWord }, hasOneCondition };
   }
   return {

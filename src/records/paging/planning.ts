@@ -1,5 +1,5 @@
 import type { Queryable } from "../../database/database.js";
-import { TrigramStatistics } from "../sql/trigram-statistics.js";
+import { TextStatistics } from "../sql/text-statistics.js";
 import { Hints } from "./hints.js";
 import { DEFAULT_TUNING, type Tuning } from "./tuning.js";
 
@@ -7,10 +7,10 @@ import { DEFAULT_TUNING, type Tuning } from "./tuning.js";
 export interface Planning {
   tuning: Tuning;
   hints: Hints;
-  trigrams: TrigramStatistics;
+  statistics: TextStatistics;
 }
 
 export function newPlanning(pool: Queryable, overrides?: Partial<Tuning>): Planning {
   const tuning = { ...DEFAULT_TUNING, ...overrides };
-  return { tuning, hints: new Hints(), trigrams: new TrigramStatistics(pool, tuning) };
+  return { tuning, hints: new Hints(), statistics: new TextStatistics(pool, tuning) };
 }

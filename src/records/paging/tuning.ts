@@ -1,8 +1,8 @@
-import type { TrigramThresholds } from "../sql/trigram-statistics.js";
+import type { TextThresholds } from "../sql/text-statistics.js";
 import type { ListSizes } from "../viewer/reach-lists.js";
 
 /** Thresholds that choose between the forms of SQL for a page. They change speed, never an answer. */
-export interface Tuning extends ListSizes, TrigramThresholds {
+export interface Tuning extends ListSizes, TextThresholds {
   /** Up to this many owners, a page merges each owner's first records. */
   maxMergedOwners: number;
   /** Up to this many owners, a page is found by sampling. With more, it tries a walk first. See `OwnerPage`. */
@@ -17,8 +17,10 @@ export interface Tuning extends ListSizes, TrigramThresholds {
   maxGathered: number;
   /** Up to this many records in reach are searched one by one, which is quicker than the search index. */
   maxSearched: number;
-  /** Up to this many records in reach, a search for a rare word reads the index entries of them all, to spare reading rows. */
+  /** Up to this many records in reach, a search for a rare word intersects the owners' index with the search index. */
   maxIntersected: number;
+  /** From this share of a table in reach, a search for a rare word reads all records that have it, and tests each. */
+  wideShare: number;
   /** Matches are taken to be common if this many of the next `PROBED_ROWS` rows match. */
   commonMatches: number;
   /** Up to this many owners count as few: their records are quick to read, all of them if need be. */
@@ -39,8 +41,9 @@ export const DEFAULT_TUNING: Tuning = {
   maxGathered: 3000,
   maxSearched: 1500,
   maxIntersected: 30_000,
+  wideShare: 0.05,
   commonMatches: 6,
   fewOwners: 64,
   minSampledTable: 50_000,
-  commonTrigramShare: 0.02,
+  rareShare: 0.0025,
 };

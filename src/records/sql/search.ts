@@ -6,9 +6,9 @@ import { MAX_STRING_LENGTH } from "../limits.js";
 import { refuseUnstorable } from "../values.js";
 import { containing, foldSearch, phoneDigits } from "./folding.js";
 import type { AccessSql } from "./access-sql.js";
-import { hasRareTrigram, isPlainWord, loosePattern } from "./loose-pattern.js";
+import { hasRarePiece, isPlainWord, loosePattern } from "./loose-pattern.js";
 import type { TableRow } from "./row.js";
-import type { CommonTrigrams, TrigramStatistics } from "./trigram-statistics.js";
+import type { TextSample, TextStatistics } from "./text-statistics.js";
 import type { Use } from "./viewer-sql.js";
 
 /** The LIKE patterns for one word of a search. */
@@ -75,7 +75,7 @@ export function nameSearchSql(name: Sql, search: string | null | undefined): Sql
 /** How a search is to be written. None of this changes which records it finds. */
 export interface SearchForm {
   /** With these, the search index is asked only for each word's rarer trigrams. */
-  statistics?: TrigramStatistics;
+  statistics?: TextStatistics;
   /** Makes each pattern a subquery. One plan then serves all words, and makes the pattern once and not for each row. */
   isOpaque?: boolean;
   /** For the tests of whether a field is visible. Default: `scan`. */
@@ -91,28 +91,28 @@ export function searchSql(
 ): Sql {
   const written = (pattern: Sql): Sql => (isOpaque ? opaqueValue(pattern) : pattern);
   const words = wordsOf(search).map((word): Word => {
-    const common = commonTrigramsFor(word, row, statistics);
-    const loose = common && loosePattern(word.text, common);
+    const sample = sampleFor(word, row, statistics);
+    const loose = sample && loosePattern(word.text, sample.common);
     return { ...word, folded: written(word.folded), loose: loose ? written(sql`${loose}::text`) : undefined };
   });
   return allWordsSql(accessSql, row, words, use);
 }
 
-/** Whether the search is one word that few of the table's records can have, as far as the statistics tell. */
-export function isOneRareWord(
+/** The table's sample, if the search is one word and the sample shows that few records can have it. */
+export function sampleIfRare(
   row: TableRow,
   search: string | null | undefined,
-  statistics: TrigramStatistics,
-): boolean {
+  statistics: TextStatistics,
+): TextSample | undefined {
   const [word, ...others] = wordsOf(search);
-  if (!word || others.length > 0) return false;
-  const common = commonTrigramsFor(word, row, statistics);
-  return common !== undefined && hasRareTrigram(word.text, common);
+  if (!word || others.length > 0) return undefined;
+  const sample = sampleFor(word, row, statistics);
+  return sample && hasRarePiece(word.text, sample.common) ? sample : undefined;
 }
 
 /** A phone number is left out, because it is looked for in several forms. */
-function commonTrigramsFor(word: Word, row: TableRow, statistics?: TrigramStatistics): CommonTrigrams | undefined {
-  return word.digits || !isPlainWord(word.text) ? undefined : statistics?.commonIn(row.entity);
+function sampleFor(word: Word, row: TableRow, statistics?: TextStatistics): TextSample | undefined {
+  return word.digits || !isPlainWord(word.text) ? undefined : statistics?.of(row.entity);
 }
 
 function allWordsSql(accessSql: AccessSql, row: TableRow, words: readonly Word[], use: Use): Sql {

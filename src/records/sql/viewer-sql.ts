@@ -15,13 +15,15 @@ export interface ViewerSql extends Identity<Sql, Sql> {
 }
 
 /**
- * How a statement finds the rows that a condition tests. With `few`, it has found a few rows already, usually by id.
- * With `walk`, it reads an index in order and tests each row until a page is full. With `scan`, it wants all rows that
- * match. `table` is a scan, and `table walk` a walk, of the entity's own table, where each owner is
- * certain to exist. They must not be used for other rows, such as the history's. The scan `nested` is for a subquery that may run for a few outer rows or for all, which only the planner can tell. It
- * suits pages, and not totals, since it keeps PostgreSQL from reading in parallel.
+ * How a statement finds the rows that a condition tests. This decides which form of the condition is fastest.
  *
- * This decides which form of the condition is fastest, and never changes its meaning.
+ * - `few`: it has found a few rows already, usually by id.
+ * - `walk`: it reads an index in order, and tests each row until a page is full.
+ * - `scan`: it wants all rows that match.
+ * - `nested`: a scan in a subquery that may run for a few outer rows or for all, which only the planner can tell. It suits
+ *   pages, and not totals, since it keeps PostgreSQL from reading in parallel.
+ * - `table` and `table walk`: a scan and a walk of the entity's own table. These two rely on each row's owner existing, so
+ *   they must not be used for other rows, such as the history's.
  */
 export type Use = "few" | "walk" | "table walk" | "scan" | "table" | "nested";
 
