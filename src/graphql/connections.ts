@@ -1,6 +1,6 @@
 import { ArgsType, type ClassType, Field, Int } from "type-graphql";
 import type { Connection, Page, PageArgs } from "../records/paging/window.js";
-import { CURSOR, MORE } from "../records/sql/projection.js";
+import { COUNT, CURSOR, MORE } from "../records/sql/projection.js";
 import { type InputSpec, objectType, type OutputSpec, type TypeThunk } from "./declare.js";
 
 const PAGING = {
@@ -98,6 +98,7 @@ export function connectionType(name: string, node: () => ClassType, extra: reado
       name: "totalCount",
       type: () => Int,
       description: "How many entries the viewer may see on all pages together.",
+      needs: COUNT,
       read: (connection) => connection.totalCount(),
     },
   ];

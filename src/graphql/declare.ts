@@ -39,7 +39,7 @@ export interface OutputSpec<Source = never> extends InputSpec {
   read?: (source: Source, args: never, context: Context, info: GraphQLResolveInfo) => unknown;
   rule?: Rule;
   /**
-   * The one record field that `read` uses, or CURSOR or MORE, so that other columns need not be loaded. By default the
+   * The one record field that `read` uses, or COUNT, CURSOR or MORE, so that other columns need not be loaded. By default the
    * whole record is loaded, with its relationship to the viewer.
    */
   needs?: string;

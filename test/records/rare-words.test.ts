@@ -58,8 +58,18 @@ it.each([
   const { nodes, totalCount, edges } = await search(other.url);
   expect([totalCount, ...nodes.map(({ name }) => name)]).toEqual([names.length, ...names]);
   expect((await search(other.url, edges[0].cursor)).nodes.map(({ name }) => name)).toEqual(names.slice(1));
+  // Without `totalCount` the statement differs.
+  const uncounted = (url: string) =>
+    withRoomLeft(() =>
+      new Client(url, tokens[viewer]).run(
+        `{ accounts(search: "${WORD}", orderBy: [{ field: NAME }], last: 2) { nodes { name ownerName } } }`,
+      ),
+    );
+  const lastTwo = await uncounted(other.url);
+  expect(lastTwo.answer.accounts.nodes.map(({ name }) => name)).toEqual(names.slice(-2));
   // Hidden records decide which pieces of text are common, so that must not show in how much of the limit on size is used.
   expect(await withRoomLeft(() => search(other.url))).toEqual(await withRoomLeft(() => search(server.url)));
+  expect(lastTwo).toEqual(await uncounted(server.url));
 });
 
 it("samples a small table no further than its size", async () => {

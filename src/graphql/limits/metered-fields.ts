@@ -11,7 +11,7 @@ import {
   Kind,
   type SelectionSetNode,
 } from "graphql";
-import { CURSOR } from "../../records/sql/projection.js";
+import { COUNT, CURSOR } from "../../records/sql/projection.js";
 import type { Context } from "../context.js";
 import { objectTypesOf } from "../object-types.js";
 import { JsonScalar } from "../scalars.js";
@@ -28,7 +28,8 @@ export function meterFields(schema: GraphQLSchema): void {
   for (const type of objectTypesOf(schema)) {
     for (const field of Object.values(type.getFields())) {
       const { needs, rule } = field.extensions;
-      const isColumn = isLeafType(getNullableType(field.type)) && needs !== undefined && needs !== CURSOR;
+      const isColumn =
+        isLeafType(getNullableType(field.type)) && needs !== undefined && needs !== CURSOR && needs !== COUNT;
       if (!isColumn || rule !== undefined) meter(field, costOf(field));
     }
   }

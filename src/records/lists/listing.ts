@@ -8,7 +8,7 @@ import { type Connection, type KeyedRow, type OffsetPageArgs, once, type Page, W
 import { filterSql } from "../sql/filter.js";
 import { reversed, type SortKey } from "../sql/keyset.js";
 import { type OrderBy, sortKeys } from "../sql/order.js";
-import { CURSOR, MORE, projection, type RecordRow } from "../sql/projection.js";
+import { COUNT, CURSOR, MORE, projection, type RecordRow } from "../sql/projection.js";
 import { type TableRow, tableRow } from "../sql/row.js";
 import { searchSql } from "../sql/search.js";
 import { withJoins } from "../sql/titles.js";
@@ -119,6 +119,7 @@ export class Listing {
       // The rows that an offset skips are fetched too, so only ids are selected then.
       select: window.offset > 0 ? row.id : projection(store.accessSql, row, store.wanted),
       withKeys: store.wanted?.has(CURSOR) ?? true,
+      skipsCount: store.wanted?.has(COUNT) === false,
       ...this.pageNarrowing,
       bounds: window.condition,
       keys: window.fetchKeys,

@@ -17,7 +17,7 @@ import type { AccessSql } from "../sql/access-sql.js";
 import { levelSql } from "../sql/level-sql.js";
 import type { Lookup } from "../sql/lookup.js";
 import { attempt, onlyIf } from "./attempts.js";
-import { among, type Fetched, literal, matchingParts, type PageRequest, rowsSql } from "./page-request.js";
+import { among, type Fetched, literal, matchingParts, type PageRequest, pageRows, rowsSql } from "./page-request.js";
 
 // Pages that find all matches in any order, and then sort them, which also counts them. Left alone, PostgreSQL would
 // scan the index of the order, and would read the whole table if there are fewer matches than it estimates. Each
@@ -56,9 +56,9 @@ export function gatherPage<Row>(
 /**
  * Finds the records with a rare word through the search index, and tests each. With a short list of owners, their index
  * rules out most of those before any row is read. The statement is prepared, because planning a search takes about as
- * long as running this one. It gives up if more than `most` match.
+ * long as running this one. If it has to count the matches, it gives up above `most`.
  */
-export function rareWordPage<Row>(
+export async function rareWordPage<Row>(
   db: Queryable,
   { prepared }: AccessSql,
   request: PageRequest,
@@ -66,13 +66,17 @@ export function rareWordPage<Row>(
   most: number,
 ): Promise<Fetched<Row> | undefined> {
   const { row, scope, bounds } = request;
-  const select = (where: Sql): Sql => sql`select * from ${row.table} where ${where}`;
-  if (!prepared.listedOwners(scope, row)?.isShort) {
-    const isWanted = unestimated(inTurn(prepared.within(scope, row, "table walk"), bounds));
-    return pageOfMatches(db, request, select(and(hasWord, isWanted, NO_WORKERS)), most, true);
-  }
-  const matches = matchesSql(prepared, { ...request, narrowing: hasWord, bounds: costly(bounds) });
-  return pageOfMatches(db, request, matches, most, true);
+  const isWanted = unestimated(inTurn(prepared.within(scope, row, "table walk"), bounds));
+  const matches = prepared.listedOwners(scope, row)?.isShort
+    ? matchesSql(prepared, { ...request, narrowing: hasWord, bounds: costly(bounds) })
+    : sql`select * from ${row.table} where ${and(hasWord, isWanted, NO_WORKERS)}`;
+  if (!request.skipsCount) return pageOfMatches(db, request, matches, most, true);
+  const sorted = {
+    ...among(request, sql`select * from (${matches}) parts offset 0`),
+    select: raw("*"),
+    withKeys: false,
+  };
+  return { rows: await pageRows(db, request, rowsSql(among(request, rowsSql(sorted, TRUE)), TRUE), true) };
 }
 
 function pageOfMatches<Row>(

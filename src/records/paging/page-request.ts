@@ -14,6 +14,8 @@ export interface PageRequest extends Narrowing {
   select: Sql;
   /** Whether to select the keys too, as `selectKeys` does. */
   withKeys: boolean;
+  /** Set if nobody will ask how many rows match, so that a statement need not count them on the way. */
+  skipsCount?: boolean;
   /** The condition that a row lies between the `after` and `before` cursors. */
   bounds: Sql;
   keys: readonly SortKey[];

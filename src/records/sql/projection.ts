@@ -29,6 +29,9 @@ export const CURSOR = "(cursor)";
 /** Put into SelectedFields if the reader will ask whether the list has more pages. */
 export const MORE = "(more)";
 
+/** Put into SelectedFields if the reader will ask for a list's `totalCount`. */
+export const COUNT = "(total)";
+
 /** Put into SelectedFields if the reader will ask for the owner's record. */
 export const OWNER = "(owner)";
 
