@@ -143,8 +143,8 @@ class Search {
   }
 
   /**
-   * The first titles that meet `starts`. They come from the index of all titles if the users in reach are too many to
-   * list, and from each owner's if the list is short. Undefined in between, where the best plan depends on the reach.
+   * The first titles that meet `starts`. They come from each owner's index if the list of owners is short, and
+   * otherwise from the index of all titles. Undefined where the best plan depends on the reach.
    */
   private withFixedPlan(row: TableRow, starts: Sql): Sql[] | undefined {
     const { accessSql, viewer, tuning } = this.store;
@@ -153,14 +153,13 @@ class Search {
     if (atLeast(levelOf(scope), "ORGANIZATION")) return this.planned(row, starts);
     const owners = accessSql.listedOwners(scope, row);
     if (row.entity.own || levelOf(scope) === "NONE") return undefined;
-    if (!owners) {
+    if (!owners?.isShort) {
       // Units are listed only at Division level, so their list can be missing however few they are.
-      if (row.entity.ownership !== "USER") return undefined;
+      if (!owners && row.entity.ownership !== "USER") return undefined;
       const inOrganization = levelSql("ORGANIZATION", row, accessSql.prepared.parameters, "few");
       const where = and(starts, inOrganization, unestimated(accessSql.within(scope, row, "table walk")));
       return [this.best(row, sql`${row.table} where ${where}`, raw("0"))];
     }
-    if (!owners.isShort) return undefined;
     const keys: SortKey[] = [
       { name: "title", value: this.keyOf(row), type: "STRING", nullable: false, descending: false },
       { name: "id", value: row.id, type: "REFERENCE", nullable: false, descending: false },
