@@ -4,8 +4,17 @@ import pg from "pg";
 import { destination, type Logger, pino, stdTimeFunctions } from "pino";
 import { DatabaseUnavailable } from "../database/failures.js";
 
+/** The message of a request's one line. */
+export const REQUEST_MESSAGE = "request";
+
+/** Writing each request's line by itself would take a twentieth of a small request, so these lines are collected. */
+const COLLECTING = { minLength: 8192, periodicFlush: 100 };
+const INFO = 30;
+
 /** JSON lines on standard error. Standard output is for the lines that people read, one of which is a password. */
 export function createLogger(level: string, onLine?: (line: string) => void): Logger {
+  // A closed terminal or a full disk must not end the server.
+  const stream = onLine ? undefined : destination({ dest: 2, ...COLLECTING }).on("error", () => undefined);
   return pino(
     {
       level,
@@ -16,16 +25,17 @@ export function createLogger(level: string, onLine?: (line: string) => void): Lo
         req: ({ method, routeOptions }: FastifyRequest) => ({ method, route: routeOptions?.url }),
       },
       hooks: {
-        logMethod([first, ...rest], write) {
+        logMethod([first, ...rest], write, severity) {
           // Left to themselves, pino and Fastify repeat the error's message outside the serializer.
           const err: unknown = first instanceof Error ? first : (first as { err?: unknown } | undefined)?.err;
           const isRepeated = err instanceof Error && (rest[0] === undefined || rest[0] === err.message);
           write.apply(this, isRepeated ? [{ err }, "error"] : [first, ...rest]);
+          // Any other line may be the last before a crash.
+          if (rest[0] !== REQUEST_MESSAGE || severity > INFO) stream?.flush();
         },
       },
     },
-    // A closed terminal or a full disk must not end the server.
-    onLine ? { write: onLine } : destination(2).on("error", () => undefined),
+    onLine ? { write: onLine } : stream,
   );
 }
 

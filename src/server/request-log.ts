@@ -1,6 +1,7 @@
 import { type FastifyInstance, type FastifyRequest, LogController } from "fastify";
 import { randomUUID } from "node:crypto";
 import type { IncomingMessage } from "node:http";
+import { REQUEST_MESSAGE } from "./logs.js";
 import type { Metrics } from "./metrics.js";
 
 /** What a route adds to its request's one line in the log. Nothing in it is free text from the client. */
@@ -58,7 +59,7 @@ export function observeRequests(app: FastifyInstance, metrics: Metrics | undefin
       const route = request.routeOptions.url ?? "unknown";
       metrics?.observe(route, status, ms, request.notes.errors);
       const line = { method: request.method, route, status, ms: Math.round(ms * 10) / 10, address, ...request.notes };
-      request.log[levelOf(request, route, status)](line, "request");
+      request.log[levelOf(request, route, status)](line, REQUEST_MESSAGE);
     });
     done();
   });

@@ -30,6 +30,9 @@ test("a data folder's life: first start, refusals, new passwords and Ctrl-C", as
   const counts = await admin.run("{ organizations { totalCount } users { totalCount } accounts { totalCount } }");
   expect(Object.values(counts).map(({ totalCount }) => totalCount)).toEqual([1, 1, 0]);
 
+  const loggedRequests = () => first.output.stderr.match(/"msg":"request"/g)?.length;
+  await eventually(() => expect(loggedRequests()).toBe(2));
+
   const { port } = new URL(first.url);
   await expectOneLine(["serve"], { ...env, PORT: port }, `Port ${port} is in use`);
   await expectOneLine(["serve"], env, "is in use by another Ambit");
@@ -39,6 +42,7 @@ test("a data folder's life: first start, refusals, new passwords and Ctrl-C", as
 
   expect(await first.stop("SIGINT")).toBe(0);
   expect(hasPostgres(env.AMBIT_DATA_DIR)).toBe(false);
+  expect(loggedRequests()).toBe(4);
   expect(first.output.stderr).not.toContain(generated);
   for (const line of first.output.stderr.trim().split("\n")) expect(JSON.parse(line).level).toBe("info");
 

@@ -15,7 +15,14 @@ import { COUNT, CURSOR } from "../../records/sql/projection.js";
 import type { Context } from "../context.js";
 import { objectTypesOf } from "../object-types.js";
 import { JsonScalar } from "../scalars.js";
-import { ENTRY_BYTES, ERROR_BYTES, heapBytes, RELATION_BYTES, VALUE_BYTES } from "./answer-budget.js";
+import {
+  type AnswerBudget,
+  ENTRY_BYTES,
+  ERROR_BYTES,
+  heapBytes,
+  RELATION_BYTES,
+  VALUE_BYTES,
+} from "./answer-budget.js";
 
 type Field = GraphQLField<unknown, Context>;
 type Cost = (value: unknown, info: GraphQLResolveInfo) => number;
@@ -37,24 +44,29 @@ export function meterFields(schema: GraphQLSchema): void {
 
 function meter(field: Field, cost: Cost): void {
   const { resolve = defaultFieldResolver } = field;
+  const pay = (budget: AnswerBudget, value: unknown, info: GraphQLResolveInfo): unknown => {
+    if (value != null) budget.spend(cost(value, info));
+    return value;
+  };
   field.resolve = (source, args, context, info): unknown => {
     const { budget } = context;
     budget.check();
-    const pay = (value: unknown): unknown => {
-      if (value != null) budget.spend(cost(value, info));
-      return value;
-    };
-    const fail = (error: unknown): never => {
-      budget.spend(ERROR_BYTES);
-      throw error;
-    };
     try {
       const value = resolve(source, args, context, info);
-      return value instanceof Promise ? value.then(pay, fail) : pay(value);
+      if (!(value instanceof Promise)) return pay(budget, value, info);
+      return value.then(
+        (settled) => pay(budget, settled, info),
+        (error: unknown) => fail(budget, error),
+      );
     } catch (error) {
-      return fail(error);
+      return fail(budget, error);
     }
   };
+}
+
+function fail(budget: AnswerBudget, error: unknown): never {
+  budget.spend(ERROR_BYTES);
+  throw error;
 }
 
 function costOf({ type }: Field): Cost {
