@@ -43,24 +43,17 @@ export const jsonb = (value: unknown): Sql => sql`${JSON.stringify(value)}::json
 
 // The next few steer the planner, and change no answer.
 
-class OpaqueValue extends Sql {}
-class OpaqueIds extends OpaqueValue {}
-
 /**
  * Hides a value from the planner. PostgreSQL plans a prepared statement anew each time, for as long as knowing its values
  * makes the plan look cheaper, even where the plan stays the same.
  */
-export const opaqueValue = (value: Sql): Sql => new OpaqueValue(["(select ", ")"], [value]);
+export const opaqueValue = (value: Sql): Sql => sql`(select ${value})`;
+
+class OpaqueIds extends Sql {}
 
 /** The same for a `uuid[]`. Without the cast, `= any` would take the subquery for a list of rows. */
 export const opaque = (ids: Sql): Sql =>
   ids instanceof OpaqueIds ? ids : new OpaqueIds(["(select ", ")::uuid[]"], [ids]);
-
-/**
- * Undoes `opaque` or `opaqueValue`. Each use of a hidden value is a subquery that PostgreSQL has to set up, so it is
- * cheaper to hide a whole expression than each of its parts.
- */
-export const revealed = (value: Sql): Sql => (value instanceof OpaqueValue ? (value.values[0] as Sql) : value);
 
 /** A condition that is tested row by row, and never served by an index or a join. */
 export const rowByRow = (condition: Sql): Sql =>

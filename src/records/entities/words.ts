@@ -60,10 +60,9 @@ export function wordIndexes(entity: Entity): [purpose: string, definition: strin
   const indexes: [string, string][] =
     sets.length > 0 ? [["words", `using gin (${sets.join(", ")}) ${SHORT_PENDING_LIST}`]] : [];
   if (ownedWordFields(entity).length > 0) {
-    indexes.push([
-      "owner_words",
-      `using gin (${compile(ownedWordsSql(entity, identifier)).text}) ${SHORT_PENDING_LIST}`,
-    ]);
+    // It has no pending list, since a search would compare each entry there with the words of each owner.
+    const words = compile(ownedWordsSql(entity, identifier)).text;
+    indexes.push(["owner_words", `using gin (${words}) with (fastupdate = off)`]);
   }
   if (entity.title.length === 0) return indexes;
   const order = `${compile(titleKeySql(columns(entity.title))).text}, id`;

@@ -7,7 +7,7 @@ import type { Viewer } from "../viewer/viewer.js";
 import { listedOwners } from "./level-sql.js";
 import { type Row, type TableRow, tableRow } from "./row.js";
 import { relationshipSql, scopeParts, scopeSql } from "./scope-sql.js";
-import { isScan, type Use, type ViewerSql, viewerSql, withOpaqueIds } from "./viewer-sql.js";
+import { existsSql, isScan, type Use, type ViewerSql, viewerSql, withOpaqueIds } from "./viewer-sql.js";
 
 /** A column as the viewer sees it: `value` where `visible` holds, and null elsewhere. */
 export interface MaskedColumn {
@@ -80,7 +80,7 @@ export class AccessSql {
     const wanted = and(this.viewable(target, use), condition?.(target) ?? TRUE);
     // The foreign key guarantees that the target exists.
     if (wanted === TRUE) return { value, visible: and(visible, sql`${value} is not null`) };
-    const exists = sql`exists (select from ${target.table} where ${target.id} = ${value} and ${wanted})`;
+    const exists = existsSql(sql`${target.table} where ${target.id} = ${value} and ${wanted}`, use);
     return { value, visible: and(visible, wanted === FALSE ? FALSE : exists) };
   }
 

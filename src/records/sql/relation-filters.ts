@@ -6,7 +6,7 @@ import { RESERVED_FIELD_NAMES } from "../entities/define.js";
 import { parseTyped } from "../values.js";
 import type { AccessSql } from "./access-sql.js";
 import { type TableRow, tableRow } from "./row.js";
-import { outerUse, type Use } from "./viewer-sql.js";
+import { existsSql, outerUse, type Use } from "./viewer-sql.js";
 
 /** Compiles a filter that stands inside another, on the viewable rows of a related entity. */
 type Compile = (row: TableRow, filter: unknown) => Sql;
@@ -43,7 +43,7 @@ export class RelationFilters {
     if (!entity) throw badInput("owner", `${row.entity.name} records have no owner to filter by.`);
     const owner = tableRow(entity, `${row.alias}_o`);
     const wanted = and(accessSql.viewable(owner, outerUse(this.childUse)), this.compile(owner, filter));
-    return sql`exists (select from ${owner.table} where ${owner.id} = ${row.ownerId} and ${wanted})`;
+    return existsSql(sql`${owner.table} where ${owner.id} = ${row.ownerId} and ${wanted}`, this.childUse);
   }
 
   private referencedBy(key: string, { entity, field, ...quantifiers }: Record<string, unknown>): Sql {
@@ -76,7 +76,7 @@ export class RelationFilters {
       // On a walk, PostgreSQL would otherwise read the index of all viewable children again for each row.
       const wanted = and(visible, childUse === "walk" ? rowByRow(viewable) : viewable, this.compile(child, filter));
       if (wanted === FALSE) return quantifier === "some" ? FALSE : TRUE;
-      const exists = sql`exists (select from ${child.table} where ${value} = ${row.id} and ${wanted})`;
+      const exists = existsSql(sql`${child.table} where ${value} = ${row.id} and ${wanted}`, childUse);
       // PostgreSQL can make a join of a plain `not exists`, but not of what the helper `not` writes.
       return quantifier === "some" ? exists : sql`(not ${exists})`;
     });

@@ -1,25 +1,11 @@
 import { atLeast, type Level } from "../../access/levels.js";
 import { type Grant, OWN, type Scope } from "../../access/scope.js";
-import {
-  and,
-  FALSE,
-  join,
-  NO_WORKERS,
-  not,
-  opaque,
-  or,
-  raw,
-  revealed,
-  rowByRow,
-  type Sql,
-  sql,
-  TRUE,
-} from "../../database/sql.js";
+import { and, FALSE, join, NO_WORKERS, not, or, raw, rowByRow, type Sql, sql, TRUE } from "../../database/sql.js";
 import type { GrantKind } from "../grants/grant-kind.js";
 import type { Rules } from "../sharing-rules/rule.js";
 import { levelSql } from "./level-sql.js";
 import type { Row } from "./row.js";
-import { isScan, type Use, type ViewerSql } from "./viewer-sql.js";
+import { idsSql, isScan, type Use, type ViewerSql } from "./viewer-sql.js";
 
 /**
  * Turns a scope into a condition that is true for the rows in it, and false or null for the others.
@@ -101,15 +87,10 @@ function grantSql({ level, kinds, exceptOwn }: Grant, row: Row, viewer: ViewerSq
 }
 
 function kindSql(kind: GrantKind, row: Row, viewer: ViewerSql, use: Use): Sql {
-  const ids = kind
-    .granteeIdsFrom(row.entity)
-    .map((key) =>
-      key === "userId" || key === "organizationId" ? sql`array[${revealed(viewer[key])}]` : revealed(viewer[key]),
-    );
-  if (ids.length === 0) return FALSE;
-  const all = sql`(${join(ids, " || ")})`;
+  const keys = kind.granteeIdsFrom(row.entity);
+  if (keys.length === 0) return FALSE;
   return and(
-    kind.grantedToSql(row, viewer.areIdsOpaque ? opaque(all) : all, viewer.rules, !isScan(use)),
+    kind.grantedToSql(row, idsSql(viewer, keys), viewer.rules, !isScan(use)),
     rowByRow(levelSql(kind.level, row, viewer, "few")),
   );
 }

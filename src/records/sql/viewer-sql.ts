@@ -1,4 +1,4 @@
-import { opaque, opaqueValue, type Sql, uuid, uuids } from "../../database/sql.js";
+import { EMPTY, join, opaque, opaqueValue, raw, type Sql, sql, uuid, uuids } from "../../database/sql.js";
 import type { Identity } from "../grants/grant-kind.js";
 import type { Rules } from "../sharing-rules/rule.js";
 import type { IdList, ReachLists } from "../viewer/reach-lists.js";
@@ -12,6 +12,20 @@ export interface ViewerSql extends Identity<Sql, Sql> {
   hasUnits?: boolean;
   /** Whether the planner is kept from seeing the ids, so that one prepared plan serves every viewer. */
   areIdsOpaque?: boolean;
+  /** Set for one viewer. Gives those of the viewer's ids as one parameter, which is quicker than joining them in SQL. */
+  joinedIds?: (keys: IdentityKeys) => Sql;
+}
+
+type IdentityKeys = readonly (keyof Identity)[];
+
+/** Those of the viewer's ids, as one `uuid[]`. */
+export function idsSql(viewer: ViewerSql, keys: IdentityKeys): Sql {
+  const joined = viewer.joinedIds?.(keys);
+  if (joined) return viewer.areIdsOpaque ? opaque(joined) : joined;
+  const lists = keys.map((key) =>
+    key === "userId" || key === "organizationId" ? sql`array[${viewer[key]}]` : viewer[key],
+  );
+  return sql`(${join(lists, " || ")})`;
 }
 
 /**
@@ -30,16 +44,33 @@ export type Use = "few" | "walk" | "table walk" | "scan" | "table" | "nested";
 export const isWalk = (use: Use): boolean => use === "walk" || use === "table walk";
 export const isScan = (use: Use): boolean => use !== "few" && !isWalk(use);
 
+/**
+ * Whether `rows`, a `from` list with its `where` clause, gives any row. On a walk, `offset 0` keeps this a lookup for each
+ * row. PostgreSQL might otherwise expect many rows, and first read the whole of the other table into a hash.
+ */
+export const existsSql = (rows: Sql, use: Use): Sql =>
+  sql`exists (select from ${rows}${isWalk(use) ? raw(" offset 0") : EMPTY})`;
+
 /** In a filter, `nested` applies only to the records that `some` and `none` look at. This is the use for all others. */
 export const outerUse = (use: Use): Use => (use === "nested" ? "scan" : use);
 
 export function viewerSql(viewer: Viewer): ViewerSql {
+  const roleIds = viewer.roles.map((role) => role.id);
+  // A piece of SQL that is used again sends its parameter only once.
+  const joined = new Map<string, Sql>();
+  const joinedIds = (keys: IdentityKeys): Sql => {
+    const name = keys.join();
+    let ids = joined.get(name);
+    if (!ids) joined.set(name, (ids = uuids(keys.flatMap((key) => (key === "roleIds" ? roleIds : viewer[key])))));
+    return ids;
+  };
   return {
+    joinedIds,
     userId: uuid(viewer.userId),
     organizationId: uuid(viewer.organizationId),
     unitIds: uuids(viewer.unitIds),
     teamIds: uuids(viewer.teamIds),
-    roleIds: uuids(viewer.roles.map((role) => role.id)),
+    roleIds: uuids(roleIds),
     organizationIds: uuids(viewer.organizationIds),
     lists: viewer.lists,
     rules: { list: viewer.rules, areViewers: true },
