@@ -42,7 +42,7 @@ export class Transaction implements Queryable {
 
   async run<T>(opening: readonly string[], work: (db: Queryable) => Promise<T>): Promise<T> {
     try {
-      for (const text of opening) this.hold(raw(text), { prepare: true });
+      for (const text of opening) this.hold(raw(text));
       const result = await work(this);
       await this.commit();
       return result;
@@ -59,7 +59,7 @@ export class Transaction implements Queryable {
   }
 
   private async commit(): Promise<void> {
-    this.hold(COMMIT, { prepare: true });
+    this.hold(COMMIT);
     this.isOpen = false;
     await this.previous.catch((cause: unknown) => {
       if (cause instanceof DatabaseUnavailable) throw cause;

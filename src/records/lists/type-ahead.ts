@@ -15,7 +15,7 @@ import {
   uuids,
 } from "../../database/sql.js";
 import { badInput, limitExceeded } from "../../errors.js";
-import { type Entity, type Field } from "../entities/entity.js";
+import type { Entity, Field } from "../entities/entity.js";
 import {
   ownedWordFields,
   ownedWordsSql,

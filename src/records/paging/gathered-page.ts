@@ -20,8 +20,8 @@ import { attempt, onlyIf } from "./attempts.js";
 import { among, type Fetched, literal, matchingParts, type PageRequest, pageRows, rowsSql } from "./page-request.js";
 
 // Pages that find all matches in any order, and then sort them, which also counts them. Left alone, PostgreSQL would
-// scan the index of the order, and would read the whole table if there are fewer matches than it estimates. Each
-// function gives up, and returns undefined, if it would have to read too many rows.
+// scan the index of the order, and would read the whole table if there are fewer matches than it estimates. A
+// function that gives up, because it would have to read too many rows, returns undefined.
 
 /** The alias for the number of matches. The parentheses keep it from clashing with a field's column, and from being counted. */
 const MATCHES = raw('"(matches)"');

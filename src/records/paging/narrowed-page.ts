@@ -48,8 +48,7 @@ export async function narrowedPage<Row>(
 
   // For a few owners, the index that starts with the owner suits any value, so one plan serves all.
   const prepare = mayPrepare(request) && owners?.isShort === true && indexUse === "range";
-  const hasWord =
-    search?.rareWord && suitsFixedPlan(search.rareWord.tableRows, owners, size, tuning) && search.rareWord.condition;
+  const hasWord = rareWordFor(request, owners, size, tuning);
   const gathered = await (hasWord
     ? rareWordPage<Row>(db, accessSql, request, hasWord, tuning.maxGathered)
     : gatherPage<Row>(db, accessSql, request, tuning.maxGathered, prepare));
@@ -58,15 +57,21 @@ export async function narrowedPage<Row>(
   );
 }
 
-/** A small reach with no short list of owners, or a large one with such a list, needs a plan of its own for a rare word. */
-function suitsFixedPlan(
-  tableRows: number,
+/**
+ * The condition for `rareWordPage`, if its plan suits a reach of `size` records. It reads the index entries of all records
+ * of a short list of owners, so those must be few. With no such list it reads the word's records whoever owns them, so a
+ * good share of the table must be in reach.
+ */
+function rareWordFor(
+  { search }: PageRequest,
   owners: IdList | undefined,
   size: number | undefined,
   tuning: Tuning,
-): boolean {
-  if (size === undefined) return false;
-  return owners?.isShort ? size <= tuning.maxIntersected : size >= tableRows * tuning.wideShare;
+): Sql | undefined {
+  if (!search?.rareWord || size === undefined) return undefined;
+  const { condition, tableRows } = search.rareWord;
+  const suits = owners?.isShort ? size <= tuning.maxIntersected : size >= tableRows * tuning.wideShare;
+  return suits ? condition : undefined;
 }
 
 /**
